@@ -20,7 +20,8 @@ kernels: .venv/.installed
 	@$(BIN)/python setup.py --quiet build_ext --inplace
 
 clean:
-	rm -rf .venv build dist *.egg-info bogolon/*/*.so
+	rm -rf .venv build dist *.egg-info
+	find bogolon -name '*.so' -delete
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and \

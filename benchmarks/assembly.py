@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from importlib import import_module
 
 from benchmarks.harness import Table
-from bogolon.kernelspec import SHIPPED
+from bogolon.runtime.spec import SHIPPED
 
 # The copies of each hot function that the loader chooses from, by their symbols' endings.
 CLONES = {"default": "SSE2", "arch_x86_64_v3": "AVX2", "arch_x86_64_v4": "AVX-512"}

@@ -18,12 +18,12 @@ import numpy as np
 
 import bogolon
 from benchmarks.harness import Table, best_times, deviation, ratio, require, seconds, timed, verdict
-from bogolon import dynamics
-from bogolon.evolution import request, starts
-from bogolon.evolution.refinement import multipole
-from bogolon.evolution.stepping import integrate
-from bogolon.experiment import Experiment
-from bogolon.fd import propagation
+from bogolon.drivers.evolution import request, starts
+from bogolon.drivers.evolution.refinement import multipole
+from bogolon.drivers.evolution.stepping import integrate
+from bogolon.fd.radial import propagation
+from bogolon.problems.experiment import Experiment
+from bogolon.variational.dynamics import ladder as dynamics
 
 MODEL, UNTIL, TARGET = bogolon.Model(a=-0.4, trap=1), 6, 100
 REFERENCE = Path(__file__).parents[1] / "tests" / "dynamics" / "reference.json"

@@ -10,7 +10,7 @@ from threadpoolctl import threadpool_info
 
 import bogolon
 from benchmarks.harness import Table
-from bogolon.scanning.workers import cores
+from bogolon.drivers.scanning.workers import cores
 
 
 def processor() -> str:

@@ -2,7 +2,7 @@
 
 from benchmarks.harness import Table, best_times, ratio, seconds, verdict
 from benchmarks.scans import checked, scan
-from bogolon.scanning.workers import cores
+from bogolon.drivers.scanning.workers import cores
 
 POINTS, TARGET = 2000, 1.7
 

@@ -2,18 +2,28 @@
 
 from collections.abc import Sequence
 from numbers import Integral, Real
+from typing import Any
 
 from bogolon.errors import InputError
 
 
+def _scalar(name: str, value: Any) -> object:
+    """A 0-d array as its number. A quantity has a shape too, and must not lose its unit so."""
+    if hasattr(value, "units") or hasattr(value, "unit"):
+        raise InputError(f"{name} is a plain number here, not {value}: see bogolon.physical_model")
+    return value.item() if getattr(value, "shape", None) == () else value
+
+
 def number(name: str, value: object, low: float, high: float) -> float:
     """A real number in [low, high]; NaN fails the comparison too."""
+    value = _scalar(name, value)
     if isinstance(value, bool) or not isinstance(value, Real) or not low <= value <= high:  # type: ignore[operator]
         raise InputError(f"{name} must be a number from {low:g} to {high:g}, not {value!r}")
     return float(value)
 
 
 def integer(name: str, value: object, low: int, high: int) -> int:
+    value = _scalar(name, value)
     if isinstance(value, bool) or not isinstance(value, Integral) or not low <= int(value) <= high:
         raise InputError(f"{name} must be a whole number from {low} to {high}, not {value!r}")
     return int(value)

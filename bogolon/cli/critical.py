@@ -3,8 +3,8 @@
 import logging
 from argparse import ArgumentParser, Namespace
 
-from bogolon import api
 from bogolon.cli import options, output
+from bogolon.drivers import stationary as api
 from bogolon.errors import InputError
 
 
@@ -24,7 +24,7 @@ def run(args: Namespace) -> output.Report:
             )
         return output.Report(api.critical(options.model_from(args), **settings))
 
-    from bogolon.units import largest_condensate
+    from bogolon.drivers.physical import largest_condensate
 
     for name in ("atoms", "total_mass"):
         if given.pop(name, None) is not None:

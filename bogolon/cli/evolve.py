@@ -6,9 +6,9 @@ from typing import Any
 
 from bogolon.cli import options, output
 from bogolon.cli.parsing import complex_number, real, whole
+from bogolon.drivers.evolution.driver import TIME_LIMIT, EvolutionError, evolve
+from bogolon.drivers.evolution.frequencies import frequencies, require_samples
 from bogolon.errors import InputError
-from bogolon.evolution import TIME_LIMIT, EvolutionError, evolve
-from bogolon.harmonic_inversion import frequencies, require_samples
 
 CALCULATION = {
     "--samples": (whole, "K", "evenly spaced times, with 0 and T (default: 101)"),

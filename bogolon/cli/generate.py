@@ -4,8 +4,8 @@ from argparse import ArgumentParser, Namespace
 
 from bogolon.cli import output
 from bogolon.cli.parsing import whole
-from bogolon.generation import generate
-from bogolon.kernelspec import PRECISIONS
+from bogolon.runtime.generation import generate
+from bogolon.runtime.spec import PRECISIONS
 
 
 def configure(parser: ArgumentParser) -> None:

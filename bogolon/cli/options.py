@@ -6,8 +6,8 @@ from typing import Any
 from bogolon.cli.parsing import plain, real, whole
 from bogolon.errors import InputError
 from bogolon.model import Model
-from bogolon.results.physical import units_of
-from bogolon.settings import CHOICES, Settings
+from bogolon.problems.settings import CHOICES, Settings
+from bogolon.units.scales import units_of
 
 SETTINGS = {
     "branch": "the stable state, or the unstable one that exists for a < 0",
@@ -63,7 +63,7 @@ def model_from(args: Namespace) -> Model:
     if not (given := physical_from(args)):
         a = getattr(args, "a", None)
         return Model(a=a or 0.0, trap=args.trap or 0.0, monopolar=args.monopolar)
-    from bogolon.units import physical_model
+    from bogolon.units.models import physical_model
 
     return physical_model(**given)
 
@@ -88,7 +88,7 @@ def scaled(model: Model, quantity: str, flag: str, text: str) -> float:
     try:
         if units_of(model) is None:
             return real(text)
-        from bogolon.units import dimensionless
+        from bogolon.units.models import dimensionless
 
         return dimensionless(model, quantity, plain(text))
     except ArgumentTypeError as error:

@@ -5,8 +5,8 @@ from argparse import ArgumentParser, Namespace
 from dataclasses import dataclass, field
 from typing import Any
 
-from bogolon.results.document import to_document
-from bogolon.results.record import TYPES, write_document
+from bogolon.output.document import to_document
+from bogolon.output.record import TYPES, write_document
 
 
 @dataclass(frozen=True)
@@ -30,7 +30,8 @@ def require_writable(args: Namespace) -> None:
     """Refuse a path before the computation starts."""
     if not getattr(args, "files", False) or (args.out is None and args.plot is None):
         return
-    from bogolon.files import formats, paths
+    from bogolon import paths
+    from bogolon.output.files import formats
 
     for path, endings in ((args.out, formats.WRITERS), (args.plot, paths.PICTURES)):
         if path is not None:
@@ -49,11 +50,11 @@ def deliver(report: Report, args: Namespace) -> None:
 
 def _write_files(report: Report, args: Namespace) -> None:
     if args.out is not None:
-        from bogolon.files.formats import save
+        from bogolon.output.files.formats import save
 
         save(report.result, args.out, **report.extras)
     if args.plot is not None:
-        from bogolon.plots import save_overview
+        from bogolon.output.plots.panels import save_overview
 
         save_overview(args.plot, report.result, *report.extras.values())
 

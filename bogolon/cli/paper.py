@@ -10,6 +10,6 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> Report:
-    from bogolon.paper import reproduce_paper  # not above: --help should not wait for matplotlib
+    from bogolon.paper.driver import reproduce_paper  # not above: --help needs no matplotlib
 
     return Report(reproduce_paper(args.out))

@@ -7,11 +7,11 @@ import numpy as np
 
 from bogolon.cli import options, output
 from bogolon.cli.parsing import whole
+from bogolon.drivers.scanning.driver import scan
+from bogolon.drivers.scanning.runs import MOST_POINTS
 from bogolon.errors import ConvergenceError, InputError
 from bogolon.model import LARGEST_PARAMETER, Model
-from bogolon.results.physical import PARAMETERS
-from bogolon.scanning import scan
-from bogolon.scanning.line import MOST_POINTS
+from bogolon.units.scales import PARAMETERS
 from bogolon.validation import integer, number
 
 

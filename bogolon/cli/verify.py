@@ -17,7 +17,7 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> output.Report:
-    from bogolon.verification import verify
+    from bogolon.verification.driver import verify
 
     result = verify(args.l_max)
     return output.Report(result, status=0 if result.passed else 1)

@@ -1,3 +1,1 @@
 """SymPy derivation -> plain description -> Jinja2 -> Cython source. It knows no solver."""
-
-from bogolon.codegen.render import render as render

@@ -1,12 +1,13 @@
-"""Rewrite the checked-in kernels."""
+"""Rewrite the checked-in table of terms and the kernels."""
 
 from pathlib import Path
 
-from bogolon.codegen import render
-from bogolon.kernelspec import SHIPPED
+from bogolon.codegen.render import render, render_terms
+from bogolon.runtime.spec import SHIPPED
 
-for spec in SHIPPED:
-    path, source = Path(__file__).parents[1] / "generated" / f"{spec.name}.pyx", render(spec)
+sources = {"terms.py": render_terms()} | {f"{spec.name}.pyx": render(spec) for spec in SHIPPED}
+for name, source in sources.items():
+    path = Path(__file__).parents[1] / "generated" / name
     if not path.exists() or path.read_text("utf-8") != source:
         path.write_text(source, "utf-8")
-        print(f"wrote {path.name}")
+        print(f"wrote {name}")

@@ -1,36 +1,49 @@
 """The terms of the mean-field Hamiltonian. Each is defined here and nowhere else."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 
 import sympy as sp
 
 from bogolon.codegen.ansatz import r
 from bogolon.codegen.radial import integral, tail
 
-# The fields of Model, which the kernels take at run time.
-a, trap, monopolar = PARAMETERS = sp.symbols("a trap monopolar", real=True)
+# Every symbol of a coupling becomes a field of Model and an option; these come first.
+a, trap, monopolar, a_dd = PARAMETERS = sp.symbols("a trap monopolar a_dd", real=True)
+
+k_x, k_y, k_z = WAVE_VECTOR = sp.symbols("k_x k_y k_z", real=True)
+k2 = k_x**2 + k_y**2 + k_z**2
 
 
 @dataclass(frozen=True)
-class OneBody:
-    """coupling × an operator that takes f(r) Y_lm to operator(f, l) Y_lm."""
+class Term:
+    """Its scaling with length is not stated, since it follows from the formula."""
 
     name: str
-    coupling: sp.Expr
+    coupling: sp.Expr  # in at most one parameter, which is 0 where the term is absent
+    _: KW_ONLY
+    meaning: str = ""  # of that parameter, for headings and --help
+    takes: str = "number"  # or "switch", or "axes": a value for each of x², y² and z² in r²
+    symmetry: str = "spherical"  # or "cylindrical", about z
+
+
+@dataclass(frozen=True)
+class OneBody(Term):
+    """coupling × an operator that takes f(r) Y_lm to operator(f, l) Y_lm."""
+
     operator: Callable[[sp.Expr, sp.Expr], sp.Expr]
 
 
 @dataclass(frozen=True)
-class TwoBody:
+class TwoBody(Term):
     """coupling × ∫ v(r - r') |ψ(r')|² d³r'.
 
-    `pair(f, g, L)` is the integral of v between the densities f(r) Y*_LM and g(r') Y_LM.
+    `pair(f, g, L)` is the integral of a spherical v between the densities f(r) Y*_LM and
+    g(r') Y_LM. `transform` is v(k), which the ellipsoidal Gaussians need.
     """
 
-    name: str
-    coupling: sp.Expr
-    pair: Callable[[sp.Expr, sp.Expr, sp.Expr], sp.Expr]
+    pair: Callable[[sp.Expr, sp.Expr, sp.Expr], sp.Expr] | None = None
+    transform: sp.Expr | None = None
 
 
 def laplacian(f: sp.Expr, l: sp.Expr) -> sp.Expr:
@@ -50,13 +63,27 @@ def inverse_distance(f: sp.Expr, g: sp.Expr, L: sp.Expr) -> sp.Expr:
     return 4 * sp.pi / (2 * L + 1) * (ordered(f, g) + ordered(g, f))
 
 
-ONE_BODY = (
+ONE_BODY: tuple[OneBody, ...] = (
     OneBody("kinetic", sp.S.One, lambda f, l: -laplacian(f, l)),
-    OneBody("trap", trap**2, lambda f, l: r**2 * f),
+    OneBody("trap", trap**2, lambda f, l: r**2 * f, meaning="trap strength", takes="axes"),
 )
-TWO_BODY = (
-    TwoBody("contact", 8 * sp.pi * a, delta_function),
-    TwoBody("monopolar", -2 * monopolar, inverse_distance),
+TWO_BODY: tuple[TwoBody, ...] = (
+    TwoBody("contact", 8 * sp.pi * a, delta_function, sp.S.One, meaning="scattering length"),
+    TwoBody(
+        "monopolar",
+        -2 * monopolar,
+        inverse_distance,
+        4 * sp.pi / k2,
+        meaning="1/r attraction",
+        takes="switch",
+    ),
+    TwoBody(
+        "dipolar",
+        8 * sp.pi * a_dd,
+        transform=3 * k_z**2 / k2 - 1,
+        meaning="dipolar length",
+        symmetry="cylindrical",
+    ),
 )
 
 # K is to this operator what h is to the Hamiltonian.

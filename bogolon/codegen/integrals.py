@@ -50,6 +50,8 @@ class PairIntegral:
 @cache
 def two_body(term: TwoBody) -> PairIntegral:
     """The term's integral, split so that only one factor ties the two densities together."""
+    if term.pair is None:
+        raise ValueError(f"the {term.name} term has no `pair`: give it one, or its symmetry")
     whole = sp.factor(term.pair(orbital(L, x), orbital(L, y), L)).subs(x + y, s)
     exponent = sp.simplify(x * whole.diff(x) / whole)
     shift = sp.simplify(-s * whole.diff(s) / whole - L - sp.S.Half)

@@ -1,15 +1,17 @@
-"""From a kernel's specification to its Cython source."""
+"""From a kernel's specification to its Cython source, and from the terms to their table."""
 
 from pathlib import Path
+from typing import Protocol
 
 import jinja2
 
-from bogolon.codegen.formulas import formulas
-from bogolon.codegen.tables import tables
-from bogolon.kernelspec import KernelSpec
+from bogolon.codegen import terms
+from bogolon.codegen.spherical.angular import Channel
+from bogolon.codegen.spherical.formulas import formulas
+from bogolon.codegen.spherical.tables import tables
 
 _TEMPLATES = jinja2.Environment(
-    loader=jinja2.FileSystemLoader(Path(__file__).with_name("templates")),
+    loader=jinja2.FileSystemLoader(sorted(Path(__file__).parent.rglob("templates"))),
     undefined=jinja2.StrictUndefined,
     trim_blocks=True,
     lstrip_blocks=True,
@@ -17,10 +19,25 @@ _TEMPLATES = jinja2.Environment(
 )
 
 
-def render(spec: KernelSpec) -> str:
+class Spec(Protocol):
+    """What the generator reads of the runtime's `KernelSpec`."""
+
+    @property
+    def kind(self) -> str: ...
+    @property
+    def precision(self) -> str: ...
+    @property
+    def channels(self) -> tuple[Channel, ...]: ...
+
+
+def render(spec: Spec) -> str:
     twofold = spec.precision == "double-double"
     context = {"spec": spec, "twofold": twofold, **vars(formulas(twofold))}
     if spec.kind == "flow":
         context |= vars(tables(spec.channels, twofold))
     template = "flow.pyx.j2" if spec.kind == "flow" else "radial.pyx.j2"
     return _TEMPLATES.get_template(template).render(context, is_complex=spec.kind != "radial")
+
+
+def render_terms() -> str:
+    return _TEMPLATES.get_template("terms.py.j2").render(terms.description())

@@ -1,8 +1,1 @@
-"""The full-numerical method: finite differences on a radial grid.
-
-It shares only the model and the result types with the variational side.
-"""
-
-from bogolon.fd.driver import critical, follow, spectrum
-
-__all__ = ["critical", "follow", "spectrum"]
+"""The full-numerical side. It shares only models, problems and results with the variational one."""

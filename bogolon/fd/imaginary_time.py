@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from bogolon.errors import ConvergenceError
-from bogolon.fd.sizing import MOST_POINTS, grid_to
-from bogolon.fd.stationary import Solution
-from bogolon.fd.stretch import Stretch
+from bogolon.fd.radial.sizing import MOST_POINTS, grid_to
+from bogolon.fd.radial.stationary import Solution
+from bogolon.fd.radial.stretch import Stretch
 from bogolon.model import Model
 from bogolon.validation import integer, number
 
@@ -20,7 +20,7 @@ def relax(model: Model, r_max: float, points: int = 100) -> Solution:
     r_max, points = number("r_max", r_max, 1e-9, 1e9), integer("points", points, 20, MOST_POINTS)
     grid = grid_to(Stretch(0, 0, 1, ((1, 0, r_max / 4),)), r_max, 2 * np.arcsinh(4) / points)
     y = grid.measure * np.exp(-((4 * grid.r / r_max) ** 2))
-    state = Solution(grid, y / np.linalg.norm(y), 0, model.a, model.trap, model.monopolar)
+    state = Solution(grid, y / np.linalg.norm(y), 0, model.a, model.gamma_r, model.monopolar)
     for _ in range(5000):
         V = state.potential - state.potential.min()
         rate = state.parts["kinetic"] + 8 * np.pi * abs(model.a) * np.max(state.psi**2)  # 1/Δτ

@@ -7,7 +7,7 @@ from scipy.integrate import solve_ivp
 
 from bogolon.errors import ConvergenceError
 from bogolon.model import Model
-from bogolon.settings import RANGES
+from bogolon.problems.settings import RANGES
 from bogolon.validation import integer
 
 
@@ -35,9 +35,9 @@ def shoot(unscaled: Model, nodes: int = 0) -> tuple[Model, float]:
         raise ConvergenceError("shooting found no state that decays: choose a smaller |a|")
     mu = -float(U + r * force)  # outside the condensate rφ is constant
     if unscaled.monopolar:  # ψ(r) → ψ(r/norm)/norm²
-        scaled = Model(a=unscaled.a * norm**2, trap=unscaled.trap / norm**2, monopolar=True)
+        scaled = Model(a=unscaled.a * norm**2, trap=unscaled.gamma_r / norm**2, monopolar=True)
         return scaled, mu / float(norm) ** 2
-    return Model(a=unscaled.a * norm, trap=unscaled.trap), mu
+    return Model(a=unscaled.a * norm, trap=unscaled.gamma_r), mu
 
 
 def _outwards(model: Model, U0: float, nodes: int) -> Any:
@@ -45,7 +45,7 @@ def _outwards(model: Model, U0: float, nodes: int) -> Any:
 
     def rates(r: float, values: Any) -> list[float]:
         psi, slope, U, force, _ = values
-        curvature = (U + (model.trap * r) ** 2 + 8 * np.pi * model.a * psi**2) * psi
+        curvature = (U + (model.gamma_r * r) ** 2 + 8 * np.pi * model.a * psi**2) * psi
         source = 8 * np.pi * psi**2 * model.monopolar
         if r == 0:  # there Δf = 3f''
             return [0, curvature / 3, 0, source / 3, 0]

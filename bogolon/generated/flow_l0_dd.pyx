@@ -42,11 +42,6 @@ TWO_BODY = ['contact', 'monopolar']
 DIMENSIONS = [-1, 1, 0, 1]
 
 
-def couplings(a, trap, monopolar):
-    """The strength of each term, one-body terms first."""
-    return [1.0, trap**2, 25.132741228718345908*a, -2.0*monopolar]
-
-
 # Every integral reduces to the moments M[n] = ∫ r^(2n) exp(-s r²) dr of a sum s of widths.
 
 cdef inline double moment_ratio(double n) noexcept nogil:

@@ -8,12 +8,14 @@ from typing import Any
 import numpy as np
 from mpmath import mp
 
-from bogolon.codegen import ansatz, elements
+from bogolon.codegen import ansatz
+from bogolon.codegen.spherical import elements
 from bogolon.errors import ConvergenceError, InputError
-from bogolon.kernelspec import Channel, flow_spec
 from bogolon.model import Model, require_model
 from bogolon.multiprecision import functions, linear
 from bogolon.multiprecision.functions import DIGITS, GUARD, Array, Number
+from bogolon.problems.sectors import Channel
+from bogolon.runtime.spec import flow_spec
 from bogolon.validation import integer
 
 MOST_PARAMETERS = 400  # ż then takes minutes

@@ -9,9 +9,10 @@ import sympy as sp
 from mpmath import mp
 from numpy.typing import NDArray
 
-from bogolon.codegen import elements, hamiltonian
-from bogolon.codegen.elements import A_ij, A_k, A_kl
+from bogolon.codegen import hamiltonian
 from bogolon.codegen.hamiltonian import OVERLAP, OneBody
+from bogolon.codegen.spherical import elements
+from bogolon.codegen.spherical.elements import A_ij, A_k, A_kl
 from bogolon.model import Model
 
 Number = Any  # mpf or mpc

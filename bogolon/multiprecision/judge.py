@@ -51,7 +51,7 @@ def check(spectrum: Spectrum, digits: int = 50) -> Accuracy:
 
 def _computed(spectrum: Spectrum) -> list[Mode]:
     """Without those that a symmetry fixes, which the solver sets and does not compute."""
-    kohn = (1, 0, 2 * spectrum.model.trap) if spectrum.settings.gaussians is None else None
+    kohn = (1, 0, 2 * spectrum.model.gamma_r) if spectrum.settings.gaussians is None else None
     return [
         mode
         for mode in spectrum.modes

@@ -10,7 +10,8 @@ from functools import cached_property
 import numpy as np
 from mpmath import mp
 
-from bogolon.codegen import angular, ansatz, elements
+from bogolon.codegen import ansatz
+from bogolon.codegen.spherical import angular, elements
 from bogolon.errors import ConvergenceError
 from bogolon.model import Model
 from bogolon.multiprecision import functions, linear

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from bogolon.api import spectrum
+from bogolon.drivers.stationary import spectrum
+from bogolon.output.arrays import arrays
 from bogolon.paper.calculations import MONOPOLAR, TRAP, Calculations
 from bogolon.paper.verdicts import EXCELLENT, GOOD, at_most, none_of
-from bogolon.results.arrays import arrays
 from bogolon.results.paper import Claim
 
 LARGEST = "largest relative deviation"

@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from bogolon.api import critical, spectrum
-from bogolon.defects import quantum_defects
+from bogolon.drivers.defects import quantum_defects
+from bogolon.drivers.scanning.driver import scan
+from bogolon.drivers.stationary import critical, spectrum
 from bogolon.errors import ConvergenceError
 from bogolon.model import Model
 from bogolon.results.scan import Missing, Scan
 from bogolon.results.stationary import Critical, Spectrum
-from bogolon.scanning import scan
 
 MONOPOLAR = Model(a=-0.4, monopolar=True)
 TRAP = Model(a=-0.4, trap=1)

@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 from scipy.optimize import brentq
 
-from bogolon.api import spectrum
-from bogolon.defects import quantum_defects
+from bogolon.drivers.defects import quantum_defects
+from bogolon.drivers.stationary import spectrum
+from bogolon.output.arrays import arrays
+from bogolon.output.plots.style import extent
 from bogolon.paper import agreement
 from bogolon.paper.calculations import MONOPOLAR, Calculations, fitted_defects, spectra
 from bogolon.paper.verdicts import at_most, none_of, rounds_to
-from bogolon.plots.style import extent
-from bogolon.results.arrays import arrays
 from bogolon.results.paper import Claim
 from bogolon.results.stationary import Spectrum
 

@@ -5,7 +5,7 @@ from typing import Any
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from bogolon.plots.style import colour
+from bogolon.output.plots.style import colour
 from bogolon.results.scan import Scan
 
 Data = dict[str, Any]  # of a figure: results, or columns by name, each by a suffix for its file

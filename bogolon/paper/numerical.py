@@ -9,10 +9,10 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from bogolon.output.plots.panels import plot
+from bogolon.output.plots.style import colour, legend
 from bogolon.paper.calculations import Calculations, fitted_defects
 from bogolon.paper.layout import Data, line, mode_columns, panels
-from bogolon.plots import plot
-from bogolon.plots.style import colour, legend
 from bogolon.results.scan import Scan
 
 

@@ -7,11 +7,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
+from bogolon.output.arrays import arrays
+from bogolon.output.plots.panels import plot
+from bogolon.output.plots.style import ABOVE, colour, legend
 from bogolon.paper.calculations import Calculations
 from bogolon.paper.layout import Data, mode_columns, panels
-from bogolon.plots import plot
-from bogolon.plots.style import ABOVE, colour, legend
-from bogolon.results.arrays import arrays
 from bogolon.results.comparison import Comparison
 from bogolon.results.scan import Scan
 from bogolon.results.stationary import Spectrum

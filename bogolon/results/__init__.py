@@ -1,1 +1,1 @@
-"""What the solvers return. These types know no solver."""
+"""What the solvers return: data alone."""

@@ -2,8 +2,7 @@
 
 from dataclasses import dataclass
 
-from bogolon.results.printing import Block, Printable, Table
-from bogolon.results.printing.tables import Estimate
+from bogolon.results.printable import Printable
 
 
 @dataclass(frozen=True)
@@ -42,17 +41,3 @@ class Accuracy(Printable):
     def digits(self) -> int:
         """The right digits of the worst value."""
         return min([value.digits for value in self.state] + [mode.digits for mode in self.modes])
-
-    def _blocks(self) -> list[Block]:
-        values = [(v.name, v.digits, Estimate(v.error), v.reference) for v in self.state]
-        for mode in self.modes:
-            parts = [(mode.omega, ""), (mode.growth, " i")]
-            reference = " + ".join(text + unit for text, unit in parts if float(text))
-            values.append((f"l={mode.l} n={mode.n}", mode.digits, Estimate(mode.error), reference))
-        return [
-            f"Check by mpmath to {self.reference_digits} digits: cond K = {self.cond_K:.1e} "
-            f"(scaled {self.scaled_cond_K:.1e})",
-            Table(("value", "right digits", "error", "reference"), values),
-            f"Every value has at least {self.digits} right digits"
-            + ("" if self.within_tol else ". The tolerance is NOT met"),
-        ]

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 
 from bogolon.model import Model
-from bogolon.results.printing import Printable, stationary
+from bogolon.problems.settings import Settings
+from bogolon.results.printable import Printable
 from bogolon.results.stationary import Mode, Spectrum
-from bogolon.settings import Settings
 
 
 @dataclass(frozen=True)
@@ -14,8 +14,6 @@ class Comparison(Printable):
 
     variational: Spectrum
     fd: Spectrum
-
-    _blocks = stationary.comparison
 
     @property
     def model(self) -> Model:

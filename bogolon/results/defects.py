@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from bogolon.results.printing import Printable, stationary
+from bogolon.results.printable import Printable
 
 
 @dataclass(frozen=True, slots=True)
@@ -33,8 +33,6 @@ class QuantumDefects(Printable):
 
     limit: float  # -μ
     series: tuple[Series, ...]
-
-    _blocks = stationary.defects
 
     def band(self, l: int) -> Series:
         """The series of one l."""

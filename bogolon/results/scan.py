@@ -1,28 +1,37 @@
 """Spectra along a line in parameter space, held as one compact table."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
-from math import nan
+from functools import cached_property
+from math import isnan, nan
 from operator import index as as_index
-from operator import itemgetter
-from struct import Struct
-from typing import Any
+from typing import Any, SupportsIndex, overload
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from bogolon.errors import BogolonError, NoStateError
 from bogolon.model import Model
-from bogolon.results.printing import Printable, curves
-from bogolon.results.stationary import Critical, Mode, Spectrum, State
-from bogolon.settings import CHOICES, Settings
+from bogolon.problems.line import Line, Values
+from bogolon.problems.sectors import PARITIES, Sector
+from bogolon.problems.settings import CHOICES, Settings
+from bogolon.results.printable import Printable
+from bogolon.results.stationary import (
+    OBSERVABLES,
+    SHAPE,
+    Critical,
+    Mode,
+    Spectrum,
+    Stability,
+    State,
+)
 
 # The table and NetCDF files hold these names by their index, so add new ones at the end.
 BRANCHES = CHOICES["branch"]
 STATUSES = ("ok", "no-state", "not-converged")
 KINDS = ("", "gauge", "translation", "stable", "unstable", "oscillatory-unstable")  # "": no mode
-PARTS = ("kinetic", "trap", "contact", "monopolar")
-OBSERVABLES = ("mu", "energy", "r_rms")
+PARITY_LABELS = (None, "+", "-", *PARITIES)
+MODE_NUMBERS = ("omega", "growth", "error", "theorem_defect")
 
 
 @dataclass(frozen=True)
@@ -41,47 +50,84 @@ class Missing:
 
 
 Point = Spectrum | Missing
+Outcome = Spectrum | BogolonError
 Batch = tuple[NDArray[np.void], list[dict[str, Any]]]  # rows and notes of consecutive points
 
 
-def row_type(settings: Settings) -> np.dtype:
-    """One point of a scan; its modes are indexed [l, n]."""
-    modes = (settings.l_max + 1, settings.modes)
+def row_type(line: Line) -> np.dtype:
+    """One point of a scan; its modes are indexed [sector, n]."""
+    modes = (len(line.sectors), line.settings.modes)
     return np.dtype(
         [
             *((name, "<f8") for name in ("value", *OBSERVABLES)),
-            ("parts", "<f8", len(PARTS)),
+            ("parts", "<f8", (len(line.parts),)),
             ("errors", "<f8", len(OBSERVABLES)),
             *((name, "<f8", modes) for name in ("omega", "growth", "error")),
             ("kind", "u1", modes),
             ("branch", "u1"),
             ("status", "u1"),
+            # Format 1 ends here.
+            ("rms", "<f8", 3),
+            *((name, "<f8", len(SHAPE)) for name in ("shape", "shape_errors")),
+            ("theorem_defect", "<f8", modes),
+            ("fastest_growth", "<f8"),
+            ("fastest_sector", "<f8", 3),  # its l, m and place in PARITY_LABELS
         ]
     )
 
 
-def tabulate(points: Iterable[Point], parameter: str, settings: Settings) -> Batch:
+def blank(line: Line, values: ArrayLike) -> NDArray[np.void]:
+    """Rows at these values for a solver to fill: status ok, the line's branch, and NaN."""
+    dtype = row_type(line)
+    row = np.zeros(1, dtype)
+    for name in dtype.names or ():
+        if dtype[name].base.kind == "f":
+            row[name] = nan
+    row["branch"] = BRANCHES.index(line.settings.branch)
+    rows = np.repeat(row, np.size(values))
+    rows["value"] = values
+    return rows
+
+
+def tabulate(line: Line, values: ArrayLike, points: Iterable[Point]) -> Batch:
     """The rows of these points, and their notes: a spectrum's `info`, or why there is none."""
-    dtype, width = row_type(settings), settings.modes
-    size = (settings.l_max + 1) * width
-    row = Struct(f"<{1 + 2 * len(OBSERVABLES) + len(PARTS) + 3 * size}d{size + 2}B")
-    no_state: tuple[float, ...] = (nan,) * (2 * len(OBSERVABLES) + len(PARTS))
-    kind_index = {kind: index for index, kind in enumerate(KINDS)}
-    rows, notes = bytearray(), []
-    for point in points:
-        modes, kinds = [nan] * (3 * size), [0] * size
+    rows, notes = blank(line, values), []
+    places = {sector: place for place, sector in enumerate(line.sectors)}
+    for row, point in zip(rows, points, strict=True):
+        row["branch"] = BRANCHES.index(point.settings.branch)
         if isinstance(point, Missing):
-            state, status, note = no_state, point.status, {"message": point.message}
+            row["status"] = STATUSES.index(point.status)
+            notes.append({"message": point.message})
+            continue
+        state = point.state
+        for name in (*OBSERVABLES, "rms"):
+            row[name] = getattr(state, name)
+        row["parts"] = [state.parts.get(name, 0.0) for name in line.parts]
+        row["errors"] = [state.errors[name] for name in OBSERVABLES]
+        row["shape"] = [getattr(state, name) for name in SHAPE]  # None becomes NaN
+        row["shape_errors"] = [state.errors.get(name) for name in SHAPE]
+        if modes := point.modes:
+            at = [places[mode.sector] for mode in modes], [mode.n for mode in modes]
+            for name in MODE_NUMBERS:
+                row[name][at] = [getattr(mode, name) for mode in modes]
+            row["kind"][at] = [KINDS.index(mode.kind) for mode in modes]
+        if verdict := point.stability:
+            row["fastest_growth"] = verdict.growth
+            row["fastest_sector"] = verdict.l, verdict.m, PARITY_LABELS.index(verdict.parity)
+        notes.append(point.info)
+    return rows, notes
+
+
+def point_by_point(
+    line: Line, values: Values, follow: Callable[[list[Model], Settings], Iterable[Outcome]]
+) -> Iterator[Batch]:
+    """The batches of a solver that yields, for each model in turn, its spectrum or an error."""
+    models = [line.at(value) for value in values.tolist()]
+    for value, model, found in zip(values, models, follow(models, line.settings), strict=True):
+        if isinstance(found, BogolonError):
+            yield tabulate(line, [value], [Missing.because(model, line.settings, found)])
         else:
-            state, status, note = _flatten(point.state), "ok", point.info
-            for mode in point.modes:
-                at = mode.l * width + mode.n
-                modes[at::size] = mode.omega, mode.growth, mode.error
-                kinds[at] = kind_index[mode.kind]
-        labels = BRANCHES.index(point.settings.branch), STATUSES.index(status)
-        rows += row.pack(getattr(point.model, parameter), *state, *modes, *kinds, *labels)
-        notes.append(note)
-    return np.frombuffer(rows, dtype), notes
+            yield tabulate(line, [value], [found])
 
 
 def distinct(notes: list[dict[str, Any]]) -> tuple[list[dict[str, Any]], list[int]]:
@@ -89,13 +135,6 @@ def distinct(notes: list[dict[str, Any]]) -> tuple[list[dict[str, Any]], list[in
     found = {id(note): note for note in notes}
     places = {key: place for place, key in enumerate(found)}
     return list(found.values()), [places[id(note)] for note in notes]
-
-
-def _flatten(state: State) -> tuple[float, ...]:
-    return (state.mu, state.energy, state.r_rms, *_parts(state.parts), *_errors(state.errors))
-
-
-_parts, _errors = itemgetter(*PARTS), itemgetter(*OBSERVABLES)
 
 
 def _column(name: str, doc: str) -> property:
@@ -106,32 +145,41 @@ def _labels(name: str, labels: tuple[str, ...], doc: str) -> property:
     return property(lambda scan: np.array(labels)[scan.table[name]], doc=doc)
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Scan(Printable):
     """A sequence of points, each a `Spectrum` or `Missing`, and the same numbers as arrays.
 
-    The arrays are indexed [point] or [point, l, n], and hold NaN where there is no value.
+    The arrays are indexed [point] or [point, sector, n], and hold NaN where there is no value.
     """
 
     model: Model  # of the first point
     settings: Settings  # `branch` is the one that the scan starts on
-    parameter: str  # the field of the model that varies: a or trap
+    parameter: str  # what varies: see `Line`
     table: NDArray[np.void] = field(repr=False)
     notes: list[dict[str, Any]] = field(repr=False)
     fold: Critical | None = None  # where the branch ends, if the scan got there
-
-    _blocks = curves.scan
 
     values = _column("value", "The parameter at each point.")
     mu = _column("mu", "The chemical potential.")
     energy = _column("energy", "The mean-field energy.")
     r_rms = _column("r_rms", "√⟨r²⟩.")
-    omega = _column("omega", "The frequencies, [point, l, n].")
-    growth = _column("growth", "The growth rates, [point, l, n].")
-    error = _column("error", "The modes' error estimates, [point, l, n].")
-    kind = _labels("kind", KINDS, "The modes' kinds, [point, l, n].")
+    rms = _column("rms", "√⟨x²⟩, √⟨y²⟩ and √⟨z²⟩, [point, axis].")
+    fastest_growth = _column("fastest_growth", "Of any mode, listed or not; 0 if it is stable.")
+    omega = _column("omega", "The frequencies, [point, sector, n].")
+    growth = _column("growth", "The growth rates, [point, sector, n].")
+    error = _column("error", "The modes' error estimates, [point, sector, n].")
+    kind = _labels("kind", KINDS, "The modes' kinds, [point, sector, n].")
     branch = _labels("branch", BRANCHES, "ground or excited.")
     status = _labels("status", STATUSES, "ok, no-state or not-converged.")
+
+    @cached_property
+    def line(self) -> Line:
+        return Line(self.model, self.parameter, self.settings)
+
+    @property
+    def sectors(self) -> tuple[Sector, ...]:
+        """What the arrays' second axis runs over. For a sphere its index is l."""
+        return self.line.sectors
 
     def __len__(self) -> int:
         return len(self.table)
@@ -139,23 +187,59 @@ class Scan(Printable):
     def __iter__(self) -> Iterator[Point]:
         return (self[index] for index in range(len(self)))
 
-    def __getitem__(self, index: int) -> Point:
+    @overload
+    def __getitem__(self, index: SupportsIndex) -> Point: ...
+    @overload
+    def __getitem__(self, index: slice) -> "Scan": ...
+    def __getitem__(self, index: SupportsIndex | slice) -> "Point | Scan":
+        if isinstance(index, slice):
+            table = self.table[index]
+            model = self.line.at(table["value"][0].item()) if len(table) else self.model
+            return replace(self, model=model, table=table, notes=self.notes[index])
         row, note = self.table[as_index(index)], self.notes[index]
-        model = replace(self.model, **{self.parameter: row["value"].item()})
-        settings = self.settings
+        model, settings = self.line.at(row["value"].item()), self.settings
         if (branch := BRANCHES[row["branch"]]) != settings.branch:
             settings = replace(settings, branch=branch)
         if (status := STATUSES[row["status"]]) != "ok":
             return Missing(model, settings, status, note["message"])
-        mu, energy, r_rms = (row[name].item() for name in OBSERVABLES)
-        parts = dict(zip(PARTS, row["parts"].tolist(), strict=True))
-        errors = dict(zip(OBSERVABLES, row["errors"].tolist(), strict=True))
-        omega, growth, error = (row[name].tolist() for name in ("omega", "growth", "error"))
-        modes = tuple(
-            Mode(l, n, omega[l][n], growth[l][n], KINDS[kind], error[l][n])
-            for l, band in enumerate(row["kind"].tolist())
-            for n, kind in enumerate(band)
-            if kind
+        if "method" in note:  # the program chose it for this point
+            settings = replace(settings, method=note["method"])
+        state, modes = _state(row, self.line.parts), _modes(row, self.line.sectors)
+        info = dict(note)  # points share their notes
+        return Spectrum(model, settings, state, modes, info, _stability(row))
+
+    def __repr__(self) -> str:
+        return f"<Scan of {len(self)} points over {self.parameter}, from {self.model!r}>"
+
+
+def _known(names: Iterable[str], values: NDArray) -> dict[str, Any]:
+    return {name: x for name, x in zip(names, values.tolist(), strict=True) if not isnan(x)}
+
+
+def _state(row: np.void, parts: tuple[str, ...]) -> State:
+    mu, energy, r_rms = (row[name].item() for name in OBSERVABLES)
+    errors = _known(OBSERVABLES, row["errors"]) | _known(SHAPE, row["shape_errors"])
+    rms, shape = tuple(_known("xyz", row["rms"]).values()), _known(SHAPE, row["shape"])
+    return State(mu, energy, r_rms, _known(parts, row["parts"]), errors, rms=rms, **shape)
+
+
+def _modes(row: np.void, sectors: tuple[Sector, ...]) -> tuple[Mode, ...]:
+    omega, growth, error, defect = (row[name].tolist() for name in MODE_NUMBERS)
+    return tuple(
+        Mode(
+            *(sector.l, n, omega[s][n], growth[s][n], KINDS[kind], error[s][n]),
+            m=sector.m,
+            parity=sector.parity,
+            theorem_defect=None if isnan(defect[s][n]) else defect[s][n],
         )
-        state = State(mu, energy, r_rms, parts, errors)
-        return Spectrum(model, settings, state, modes, dict(note))  # points share their notes
+        for s, (sector, band) in enumerate(zip(sectors, row["kind"].tolist(), strict=True))
+        for n, kind in enumerate(band)
+        if kind
+    )
+
+
+def _stability(row: np.void) -> Stability | None:
+    if isnan(growth := row["fastest_growth"].item()):
+        return None
+    l, m, parity = (None if isnan(x) else int(x) for x in row["fastest_sector"].tolist())
+    return Stability.of({Sector(l, m, PARITY_LABELS[parity or 0]): growth})

@@ -1,50 +1,45 @@
-"""Stationary states and their spectra, the same for both methods."""
+"""Stationary states and their spectra, the same for every method."""
 
 from dataclasses import dataclass, field
 from typing import Any
 
-import numpy as np
-from numpy.typing import ArrayLike, NDArray
-
+from bogolon.errors import InputError
+from bogolon.generated.terms import TERMS
 from bogolon.model import Model
-from bogolon.results.printing import Printable, stationary
-from bogolon.settings import Settings
+from bogolon.problems.sectors import Sector
+from bogolon.problems.settings import Settings
+from bogolon.results.functions import Function
+from bogolon.results.printable import Printable
 
-
-@dataclass(frozen=True, eq=False)
-class Profile:
-    """A radial function: its samples from r = 0 outwards. Call it to interpolate."""
-
-    r: NDArray[np.float64]
-    values: NDArray[Any]
-    coulomb_tail: bool = False  # beyond the samples it falls as 1/r; otherwise it is 0 there
-
-    def __call__(self, r: ArrayLike) -> NDArray[Any]:
-        from scipy.interpolate import make_interp_spline
-
-        r = np.abs(np.asarray(r, dtype=float))
-        end = self.r[-1]
-        inside = make_interp_spline(self.r, self.values, k=7)(np.minimum(r, end))
-        return inside * (end / np.maximum(r, end) if self.coulomb_tail else r <= end)
+OBSERVABLES = ("mu", "energy", "r_rms")  # of a state; the tolerance binds these
+SHAPE = ("central_density", "peak_density", "core_radius")  # these only carry their errors
 
 
 @dataclass(frozen=True)
 class State:
-    """A spherical stationary state, normalised to 1."""
+    """A stationary state, normalised to 1. Its functions are Profiles if it is spherical."""
 
     mu: float
     energy: float
     r_rms: float
-    parts: dict[str, float]  # of the energy: kinetic, trap, contact, monopolar
-    errors: dict[str, float]  # absolute estimates: mu, energy, r_rms
-    psi: Profile | None = field(default=None, repr=False, compare=False)
-    phi: Profile | None = field(default=None, repr=False, compare=False)  # the 1/r potential
+    parts: dict[str, float]  # of the energy, by the names of the model's terms
+    errors: dict[str, float]  # absolute estimates, for OBSERVABLES and SHAPE
+    psi: Function | None = field(default=None, repr=False, compare=False)
+    phi: Function | None = field(default=None, repr=False, compare=False)  # the 1/r potential
+    rms: tuple[float, ...] = ()  # √⟨x²⟩, √⟨y²⟩, √⟨z²⟩; left out, those of a sphere
+    central_density: float | None = None  # of |ψ|²
+    peak_density: float | None = None
+    core_radius: float | None = None  # where a sphere's density is half the central one
+
+    def __post_init__(self) -> None:
+        if not self.rms:
+            object.__setattr__(self, "rms", (self.r_rms / 3**0.5,) * 3)
 
     @property
     def virial(self) -> float:
         """The residual of the virial theorem, 0 for an exact state."""
-        E = self.parts
-        return 2 * E["kinetic"] - 2 * E["trap"] + 3 * E["contact"] + E["monopolar"]
+        scaling = {term.name: term.scaling for term in TERMS}
+        return -sum(scaling.get(name, float("nan")) * part for name, part in self.parts.items())
 
 
 @dataclass(frozen=True, slots=True)
@@ -54,47 +49,88 @@ class Mode:
     `kind` is gauge or translation (exactly 0), stable, unstable (omega = 0), or
     oscillatory-unstable. A stable mode has ∫(u² - v²) r² dr = 1, or -1 if it lowers the
     energy. That integral vanishes for the other kinds, which have ∫(|u|² + |v|²) r² dr = 1.
+
+    Without spherical symmetry l is None, u and v hold their angles too, and the integrals
+    run over all space.
     """
 
-    l: int
+    l: int | None
     n: int
     omega: float
     growth: float
     kind: str
     error: float  # absolute estimate
-    u: Profile | None = field(default=None, repr=False, compare=False)
-    v: Profile | None = field(default=None, repr=False, compare=False)
+    u: Function | None = field(default=None, repr=False, compare=False)
+    v: Function | None = field(default=None, repr=False, compare=False)
+    m: int | None = None
+    parity: str | None = None
+    # Where ω is a theorem's value (Kohn's, or a zero mode): the computed ω² less its square.
+    theorem_defect: float | None = None
+
+    @property
+    def sector(self) -> Sector:
+        return Sector(self.l, self.m, self.parity)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
+class Stability:
+    """The fastest growth of any mode, listed or not, and that mode's labels if it grows."""
+
+    stable: bool
+    growth: float
+    l: int | None = None
+    m: int | None = None
+    parity: str | None = None
+
+    @classmethod
+    def of(cls, growths: dict[Sector, float]) -> "Stability":
+        """From the fastest growth in each sector that can be unstable."""
+        fastest = max(growths, key=growths.__getitem__, default=None)
+        if fastest is None or not growths[fastest]:
+            return cls(True, 0.0)
+        return cls(False, float(growths[fastest]), fastest.l, fastest.m, fastest.parity)
+
+    @property
+    def sector(self) -> Sector:
+        return Sector(self.l, self.m, self.parity)
+
+
+@dataclass(frozen=True, repr=False)
 class Spectrum(Printable):
-    """A state and its modes, ordered by l, then n."""
+    """A state and its modes, ordered by sector, then n."""
 
     model: Model
     settings: Settings
     state: State
     modes: tuple[Mode, ...]
     info: dict[str, Any]  # how it was computed: numbers, strings and lists of them
+    stability: Stability | None = None  # None in a file of format 1
 
-    _blocks = stationary.spectrum
+    def band(self, l: int | str) -> tuple[Mode, ...]:
+        """The modes of one sector in order of n: of l, or of a label such as "2+" or "+-+"."""
+        if isinstance(l, str) == (self.model.symmetry == "spherical"):
+            example = self.settings.sectors(self.model)[-1].key
+            raise InputError(f"the modes of this model have labels such as {example!r}, not {l!r}")
+        return tuple(mode for mode in self.modes if mode.sector.key == l)
 
-    def band(self, l: int) -> tuple[Mode, ...]:
-        """The modes of one l, in order of n."""
-        return tuple(mode for mode in self.modes if mode.l == l)
+    def __repr__(self) -> str:
+        return f"<Spectrum of {self.model!r}: mu = {self.state.mu:.9g}, {len(self.modes)} modes>"
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Critical(Printable):
-    """The fold where the ground and excited branches meet; `model.a` is a_crit."""
+    """The highest a at which a mode goes soft: the fold, or a roton. `model.a` is a_crit."""
 
     model: Model
     settings: Settings
     error: float  # of a_crit
     state: State
     info: dict[str, Any]
-
-    _blocks = stationary.critical
+    soft_mode: Sector = Sector(l=0)
 
     @property
     def a_crit(self) -> float:
         return self.model.a
+
+    def __repr__(self) -> str:
+        return f"<Critical point {self.model!r}, soft at {self.soft_mode}>"

@@ -8,8 +8,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from bogolon.errors import InputError
 from bogolon.model import Model
-from bogolon.results.printing import Printable, curves
-from bogolon.results.stationary import Profile
+from bogolon.results.functions import Profile
+from bogolon.results.printable import Printable
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -54,8 +54,6 @@ class Trajectory(Printable):
     amplitudes: NDArray[np.complex128] = field(repr=False)
     widths: NDArray[np.complex128] | None = field(default=None, repr=False)
     r: NDArray[np.float64] | None = field(default=None, repr=False)
-
-    _blocks = curves.trajectory
 
     @property
     def converged(self) -> bool:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from textwrap import fill
 
-from bogolon.results.printing import Block, Printable, Table
+from bogolon.results.printable import Printable
 
 
 @dataclass(frozen=True)
@@ -73,23 +73,6 @@ class Verification(Printable):
         """Whether every formula holds as printed or as corrected, and every check holds."""
         verdicts = [f.verdict for f in self.formulas] + [c.verdict for c in self.checks]
         return "fails" not in verdicts
-
-    def _blocks(self) -> list[Block]:
-        formulas = [(f.name, f.verdict, f.scope) for f in self.formulas]
-        checks = [
-            (c.name, c.against, c.cases, "exact" if c.digits is None else int(c.digits), c.verdict)
-            for c in self.checks
-        ]
-        verdicts = [formula.verdict for formula in self.formulas]
-        counts = ", ".join(f"{v} {verdicts.count(v)}" for v in ("holds", "misprint", "fails"))
-        failed = sum(check.verdict == "fails" for check in self.checks)
-        return [
-            Table(("formula", "verdict", "proof (of the correction, for a misprint)"), formulas),
-            *(str(formula) for formula in self.formulas if not formula),
-            Table(("check", "against", "cases", "digits", "verdict"), checks),
-            f"Formulas up to l = {self.l_max}: {counts}. "
-            f"Checks: holds {len(checks) - failed}, fails {failed}",
-        ]
 
 
 def _number(value: complex) -> str:

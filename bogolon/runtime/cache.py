@@ -22,8 +22,8 @@ from pathlib import Path
 from platformdirs import user_cache_path
 
 from bogolon.errors import BuildError
-from bogolon.kernelspec import KernelSpec
 from bogolon.runtime import toolchain
+from bogolon.runtime.spec import KernelSpec
 
 log = logging.getLogger("bogolon")
 

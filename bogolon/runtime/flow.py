@@ -9,11 +9,12 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from bogolon.errors import ConvergenceError, InputError
-from bogolon.kernelspec import Channel, flow_spec
 from bogolon.model import Model, require_model
+from bogolon.problems.sectors import Channel
+from bogolon.problems.settings import CHOICES, MOST_GAUSSIANS
 from bogolon.runtime.loader import load_kernel
+from bogolon.runtime.spec import flow_spec
 from bogolon.runtime.twofold import EPSILON, Array, buffer, cast, empty, rounded
-from bogolon.settings import CHOICES, MOST_GAUSSIANS
 from bogolon.validation import choice, integer
 
 # ż loses as many digits as the scaled cond K has. Three must remain; dψ/dt then keeps nine.
@@ -150,8 +151,9 @@ _FLOAT64 = SINGULAR["float64"]
 
 
 def couplings(kernel: ModuleType, model: Model) -> NDArray[np.float64]:
-    """The strength of each term of the Hamiltonian, as a kernel takes it."""
-    return np.array(kernel.couplings(**vars(model)), dtype=float)
+    """The strength of each term of a spherical Hamiltonian, as a kernel takes it."""
+    strengths = model.strengths
+    return np.array([strengths[name] for name in (*kernel.ONE_BODY, *kernel.TWO_BODY)])
 
 
 def _rebuild(model: Model, gaussians: int, spec: Any, precision: str) -> Flow:

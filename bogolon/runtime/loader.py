@@ -11,9 +11,9 @@ from pathlib import Path
 from types import ModuleType
 
 from bogolon.errors import BuildError
-from bogolon.kernelspec import SHIPPED, KernelSpec
 from bogolon.results.kernel import Kernel
 from bogolon.runtime import toolchain
+from bogolon.runtime.spec import SHIPPED, KernelSpec
 
 log = logging.getLogger("bogolon")
 
@@ -60,7 +60,7 @@ def _inputs(spec: KernelSpec) -> list[Path]:
     if source := _checked_in(spec):
         return [source]
     codegen = toolchain.PACKAGE / "codegen"
-    files = {*codegen.rglob("*.py"), *codegen.glob("templates/*")}
+    files = {*codegen.rglob("*.py"), *codegen.rglob("*.j2")}
     return sorted(path for path in files if path.is_file())
 
 
@@ -86,7 +86,7 @@ def kernel_source(spec: KernelSpec) -> str:
     """The Cython source: checked in, else derived now."""
     if source := _checked_in(spec):
         return source.read_text(encoding="utf-8")
-    from bogolon.codegen import render
+    from bogolon.codegen.render import render
 
     return render(spec)
 

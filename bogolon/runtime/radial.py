@@ -3,8 +3,8 @@
 from functools import cache
 from types import ModuleType
 
-from bogolon.kernelspec import KernelSpec
 from bogolon.runtime.loader import load_kernel
+from bogolon.runtime.spec import KernelSpec
 from bogolon.runtime.twofold import Array, buffer, cast, empty, is_complex, precision_of
 
 # Density i is Σ_k weights[i, k] r^(L + 2 order) exp(-widths[i, k] r²).

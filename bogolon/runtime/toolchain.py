@@ -15,7 +15,7 @@ from pathlib import Path
 from bogolon.errors import BuildError
 
 PACKAGE = Path(__file__).resolve().parents[1]
-INCLUDE = PACKAGE / "include"
+INCLUDE = PACKAGE / "runtime" / "include"
 
 # CFLAGS and CXXFLAGS are not read: double-double needs every operation rounded as written.
 FLAGS = (
@@ -28,6 +28,8 @@ _UNSAFE = re.compile(
     r"-Ofast|-m(arch|cpu|tune)=native|-ffp-model=.*"
     r"|-f(fast-math|unsafe-math-optimizations|associative-math|reciprocal-math|finite-math-only)"
 )
+_INCLUDED = re.compile(r'(?:include|extern from) "([\w./]+)"')
+_CIMPORTED = re.compile(r"from bogolon\.([\w.]+) cimport")
 _INSTALL = (
     "Install one: `sudo apt install g++` (Debian, Ubuntu), `sudo dnf install gcc-c++` (Fedora), "
     "`xcode-select --install` (macOS) or `conda install cxx-compiler`; or set CXX to its path."
@@ -38,9 +40,23 @@ def headers() -> list[Path]:
     return sorted(INCLUDE.glob("*.hpp"))
 
 
+def made_from(source: Path) -> list[Path]:
+    """The source, and every file of the package that it includes or cimports, however deep."""
+    found = [source]
+    for path in found:
+        text = path.read_text("utf-8")
+        quoted = _INCLUDED.findall(text)
+        near = [folder / name for name in quoted for folder in (path.parent, INCLUDE)]
+        near += [PACKAGE / f"{name.replace('.', '/')}.pxd" for name in _CIMPORTED.findall(text)]
+        for file in map(Path.resolve, (path.with_suffix(".pxd"), *near)):
+            if file.is_file() and file not in found:
+                found.append(file)
+    return found
+
+
 def outdated(binary: Path, source: Path) -> bool:
     """Whether `binary` is missing, or older than something that it was made from."""
-    inputs = [source, Path(__file__), *headers()]
+    inputs = [Path(__file__), *made_from(source)]
     return not binary.exists() or any(p.stat().st_mtime > binary.stat().st_mtime for p in inputs)
 
 
@@ -72,9 +88,10 @@ def _chosen_compiler(variable: str, value: str) -> list[str]:
 def compile_module(name: str, source: Path, folder: Path) -> Path:
     """Compile `source` as the module with this dotted name, in a private folder."""
     compiler = find_compiler()
-    includes = [INCLUDE, _python_headers()]
+    includes = [INCLUDE, source.resolve().parent, _python_headers()]
     cython = [sys.executable, "-m", "cython", "-3", "--cplus", "--module-name", name]
-    _run("Cython", [*cython, f"-I{INCLUDE}", str(source.resolve()), "-o", "module.cpp"], folder)
+    cython += [f"-I{INCLUDE}", f"-I{PACKAGE.parent}"]
+    _run("Cython", [*cython, str(source.resolve()), "-o", "module.cpp"], folder)
     flags = [*FLAGS, *_tuning(compiler), *(f"-I{path}" for path in includes)]
     if _MAY_FUSE in source.read_bytes():
         flags.append("-ffp-contract=fast")

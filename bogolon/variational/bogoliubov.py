@@ -48,9 +48,9 @@ def band(
         squares, f = _eigenmodes(Z.T @ minus @ Z, Z.T @ plus @ Z, count - 1)
         squares, f = np.append(0, squares), np.column_stack([0 * psi, Z @ f])  # the gauge mode
     exact = (np.arange(len(squares)) == 0) & (l == 0)
-    if l == 1 and model.trap < WEAK_TRAP * abs(mu):
+    if l == 1 and model.gamma_r < WEAK_TRAP * abs(mu):
         # Kohn's theorem; without a trap it gives the translation mode. Either is listed first.
-        kohn = (2 * model.trap) ** 2
+        kohn = (2 * model.gamma_r) ** 2
         order = np.argsort(
             np.arange(len(squares)) != np.abs(squares - kohn).argmin(), kind="stable"
         )

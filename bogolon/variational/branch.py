@@ -6,7 +6,7 @@ from math import copysign, exp, log, sqrt
 from typing import NamedTuple
 
 from bogolon.model import Model
-from bogolon.variational import gaussian
+from bogolon.variational import single_gaussian as gaussian
 from bogolon.variational.amplitudes import Lost, slope
 from bogolon.variational.energy import Point
 

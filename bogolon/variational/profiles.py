@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from bogolon.results.stationary import Profile
+from bogolon.results.functions import Profile
 from bogolon.runtime.twofold import cast, exp, rounded
 from bogolon.variational.basis import Basis
 from bogolon.variational.energy import Point

@@ -8,15 +8,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bogolon.model import Model
-from bogolon.results.scan import BRANCHES, KINDS, OBSERVABLES, STATUSES, row_type
-from bogolon.results.stationary import Mode, Spectrum, State
+from bogolon.problems.line import Line
+from bogolon.problems.settings import Settings
+from bogolon.results.scan import KINDS, blank
+from bogolon.results.stationary import OBSERVABLES, Mode, Spectrum, State
 from bogolon.runtime.twofold import rounded
-from bogolon.settings import Settings
 from bogolon.variational import profiles
 from bogolon.variational.basis import Basis
 from bogolon.variational.bogoliubov import Band, band
 from bogolon.variational.energy import TERMS, Point
-from bogolon.variational.jacobian import Operators
+from bogolon.variational.gaussians.jacobian import Operators
 
 SQUARE_RADIUS = TERMS.index("trap")  # that term, without its coupling, is ⟨r²⟩
 
@@ -74,17 +75,17 @@ class Solution:
             functions = [
                 f
                 for basis, b in bands
-                for f in profiles.modes(basis, *b.amplitudes(), model.trap > 0)
+                for f in profiles.modes(basis, *b.amplitudes(), model.gamma_r > 0)
             ]
             modes = tuple(replace(m, u=u, v=v) for m, (u, v) in zip(modes, functions, strict=True))
         return Spectrum(model, settings, state(self.point, errors, sample), modes, info)
 
 
 def table(
-    targets: NDArray, settings: Settings, values: NDArray, errors: NDArray, parts: NDArray
+    line: Line, targets: NDArray, values: NDArray, errors: NDArray, parts: NDArray
 ) -> NDArray[np.void]:
     """The rows of a scan, from rows of values and errors as a `Solution` has them."""
-    rows = np.zeros(len(targets), row_type(settings))
+    rows = blank(line, targets)
     omega = values[:, 3:].reshape(rows["omega"].shape)
     rows["value"], rows["parts"], rows["errors"] = targets, parts + 0.0, errors[:, :3]
     for name, column in zip(OBSERVABLES, values[:, :3].real.T, strict=True):
@@ -92,7 +93,6 @@ def table(
     l, n = np.indices(omega.shape[1:])
     rows["omega"], rows["growth"], rows["kind"] = omega.real, omega.imag, kinds(l, n, omega)
     rows["error"] = errors[:, 3:].reshape(omega.shape) * (omega != 0)
-    rows["branch"], rows["status"] = BRANCHES.index(settings.branch), STATUSES.index("ok")
     return rows
 
 

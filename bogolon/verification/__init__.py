@@ -3,7 +3,3 @@
 `appendix` is the paper as printed and `derived` is what SymPy makes of the ansatz. `proof`
 compares the two, and `crosschecks` holds the derivation against integrals done directly.
 """
-
-from bogolon.verification.driver import integral as integral
-from bogolon.verification.driver import verify as verify
-from bogolon.verification.driver import verify_formula as verify_formula

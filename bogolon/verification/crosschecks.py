@@ -10,12 +10,12 @@ import sympy as sp
 from mpmath import mp
 
 from bogolon import multiprecision
-from bogolon.codegen import angular
-from bogolon.codegen.elements import Terms
-from bogolon.kernelspec import all_channels
+from bogolon.codegen.spherical import angular
+from bogolon.codegen.spherical.elements import Terms
 from bogolon.model import Model
 from bogolon.results.verification import CrossCheck
 from bogolon.runtime.flow import Flow
+from bogolon.runtime.spec import all_channels
 from bogolon.verification import direct, quadrature
 from bogolon.verification.derived import FOUR, INTEGRALS, K_PAIRS, PARAMETERS
 from bogolon.verification.notation import SYMBOLS

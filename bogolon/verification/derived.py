@@ -7,9 +7,10 @@ from typing import Any
 
 import sympy as sp
 
-from bogolon.codegen import angular, ansatz, elements, hamiltonian, radial
-from bogolon.codegen.elements import Terms
-from bogolon.kernelspec import Channel
+from bogolon.codegen import ansatz, hamiltonian, radial
+from bogolon.codegen.spherical import angular, elements
+from bogolon.codegen.spherical.elements import Terms
+from bogolon.problems.sectors import Channel
 from bogolon.verification import direct, notation
 
 Indices = dict[str, int]

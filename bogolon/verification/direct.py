@@ -8,7 +8,7 @@ from math import factorial, prod
 
 import sympy as sp
 
-from bogolon.kernelspec import Channel
+from bogolon.problems.sectors import Channel
 from bogolon.verification.notation import cos_theta, r_greater, r_less, w
 
 _, X = sp.ring([cos_theta], sp.QQ)

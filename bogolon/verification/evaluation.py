@@ -12,7 +12,7 @@ from itertools import product
 import sympy as sp
 from sympy.physics.wigner import wigner_3j
 
-from bogolon.codegen.elements import Terms, times
+from bogolon.codegen.spherical.elements import Terms, times
 from bogolon.verification import appendix, direct
 from bogolon.verification.derived import Indices, channels, substituted
 from bogolon.verification.notation import L_INDICES, M_INDICES, Formula, Sphere, ThreeJ, Y, plain

@@ -6,8 +6,8 @@ from typing import Any
 import sympy as sp
 from sympy.printing.latex import LatexPrinter
 
-from bogolon.codegen import elements as e
 from bogolon.codegen import hamiltonian
+from bogolon.codegen.spherical import elements as e
 
 l, p, alpha = sp.symbols("l p alpha", integer=True, nonnegative=True)
 m = sp.Symbol("m", integer=True)

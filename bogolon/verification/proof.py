@@ -7,7 +7,7 @@ from functools import cache
 
 import sympy as sp
 
-from bogolon.codegen.elements import A_ij, A_kl, Terms, times
+from bogolon.codegen.spherical.elements import A_ij, A_kl, Terms, times
 from bogolon.results.verification import Counterexample, Verdict
 from bogolon.verification.derived import INTEGRALS, Indices, Integral
 from bogolon.verification.evaluation import NAMED, Evaluator

@@ -12,7 +12,7 @@ from typing import Any
 from mpmath import mp
 from mpmath.calculus.quadrature import GaussLegendre
 
-from bogolon.kernelspec import Channel
+from bogolon.problems.sectors import Channel
 
 Number = Any  # mpf or mpc
 

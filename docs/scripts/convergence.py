@@ -6,14 +6,14 @@ import matplotlib.pyplot as plt
 import numpy as np
 
 import bogolon
-from bogolon.plots.style import colour
+from bogolon.output.plots.style import colour
+from bogolon.problems.settings import Settings
 from bogolon.runtime.twofold import cast
-from bogolon.settings import Settings
 from bogolon.variational.basis import Basis, IllConditioned
 from bogolon.variational.bogoliubov import band
+from bogolon.variational.converged.level import Level
+from bogolon.variational.converged.placement import Extent
 from bogolon.variational.energy import operators
-from bogolon.variational.frozen import Level
-from bogolon.variational.placement import Extent
 
 MODEL, L, MODES = bogolon.Model(a=-0.4, monopolar=True), 2, 20
 STYLES = {

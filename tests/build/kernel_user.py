@@ -11,8 +11,8 @@ import types
 from concurrent.futures import ThreadPoolExecutor
 
 from bogolon.errors import BuildError
-from bogolon.kernelspec import KernelSpec
 from bogolon.runtime.loader import load_kernel
+from bogolon.runtime.spec import KernelSpec
 
 SPEC = KernelSpec("flow", "float64", ((7, 3),))
 SOURCE = """

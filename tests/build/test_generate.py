@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import bogolon
-from bogolon.cli import main
+from bogolon.cli.frame import main
 
 PAIR = ["--l-max", "2", "--channel", "2", "-1", "--channel", "1", "1"]
 IMPORTS = """

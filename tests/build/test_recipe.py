@@ -6,8 +6,8 @@ from importlib.machinery import EXTENSION_SUFFIXES
 import pytest
 
 from bogolon.errors import BuildError
-from bogolon.kernelspec import SHIPPED, KernelSpec
 from bogolon.runtime import cache, loader, toolchain
+from bogolon.runtime.spec import SHIPPED, KernelSpec
 
 NEW = KernelSpec("flow", "float64", ((7, 3),))
 
@@ -21,7 +21,7 @@ def package(tmp_path, monkeypatch):
         (root / name).parent.mkdir(parents=True)
         (root / name).write_text("before")
     (root / "generated").mkdir()
-    (root / f"{shipped}.pyx").write_text("before")
+    (root / f"{shipped}.pyx").write_text('cdef extern from "scalar.hpp"')
     (root / f"{shipped}{EXTENSION_SUFFIXES[0]}").touch()
     monkeypatch.setattr(toolchain, "PACKAGE", root)
     monkeypatch.setattr(toolchain, "INCLUDE", root / "include")

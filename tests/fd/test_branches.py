@@ -6,8 +6,9 @@ from dataclasses import replace
 import pytest
 from pytest import approx
 
-from bogolon import ConvergenceError, Model, NoStateError, critical, fd, spectrum
-from bogolon.settings import Settings
+from bogolon import ConvergenceError, Model, NoStateError, critical, spectrum
+from bogolon.fd.radial import driver as fd
+from bogolon.problems.settings import Settings
 
 
 @pytest.mark.parametrize("nodes", [0, 2])

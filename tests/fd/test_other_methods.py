@@ -5,10 +5,10 @@ import pytest
 from pytest import approx
 
 from bogolon import ConvergenceError, Model, spectrum
-from bogolon.fd.bdg import band
-from bogolon.fd.branches import rough_state
 from bogolon.fd.imaginary_time import relax
-from bogolon.fd.piecewise import PiecewiseGrid, powell
+from bogolon.fd.radial.bdg import band
+from bogolon.fd.radial.branches import rough_state
+from bogolon.fd.radial.piecewise import PiecewiseGrid, powell
 from bogolon.fd.shooting import shoot
 
 MODEL = Model(a=-0.4, monopolar=True)

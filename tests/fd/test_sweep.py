@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from bogolon import Model, critical, spectrum
-from bogolon.fd.schemes import SCHEMES
+from bogolon.fd.radial.schemes import SCHEMES
 
 
 def draw(seed):

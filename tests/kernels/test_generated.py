@@ -9,10 +9,12 @@ import pytest
 import sympy as sp
 
 import bogolon
-from bogolon.codegen import angular, formulas, hamiltonian, render
+from bogolon.codegen import hamiltonian
 from bogolon.codegen.ansatz import r
-from bogolon.kernelspec import SHIPPED, KernelSpec
+from bogolon.codegen.render import render
+from bogolon.codegen.spherical import angular, formulas
 from bogolon.runtime import toolchain
+from bogolon.runtime.spec import SHIPPED, KernelSpec
 
 GENERATED = Path(bogolon.__file__).with_name("generated")
 
@@ -60,7 +62,7 @@ def test_a_new_term_is_one_definition(add_term, tmp_path):
     kernel.__spec__.loader.exec_module(kernel)
 
     K, h = np.empty((2, 2), complex), np.empty(2, complex)
-    kernel.assemble(1, np.array(kernel.couplings(0.0, 1.0, False), float), z, K, h)
+    kernel.assemble(1, np.array([1.0, 1.0, 0.0, 0.0]), z, K, h)
     mean_r4 = 15 / (16 * A**2) * (pi / (2 * A)) ** 1.5
     assert without[0] - h[0] == pytest.approx(mean_r4 / 3, rel=1e-13)
 

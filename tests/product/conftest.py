@@ -6,7 +6,7 @@ import matplotlib
 import pytest
 
 import bogolon
-from bogolon.cli import main
+from bogolon.cli.frame import main
 
 matplotlib.use("agg")
 

@@ -6,10 +6,11 @@ from dataclasses import fields
 
 import pytest
 
-from bogolon import api
-from bogolon.cli import COMMANDS, options, parse
+from bogolon.cli import options
+from bogolon.cli.frame import COMMANDS, parse
 from bogolon.cli.parsing import complex_number, whole
-from bogolon.settings import Settings
+from bogolon.drivers import stationary as api
+from bogolon.problems.settings import Settings
 
 SMALL = "spectrum --trap 1 --method fd --l-max 2 --modes 2"
 
@@ -148,7 +149,7 @@ def test_an_ascii_terminal():
 
 def test_a_variational_spectrum_imports_no_heavy_library():
     code = (
-        "import sys; from bogolon.cli import main; "
+        "import sys; from bogolon.cli.frame import main; "
         "assert main('spectrum --monopolar -a -0.4 --json'.split()) == 0; print(*sys.modules)"
     )
     loaded = process("-c", code, capture_output=True, check=True).stdout.splitlines()[-1].split()

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from matplotlib.image import imread
 
 from bogolon import InputError, plot
-from bogolon.plots import PANELS
+from bogolon.output.plots.panels import PANELS
 
 
 def test_terminal_and_notebook_show_the_same_cells(results, kind):

@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 import bogolon
-from bogolon.cli import main, parse
+from bogolon.cli.frame import main, parse
 
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

@@ -8,8 +8,9 @@ import pytest
 import xarray as xr
 
 import bogolon
-from bogolon import InputError, api, load, save, to_xarray
-from bogolon.files import csv, formats
+from bogolon import InputError, load, save, to_xarray
+from bogolon.drivers import stationary as api
+from bogolon.output.files import csv, formats
 
 
 def assert_same(found, wanted):

@@ -3,9 +3,9 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from bogolon import paper
+from bogolon.output.plots.panels import save_figure
 from bogolon.paper import calculations, verdicts
-from bogolon.plots import save_figure
+from bogolon.paper import driver as paper
 
 
 def test_figures_data_and_verdicts(cli, monkeypatch):

@@ -4,7 +4,7 @@ import shlex
 import pytest
 
 import bogolon
-from bogolon.cli import main
+from bogolon.cli.frame import main
 
 
 @pytest.fixture

@@ -7,7 +7,7 @@ import pytest
 
 import bogolon
 from bogolon import ConvergenceError, InputError, Model
-from bogolon.cli import main
+from bogolon.cli.frame import main
 
 MODEL = Model(trap=1)
 SCAN = {"a": [0.5, 0, -0.3, -0.5, -0.7], "method": "fd", "l_max": 1, "modes": 2}
@@ -31,7 +31,7 @@ def partial(out):
 @pytest.fixture
 def interrupt(watch, out, monkeypatch):
     """Stops a scan after so many points. Returns the list of the a that are solved later."""
-    monkeypatch.setattr("bogolon.scanning.workers.OWN_TURN", 0)
+    monkeypatch.setattr("bogolon.drivers.scanning.workers.OWN_TURN", 0)
 
     def after(count, failing=None):
         seen = []
@@ -100,7 +100,7 @@ def test_a_killed_command_resumes_and_leaves_no_worker(jobs, out, partial, capsy
     words = "scan --trap-range 1 2 40 --method fd --l-max 0 --modes 2".split()  # noqa: SIM905
     words += ["--jobs", str(jobs), "--out", str(out)]
     script = (
-        "import sys, bogolon.cli, bogolon.scanning.workers as w;"
+        "import sys, bogolon.cli, bogolon.drivers.scanning.workers as w;"
         "w.OWN_TURN = w.WORKER_TURN = 0; bogolon.cli.main(sys.argv[1:])"
     )
     with subprocess.Popen([sys.executable, "-c", script, *words], stdout=subprocess.PIPE) as run:

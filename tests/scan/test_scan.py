@@ -7,8 +7,8 @@ import pytest
 
 import bogolon
 from bogolon import ConvergenceError, InputError, Model
+from bogolon.drivers.scanning import runs, sweep
 from bogolon.results.scan import Missing, Scan, tabulate
-from bogolon.scanning import line, sweep
 
 MONOPOLAR, TRAP = Model(monopolar=True), Model(trap=1)
 SMALL = {"l_max": 1, "modes": 2}
@@ -108,9 +108,9 @@ def test_a_failed_point_is_marked_and_the_rest_are_kept(watch, caplog):
 
 
 def test_a_long_scan_is_solved_in_runs_and_shows_progress(monkeypatch, caplog):
-    monkeypatch.setattr(line, "LONGEST_RUN", 2)
+    monkeypatch.setattr(runs, "LONGEST_RUN", 2)
     monkeypatch.setattr(sweep, "FIRST_REPORT", 0)
-    monkeypatch.setattr("bogolon.scanning.workers.OWN_TURN", 0)
+    monkeypatch.setattr("bogolon.drivers.scanning.workers.OWN_TURN", 0)
     with caplog.at_level(logging.INFO, "bogolon"):
         scan = bogolon.scan(TRAP, trap=[3, 1, 2, 2, 5], method="fd", **SMALL)
     assert scan.mu == close([9, 3, 6, 6, 15])

@@ -9,7 +9,7 @@ from threadpoolctl import threadpool_info, threadpool_limits
 
 import bogolon
 from bogolon import BogolonError, Model
-from bogolon.scanning import workers
+from bogolon.drivers.scanning import workers
 
 MODEL = Model(trap=1)
 SCAN = {"a": np.linspace(-0.7, 1, 18), "l_max": 1, "modes": 2}

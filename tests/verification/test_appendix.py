@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 import bogolon
-from bogolon.cli import main
+from bogolon.cli.frame import main
 from bogolon.verification import appendix, proof
 from bogolon.verification.derived import INTEGRALS
 from bogolon.verification.evaluation import Evaluator

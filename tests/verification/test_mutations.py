@@ -5,8 +5,9 @@ from dataclasses import replace
 import pytest
 import sympy as sp
 
-from bogolon.cli import main
-from bogolon.codegen import angular, ansatz, elements, hamiltonian, integrals, radial
+from bogolon.cli.frame import main
+from bogolon.codegen import ansatz, hamiltonian, integrals, radial
+from bogolon.codegen.spherical import angular, elements
 from bogolon.runtime.flow import Flow
 from bogolon.verification import appendix, crosschecks, proof
 from bogolon.verification.evaluation import Evaluator

@@ -1,0 +1,115 @@
+"""The `bogolon` command.
+
+A command is one line in COMMANDS and the module of that name, which defines
+
+    configure(parser)     add its options, with the groups in `options`
+    run(args) -> Report   compute; raise a BogolonError to refuse
+
+Only the chosen command's module is imported. The frame does the rest: --json, --quiet,
+--out and --plot (see `output`), messages on stderr and the exit status.
+"""
+
+import logging
+import os
+import sys
+from argparse import Namespace
+from collections.abc import Sequence
+from importlib import import_module
+
+from bogolon.cli.parsing import Parser, normalise_dashes
+from bogolon.errors import BogolonError
+from bogolon.version import __version__
+
+COMMANDS = {
+    "spectrum": "a stationary state and its Bogoliubov modes",
+    "critical": "the scattering length below which the condensate collapses",
+    "scan": "spectra along a branch, over a or the trap strength",
+    "evolve": "the condensate in time, after a quench or a kick",
+    "generate": "compile the flow kernel for an l_max ahead of its first use",
+    "verify": "a verdict on each formula of the paper's appendix",
+    "paper": "the figures and the claims of the paper, computed anew",
+}
+INTERRUPTED = 130  # the shell's status for SIGINT
+
+log = logging.getLogger("bogolon")
+
+
+class _Messages(logging.Formatter):
+    def format(self, record: logging.LogRecord) -> str:
+        level = "" if record.levelno < logging.WARNING else f"{record.levelname.lower()}: "
+        return f"bogolon: {level}{record.getMessage()}"
+
+
+def parse(argv: Sequence[str]) -> Namespace:
+    argv = [normalise_dashes(word) for word in argv]
+    if argv:
+        argv[0] = argv[0].lower()
+    parser = Parser(
+        prog="bogolon",
+        description="Stationary states, spectra and dynamics of Bose-Einstein condensates.",
+        epilog="Start with: bogolon spectrum --monopolar -a -0.4",
+    )
+    parser.add_argument("--version", action="version", version=f"bogolon {__version__}")
+    commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
+    for name, summary in COMMANDS.items():
+        command = commands.add_parser(name, help=summary, description=f"bogolon {name}: {summary}.")
+        if argv[:1] == [name]:
+            module = import_module(f"bogolon.cli.{name}")
+            module.configure(command)
+            command.add_argument("--json", action="store_true", help="print one JSON document")
+            command.add_argument("-q", "--quiet", action="store_true", help="show no progress")
+            command.set_defaults(run=module.run)
+    return parser.parse_args(argv)
+
+
+def _run(argv: Sequence[str]) -> int:
+    try:
+        args = parse(argv)
+    except SystemExit as stop:  # --help and --version
+        return int(stop.code or 0)
+    from bogolon.cli import output  # here, so that Ctrl-C while NumPy loads is caught too
+
+    log.setLevel(logging.WARNING if args.quiet else logging.INFO)
+    output.require_writable(args)
+    report = args.run(args)
+    output.deliver(report, args)
+    return report.status
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run a command and return its exit status. Every failure becomes one message."""
+    handler, level = logging.StreamHandler(sys.stderr), log.level
+    handler.setFormatter(_Messages())
+    log.addHandler(handler)
+    if hasattr(sys.stdout, "reconfigure"):  # a terminal without Greek letters still gets its table
+        sys.stdout.reconfigure(errors="replace")
+    try:
+        return _run(sys.argv[1:] if argv is None else argv)
+    except BogolonError as error:
+        log.error("%s", error)
+        return error.exit_status
+    except KeyboardInterrupt:
+        log.error("interrupted")
+        return INTERRUPTED
+    except BrokenPipeError:  # the reader, such as `head`, has had enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
+    except Exception as error:
+        if os.environ.get("BOGOLON_DEBUG"):
+            raise
+        log.error("%s", _describe(error))
+        return 1
+    finally:
+        log.removeHandler(handler)
+        log.setLevel(level)
+
+
+def _describe(error: Exception) -> str:
+    if isinstance(error, MemoryError):
+        return "out of memory: ask for fewer modes, points or samples"
+    if isinstance(error, OSError):
+        return str(error)
+    return (
+        f"{type(error).__name__}: {error}. This is a fault in bogolon; "
+        "set BOGOLON_DEBUG=1 to see where it arose"
+    )

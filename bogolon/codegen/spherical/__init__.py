@@ -1,0 +1,1 @@
+"""The family of spherical Gaussians times r^l Y_lm."""

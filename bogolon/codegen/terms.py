@@ -1,0 +1,68 @@
+"""What the package needs to know of each term without SymPy: the rows of generated/terms.py."""
+
+import keyword
+from dataclasses import dataclass
+from typing import Any
+
+import sympy as sp
+
+from bogolon.codegen import ansatz, hamiltonian, integrals
+from bogolon.codegen.hamiltonian import OneBody, Term, TwoBody
+
+FIELDS = {  # the type and default of a parameter, by what its term takes
+    "number": "float = 0.0",
+    "switch": "bool = False",
+    "axes": "float | Sequence[float] = 0.0",
+}
+SYMMETRIES = ("spherical", "cylindrical")
+
+
+@dataclass(frozen=True)
+class Row:
+    term: Term
+    bodies: int
+    scaling: int
+    parameter: str
+    coupling: str
+
+
+def scaling(term: OneBody | TwoBody) -> int:
+    """The power of length by which the term's energy grows when a normalised ψ is dilated."""
+    if isinstance(term, OneBody):
+        weights = integrals.one_body(term).items()
+        powers = {2 * (j - sp.degree(weight, ansatz.A) - 1) for j, weight in weights}
+    elif term.transform is None:
+        pair = integrals.two_body(term)
+        powers = {2 * pair.shift - 4 * pair.exponent - 5}
+    else:  # Euler's theorem gives the degree of v(k)
+        slope = sum(k * term.transform.diff(k) for k in hamiltonian.WAVE_VECTOR)
+        powers = {-3 - sp.simplify(slope / term.transform)}
+    if len(powers) != 1 or not sp.sympify(*powers).is_Integer:
+        raise ValueError(f"the {term.name} term mixes powers of length: give each its own term")
+    return int(*powers)
+
+
+def _row(term: OneBody | TwoBody) -> Row:
+    symbols = term.coupling.free_symbols
+    parameter = "".join(symbol.name for symbol in symbols)
+    for name in filter(None, (term.name, parameter)):
+        if not (name.isascii() and name.isidentifier()) or keyword.iskeyword(name):
+            raise ValueError(f"{name!r} goes into code: name it as you would a Python variable")
+    if len(symbols) > 1 or any(term.coupling.subs(symbol, 0) != 0 for symbol in symbols):
+        raise ValueError(f"the {term.name} term's coupling must vanish with its one parameter")
+    if term.takes not in FIELDS or term.symmetry not in SYMMETRIES:
+        raise ValueError(f"the {term.name} term takes one of {list(FIELDS)}, and has {SYMMETRIES}")
+    coupling = sp.sstr(sp.N(term.coupling, 20), full_prec=False)
+    return Row(term, 1 if isinstance(term, OneBody) else 2, scaling(term), parameter, coupling)
+
+
+def description() -> dict[str, Any]:
+    """The template's context. A parameter is described by the first term that has it."""
+    terms: list[OneBody | TwoBody] = [*hamiltonian.ONE_BODY, *hamiltonian.TWO_BODY]
+    if len({term.name for term in terms}) < len(terms):
+        raise ValueError("two terms have one name")
+    rows = [_row(term) for term in terms]
+    first = {row.parameter: row.term for row in reversed(rows) if row.parameter}
+    order = dict.fromkeys([*map(str, hamiltonian.PARAMETERS), *(row.parameter for row in rows)])
+    parameters = {name: first[name] for name in order if name in first}
+    return {"rows": rows, "parameters": parameters, "fields": FIELDS}

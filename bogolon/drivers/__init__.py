@@ -1,0 +1,1 @@
+"""spectrum, critical, scan and evolve, whichever method serves them."""

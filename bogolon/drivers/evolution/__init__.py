@@ -1,0 +1,1 @@
+"""A condensate in time, by either method."""

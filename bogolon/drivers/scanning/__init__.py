@@ -1,0 +1,1 @@
+"""Spectra along a branch, by continuation."""

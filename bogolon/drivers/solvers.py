@@ -1,0 +1,109 @@
+"""Which solver serves which model. Each is imported when it is chosen, to keep start-up short."""
+
+from collections.abc import Callable, Collection, Iterator
+from dataclasses import replace
+from typing import NamedTuple, Protocol
+
+from bogolon.errors import InputError
+from bogolon.model import Model, require_terms
+from bogolon.problems.line import Line, Values
+from bogolon.problems.settings import Settings
+from bogolon.results.scan import Batch
+from bogolon.results.stationary import Critical, Spectrum
+
+
+class Stationary(Protocol):
+    """The `driver` module of a solver."""
+
+    @property
+    def TERMS(self) -> Collection[str]: ...
+
+    def spectrum(self, model: Model, settings: Settings) -> Spectrum: ...
+
+    def critical(self, model: Model, settings: Settings) -> Critical: ...
+
+    def follow(self, line: Line, values: Values) -> Iterator[Batch]:
+        """The points at these values, in order. They run towards the fold."""
+
+
+def _converged() -> Stationary:
+    from bogolon.variational.converged import driver
+
+    return driver
+
+
+def _gaussians() -> Stationary:
+    from bogolon.variational.gaussians import driver
+
+    return driver
+
+
+def _radial() -> Stationary:
+    from bogolon.fd.radial import driver
+
+    return driver
+
+
+def _ellipsoids() -> Stationary:
+    from bogolon.variational.ellipsoids import driver
+
+    return driver
+
+
+def _anisotropic() -> Stationary:
+    from bogolon.fd.anisotropic import driver
+
+    return driver
+
+
+def _thomas_fermi() -> Stationary:
+    from bogolon.fd.thomas_fermi import driver
+
+    return driver
+
+
+class Solver(NamedTuple):
+    method: str
+    spherical: bool  # whether it needs a spherical model and ansatz
+    gaussians: bool  # whether it takes a given number of them
+    load: Callable[[], Stationary]
+
+
+SOLVERS = (
+    Solver("variational", True, False, _converged),
+    Solver("variational", True, True, _gaussians),
+    Solver("fd", True, False, _radial),
+    Solver("thomas-fermi", True, False, _thomas_fermi),
+    Solver("variational", False, True, _ellipsoids),
+    Solver("fd", False, False, _anisotropic),
+)
+
+
+def methods(model: Model, settings: Settings) -> list[Settings]:
+    method = "variational" if model.symmetry == "spherical" else "fd"
+    return [replace(settings, method=method) if settings.method == "auto" else settings]
+
+
+def stationary(model: Model, settings: Settings) -> Stationary:
+    """The solver of a named method."""
+    spherical = model.symmetry == "spherical" and settings.ansatz == "harmonic"
+    for solver in SOLVERS:
+        if solver[:3] == (settings.method, spherical, bool(settings.gaussians)):
+            found = solver.load()
+            require_terms(model, found.TERMS, f"--method {settings.method}", "leave --method out")
+            return found
+    raise InputError(f"--method {settings.method} does not serve this {model.symmetry} model")
+
+
+def spectrum(model: Model, settings: Settings) -> Spectrum:
+    settings = methods(model, settings)[0]
+    return stationary(model, settings).spectrum(model, settings)
+
+
+def critical(model: Model, settings: Settings) -> Critical:
+    settings = methods(model, settings)[0]
+    return stationary(model, settings).critical(model, settings)
+
+
+def follow(line: Line, values: Values) -> Iterator[Batch]:
+    return stationary(line.model, line.settings).follow(line, values)

@@ -1,0 +1,1 @@
+"""Spherical models, by finite differences on a radial grid."""

@@ -1,1 +1,0 @@
-"""Results as xarray datasets, and as NetCDF, JSON and CSV files."""

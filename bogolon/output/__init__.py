@@ -1,0 +1,1 @@
+"""What becomes of a result: tables, documents, files and plots."""

@@ -1,0 +1,174 @@
+"""Results as strict JSON and back, driven by the dataclasses' fields and annotations.
+
+A complex value is {"real": …, "imag": …}, NaN is null, and ±∞ is "Infinity" or "-Infinity".
+Fields with repr=False, such as radial functions, are bulky: only a `whole` document has them.
+It keeps arrays of floats as they are, for each file format to store in its own way.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import MISSING, fields, is_dataclass
+from functools import cache
+from types import NoneType, UnionType
+from typing import Any, Union, get_args, get_origin, get_type_hints
+
+import numpy as np
+
+from bogolon.model import Model
+from bogolon.problems.line import Line
+from bogolon.problems.settings import Settings
+from bogolon.results.scan import Missing, Point, Scan, blank, distinct, tabulate
+from bogolon.results.stationary import Critical, Spectrum
+from bogolon.units.scales import PhysicalModel
+
+INFINITIES = {"Infinity": math.inf, "-Infinity": -math.inf}
+# Properties that readers want too.
+DERIVED = {"State": ("virial",), "Critical": ("a_crit",), "Accuracy": ("digits",)}
+
+
+def to_document(value: Any, whole: bool = False) -> Any:
+    if isinstance(value, float):
+        if math.isfinite(value):
+            return float(value)
+        return None if math.isnan(value) else "Infinity" if value > 0 else "-Infinity"
+    if value is None or isinstance(value, str | int):
+        return value
+    if isinstance(value, Scan):
+        return _shared(value, whole) | {"points": [_point(point) for point in value]}
+    if is_dataclass(value):
+        names = _names(type(value), whole)  # type: ignore[arg-type]
+        return {name: to_document(getattr(value, name), whole) for name in names}
+    if isinstance(value, dict):
+        return {str(key): to_document(item, whole) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [to_document(item, whole) for item in value]
+    if whole and isinstance(value, np.ndarray) and value.ndim and value.dtype.kind in "fc":
+        return value
+    if np.iscomplexobj(value):
+        return {"real": to_document(value.real), "imag": to_document(value.imag)}
+    if isinstance(value, np.ndarray | np.generic):
+        finite = value.dtype.kind == "f" and np.isfinite(value).all()
+        return value.tolist() if finite else to_document(value.tolist(), whole)
+    raise TypeError(f"a {type(value).__name__} has no JSON form")
+
+
+def scan_by_columns(scan: Scan) -> dict[str, Any]:
+    """A whole document with the table's `columns` and the distinct `notes` in place of `points`."""
+    notes, places = distinct(scan.notes)
+    columns = {name: scan.table[name] for name in scan.table.dtype.names or ()}
+    columns["note"] = np.array(places)
+    return _shared(scan, True) | {"columns": columns, "notes": to_document(notes)}
+
+
+def _shared(scan: Scan, whole: bool) -> dict[str, Any]:
+    return to_document({name: getattr(scan, name) for name in _names(Scan, False)}, whole)
+
+
+def _point(point: Point) -> dict[str, Any]:
+    """Every point has the same keys, so that a script can loop over them."""
+    labels = {"a": point.model.a, "trap": point.model.trap, "branch": point.settings.branch}
+    return labels | {"status": "ok", "state": None, "modes": []} | to_document(point)
+
+
+@cache
+def _names(cls: type, whole: bool) -> tuple[str, ...]:
+    stored = tuple(field.name for field in fields(cls) if whole or field.repr)
+    return DERIVED.get(cls.__name__, ()) + stored
+
+
+_hints = cache(get_type_hints)
+
+
+def from_document(kind: Any, document: Any) -> Any:
+    """The value of type `kind` that `to_document` wrote. ValueError if it is none."""
+    origin, arguments = get_origin(kind) or kind, get_args(kind)
+    if origin in (Union, UnionType):
+        return _first_fit(arguments, document)
+    if origin is Scan:
+        return _scan(document)
+    if origin is Model and "units" in document:
+        return _dataclass(PhysicalModel, document)
+    if is_dataclass(origin):
+        return _dataclass(origin, _expect(dict, document))
+    if origin is dict:
+        key, item = arguments
+        return {key(k): from_document(item, v) for k, v in _expect(dict, document).items()}
+    if origin is Sequence:
+        origin, arguments = tuple, (*arguments, ...)
+    if origin in (tuple, list):
+        items = _expect(list, document)
+        kinds = arguments[:1] * len(items) if origin is list or ... in arguments else arguments
+        return origin(from_document(k, item) for k, item in zip(kinds, items, strict=True))
+    if origin is np.ndarray:
+        array = np.array(_untyped(document))
+        if array.dtype.kind not in "biufcU" or array.ndim == 0:
+            raise ValueError("an array is malformed")
+        return array
+    if origin in (float, complex):
+        return origin(_expect(origin | float | int, _untyped(document)))
+    if kind is int and isinstance(document, float) and document.is_integer():
+        return int(document)  # other programs rewrite 3 as 3.0
+    return _untyped(document) if kind is Any else _expect(kind, document)
+
+
+def _scan(document: dict[str, Any]) -> Scan:
+    settings, parameter = from_document(Settings, document["settings"]), document["parameter"]
+    line = Line(from_document(Model, document["model"]), parameter, settings)
+    if "columns" in document:
+        columns, notes = document["columns"], _untyped(document["notes"])
+        table = blank(line, columns["value"])
+        for name in columns.keys() - {"note"}:  # format 1 has fewer
+            table[name] = columns[name]
+        batch = table, [notes[int(place)] for place in columns["note"]]
+    else:
+        points = [
+            _dataclass(Spectrum if point["status"] == "ok" else Missing, point)
+            for point in document["points"]
+        ]
+        batch = tabulate(line, [line.value(point.model) for point in points], points)
+    fold = from_document(Critical | None, document["fold"])
+    return Scan(line.model, settings, parameter, *batch, fold)
+
+
+def _expect(kind: Any, value: Any) -> Any:
+    if not isinstance(value, kind):
+        raise ValueError(f"found {value!r:.40} in place of {getattr(kind, '__name__', 'a number')}")
+    return value
+
+
+def _first_fit(kinds: tuple[Any, ...], document: Any) -> Any:
+    if document is None and NoneType in kinds:
+        return None
+    *others, last = (kind for kind in kinds if kind is not NoneType)
+    for kind in others:
+        try:
+            return from_document(kind, document)
+        except ValueError:
+            continue
+    return from_document(last, document)
+
+
+def _dataclass(cls: Any, document: dict[str, Any]) -> Any:
+    values = {}
+    for field in fields(cls):
+        if field.name in document:
+            try:
+                values[field.name] = from_document(_hints(cls)[field.name], document[field.name])
+            except ValueError as error:
+                raise ValueError(f"{field.name}: {error}") from None
+        elif field.default is MISSING and field.default_factory is MISSING:
+            raise ValueError(f"{cls.__name__} lacks {field.name!r}")
+    return cls(**values)
+
+
+def _untyped(document: Any) -> Any:
+    if isinstance(document, list):
+        return [item if type(item) is float else _untyped(item) for item in document]
+    if isinstance(document, dict):
+        items = {key: _untyped(item) for key, item in document.items()}
+        if items.keys() == {"real", "imag"}:
+            return (np.array(items["real"], float) + 1j * np.array(items["imag"], float)).tolist()
+        return items
+    if isinstance(document, str):
+        return INFINITIES.get(document, document)
+    return math.nan if document is None else document

@@ -1,0 +1,84 @@
+"""Results as labelled xarray datasets."""
+
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from bogolon.output.arrays import Arrays, arrays, physical_arrays
+from bogolon.output.document import to_document
+from bogolon.output.record import header
+
+COORDINATES = (
+    "a",
+    "trap",
+    "branch",
+    "r_mode",
+    "channel_l",
+    "channel_m",
+    "scattering_length",
+    "time",
+    "radius",
+)
+LONG_NAMES = {
+    "a": "scattering length",
+    "a_crit": "critical scattering length",
+    "l": "angular momentum",
+    "n": "radial quantum number",
+    "mu": "chemical potential",
+    "energy": "mean-field energy",
+    "r_rms": "root-mean-square radius",
+    "omega": "angular frequency",
+    "growth": "growth rate",
+    "error": "error estimate",
+    "psi": "wave function",
+    "phi": "1/r mean-field potential",
+    "r_mode": "radius of the samples of u and v",
+    "r2": "mean square radius",
+    "t": "time",
+}
+
+
+def to_xarray(result: Any, **extras: Any) -> xr.Dataset:
+    """The result's arrays, with the model and the settings as attributes.
+
+    A complex array x becomes x_real and x_imag, since NetCDF readers disagree about them.
+    `extras` are results derived from this one, whose arrays are added.
+    """
+    dataset = _dataset(arrays(result) | physical_arrays(result))
+    for extra in extras.values():
+        more = _dataset(arrays(extra)).drop_vars(list(dataset.data_vars), errors="ignore")
+        dataset = dataset.merge(more, join="left", compat="override")
+    return dataset.assign_attrs(_attributes(result))
+
+
+def _dataset(found: Arrays) -> xr.Dataset:
+    variables = {}
+    for name, (dims, values, unit) in found.items():
+        labels = {"long_name": LONG_NAMES.get(name, name.replace("_", " "))}
+        if values.dtype.kind in "fc":
+            labels["units"] = unit
+        if np.iscomplexobj(values):
+            variables[f"{name}_real"] = dims, np.array(values.real), labels
+            variables[f"{name}_imag"] = dims, np.array(values.imag), labels
+        else:
+            variables[name] = dims, np.array(values), labels
+    dataset = xr.Dataset(variables)
+    return dataset.set_coords(
+        [name for name in COORDINATES if name in dataset and dataset[name].ndim]
+    )
+
+
+def _attributes(result: Any) -> dict[str, Any]:
+    """Strings and numbers, which is all that NetCDF takes."""
+    found = header(result)
+    for part in ("model", "settings"):
+        found |= to_document(getattr(result, part, {}))
+    found |= {f"units_{name}": value for name, value in found.pop("units", {}).items()}
+    found |= {name: getattr(result, name, None) for name in ("status", "collapse_time")}
+    found.pop(getattr(result, "parameter", ""), None)  # a scan varies it
+    return {
+        name: int(value) if isinstance(value, bool) else value
+        for name, value in found.items()
+        if isinstance(value, str | int | float)
+    }

@@ -1,0 +1,1 @@
+"""What results show in a terminal or a notebook."""

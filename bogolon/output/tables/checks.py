@@ -1,0 +1,55 @@
+"""The layouts of what checks the program: mpmath's digits, the appendix, the paper's claims."""
+
+from bogolon.output.tables.render import Block, Estimate, Table
+from bogolon.results.accuracy import Accuracy
+from bogolon.results.paper import Reproduction
+from bogolon.results.verification import Verification
+
+
+def accuracy(result: Accuracy) -> list[Block]:
+    values = [(v.name, v.digits, Estimate(v.error), v.reference) for v in result.state]
+    for mode in result.modes:
+        parts = [(mode.omega, ""), (mode.growth, " i")]
+        reference = " + ".join(text + unit for text, unit in parts if float(text))
+        values.append((f"l={mode.l} n={mode.n}", mode.digits, Estimate(mode.error), reference))
+    return [
+        f"Check by mpmath to {result.reference_digits} digits: cond K = {result.cond_K:.1e} "
+        f"(scaled {result.scaled_cond_K:.1e})",
+        Table(("value", "right digits", "error", "reference"), values),
+        f"Every value has at least {result.digits} right digits"
+        + ("" if result.within_tol else ". The tolerance is NOT met"),
+    ]
+
+
+def verification(result: Verification) -> list[Block]:
+    formulas = [(f.name, f.verdict, f.scope) for f in result.formulas]
+    checks = [
+        (c.name, c.against, c.cases, "exact" if c.digits is None else int(c.digits), c.verdict)
+        for c in result.checks
+    ]
+    verdicts = [formula.verdict for formula in result.formulas]
+    counts = ", ".join(f"{v} {verdicts.count(v)}" for v in ("holds", "misprint", "fails"))
+    failed = sum(check.verdict == "fails" for check in result.checks)
+    return [
+        Table(("formula", "verdict", "proof (of the correction, for a misprint)"), formulas),
+        *(str(formula) for formula in result.formulas if not formula),
+        Table(("check", "against", "cases", "digits", "verdict"), checks),
+        f"Formulas up to l = {result.l_max}: {counts}. "
+        f"Checks: holds {len(checks) - failed}, fails {failed}",
+    ]
+
+
+def reproduction(result: Reproduction) -> list[Block]:
+    figures = [(figure.number, figure.caption) for figure in result.figures]
+    verdicts = [claim.verdict for claim in result.claims]
+    counts = ", ".join(f"{name} {verdicts.count(name)}" for name in dict.fromkeys(verdicts))
+    return [
+        f"Figures and their data are in {result.folder}",
+        Table(("figure", "shows"), figures),
+        *(
+            f"{claim.verdict.upper():9}paper: {claim.paper}\n{'':9}ours:  {claim.ours}\n"
+            f"{'':9}rule:  {claim.criterion}"
+            for claim in result.claims
+        ),
+        f"Verdicts on {len(verdicts)} claims: {counts}",
+    ]

@@ -1,0 +1,41 @@
+"""The symmetry sectors by which modes are labelled."""
+
+from dataclasses import dataclass
+from itertools import product
+
+Channel = tuple[int, int]  # (l, m) of a spherical harmonic
+
+PARITIES = tuple(map("".join, product("+-", repeat=3)))  # in x, y and z
+
+
+@dataclass(frozen=True, slots=True)
+class Sector:
+    """l for a sphere; m ≥ 0 and the parity in z for a cylinder; else the parities in x, y, z."""
+
+    l: int | None = None
+    m: int | None = None
+    parity: str | None = None
+
+    @property
+    def key(self) -> int | str:
+        """What `Spectrum.band` takes: l, or a string such as "2+" or "+-+"."""
+        if self.l is not None:
+            return self.l
+        return f"{'' if self.m is None else self.m}{self.parity}"
+
+    @property
+    def labels(self) -> dict[str, int | str]:
+        found = {"l": self.l, "m": self.m, "parity": self.parity}
+        return {name: label for name, label in found.items() if label is not None}
+
+    def __str__(self) -> str:
+        return ", ".join(f"{name} = {label}" for name, label in self.labels.items())
+
+
+def sectors(symmetry: str, l_max: int, m_max: int) -> tuple[Sector, ...]:
+    """Those that a spectrum lists, in its order. The first is the state's own."""
+    if symmetry == "spherical":
+        return tuple(Sector(l=l) for l in range(l_max + 1))
+    if symmetry == "cylindrical":
+        return tuple(Sector(m=m, parity=parity) for m in range(m_max + 1) for parity in "+-")
+    return tuple(Sector(parity=parity) for parity in PARITIES)

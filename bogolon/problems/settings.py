@@ -1,0 +1,110 @@
+"""What to compute for a model, and how: the checked options of a stationary calculation."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from bogolon.errors import InputError, NoStateError
+from bogolon.model import Model
+from bogolon.problems.sectors import Sector, sectors
+from bogolon.validation import choice, integer, number
+
+CHOICES = {
+    "branch": ("ground", "excited"),
+    "method": ("auto", "variational", "fd", "thomas-fermi"),
+    "ansatz": ("harmonic", "ellipsoidal", "general"),
+    "jacobian": ("exact", "finite-difference"),
+    "precision": ("auto", "float64", "double-double"),
+    "scheme": ("high-order", "paper"),
+}
+RANGES = {"nodes": (0, 8), "l_max": (0, 40), "m_max": (0, 40), "modes": (1, 60)}
+# The options that belong to one method, and so name it.
+OWNERS = {"nodes": "fd", "scheme": "fd"}
+OWNERS |= dict.fromkeys(("gaussians", "ansatz", "jacobian", "precision"), "variational")
+MOST_GAUSSIANS = 32
+TOLERANCES = (1e-13, 1e-1)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    """The keyword arguments of `spectrum`, `critical` and `scan`."""
+
+    branch: str = "ground"
+    nodes: int = 0
+    l_max: int = 3
+    m_max: int = 3
+    modes: int = 4  # for each sector, zero modes included
+    method: str = "auto"  # a result names the one that was used
+    gaussians: int | None = None  # None: choose a basis and converge
+    ansatz: str = "harmonic"
+    jacobian: str = "exact"
+    precision: str = "auto"
+    scheme: str = "high-order"
+    tol: float = 1e-7  # bounds |error| / max(1, |value|)
+
+    def __post_init__(self) -> None:
+        checked: dict[str, object] = {"tol": number("tol", self.tol, *TOLERANCES)}
+        for name, choices in CHOICES.items():
+            checked[name] = choice(name, getattr(self, name), choices)
+        for name, limits in RANGES.items():
+            checked[name] = integer(name, getattr(self, name), *limits)
+        if self.gaussians is not None:
+            checked["gaussians"] = integer("gaussians", self.gaussians, 1, MOST_GAUSSIANS)
+        for name, value in checked.items():
+            object.__setattr__(self, name, value)
+        self._settle_method()
+
+    def _settle_method(self) -> None:
+        for name, owner in OWNERS.items():
+            if getattr(self, name) != getattr(Settings, name):
+                if self.method == "auto":
+                    object.__setattr__(self, "method", owner)
+                elif self.method != owner:
+                    raise InputError(f"--{name} needs --method {owner}")
+        for name in ("jacobian", "ansatz"):
+            if (value := getattr(self, name)) != getattr(Settings, name) and not self.gaussians:
+                raise InputError(f"--{name} {value} needs a fixed ansatz: add --gaussians N")
+
+    def sectors(self, model: Model) -> tuple[Sector, ...]:
+        """Those that are listed for this model."""
+        return sectors(model.symmetry, self.l_max, self.m_max)
+
+
+def settings_for(model: Model, **options: Any) -> Settings:
+    """The settings for a caller's keywords. An l_max or m_max of None is the default."""
+    limit = {"spherical": "l_max", "cylindrical": "m_max"}.get(model.symmetry)
+    for name in ("l_max", "m_max"):
+        if options.get(name) is None:
+            options.pop(name, None)
+        elif name != limit:
+            remedy = {
+                "spherical": "use --l-max, or give the trap as two numbers",
+                "cylindrical": "use --m-max",
+                "triaxial": "all eight parities are listed, so leave it out",
+            }[model.symmetry]
+            raise InputError(
+                f"--{name[0]}-max does not label the modes of a {model.symmetry} model: {remedy}"
+            )
+    return Settings(**options)
+
+
+def require_branch(model: Model, branch: str) -> None:
+    """Refuse the one kind of request that has no state whatever the method."""
+    if branch == "excited" and model.a >= 0 and not model.a_dd:
+        raise NoStateError(
+            f"there is no excited branch at a = {model.a:g}: it is the barrier against collapse, "
+            "and shrinks to a point as a rises to 0. Choose a < 0, or --branch ground"
+        )
+
+
+class BelowFold(NoStateError):
+    """A model past the fold. It keeps the numbers, so that a driver can say them in units."""
+
+    def __init__(self, model: Model, a_crit: float, of: str = "") -> None:
+        super().__init__(model, a_crit, of)
+        self.model, self.a_crit, self.of = model, a_crit, of  # `of` names the ansatz
+
+    def __str__(self) -> str:
+        return (
+            f"no stationary state at a = {self.model.a:.11g}: the condensate collapses below the "
+            f"critical value a_crit = {self.a_crit:.11g}{self.of}. Choose a larger a"
+        )

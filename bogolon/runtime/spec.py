@@ -1,0 +1,96 @@
+"""Which kernel: the one description that the generator, the cache and setup.py share."""
+
+import hashlib
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from bogolon.errors import InputError
+from bogolon.problems.sectors import Channel
+from bogolon.validation import choice, integer
+
+PRECISIONS = ("float64", "double-double")
+HIGHEST_L = 40
+MOST_CHANNELS = 168  # every m up to l = 12; the table of Gaunt coefficients grows as l⁵
+
+
+def all_channels(l_max: int) -> tuple[Channel, ...]:
+    return tuple((l, m) for l in range(1, l_max + 1) for m in range(-l, l + 1))
+
+
+def axial_channels(l_max: int) -> tuple[Channel, ...]:
+    return tuple((l, 0) for l in range(1, l_max + 1))
+
+
+@dataclass(frozen=True)
+class KernelSpec:
+    """A `flow` kernel gives K, h and ż for its channels.
+
+    A `radial` or `radial_complex` one gives the integrals about a spherical state, for any l.
+    """
+
+    kind: str
+    precision: str = "float64"
+    channels: tuple[Channel, ...] = ()  # ascending, without (0, 0)
+
+    @property
+    def l_max(self) -> int:
+        return max((l for l, _ in self.channels), default=0)
+
+    @property
+    def name(self) -> str:
+        """The module's name."""
+        if self.kind != "flow":
+            shape = ""
+        elif self.channels == all_channels(self.l_max):
+            shape = f"_l{self.l_max}"
+        elif self.channels == axial_channels(self.l_max):
+            shape = f"_l{self.l_max}_axial"
+        else:
+            shape = (
+                f"_l{self.l_max}_{hashlib.sha256(repr(self.channels).encode()).hexdigest()[:12]}"
+            )
+        return self.kind + shape + {"float64": "", "double-double": "_dd"}[self.precision]
+
+
+def flow_spec(
+    l_max: int, channels: Iterable[Channel] | None = None, precision: str = "float64"
+) -> KernelSpec:
+    """The flow kernel for a user's request: every (l, m) up to l_max, or the given ones."""
+    l_max = integer("l_max", l_max, 0, HIGHEST_L)
+    try:
+        pairs = [(l, m) for l, m in (all_channels(l_max) if channels is None else channels)]
+    except (TypeError, ValueError):
+        raise InputError(f"channels must be pairs (l, m), not {channels!r}") from None
+    chosen = {(integer("a channel's l", l, 0, l_max), integer("its m", m, -l, l)) for l, m in pairs}
+    chosen.discard((0, 0))  # always present
+    if len(chosen) > MOST_CHANNELS:
+        raise InputError(
+            f"a flow kernel holds at most {MOST_CHANNELS} channels (every m up to l_max = 12), not "
+            f"{len(chosen)}: lower l_max, or choose a subset of channels such as m = 0"
+        )
+    return KernelSpec("flow", choice("precision", precision, PRECISIONS), tuple(sorted(chosen)))
+
+
+SHIPPED = (
+    *(KernelSpec(kind, p) for kind in ("radial", "radial_complex") for p in PRECISIONS),
+    *(KernelSpec("flow", "float64", all_channels(l)) for l in range(4)),
+    *(KernelSpec("flow", "float64", axial_channels(l)) for l in (2, 4, 6)),
+    *(KernelSpec("flow", "double-double", axial_channels(l)) for l in (0, 3, 6)),
+)
+
+
+def suited(channels: tuple[Channel, ...], precision: str) -> KernelSpec:
+    """The smallest shipped flow kernel that holds these channels, or else their own.
+
+    Spare channels that stay empty change nothing but the cost. Double-double is used only
+    briefly, so there any shipped kernel is cheaper than compiling one.
+    """
+    wanted = KernelSpec("flow", precision, channels)
+    ready = [
+        spec
+        for spec in SHIPPED
+        if (spec.kind, spec.precision) == ("flow", precision)
+        and set(channels) <= set(spec.channels)
+        and (precision != "float64" or spec.l_max <= wanted.l_max + 1)
+    ]
+    return min(ready, key=lambda spec: len(spec.channels), default=wanted)

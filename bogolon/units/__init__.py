@@ -1,0 +1,1 @@
+"""Physical units: reading quantities, and what the dimensionless numbers mean."""

@@ -1,0 +1,1 @@
+"""Frozen Gaussians, as many as the tolerance takes."""

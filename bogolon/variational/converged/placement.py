@@ -1,0 +1,132 @@
+"""Where to put frozen widths so that the error falls about as exp(-depth).
+
+These rules only decide how soon a basis converges. Whether it has is measured, by refining it.
+"""
+
+from dataclasses import dataclass
+from math import ceil, comb, exp, log, pi, sqrt
+
+import numpy as np
+from numpy.typing import NDArray
+
+from bogolon.model import Model
+from bogolon.variational import single_gaussian as gaussian
+from bogolon.variational.branch import first_guess
+
+FEW_MODES = 4  # of an oscillator, that real widths hold without ruinous cancellation
+BEYOND_USE = 1000  # more widths than any level takes
+DENSEST = 70  # the depth of the densest real ladder that double-double can carry at l = 0
+
+
+@dataclass(frozen=True)
+class Extent:
+    """The range of sizes in one or more states, from their single Gaussians."""
+
+    trap: float
+    monopolar: bool
+    widest: float
+    narrowest: float
+    binding: float  # the least -μ, which sets the exponential tail
+    excited: bool
+
+    @classmethod
+    def of(cls, models: list[Model], branch: str) -> "Extent":
+        widths = [first_guess(model, branch).width for model in models]
+        bindings = [
+            -gaussian.chemical_potential(model, width)
+            for model, width in zip(models, widths, strict=True)
+        ]
+        trap, monopolar = min(model.gamma_r for model in models), models[0].monopolar
+        return cls(trap, monopolar, min(widths), max(widths), min(bindings), branch == "excited")
+
+    @property
+    def flat(self) -> bool:
+        """Whether repulsion has given the state a Thomas-Fermi edge in its trap."""
+        return self.widest < 0.34 * self.trap
+
+    @property
+    def thomas_fermi(self) -> bool:
+        """Whether repulsion has made the cloud more than three times its free size."""
+        return self.widest < 0.1 * self._free_width
+
+    @property
+    def _free_width(self) -> float:
+        """About that of the state at a = 0."""
+        return max(0.035 * self.monopolar, self.trap / 2)
+
+    @property
+    def stiffness(self) -> float:
+        """Repulsion sharpens the state's edge, which takes denser widths."""
+        return 1 + 0.15 * max(0, log(max(0.035 * self.monopolar, self.trap) / self.widest))
+
+    def finest(self, depth: float) -> float:
+        return self.narrowest * depth * (0.9 if self.excited else 0.5)
+
+
+def state_widths(extent: Extent, depth: float) -> NDArray:
+    if extent.flat:
+        return _ring(extent, depth, l=0, modes=1)
+    lowest = min(extent.binding / (2.5 * depth), extent.widest)
+    return _ladder(0.48 * extent.trap, lowest, extent.finest(depth), depth * extent.stiffness)
+
+
+def response_widths(extent: Extent, depth: float, l: int, modes: int) -> NDArray:
+    """Wide enough for the outermost Rydberg orbit asked for, and dense enough for its nodes."""
+    trap, highest = extent.trap, extent.finest(depth) + 0.12 * extent.trap * modes * depth
+    rydberg = 0.0
+    if extent.monopolar and extent.binding > 0:
+        n = modes + l + 1 / sqrt(extent.binding)
+        orbit = 2 * n * n  # its outer turning point; the tail beyond decays as exp(-r/n)
+        tail = 2 * n * (sqrt(n) + sqrt(depth / 3))
+        rydberg = min(1 / tail**2, (4 + l / 4) * 20 / depth / orbit**2)
+    if l > 1:  # the centrifugal barrier keeps these modes out of the core
+        innermost = max(extent.monopolar / (l + 1) ** 3, trap * (0.5 + modes / l))
+        reach = depth / (l + 0.5)
+        highest = min(highest, innermost * exp(reach + sqrt(reach)))
+    confined = 0.25 * trap > rydberg
+    if extent.flat:
+        return _ring(extent, depth, l, modes)
+    if confined and (modes > FEW_MODES or l > FEW_MODES + 2):
+        ring = _ring(extent, depth, l, modes)
+        edge = 1.3 * np.abs(ring).max()
+        nodes = sqrt(extent.monopolar / sqrt(trap)) * 2
+        return np.append(ring, _ladder(0, edge, highest, depth + nodes) if edge < highest else [])
+    nodes = (3 * modes if confined else 1.7 * modes - 4 * (l > 0)) + sqrt(l * modes * depth) / 3
+    density = depth * extent.stiffness + nodes
+    if density < DENSEST + 1.5 * l:
+        return _ladder(0.42 * trap, rydberg, highest, density)
+    upper = _ladder(0.42 * trap, rydberg, highest, density / 2) * np.exp(0.6j)
+    return _with_conjugates(upper)  # these oscillate by themselves, so they cancel less
+
+
+def _ladder(edge: float, lowest: float, highest: float, depth: float) -> NDArray:
+    """Widths of ratio exp(h), where both the error and 1/cond are about exp(-π²/h).
+
+    A trap admits no width below an edge, and there they crowd as cosh does.
+    """
+    h = pi**2 / depth
+    if lowest > 3 * edge:
+        return np.geomspace(lowest, highest, 1 + ceil(log(highest / lowest) / h))
+    span = np.arccosh(max(highest / edge, 2))
+    count = 1 + ceil(span / h)
+    return edge * np.cosh(span * (np.arange(count) + 0.3) / (count - 0.7))
+
+
+def _ring(extent: Extent, depth: float, l: int, modes: int) -> NDArray:
+    """Conjugate pairs round one width, which span its first oscillator states.
+
+    The Gaussians' generating variable t = (A - centre)/(A + centre) runs over a circle, so the
+    oscillator states are their Fourier components, and need little cancellation.
+    """
+    cloud = 1.6 * extent.trap / extent.widest  # trap × the Thomas-Fermi radius²
+    n = 2 * ceil(min(1.2 * modes + depth * (0.45 + 0.04 * cloud), BEYOND_USE) / 2)
+    reach = cloud + 4 * modes + 2 * l + depth  # trap × the largest r²
+    centre = extent.trap * max(0.5, (4 * n + 2 * l + 3) / (2.4 * reach))
+    # State n mixes into the lowest with the weight radius^2n × binomial(n + l, l).
+    radius = exp(-(depth + 6 + log(comb(n + l, l))) / (2 * n))
+    t = radius * np.exp(2j * pi * (np.arange(n // 2) + 0.5) / n)
+    return _with_conjugates(centre * (1 + t) / (1 - t))
+
+
+def _with_conjugates(upper: NDArray) -> NDArray:
+    return np.stack([upper, upper.conj()], axis=1).ravel()

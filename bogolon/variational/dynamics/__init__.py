@@ -1,0 +1,1 @@
+"""Spherical Gaussians times harmonics, in time."""

@@ -1,0 +1,1 @@
+"""The paper's method: N spherical Gaussians with free widths."""
