@@ -1,10 +1,33 @@
 """Checks of single arguments. Each returns the value in its plain Python type."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import wraps
 from numbers import Integral, Real
-from typing import Any
+from typing import Any, ParamSpec, TypeVar
 
 from bogolon.errors import InputError
+from bogolon.generated.terms import PARAMETERS
+
+P = ParamSpec("P")
+R = TypeVar("R")
+
+
+def known_keywords(function: Callable[P, R]) -> Callable[P, R]:
+    """Answers a misspelt keyword with an InputError that lists the right ones."""
+    code = function.__code__
+    names = code.co_varnames[: code.co_argcount + code.co_kwonlyargcount]
+
+    @wraps(function)
+    def checked(*args: P.args, **kwargs: P.kwargs) -> R:
+        if unknown := [name for name in kwargs if name not in names]:
+            hint = ". Its value belongs to the Model" * (unknown[0] in PARAMETERS)
+            raise InputError(
+                f"{function.__name__} has no option {unknown[0]!r}: "
+                f"the options are {', '.join(names[code.co_argcount :])}{hint}"
+            )
+        return function(*args, **kwargs)
+
+    return checked
 
 
 def _scalar(name: str, value: Any) -> object:

@@ -16,19 +16,23 @@ def quantum_defects(spectrum: Spectrum, *, n_min: int | None = None) -> QuantumD
     """
     if not isinstance(spectrum, Spectrum):
         raise InputError(f"quantum_defects takes a Spectrum, not {type(spectrum).__name__}")
-    if spectrum.model.trap:
+    if (
+        spectrum.model.trapped
+        or spectrum.model.symmetry != "spherical"
+        or not spectrum.model.harmonic
+    ):
         raise InputError(
             "quantum defects describe the Rydberg series of a self-trapped condensate, "
-            "and a trap removes it: use --monopolar without --trap"
+            "which is spherical and has no trap: use --monopolar without --trap or --a-dd"
         )
     if n_min is not None:
         n_min = integer("n_min", n_min, 0, max(mode.n for mode in spectrum.modes))
     series = []
-    for l in sorted({mode.l for mode in spectrum.modes}):
+    for l in range(spectrum.settings.l_max + 1):
         bound = [mode for mode in spectrum.band(l) if _is_bound(mode, spectrum.state)]
         if bound and (n_min is None or bound[-1].n >= n_min):
             first = bound[len(bound) // 2].n if n_min is None else n_min
-            series.append(_fit(bound, spectrum.state, first))
+            series.append(_fit(l, bound, spectrum.state, first))
     if not series:
         raise InputError(
             "no stable mode to fit lies measurably below the series limit -mu: "
@@ -41,10 +45,10 @@ def _is_bound(mode: Mode, state: State) -> bool:
     return mode.kind == "stable" and -state.mu - mode.omega > mode.error + state.errors["mu"]
 
 
-def _fit(modes: list[Mode], state: State, first: int) -> Series:
+def _fit(l: int, modes: list[Mode], state: State, first: int) -> Series:
     from scipy.optimize import least_squares
 
-    principal = np.array([mode.n + mode.l + 1 for mode in modes])
+    principal = np.array([mode.n + l + 1 for mode in modes])
     binding = np.array([-state.mu - mode.omega for mode in modes])
     fitted = np.array([mode.n >= first for mode in modes])
     own = principal - binding**-0.5
@@ -67,4 +71,4 @@ def _fit(modes: list[Mode], state: State, first: int) -> Series:
         )
         for i, mode in enumerate(modes)
     )
-    return Series(modes[0].l, float(fit.x[0]), float(np.sqrt(np.mean(misfit[fitted] ** 2))), levels)
+    return Series(l, float(fit.x[0]), float(np.sqrt(np.mean(misfit[fitted] ** 2))), levels)

@@ -1,38 +1,116 @@
-"""Stationary calculations by either method."""
+"""`spectrum`, `critical` and `compare`: one model, by any method."""
 
-from typing import Any
+from dataclasses import replace
 
+from bogolon import progress
 from bogolon.drivers import solvers
 from bogolon.errors import InputError
-from bogolon.model import Model, require_model
-from bogolon.problems.settings import require_branch, settings_for
+from bogolon.model import Model
+from bogolon.problems.settings import Settings, require_branch, settings_for
 from bogolon.results.comparison import Comparison
 from bogolon.results.stationary import Critical, Spectrum
+from bogolon.validation import known_keywords
 
 
-def spectrum(model: Model, **options: Any) -> Spectrum:
-    """A stationary state and its modes. The options are the fields of `Settings`."""
-    require_model(model)
-    settings = settings_for(model, **options)
-    require_branch(model, settings.branch)
-    return solvers.spectrum(model, settings)
+@known_keywords
+def spectrum(
+    model: Model,
+    *,
+    branch: str = "ground",
+    nodes: int = 0,
+    l_max: int | None = None,
+    m_max: int | None = None,
+    modes: int = 4,
+    method: str = "auto",
+    gaussians: int | None = None,
+    ansatz: str = "harmonic",
+    jacobian: str = "exact",
+    precision: str = "auto",
+    scheme: str = "high-order",
+    tol: float = 1e-7,
+) -> Spectrum:
+    """A stationary state, its Bogoliubov modes, and the verdict on its stability.
+
+    Args:
+        model: The equation.
+        branch: "ground", or the unstable "excited" state that meets it in the fold.
+        nodes: The radial nodes of a spherical state.
+        l_max: The highest l listed for a spherical model; 3 by default.
+        m_max: The highest m listed for a cylindrical model; 3 by default.
+        modes: How many are listed in each sector, zero modes included.
+        method: "variational", "fd" (full-numerical) or "thomas-fermi". With "auto" the program
+            takes the one that converges soonest, and `settings.method` of the result names it.
+        gaussians: Exactly so many Gaussians, as in the paper, in place of a converged basis.
+        ansatz: Their shape: "harmonic", "ellipsoidal" or "general".
+        jacobian: How their flow is linearised: "exact" or "finite-difference".
+        precision: Of the Gaussian integrals: "auto", "float64" or "double-double".
+        scheme: Of the radial grid: "high-order", or the second-order one of the "paper".
+        tol: The bound on |error| / max(1, |value|).
+
+    Raises:
+        NoStateError: There is no such state, as below the fold.
+        ConvergenceError: The tolerance was not reached.
+    """
+    return _spectrum(model, settings_for(model, locals()))
 
 
-def critical(model: Model, **options: Any) -> Critical:
-    """The a below which the condensate collapses; `model.a` is ignored."""
-    require_model(model)
-    settings = settings_for(model, **options)
-    return solvers.critical(model, settings)
+@known_keywords
+def critical(
+    model: Model,
+    *,
+    branch: str = "ground",
+    nodes: int = 0,
+    l_max: int | None = None,
+    m_max: int | None = None,
+    modes: int = 4,
+    method: str = "auto",
+    gaussians: int | None = None,
+    ansatz: str = "harmonic",
+    jacobian: str = "exact",
+    precision: str = "auto",
+    scheme: str = "high-order",
+    tol: float = 1e-7,
+) -> Critical:
+    """The highest a at which a mode goes soft, and the condensate collapses.
+
+    `model.a` is ignored. The keywords are those of `spectrum`, but every sector is examined,
+    whatever `l_max`, `m_max` and `modes` would list.
+    """
+    settings = settings_for(model, locals())
+    with progress.shown("critical"):
+        return solvers.critical(model, settings)
 
 
-def compare(model: Model, **options: Any) -> Comparison:
-    """The variational spectrum beside the finite-difference one; the options are the former's."""
-    require_model(model)
-    settings = settings_for(model, **options)
+@known_keywords
+def compare(
+    model: Model,
+    *,
+    branch: str = "ground",
+    nodes: int = 0,
+    l_max: int | None = None,
+    m_max: int | None = None,
+    modes: int = 4,
+    method: str = "auto",
+    gaussians: int | None = None,
+    ansatz: str = "harmonic",
+    jacobian: str = "exact",
+    precision: str = "auto",
+    scheme: str = "high-order",
+    tol: float = 1e-7,
+) -> Comparison:
+    """The variational spectrum beside the full-numerical one.
+
+    The keywords are those of `spectrum`, for the variational side.
+    """
+    settings = settings_for(model, locals())
     if settings.method not in ("auto", "variational"):
         raise InputError("a comparison runs both methods: leave --method out")
-    shared = {x: options[x] for x in ("branch", "l_max", "m_max", "modes", "tol") if x in options}
-    return Comparison(
-        spectrum(model, **options | {"method": "variational"}),
-        spectrum(model, method="fd", **shared),
-    )
+    variational = _spectrum(model, replace(settings, method="variational"))
+    shared = {x: getattr(settings, x) for x in ("branch", "l_max", "m_max", "modes", "tol")}
+    return Comparison(variational, _spectrum(model, Settings(method="fd", **shared)))
+
+
+def _spectrum(model: Model, settings: Settings) -> Spectrum:
+    require_branch(model, settings.branch)
+    with progress.shown("spectrum"):
+        return solvers.spectrum(model, settings)

@@ -1,23 +1,26 @@
 """Each result as named arrays with named axes: the source of datasets, CSV and physical values."""
 
+from collections.abc import Sequence
 from functools import singledispatch
-from math import nan
+from math import isclose, nan
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from bogolon.errors import InputError
+from bogolon.problems.sectors import Sector
 from bogolon.results.accuracy import Accuracy
 from bogolon.results.comparison import Comparison
 from bogolon.results.defects import QuantumDefects
-from bogolon.results.functions import Profile
+from bogolon.results.functions import Field, Profile
 from bogolon.results.lines import COLUMNS, Lines
 from bogolon.results.scan import Scan
-from bogolon.results.stationary import OBSERVABLES, Critical, Mode, Spectrum, State
+from bogolon.results.stationary import OBSERVABLES, SHAPE, Critical, Mode, Spectrum, State
 from bogolon.results.trajectory import Trajectory
 from bogolon.units.scales import QUANTITIES, units_of
 
+RMS = ("rms_x", "rms_y", "rms_z")
 MODE_FIELDS = {"omega": nan, "growth": nan, "kind": "", "error": nan}  # and the value of a gap
 
 
@@ -66,30 +69,61 @@ def _axes(**sizes: int) -> Arrays:
 def _state(state: State) -> Arrays:
     found = _scalars(
         **{name: getattr(state, name) for name in OBSERVABLES},
+        **dict(zip(RMS, state.rms, strict=True)),
+        **{name: value for name in SHAPE if (value := getattr(state, name)) is not None},
         **{f"{name}_error": error for name, error in state.errors.items()},
         **{f"energy_{name}": part for name, part in state.parts.items()},
     )
-    if state.psi is not None:
+    if isinstance(state.psi, Profile):
         found |= {"r": Array(("r",), state.psi.r), "psi": Array(("r",), state.psi.values)}
         if state.phi is not None:
             found["phi"] = Array(("r",), state.phi(state.psi.r))
+    elif state.psi is not None:
+        found |= _on_grid(state.psi, state.rms)
     return found
 
 
-def _by_mode(items: dict[tuple[int, int], Any], gaps: dict[str, Any]) -> Arrays:
-    """These fields of items that are keyed by (l, n), and those two axes."""
-    ls, ns = (max(labels) + 1 for labels in zip(*items, strict=True))
-    rows = [[items.get((l, n)) for n in range(ns)] for l in range(ls)]
-    return {
-        name: Array(("l", "n"), np.array([[getattr(x, name, gap) for x in row] for row in rows]))
+def _on_grid(psi: Field, rms: tuple[float, ...]) -> Arrays:
+    """One octant of ψ, or its plane y = 0 if it is round in x and y."""
+    planar = isclose(rms[0], rms[1], rel_tol=1e-12)
+    sizes = dict(zip("xyz", rms, strict=True))
+    axes = {x: np.linspace(0, 5 * size, 101 if planar else 31) for x, size in sizes.items()}
+    if planar:
+        axes["y"] = np.zeros(1)
+    values = psi(np.stack(np.meshgrid(*axes.values(), indexing="ij"), axis=-1)).squeeze()
+    dims = tuple("xz" if planar else "xyz")
+    return {x: Array((x,), axes[x]) for x in dims} | {"psi": Array(dims, values)}
+
+
+def _sector_axis(sectors: Sequence[Sector]) -> tuple[str, Arrays]:
+    """The name of the axis that runs over these sectors, and its labels."""
+    if sectors[0].l is not None:
+        return "l", _axes(l=len(sectors))
+    labels = {name: [s.labels[name] for s in sectors] for name in sectors[0].labels}
+    labels["sector"] = [sector.key for sector in sectors]
+    return "sector", {name: Array(("sector",), np.array(x)) for name, x in labels.items()}
+
+
+def _by_mode(
+    items: dict[tuple[Sector, int], Any], sectors: Sequence[Sector], gaps: dict[str, Any]
+) -> Arrays:
+    """These fields of items that are keyed by (sector, n), and those two axes."""
+    sectors = sectors[: 1 + max(sectors.index(sector) for sector, _ in items)]
+    (axis, labels), ns = _sector_axis(sectors), 1 + max(n for _, n in items)
+    rows = [[items.get((sector, n)) for n in range(ns)] for sector in sectors]
+    found = {
+        name: Array((axis, "n"), np.array([[getattr(x, name, gap) for x in row] for row in rows]))
         for name, gap in gaps.items()
-    } | _axes(l=ls, n=ns)
+    }
+    return found | labels | _axes(n=ns)
 
 
 def _mode_functions(modes: tuple[Mode, ...], shape: tuple[int, ...]) -> Arrays:
     """Each mode has its own radii, so they are an array too; NaN pads the shorter ones."""
     functions: dict[tuple[int, int], tuple[Profile, Profile]] = {
-        (mode.l, mode.n): (mode.u, mode.v) for mode in modes if mode.u and mode.v
+        (mode.l or 0, mode.n): (mode.u, mode.v)
+        for mode in modes
+        if isinstance(mode.u, Profile) and isinstance(mode.v, Profile)
     }
     if not functions:
         return {}
@@ -106,7 +140,10 @@ def _mode_functions(modes: tuple[Mode, ...], shape: tuple[int, ...]) -> Arrays:
 
 @arrays.register
 def _spectrum(result: Spectrum) -> Arrays:
-    modes = _by_mode({(mode.l, mode.n): mode for mode in result.modes}, MODE_FIELDS)
+    items = {(mode.sector, mode.n): mode for mode in result.modes}
+    modes = _by_mode(items, result.settings.sectors(result.model), MODE_FIELDS)
+    if result.stability:
+        modes |= _scalars(fastest_growth=result.stability.growth)
     return modes | _state(result.state) | _mode_functions(result.modes, modes["omega"].values.shape)
 
 
@@ -125,8 +162,11 @@ def _comparison(result: Comparison) -> Arrays:
 
 @arrays.register
 def _defects(result: QuantumDefects) -> Arrays:
-    levels = {(series.l, level.n): level for series in result.series for level in series.levels}
-    found = _by_mode(levels, dict.fromkeys(("defect", "error", "residual", "omega"), nan))
+    levels = {
+        (Sector(series.l), level.n): level for series in result.series for level in series.levels
+    }
+    sectors = [Sector(l) for l in range(result.series[-1].l + 1)]
+    found = _by_mode(levels, sectors, dict.fromkeys(("defect", "error", "residual", "omega"), nan))
     found["defect_error"] = found.pop("error")
     fits = {series.l: series.defect for series in result.series}
     found["defect_fit"] = Array(("l",), np.array([fits.get(l, nan) for l in found["l"].values]))
@@ -148,20 +188,26 @@ def _lines(result: Lines) -> Arrays:
 
 @arrays.register
 def _critical(result: Critical) -> Arrays:
-    return _scalars(a_crit=result.a_crit, a_crit_error=result.error) | _state(result.state)
+    soft = {f"soft_{name}": label for name, label in result.soft_mode.labels.items()}
+    return _scalars(a_crit=result.a_crit, a_crit_error=result.error, **soft) | _state(result.state)
 
 
 @arrays.register
 def _scan(result: Scan) -> Arrays:
     points = {result.parameter: result.values, "branch": result.branch, "status": result.status}
-    points |= {name: getattr(result, name) for name in OBSERVABLES}
-    points |= zip((f"{name}_error" for name in OBSERVABLES), result.table["errors"].T, strict=True)
-    points |= zip(
-        (f"energy_{name}" for name in result.line.parts), result.table["parts"].T, strict=True
-    )
-    found = {name: Array(("point", "l", "n"), getattr(result, name)) for name in MODE_FIELDS}
+    points |= {name: getattr(result, name) for name in (*OBSERVABLES, "fastest_growth")}
+    for column, names in {
+        "errors": [f"{name}_error" for name in OBSERVABLES],
+        "parts": [f"energy_{name}" for name in result.line.parts],
+        "rms": RMS,
+        "shape": SHAPE,
+        "shape_errors": [f"{name}_error" for name in SHAPE],
+    }.items():
+        points |= zip(names, result.table[column].T, strict=True)
+    axis, labels = _sector_axis(result.sectors)
+    found = {name: Array(("point", axis, "n"), getattr(result, name)) for name in MODE_FIELDS}
     found |= {name: Array(("point",), values) for name, values in points.items()}
-    return found | _axes(l=result.omega.shape[1], n=result.omega.shape[2])
+    return found | labels | _axes(n=result.settings.modes)
 
 
 @arrays.register

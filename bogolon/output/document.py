@@ -17,6 +17,7 @@ import numpy as np
 from bogolon.model import Model
 from bogolon.problems.line import Line
 from bogolon.problems.settings import Settings
+from bogolon.results.functions import Field
 from bogolon.results.scan import Missing, Point, Scan, blank, distinct, tabulate
 from bogolon.results.stationary import Critical, Spectrum
 from bogolon.units.scales import PhysicalModel
@@ -24,6 +25,7 @@ from bogolon.units.scales import PhysicalModel
 INFINITIES = {"Infinity": math.inf, "-Infinity": -math.inf}
 # Properties that readers want too.
 DERIVED = {"State": ("virial",), "Critical": ("a_crit",), "Accuracy": ("digits",)}
+LABELS = ("l", "m", "parity")  # a mode has only those of its symmetry
 
 
 def to_document(value: Any, whole: bool = False) -> Any:
@@ -34,10 +36,13 @@ def to_document(value: Any, whole: bool = False) -> Any:
     if value is None or isinstance(value, str | int):
         return value
     if isinstance(value, Scan):
-        return _shared(value, whole) | {"points": [_point(point) for point in value]}
+        return _shared(value, whole) | {"points": [_point(value.line, point) for point in value]}
     if is_dataclass(value):
         names = _names(type(value), whole)  # type: ignore[arg-type]
-        return {name: to_document(getattr(value, name), whole) for name in names}
+        found = {name: to_document(getattr(value, name), whole) for name in names}
+        if isinstance(value, Field):
+            found["basis"] = type(value).__name__
+        return {name: x for name, x in found.items() if x is not None or name not in LABELS}
     if isinstance(value, dict):
         return {str(key): to_document(item, whole) for key, item in value.items()}
     if isinstance(value, list | tuple):
@@ -64,10 +69,12 @@ def _shared(scan: Scan, whole: bool) -> dict[str, Any]:
     return to_document({name: getattr(scan, name) for name in _names(Scan, False)}, whole)
 
 
-def _point(point: Point) -> dict[str, Any]:
+def _point(line: Line, point: Point) -> dict[str, Any]:
     """Every point has the same keys, so that a script can loop over them."""
     labels = {"a": point.model.a, "trap": point.model.trap, "branch": point.settings.branch}
-    return labels | {"status": "ok", "state": None, "modes": []} | to_document(point)
+    labels |= {line.parameter: line.value(point.model)} | labels
+    empty = {"status": "ok", "state": None, "modes": [], "stability": None}
+    return to_document(labels | empty) | to_document(point)
 
 
 @cache
@@ -88,6 +95,8 @@ def from_document(kind: Any, document: Any) -> Any:
         return _scan(document)
     if origin is Model and "units" in document:
         return _dataclass(PhysicalModel, document)
+    if origin is Field:
+        origin = {basis.__name__: basis for basis in _bases(Field)}[document["basis"]]
     if is_dataclass(origin):
         return _dataclass(origin, _expect(dict, document))
     if origin is dict:
@@ -109,6 +118,10 @@ def from_document(kind: Any, document: Any) -> Any:
     if kind is int and isinstance(document, float) and document.is_integer():
         return int(document)  # other programs rewrite 3 as 3.0
     return _untyped(document) if kind is Any else _expect(kind, document)
+
+
+def _bases(kind: type) -> list[type]:
+    return [found for basis in kind.__subclasses__() for found in (basis, *_bases(basis))]
 
 
 def _scan(document: dict[str, Any]) -> Scan:
@@ -156,6 +169,8 @@ def _dataclass(cls: Any, document: dict[str, Any]) -> Any:
                 values[field.name] = from_document(_hints(cls)[field.name], document[field.name])
             except ValueError as error:
                 raise ValueError(f"{field.name}: {error}") from None
+        elif field.name in LABELS and NoneType in get_args(_hints(cls)[field.name]):
+            values[field.name] = None
         elif field.default is MISSING and field.default_factory is MISSING:
             raise ValueError(f"{cls.__name__} lacks {field.name!r}")
     return cls(**values)

@@ -13,7 +13,7 @@ from bogolon.results.trajectory import Trajectory
 from bogolon.version import __version__
 
 # Raise this when an old bogolon would misread a new file, and keep reading the old ones.
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 TYPES = {
     kind.__name__: kind
     for kind in (Spectrum, Critical, Scan, Trajectory, Comparison, QuantumDefects)
@@ -37,8 +37,9 @@ def write_document(result: Any, extras: dict[str, Any], whole: bool = False) -> 
     if isinstance(result, Comparison):
         document["differences"] = to_document(result.state_differences) | {
             "modes": [
-                {"l": l, "n": n, "omega": difference.real, "growth": difference.imag}
-                for (l, n), difference in result.differences.items()
+                {**mode.sector.labels, "n": mode.n, "omega": x.real, "growth": x.imag}
+                | {"tested": mode.theorem_defect is None and other.theorem_defect is None}
+                for (mode, other), x in zip(result.pairs, result.differences.values(), strict=True)
             ]
         }
     if physical := physical_arrays(result):

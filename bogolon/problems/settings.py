@@ -1,10 +1,11 @@
 """What to compute for a model, and how: the checked options of a stationary calculation."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
 from typing import Any
 
 from bogolon.errors import InputError, NoStateError
-from bogolon.model import Model
+from bogolon.model import Model, require_model
 from bogolon.problems.sectors import Sector, sectors
 from bogolon.validation import choice, integer, number
 
@@ -69,8 +70,10 @@ class Settings:
         return sectors(model.symmetry, self.l_max, self.m_max)
 
 
-def settings_for(model: Model, **options: Any) -> Settings:
-    """The settings for a caller's keywords. An l_max or m_max of None is the default."""
+def settings_for(model: Model, arguments: Mapping[str, Any]) -> Settings:
+    """The settings among a function's arguments. An l_max or m_max of None is the default."""
+    require_model(model)
+    options = {f.name: arguments[f.name] for f in fields(Settings) if f.name in arguments}
     limit = {"spherical": "l_max", "cylindrical": "m_max"}.get(model.symmetry)
     for name in ("l_max", "m_max"):
         if options.get(name) is None:

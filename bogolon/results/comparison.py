@@ -5,15 +5,18 @@ from dataclasses import dataclass
 from bogolon.model import Model
 from bogolon.problems.settings import Settings
 from bogolon.results.printable import Printable
-from bogolon.results.stationary import Mode, Spectrum
+from bogolon.results.stationary import OBSERVABLES, Mode, Spectrum
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Comparison(Printable):
     """One model's spectrum by both methods. Differences are variational minus fd."""
 
     variational: Spectrum
     fd: Spectrum
+
+    def __repr__(self) -> str:
+        return f"<Comparison of both methods for {self.model!r}, {len(self.pairs)} modes>"
 
     @property
     def model(self) -> Model:
@@ -25,16 +28,20 @@ class Comparison(Printable):
 
     @property
     def pairs(self) -> list[tuple[Mode, Mode]]:
-        """The variational and the fd mode, for each l and n that both have."""
-        reference = {(mode.l, mode.n): mode for mode in self.fd.modes}
-        return [(m, reference[m.l, m.n]) for m in self.variational.modes if (m.l, m.n) in reference]
+        """The variational and the fd mode, for each sector and n that both have."""
+        reference = {(mode.sector, mode.n): mode for mode in self.fd.modes}
+        found = ((mode, reference.get((mode.sector, mode.n))) for mode in self.variational.modes)
+        return [(ours, theirs) for ours, theirs in found if theirs is not None]
 
     @property
-    def differences(self) -> dict[tuple[int, int], complex]:
-        """Of omega + i growth, by (l, n)."""
-        return {(m.l, m.n): complex(m.omega - f.omega, m.growth - f.growth) for m, f in self.pairs}
+    def differences(self) -> dict[tuple[int | str, int], complex]:
+        """Of omega + i growth, by (l, n), or by a label such as "2+" and n."""
+        return {
+            (m.sector.key, m.n): complex(m.omega - f.omega, m.growth - f.growth)
+            for m, f in self.pairs
+        }
 
     @property
     def state_differences(self) -> dict[str, float]:
         first, second = self.variational.state, self.fd.state
-        return {name: getattr(first, name) - getattr(second, name) for name in first.errors}
+        return {name: getattr(first, name) - getattr(second, name) for name in OBSERVABLES}

@@ -45,7 +45,7 @@ def scan(
     require_model(model)
     if (a is None) == (trap is None):
         raise InputError("give the values of exactly one parameter: a=[...] or trap=[...]")
-    line = Line(model, "trap" if a is None else "a", settings_for(model, **options))
+    line = Line(model, "trap" if a is None else "a", settings_for(model, options))
     values = runs.checked(line, trap if a is None else a)
     line = replace(line, settings=solvers.methods(line.model, line.settings)[0])
     workers = Workers(jobs, executor)

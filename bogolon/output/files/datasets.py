@@ -12,6 +12,11 @@ from bogolon.output.record import header
 COORDINATES = (
     "a",
     "trap",
+    "a_dd",
+    "aspect",
+    "atoms",
+    "m",
+    "parity",
     "branch",
     "r_mode",
     "channel_l",
@@ -24,7 +29,10 @@ LONG_NAMES = {
     "a": "scattering length",
     "a_crit": "critical scattering length",
     "l": "angular momentum",
-    "n": "radial quantum number",
+    "m": "angular momentum about z",
+    "n": "place of the mode in its sector",
+    "a_dd": "dipolar length",
+    "fastest_growth": "growth rate of the least stable mode, listed or not",
     "mu": "chemical potential",
     "energy": "mean-field energy",
     "r_rms": "root-mean-square radius",
@@ -70,7 +78,7 @@ def _dataset(found: Arrays) -> xr.Dataset:
 
 
 def _attributes(result: Any) -> dict[str, Any]:
-    """Strings and numbers, which is all that NetCDF takes."""
+    """Strings, numbers and lists of numbers, which is all that NetCDF takes."""
     found = header(result)
     for part in ("model", "settings"):
         found |= to_document(getattr(result, part, {}))
@@ -80,5 +88,5 @@ def _attributes(result: Any) -> dict[str, Any]:
     return {
         name: int(value) if isinstance(value, bool) else value
         for name, value in found.items()
-        if isinstance(value, str | int | float)
+        if isinstance(value, str | int | float | list)
     }
