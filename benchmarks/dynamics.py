@@ -59,7 +59,7 @@ def single_runs(case: str, method: str) -> Iterator[tuple[float, float, partial,
         start = starts.stationary(MODEL, N, method=method, l_max=0, modes=1)[0]
         if "imprint" in options:
             start = starts.imprinted(start, *options["imprint"])
-        experiment = Experiment(start, lambda t: options["a"], lambda t: 1.0, False, True, times)
+        experiment = Experiment(vars(bogolon.Model(a=options["a"], trap=1)), times, start=start)
         for l_max in (2, 4, 6) if "imprint" in options else (0,):
             settings = request.settings(UNTIL, len(times), method, N, l_max, tol)
             ladder = (propagation if method == "fd" else dynamics).ladder(experiment, settings)

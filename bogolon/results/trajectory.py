@@ -23,6 +23,7 @@ class EvolveSettings:
     l_max: int | None
     tol: float
     start: str  # in words
+    ansatz: str = "harmonic"
 
 
 @dataclass(frozen=True, eq=False)

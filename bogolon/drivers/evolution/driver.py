@@ -78,8 +78,9 @@ def evolve(
     stride = -(-FEWEST_INTERVALS // (settings.samples - 1))
     times = np.linspace(0, settings.until, stride * (settings.samples - 1) + 1)
     times[::stride] = np.linspace(0, settings.until, settings.samples)
-    steady = not (callable(a) or callable(trap))
-    experiment = Experiment(start, a_at, trap_at, model.monopolar, steady, times)
+    schedules = vars(model) | {"a": a_at if callable(a) else a_at(0)}
+    schedules["trap"] = trap_at if callable(trap) else trap_at(0)
+    experiment = Experiment(schedules, times, start=start, stride=stride)
     ladder = import_module(METHODS[settings.method]).ladder(experiment, settings)
     found = refine(ladder, experiment, lm, settings.tol, deadline)
     trajectory = _trajectory(model, settings, experiment, found, lm, stride)
@@ -145,7 +146,7 @@ def _trajectory(
     run = found.run
     kept = slice(0, len(run.samples.moments), stride)
     samples: dict[str, Any] = run.samples._asdict()
-    samples = {name: x if x is None else x[kept] for name, x in samples.items()}
+    samples = {name: x if x is None else x[kept] for name, x in list(samples.items())[:6]}
     t, collapsed = experiment.times[kept], run.status == "collapsed"
     info = run.info | {"runs": found.runs}
     if given := [name for name in ("gaussians", "l_max") if getattr(settings, name) is not None]:

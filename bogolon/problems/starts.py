@@ -1,0 +1,81 @@
+"""ψ at t = 0, as the spherical solvers and as the others take it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from bogolon.model import Axes
+from bogolon.problems.sectors import Channel
+
+Array = NDArray[Any]
+
+
+@dataclass(frozen=True, eq=False)
+class Start:
+    """ψ at t = 0, as Σ R(r) Y_lm over the channels."""
+
+    channels: tuple[Channel, ...]  # ascending, from (0, 0)
+    radial: Callable[[Array], Array]  # R[channel, r]
+    core: float  # ψ varies on no shorter scale near the origin
+    extent: float  # and vanishes beyond this radius
+    widths: Array | None = None  # Gaussians that suit it, if any are known
+    amplitudes: Array | None = None  # [channel, k], if it is exactly a sum of those
+    whole: bool = False  # whether the channels are the whole ansatz, as for a given z
+
+    @cached_property
+    def samples(self) -> tuple[Array, Array, Array]:
+        """r, the weights of ∫ r² dr, and R: the midpoint rule in arcsinh(r / core)."""
+        points = 400
+        step = np.arcsinh(self.extent / self.core) / points
+        x = step * (np.arange(points) + 0.5)
+        r = self.core * np.sinh(x)
+        return r, step * self.core * np.cosh(x) * r**2, self.radial(r)
+
+    @cached_property
+    def norm(self) -> float:
+        _, weight, R = self.samples
+        return float((abs(R) ** 2 @ weight).sum())
+
+    @cached_property
+    def r2(self) -> float:
+        r, weight, R = self.samples
+        return float((abs(R) ** 2 @ (weight * r**2)).sum()) / self.norm
+
+    @cached_property
+    def p2(self) -> float:
+        """Roughly ⟨-Δ⟩, without the centrifugal part."""
+        r, weight, R = self.samples
+        return float((abs(np.gradient(R, r, axis=1)) ** 2 @ weight).sum()) / self.norm
+
+    @cached_property
+    def peak_density(self) -> float:
+        return float((abs(self.samples[2]) ** 2).sum(axis=0).max()) / (4 * np.pi)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Cloud:
+    """ψ at t = 0 without spherical symmetry: psi(r - displacement), scaled to have this norm.
+
+    `psi` says it all. A solver may find `spectrum` or `z` a shorter way to the same function.
+    """
+
+    psi: Callable[[Array], Array]  # at Cartesian points of shape (…, 3)
+    rms: Axes  # this, p2 and peak_density are rough, and are there to choose scales
+    p2: float  # ⟨-Δ⟩
+    peak_density: float
+    norm: float = 1.0
+    axial: bool = True  # whether psi is unchanged by rotations about z
+    even: tuple[bool, bool, bool] = (True, True, True)  # whether it is even in x, y and z
+    displacement: Axes = (0.0, 0.0, 0.0)
+    spectrum: Any = None  # the Spectrum of the stationary state that it comes from, if any
+    kicked: bool = False  # whether psi differs from that state
+    z: Array | None = None  # of Flow(gaussians=N, ansatz=ansatz), if that is exactly psi
+    ansatz: str = "ellipsoidal"
+
+    @property
+    def r2(self) -> float:
+        return sum(size**2 for size in self.rms)
