@@ -1,12 +1,7 @@
 """The `bogolon` command.
 
-A command is one line in COMMANDS and the module of that name, which defines
-
-    configure(parser)     add its options, with the groups in `options`
-    run(args) -> Report   compute; raise a BogolonError to refuse
-
-Only the chosen command's module is imported. The frame does the rest: --json, --quiet,
---out and --plot (see `output`), messages on stderr and the exit status.
+It runs one of `commands` and does what they share: --json, --quiet, --verbose, --out and --plot
+(see `output`), messages on stderr and the exit status.
 """
 
 import logging
@@ -14,21 +9,13 @@ import os
 import sys
 from argparse import Namespace
 from collections.abc import Sequence
-from importlib import import_module
 
+from bogolon.cli.commands import COMMANDS
 from bogolon.cli.parsing import Parser, normalise_dashes
 from bogolon.errors import BogolonError
+from bogolon.generated.terms import PARAMETERS
 from bogolon.version import __version__
 
-COMMANDS = {
-    "spectrum": "a stationary state and its Bogoliubov modes",
-    "critical": "the scattering length below which the condensate collapses",
-    "scan": "spectra along a branch, over a or the trap strength",
-    "evolve": "the condensate in time, after a quench or a kick",
-    "generate": "compile the flow kernel for an l_max ahead of its first use",
-    "verify": "a verdict on each formula of the paper's appendix",
-    "paper": "the figures and the claims of the paper, computed anew",
-}
 INTERRUPTED = 130  # the shell's status for SIGINT
 
 log = logging.getLogger("bogolon")
@@ -51,13 +38,15 @@ def parse(argv: Sequence[str]) -> Namespace:
     )
     parser.add_argument("--version", action="version", version=f"bogolon {__version__}")
     commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
-    for name, summary in COMMANDS.items():
+    for name, (summary, load) in COMMANDS.items():
         command = commands.add_parser(name, help=summary, description=f"bogolon {name}: {summary}.")
         if argv[:1] == [name]:
-            module = import_module(f"bogolon.cli.{name}")
+            module = load()
             module.configure(command)
             command.add_argument("--json", action="store_true", help="print one JSON document")
-            command.add_argument("-q", "--quiet", action="store_true", help="show no progress")
+            short = [] if "q" in PARAMETERS else ["-q"]  # a term's parameter goes first
+            command.add_argument(*short, "--quiet", action="store_true", help="show no progress")
+            command.add_argument("--verbose", action="store_true", help="add the method's details")
             command.set_defaults(run=module.run)
     return parser.parse_args(argv)
 

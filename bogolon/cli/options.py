@@ -1,21 +1,28 @@
 """The option groups that commands share, each with the function that reads it back."""
 
-from argparse import Action, ArgumentParser, ArgumentTypeError, Namespace
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from typing import Any
 
-from bogolon.cli.parsing import plain, real, whole
+import numpy as np
+
+import bogolon
+from bogolon.cli.parsing import Store, plain, real, whole
 from bogolon.errors import InputError
+from bogolon.generated.terms import PARAMETERS
 from bogolon.model import Model
 from bogolon.problems.settings import CHOICES, Settings
-from bogolon.units.scales import units_of
+from bogolon.units import arguments
+from bogolon.units.scales import IN_UNITS, units_of
 
 SETTINGS = {
     "branch": "the stable state, or the unstable one that exists for a < 0",
     "nodes": "radial nodes of the state, with --method fd",
-    "l_max": "highest angular momentum",
-    "modes": "modes for each l, zero modes included",
-    "method": "coupled Gaussians, or finite differences",
+    "l_max": "highest angular momentum, for a spherical model",
+    "m_max": "highest angular momentum about z, for a cylindrical model",
+    "modes": "modes for each l, or each m and parity; zero modes included",
+    "method": "coupled Gaussians, a grid or basis, or the Thomas-Fermi limit; auto chooses",
     "gaussians": "exactly N Gaussians, as in the paper (default: converge to --tol)",
+    "ansatz": "the form of each Gaussian, with --gaussians",
     "jacobian": "how the flow is linearised, with --gaussians",
     "precision": "arithmetic of the Gaussian integrals",
     "scheme": "the discretisation, with --method fd",
@@ -29,43 +36,58 @@ PHYSICAL = {
     "trap_frequency": "'100 Hz', or the same as '628.3 rad/s'",
     "coupling": "u of the pair potential -u/r, with --monopolar (default: gravity)",
 }
-METAVARS = {"nodes": "K", "l_max": "L", "modes": "M", "gaussians": "N", "tol": "T"}
+METAVARS = {"nodes": "K", "l_max": "L", "m_max": "M", "modes": "K", "gaussians": "N", "tol": "T"}
 
 
-class _Words(Action):
-    def __call__(self, parser: Any, args: Namespace, words: Any, flag: str | None = None) -> None:
-        setattr(args, self.dest, " ".join(words))
+class _Words(Store):
+    def stored(self, value: list[str]) -> str:
+        return " ".join(value)
+
+
+class _Axes(Store):
+    def stored(self, value: list[float]) -> float | tuple[float, ...]:
+        return tuple(value) if len(value) > 1 else value[0]
 
 
 def add_quantity(group: Any, flag: str, metavar: str = "X", **options: Any) -> None:
-    """An option whose text may be a number and a unit, with or without quotes."""
+    """An option whose text may be numbers and a unit, with or without quotes."""
     group.add_argument(
         flag, type=plain, nargs="+", action=_Words, metavar=(metavar, "UNIT"), **options
     )
 
 
 def add_model(parser: ArgumentParser, a: bool = True) -> None:
-    """--trap, --monopolar and, unless the command finds or varies it, -a."""
+    """An option for each parameter of the Hamiltonian; -a unless the command finds it."""
     group = parser.add_argument_group("model")
-    if a:
-        group.add_argument("-a", type=real, metavar="A", help="scattering length (default: 0)")
-    group.add_argument("--trap", type=real, metavar="G", help="trap strength: V = G² r²")
-    group.add_argument("--monopolar", action="store_true", help="add the 1/r attraction")
-    group = parser.add_argument_group("model in physical units, in place of -a and --trap")
+    for name, (takes, meaning) in PARAMETERS.items():
+        if takes == "switch":
+            group.add_argument(flag_of(name), action="store_true", help=f"add the {meaning}")
+        elif takes == "axes":
+            meaning += ": one number, two (ρ, z) or three (x, y, z); V = G² r²"
+            group.add_argument(
+                flag_of(name), type=real, nargs="+", action=_Axes, metavar="G", help=meaning
+            )
+        elif a or name != "a":
+            group.add_argument(flag_of(name), type=real, help=f"{meaning} (default: 0)")
+    group = parser.add_argument_group("model in physical units, in place of the numbers above")
     for name, meaning in PHYSICAL.items():
         if name == "atoms":
             group.add_argument("--atoms", type=real, metavar="N", help=meaning)
         else:
-            add_quantity(group, _flag(name), help=meaning)
+            add_quantity(group, flag_of(name), help=meaning)
 
 
 def model_from(args: Namespace) -> Model:
     if not (given := physical_from(args)):
-        a = getattr(args, "a", None)
-        return Model(a=a or 0.0, trap=args.trap or 0.0, monopolar=args.monopolar)
-    from bogolon.units.models import physical_model
+        return Model(**_parameters(args))
+    return bogolon.physical_model(**given)
 
-    return physical_model(**given)
+
+def _parameters(args: Namespace) -> dict[str, Any]:
+    given = {name: getattr(args, name, None) for name in PARAMETERS}
+    return {
+        name: value for name, value in given.items() if value is not None and value is not False
+    }
 
 
 def physical_from(args: Namespace) -> dict[str, Any]:
@@ -73,24 +95,34 @@ def physical_from(args: Namespace) -> dict[str, Any]:
     given = {name: value for name in PHYSICAL if (value := getattr(args, name)) is not None}
     if not given:
         return {}
-    if getattr(args, "a", None) is not None or args.trap is not None:
-        raise InputError(
-            f"-a and --trap are dimensionless and do not mix with {_flag(next(iter(given)))}: "
-            "give --scattering-length and --trap-frequency"
-        )
+    for name in _parameters(args):
+        if name != "monopolar":
+            remedy = f"give {flag_of(IN_UNITS[name])}" if name in IN_UNITS else "use numbers alone"
+            raise InputError(
+                f"{flag_of(name)} is dimensionless, and such options do not mix with "
+                f"{flag_of(next(iter(given)))}: {remedy}"
+            )
     if "mass" not in given:
-        raise InputError("physical units need the mass of one particle, such as --mass '86.909 u'")
+        raise InputError("physical units need the mass of one particle, such as --mass 87Rb")
     return given | {"monopolar": args.monopolar}
 
 
-def scaled(model: Model, quantity: str, flag: str, text: str) -> float:
-    """An option's dimensionless value. It carries a unit exactly if the model does."""
-    try:
-        if units_of(model) is None:
-            return real(text)
-        from bogolon.units.models import dimensionless
+def scaled(model: Model, kind: str, flag: str, text: str) -> Any:
+    """An option's dimensionless value. It carries a unit exactly if the model does.
 
-        return dimensionless(model, quantity, plain(text))
+    That is a float; only a trap frequency may be a tuple, of two or three.
+    """
+    try:
+        if units_of(model) is not None:
+            value = arguments.scaled(model, kind, plain(text))
+            values = np.ravel(value).tolist()
+        elif kind == "trap_frequency":
+            values = [real(word) for word in text.split() or [text]]
+        else:
+            values = [real(text)]
+        if len(values) > (most := 3 if kind == "trap_frequency" else 1):
+            raise InputError(f"{text!r} has {len(values)} values, and the most is {most}")
+        return tuple(values) if len(values) > 1 else values[0]
     except ArgumentTypeError as error:
         hint = "" if units_of(model) or "," in text else " (units need a physical model: --mass …)"
         raise InputError(f"argument {flag}: {error}{hint}") from None
@@ -98,8 +130,8 @@ def scaled(model: Model, quantity: str, flag: str, text: str) -> float:
         raise InputError(f"argument {flag}: {error}") from None
 
 
-def _flag(name: str) -> str:
-    return "--" + name.replace("_", "-")
+def flag_of(name: str) -> str:
+    return ("--" if len(name) > 1 else "-") + name.replace("_", "-")
 
 
 def add_settings(parser: ArgumentParser, *names: str) -> None:
@@ -108,7 +140,7 @@ def add_settings(parser: ArgumentParser, *names: str) -> None:
     for name in names or SETTINGS:
         default = getattr(Settings, name)
         group.add_argument(
-            _flag(name),
+            flag_of(name),
             type=str.lower if name in CHOICES else real if name == "tol" else whole,
             choices=CHOICES.get(name),
             metavar=METAVARS.get(name),

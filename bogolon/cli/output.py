@@ -7,6 +7,7 @@ from typing import Any
 
 from bogolon.output.document import to_document
 from bogolon.output.record import TYPES, write_document
+from bogolon.results.comparison import Comparison
 
 
 @dataclass(frozen=True)
@@ -45,7 +46,7 @@ def deliver(report: Report, args: Namespace) -> None:
         if getattr(args, "files", False):
             _write_files(report, args)
     finally:
-        print(_json(report) if args.json else _text(report), flush=True)
+        print(_json(report) if args.json else _text(report, args.verbose), flush=True)
 
 
 def _write_files(report: Report, args: Namespace) -> None:
@@ -67,5 +68,13 @@ def _json(report: Report) -> str:
     return json.dumps(document, allow_nan=False)
 
 
-def _text(report: Report) -> str:
-    return "\n\n".join(map(str, [report.result, *report.extras.values()]))
+def _text(report: Report, verbose: bool) -> str:
+    result = report.result
+    blocks = [result, *report.extras.values()]
+    if verbose:
+        from bogolon.output.tables.headings import listing
+
+        for each in (result.variational, result.fd) if isinstance(result, Comparison) else [result]:
+            if info := getattr(each, "info", None):
+                blocks.append(listing(f"Details of {each.settings.method}", info))
+    return "\n\n".join(map(str, blocks))

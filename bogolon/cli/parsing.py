@@ -1,7 +1,8 @@
 """Arguments as people type and paste them. `real`, `whole` and `complex_number` are `type=`s."""
 
+import logging
 import re
-from argparse import ArgumentParser, ArgumentTypeError
+from argparse import Action, ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Callable
 from typing import Any, NoReturn, TypeVar
 
@@ -13,11 +14,38 @@ MINUS = "\u2212"
 DASH = "[-\u2010-\u2015\u2212\ufe63\uff0d]"  # what word processors and PDFs make of "-"
 
 
+class Store(Action):
+    """Of a repeated option the last one counts, and the user hears of the others."""
+
+    given = ""
+
+    def __call__(self, parser: Any, args: Namespace, value: Any, flag: str | None = None) -> None:
+        words = value if isinstance(value, list) else [value]
+        given = " ".join([str(flag), *(re.sub(r"\.0$", "", str(word)) for word in words)])
+        given = given.replace(MINUS, "-")
+        if self.given:
+            logging.getLogger("bogolon").warning(
+                "%s is repeated: '%s' is dropped for '%s'%s",
+                flag,
+                self.given,
+                given,
+                ". For several axes, write all values after one flag"
+                if "trap" in self.dest and self.nargs == "+"
+                else "",
+            )
+        self.given = given
+        setattr(args, self.dest, self.stored(value))
+
+    def stored(self, value: Any) -> Any:
+        return value
+
+
 class Parser(ArgumentParser):
     """Refuses with one line, and takes no abbreviations: a new flag would break them."""
 
     def __init__(self, **options: Any) -> None:
         super().__init__(allow_abbrev=False, **options)
+        self.register("action", None, Store)
 
     def error(self, message: str) -> NoReturn:
         raise InputError(f"{message.replace(MINUS, '-')} (see {self.prog} --help)")

@@ -25,10 +25,14 @@ def configure(parser: ArgumentParser) -> None:
 
 def run(args: Namespace) -> output.Report:
     model, settings = options.model_from(args), options.settings_from(args)
-    if args.defects and model.trap:
+    if args.defects and model.trapped:
         raise InputError("--defects needs a self-trapped condensate: --monopolar without a trap")
-    if args.check and args.method == "fd":
-        raise InputError("--check tests the variational method's rounding: drop --method fd")
+    if args.check and args.method not in (None, "auto", "variational"):
+        raise InputError(
+            f"--check tests the variational method's rounding: drop --method {args.method}"
+        )
+    if args.check:
+        settings["method"] = "variational"
     if args.compare:
         result = bogolon.compare(model, **settings)
         spectrum = result.variational

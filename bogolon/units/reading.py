@@ -5,6 +5,8 @@ from functools import cache
 from math import isfinite, pi
 from typing import Any
 
+import numpy as np
+
 from bogolon.errors import InputError
 from bogolon.units.scales import SOLAR_MASS
 
@@ -72,3 +74,19 @@ def positive(name: str, given: Any, unit: str) -> float:
     if not 1e-100 < (value := si(name, given, unit)) < 1e60:
         raise InputError(f"{name} must lie between 1e-100 and 1e60 {unit}, not {given!s}")
     return value
+
+
+def carries_unit(value: Any) -> bool:
+    if isinstance(value, list | tuple):
+        return any(map(carries_unit, value))
+    return isinstance(value, str) or hasattr(value, "units") or hasattr(value, "unit")
+
+
+def in_si(name: str, given: Any, unit: str) -> Any:
+    if isinstance(given, list | tuple) or getattr(given, "ndim", 0):
+        return np.array([in_si(name, item, unit) for item in given])
+    if isinstance(given, str) and (
+        several := re.fullmatch(r"((?:[\d.]+ )+)([\d.]+ ?(\D+))", given)
+    ):
+        return in_si(name, [*(f"{x} {several[3]}" for x in several[1].split()), several[2]], unit)
+    return si(name, given, unit)

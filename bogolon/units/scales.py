@@ -17,7 +17,10 @@ from bogolon.validation import number
 PLANCK = 6.62607015e-34
 HBAR = PLANCK / (2 * pi)
 ELECTRON_VOLT = 1.602176634e-19
-SOLAR_MASS = 1.32712440e20 / 6.67430e-11  # the IAU's nominal GM over G
+BOLTZMANN = 1.380649e-23
+GRAVITY = 6.67430e-11
+LIGHT = 299792458.0
+SOLAR_MASS = 1.32712440e20 / GRAVITY  # the IAU's nominal GM over G
 BOHR = 5.29177210544e-11
 YEAR = 365.25 * 86400
 PARSEC = 648000 / pi * 149597870700
@@ -40,8 +43,20 @@ QUANTITIES = {
     "time": ("t", "s"),
     "mean_square_radius": ("r2", "m**2"),
     "radius": ("r", "m"),
+    "dipolar_length": ("a_dd", "m"),
+    "rms_size": ("rms", "m"),
+    "half_density_radius": ("core_radius", "m"),
+    "central_number_density": ("central_density", "1/m**3"),
+    "peak_number_density": ("peak_density", "1/m**3"),
+    "central_mass_density": ("central_density", "kg/m**3"),
+    "peak_mass_density": ("peak_density", "kg/m**3"),
+    "chemical_potential_frequency": ("mu", "Hz"),  # μ/h
+    "chemical_potential_temperature": ("mu", "K"),  # μ/k_B
 }
-PARAMETERS = {"a": "scattering_length", "trap": "trap_frequency"}
+IN_UNITS = {"a": "scattering_length", "trap": "trap_frequency", "a_dd": "dipolar_length"}
+PARAMETERS = {name: IN_UNITS[name] for name in ("a", "trap")}
+# What an argument can be, and its entry in QUANTITIES.
+KINDS = {name: name for name in ("time", "frequency", *IN_UNITS.values())} | {"length": "radius"}
 
 
 @dataclass(frozen=True)
@@ -70,24 +85,32 @@ class Units:
         if quantity == "period":
             with np.errstate(divide="ignore"):
                 return 1 / np.asarray(self.to_si("frequency", value))
-        return value * {
-            "a": self.length / self.particles,
-            "trap": 1 / (pi * self.time),  # the trap's ω is 2·trap
-            "omega": 1 / self.time / (2 * pi if quantity == "frequency" else 1),
-            "growth": 1 / self.time,
-            "mu": HBAR / self.time,
-            "energy": HBAR / self.time,
-            "t": self.time,
-            "r": self.length,
-            "r_rms": self.length,
-            "r2": self.length**2,
-        }[QUANTITIES[quantity][0]]  # fmt: skip
+        of, unit = QUANTITIES[quantity]
+        if of in ("a", "a_dd"):
+            size = self.length / self.particles
+        elif of == "trap":
+            size = 1 / (pi * self.time)  # the trap's ω is 2·trap
+        else:
+            size = {
+                "m": self.length,
+                "m**2": self.length**2,
+                "1/m**3": self.particles / self.length**3,
+                "kg/m**3": self.mass * self.particles / self.length**3,
+                "s": self.time,
+                "1/s": 1 / self.time,
+                "rad/s": 1 / self.time,
+                "Hz": 1 / (2 * pi * self.time),
+                "J": HBAR / self.time,
+                "K": HBAR / self.time / BOLTZMANN,
+            }[unit]
+        return (np.array(value) if isinstance(value, list | tuple) else value) * size
 
     def to_display(self, quantity: str, value: Any) -> tuple[Any, str]:
         """The same in a unit that suits this condensate, and the unit's name."""
         length, time = _suited(LENGTHS, self.length), _suited(TIMES, self.time)
         hertz = ("Hz", 1.0) if time[1] <= 1 else (f"cycles/{time[0]}", 1 / time[1])
         second = ("s", 1.0) if time[1] <= 1 else time
+        galactic = length[1] >= PARSEC
         name, size = {
             "m": length,
             "m**2": (f"{length[0]}²", length[1] ** 2),
@@ -96,8 +119,11 @@ class Units:
             "rad/s": (f"rad/{second[0]}", 1 / second[1]),
             "1/s": (f"1/{second[0]}", 1 / second[1]),
             "J": ("eV", ELECTRON_VOLT) if self.astronomical else ("h·Hz", PLANCK),
+            "K": ("nK", 1e-9),
+            "1/m**3": ("cm⁻³", 1e6),
+            "kg/m**3": ("Msun/pc³", SOLAR_MASS / PARSEC**3) if galactic else ("kg/m³", 1.0),
         }[QUANTITIES[quantity][1]]
-        if quantity == "scattering_length":
+        if QUANTITIES[quantity][0] in ("a", "a_dd"):
             name, size = ("m", 1.0) if self.astronomical else ("bohr", BOHR)
         return self.to_si(quantity, value) / size, name
 

@@ -6,10 +6,10 @@ from dataclasses import fields
 
 import pytest
 
+import bogolon
 from bogolon.cli import options
 from bogolon.cli.frame import COMMANDS, parse
 from bogolon.cli.parsing import complex_number, whole
-from bogolon.drivers import stationary as api
 from bogolon.problems.settings import Settings
 
 SMALL = "spectrum --trap 1 --method fd --l-max 2 --modes 2"
@@ -58,7 +58,7 @@ def test_json_is_the_oscillator(cli):
     run = cli(f"{SMALL} --json")
     assert (run.status, run.err) == (0, "")
     assert run.json["state"]["mu"] == pytest.approx(3)
-    assert list(run.json["modes"][0]) == ["l", "n", "omega", "growth", "kind", "error"]
+    assert run.json["modes"][0].keys() >= {"l", "n", "omega", "growth", "kind", "error"}
     for mode in run.json["modes"]:
         assert mode["omega"] == pytest.approx(4 * mode["n"] + 2 * mode["l"])
 
@@ -117,7 +117,7 @@ def test_no_traceback(cli, monkeypatch, failure, status, cause):
     def fail(*args, **options):
         raise failure
 
-    monkeypatch.setattr(api, "spectrum", fail)
+    monkeypatch.setattr(bogolon, "spectrum", fail)
     run = cli(SMALL)
     assert (run.status, run.err.count("\n")) == (status, 1)
     assert cause in run.err

@@ -5,32 +5,37 @@ from typing import Any
 
 import numpy as np
 
+from bogolon.generated.terms import PARAMETERS
 from bogolon.model import Model
 from bogolon.output.tables.render import Table
-from bogolon.units.scales import PARAMETERS, SOLAR_MASS, Units, units_of
+from bogolon.units.scales import IN_UNITS, SOLAR_MASS, Units, units_of
 
 WIDTH = 100
+SIZES = ("gaussians", "points", "functions", "l_max", "note")  # all that a table shows of `info`
+
+
+def numbers(value: Any, digits: int = 9) -> str:
+    """One number, or one for each axis."""
+    text = ", ".join(f"{x:.{digits}g}" for x in np.ravel(value))
+    return f"({text})" if np.ndim(value) else text
 
 
 def describe(model: Model, without: str = "") -> str:
     """The dimensionless model, leaving out a parameter that varies."""
-    words = {"a": f"a = {model.a:.9g}"}
-    if model.trap:
-        words["trap"] = f"trap = {model.trap:.9g}"
-    if model.monopolar:
-        words["monopolar"] = "1/r attraction"
-    return ", ".join(text for name, text in words.items() if name != without)
+    return ", ".join(
+        meaning if takes == "switch" else f"{name} = {numbers(getattr(model, name))}"
+        for name, (takes, meaning) in PARAMETERS.items()
+        if name != without and _present(model, name)
+    )
 
 
-def in_unit(units: Units, name: str, value: float) -> str:
-    return "{:.6g} {}".format(*units.to_display(name, value))
+def _present(model: Model, name: str) -> bool:
+    return name == "a" or bool(np.any(getattr(model, name)))
 
 
-def size(units: Units) -> str:
-    if units.astronomical:
-        total = units.mass * units.particles
-        return f"a total mass of {total / SOLAR_MASS:.6g} solar masses ({total:.6g} kg)"
-    return f"{units.particles:.7g} atoms"
+def in_unit(units: Units, name: str, value: Any) -> str:
+    shown, unit = units.to_display(name, value)
+    return f"{numbers(shown, 6)} {unit}"
 
 
 def heading(title: str, model: Model, without: str = "") -> str:
@@ -38,8 +43,8 @@ def heading(title: str, model: Model, without: str = "") -> str:
     if units := units_of(model):
         words = [
             f"{name.replace('_', ' ')} {in_unit(units, name, getattr(model, of))}"
-            for of, name in PARAMETERS.items()
-            if of != without and (of == "a" or model.trap)
+            for of, name in IN_UNITS.items()
+            if of != without and _present(model, of)
         ]
         lines.append(f"Physical: {', '.join([size(units), *words])}")
         lines.append(
@@ -49,11 +54,24 @@ def heading(title: str, model: Model, without: str = "") -> str:
     return "\n".join(lines)
 
 
+def size(units: Units) -> str:
+    if units.astronomical:
+        total = units.mass * units.particles
+        return f"a total mass of {total / SOLAR_MASS:.6g} solar masses ({total:.6g} kg)"
+    return f"{units.particles:.7g} atoms"
+
+
 def method(settings: Any, info: dict[str, Any]) -> str:
-    """The method, and what it reports of itself, in lines of moderate length."""
-    lines = [f"Method: {settings.method}, tol {settings.tol:g}"]
+    """The method and its size."""
+    sizes = {name: info[name] for name in SIZES if name in info}
+    return listing(f"Method: {settings.method}, tol {settings.tol:g}", sizes)
+
+
+def listing(title: str, info: dict[str, Any]) -> str:
+    """What a method reports of itself, in lines of moderate length."""
+    lines = [title]
     for name, value in info.items():
-        if name.startswith("response_widths") or (isinstance(value, list) and not any(value)):
+        if isinstance(value, list) and not any(value):
             continue
         item = f"{name} {_brief(value)}"
         if len(lines[-1]) + len(item) + 2 > WIDTH:

@@ -10,34 +10,67 @@ from bogolon.problems.settings import Settings
 from bogolon.results.comparison import Comparison
 from bogolon.results.defects import QuantumDefects
 from bogolon.results.stationary import Critical, Mode, Spectrum, State
-from bogolon.units.scales import units_of
+from bogolon.units.scales import Units, units_of
 
 STATE = {"mu": "chemical_potential", "energy": "energy_per_particle", "r_rms": "rms_radius"}
 
 
 def _state(model: Model, state: State, *first: Sequence[Any]) -> Table:
-    rows: list[list[Any]] = [
-        [name, getattr(state, name), Estimate(state.errors[name])] for name in STATE
+    """`first` are rows as those below: name, value, error, and the physical quantities."""
+    units = units_of(model)
+    astronomical = units is not None and units.astronomical
+    density = "mass_density" if astronomical else "number_density"
+    shown = {name: [quantity] for name, quantity in STATE.items()}
+    shown["mu"] += [] if astronomical else ["chemical_potential_temperature"]
+    shown |= {f"{at}_density": [f"{at}_{density}"] for at in ("central", "peak")}
+    shown["core_radius"] = ["half_density_radius"]
+    rows = [
+        (name, value, state.errors.get(name), quantities)
+        for name, quantities in shown.items()
+        if (value := getattr(state, name)) is not None
     ]
-    rows += [[f"E_{name}", part, None] for name, part in state.parts.items() if part]
-    rows.append(["virial", Estimate(state.virial), None])
-    columns = ["quantity", "value", "error"]
-    if units := units_of(model):
-        columns.append("physical")
-        for row in rows[:-1]:
-            row.append(in_unit(units, STATE.get(row[0], STATE["energy"]), row[1]))
-        rows[-1].append(None)
-    return Table(columns, [*([*row, None][: len(columns)] for row in first), *rows])
+    if model.symmetry != "spherical":
+        sizes = zip("xyz", state.rms, strict=True)
+        rows[3:3] = [(f"rms_{axis}", rms, None, ["rms_size"]) for axis, rms in sizes]
+    rows += [(f"E_{name}", x, None, [STATE["energy"]]) for name, x in state.parts.items() if x]
+    rows.append(("virial", Estimate(state.virial), None, []))
+
+    cells = []
+    for name, value, error, quantities in (*first, *rows):
+        cells.append([name, value, None if error is None else Estimate(error)])
+        if units:
+            cells[-1].append(" = ".join(in_unit(units, each, value) for each in quantities))
+    return Table(["quantity", "value", "error", *(["physical"] if units else [])], cells)
 
 
 def _modes(model: Model, modes: Sequence[Mode]) -> Table:
-    rows = [(m.l, m.n, m.omega, m.growth, Estimate(m.error), m.kind) for m in modes]
-    table = Table(("l", "n", "omega", "growth", "error", "kind"), rows)
+    rows = [
+        (*m.sector.labels.values(), m.n, m.omega, m.growth, Estimate(m.error), m.kind)
+        for m in modes
+    ]
+    table = Table((*_labels(modes), "n", "omega", "growth", "error", "kind"), rows)
     if (units := units_of(model)) is None:
         return table
     quantities = {"omega": "period" if units.astronomical else "frequency"}
     quantities |= {"growth": "growth_rate"} if any(mode.growth for mode in modes) else {}
     return in_units(units, table, quantities, keep=table.columns)
+
+
+def _labels(modes: Sequence[Mode]) -> list[str]:
+    return list(modes[0].sector.labels) if modes else []
+
+
+def _verdict(result: Spectrum) -> list[str]:
+    if (stability := result.stability) is None:
+        return []
+    if stability.stable:
+        return ["Stability: no mode grows, listed or not."]
+    units = units_of(result.model)
+    physical = f" ({in_unit(units, 'growth_rate', stability.growth)})" if units else ""
+    return [
+        f"Stability: UNSTABLE. The fastest mode has {stability.sector}, "
+        f"and grows at the rate {stability.growth:.8g}{physical}."
+    ]
 
 
 def _state_name(settings: Settings) -> str:
@@ -47,24 +80,29 @@ def _state_name(settings: Settings) -> str:
 
 
 def spectrum(result: Spectrum) -> list[Block]:
-    title = heading(_state_name(result.settings), result.model)
     return [
-        f"{title}\n{method(result.settings, result.info)}",
+        "\n".join([heading(_state_name(result.settings), result.model), *_verdict(result)]),
         _state(result.model, result.state),
         _modes(result.model, result.modes),
+        method(result.settings, result.info),
     ]
 
 
 def critical(result: Critical) -> list[Block]:
-    title = heading("Critical point", result.model)
-    blocks: list[Block] = [
-        f"{title}\n{method(result.settings, result.info)}",
-        _state(result.model, result.state, ["a_crit", result.a_crit, Estimate(result.error)]),
-    ]
+    lines = [heading("Critical point", result.model), f"Soft mode: {result.soft_mode}"]
     if units := units_of(result.model):
-        a_s = in_unit(units, "scattering_length", result.a_crit)
-        blocks.append(f"At a scattering length of {a_s}, stable up to {size(units)}.")
-    return blocks
+        lines.append(limit(units, result.a_crit))
+    a_crit = "a_crit", result.a_crit, result.error, ["scattering_length"]
+    return [
+        "\n".join(lines),
+        _state(result.model, result.state, a_crit),
+        method(result.settings, result.info),
+    ]
+
+
+def limit(units: Units, a_crit: float) -> str:
+    a_s = in_unit(units, "scattering_length", a_crit)
+    return f"At a scattering length of {a_s}, stable up to {size(units)}."
 
 
 def comparison(result: Comparison) -> list[Block]:
@@ -73,23 +111,32 @@ def comparison(result: Comparison) -> list[Block]:
         (name, *(getattr(each.state, name) for each in both), Estimate(difference))
         for name, difference in result.state_differences.items()
     ]
-    columns, parts = ["l", "n", "omega", "omega (fd)", "difference"], ["omega"]
+    columns = [*_labels(result.fd.modes), "n", "omega", "omega (fd)", "difference"]
+    parts = ["omega"]
     if any(mode.growth for pair in result.pairs for mode in pair):
         columns, parts = [*columns, "growth", "growth (fd)", "its difference"], ["omega", "growth"]
     rows: list[list[Any]] = []
     for pair in result.pairs:
-        rows.append([pair[0].l, pair[0].n])
+        rows.append([*pair[0].sector.labels.values(), pair[0].n])
         for ours, theirs in ([getattr(mode, part) for mode in pair] for part in parts):
             rows[-1] += [ours, theirs, Estimate(ours - theirs)]
-    table = Table(columns, rows)
+        rows[-1].append(_no_test(*pair))
+    table = Table([*columns, "note"], rows)
     if units := units_of(result.model):
-        table = in_units(units, table, {"omega": "frequency"}, keep=columns)
-    title = heading(_state_name(result.settings), result.model)
+        table = in_units(units, table, {"omega": "frequency"}, keep=table.columns)
     return [
-        "\n".join([title, *(method(each.settings, each.info) for each in both)]),
+        "\n".join([heading(_state_name(result.settings), result.model), *_verdict(result.fd)]),
         Table(("quantity", "variational", "fd", "difference"), states),
         table,
+        "\n".join(method(each.settings, each.info) for each in both),
     ]
+
+
+def _no_test(variational: Mode, fd: Mode) -> str:
+    """Two values that a theorem supplied agree whatever the methods do."""
+    modes = {"variational": variational, "fd": fd}
+    assigned = [name for name, mode in modes.items() if mode.theorem_defect is not None]
+    return f"no test: a theorem's value ({', '.join(assigned)})" if assigned else ""
 
 
 def defects(result: QuantumDefects) -> list[Block]:

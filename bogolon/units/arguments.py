@@ -1,0 +1,24 @@
+"""Arguments with a dimension: plain numbers are in the model's units, the rest is converted."""
+
+from typing import Any
+
+from bogolon.errors import InputError
+from bogolon.units.reading import carries_unit, in_si
+from bogolon.units.scales import KINDS, QUANTITIES, units_of
+
+
+def scaled(model: object, kind: str, value: Any, name: str = "") -> Any:
+    """`value` in the model's units, as a float or an array. Without a unit it is not touched.
+
+    `kind` is one of KINDS, and `name` is the argument's, for messages.
+    """
+    if not carries_unit(value):
+        return value
+    name = name or kind.replace("_", " ")
+    if (units := units_of(model)) is None:
+        raise InputError(
+            f"{name} must be a plain number, not {value!s:.60}, since the model has no units: "
+            "make it with bogolon.physical_model (on the command line, give --mass)"
+        )
+    quantity = KINDS[kind]
+    return in_si(name, value, QUANTITIES[quantity][1]) / units.to_si(quantity, 1.0)
