@@ -22,6 +22,8 @@ class Band:
     minus: Matrix
     plus: Matrix
     psi: Matrix | None
+    defect: float | None  # of the first mode, if a theorem gave it
+    growth: float
 
     def amplitudes(self) -> tuple[NDArray, NDArray]:
         """u and v, normalised as `Mode` says."""
@@ -45,18 +47,23 @@ def band(
         squares, f = _eigenmodes(minus, plus, count + 2)
     else:
         Z = normal_space(psi)
-        squares, f = _eigenmodes(Z.T @ minus @ Z, Z.T @ plus @ Z, count - 1)
+        squares, f = _eigenmodes(Z.T @ minus @ Z, Z.T @ plus @ Z, count)
         squares, f = np.append(0, squares), np.column_stack([0 * psi, Z @ f])  # the gauge mode
     exact = (np.arange(len(squares)) == 0) & (l == 0)
-    if l == 1 and model.gamma_r < WEAK_TRAP * abs(mu):
+    defect = None if l else 0.0
+    if l == 1 and model.harmonic and model.gamma_r < WEAK_TRAP * abs(mu):
         # Kohn's theorem; without a trap it gives the translation mode. Either is listed first.
         kohn = (2 * model.gamma_r) ** 2
         order = np.argsort(
             np.arange(len(squares)) != np.abs(squares - kohn).argmin(), kind="stable"
         )
         squares, f = squares[order], f[:, order]
-        squares[0], exact[0] = kohn, True
-    return Band(l, frequencies(squares[:count]), exact[:count], f[:, :count], minus, plus, psi)
+        if abs(squares[0] - kohn) < 1e-4 * mu**2:
+            defect, squares[0], exact[0] = float(squares[0].real - kohn), kohn, True
+    omega = frequencies(squares)
+    return Band(
+        l, omega[:count], exact[:count], f[:, :count], minus, plus, psi, defect, omega.imag.max()
+    )
 
 
 def frequencies(squares: NDArray) -> NDArray[np.complex128]:

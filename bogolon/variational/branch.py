@@ -1,12 +1,8 @@
 """The walk along the curve a(compactness), whose minimum is the fold between the two branches."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from math import copysign, exp, log, sqrt
-from typing import NamedTuple
 
-from bogolon.model import Model
-from bogolon.variational import single_gaussian as gaussian
 from bogolon.variational.amplitudes import Lost, slope
 from bogolon.variational.energy import Point
 
@@ -15,7 +11,6 @@ Relax = Callable[[Point, float], Point]
 
 STRIDE = 0.5  # the longest step in log compactness
 CURVATURE = 0.3  # about d²(log -a)/d(log compactness)² at the fold; only a first step uses it
-FOLD_RATIO = 0.86  # about a_crit over the single Gaussian's; only first guesses use it
 
 
 class PastFold(Exception):
@@ -23,25 +18,6 @@ class PastFold(Exception):
 
     def __init__(self, fold: Point) -> None:
         self.fold = fold
-
-
-class Guess(NamedTuple):
-    model: Model
-    width: float  # of a single Gaussian
-    compactness: float | None  # what to hold while relaxing; None if holding a is safe
-
-
-def first_guess(model: Model, branch: str) -> Guess:
-    a_crit = gaussian.fold(model)[0] if model.a < 0 else 0.0
-    if branch == "ground" and model.a >= 0.7 * a_crit:
-        return Guess(model, gaussian.width(model, model.a, branch), None)
-    width = gaussian.width(model, model.a / FOLD_RATIO, branch)
-    start = replace(model, a=max(model.a, FOLD_RATIO * a_crit))
-    return Guess(start, width, gaussian.compactness(width))
-
-
-def at_fold(model: Model) -> Guess:
-    return first_guess(replace(model, a=gaussian.fold(model)[0]), "ground")
 
 
 def to_fold(relax: Relax, point: Point) -> tuple[Point, float]:

@@ -1,6 +1,6 @@
 """From the solvers' arrays to the result types, and the verdict on the tolerance."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -9,9 +9,10 @@ from numpy.typing import NDArray
 
 from bogolon.model import Model
 from bogolon.problems.line import Line
+from bogolon.problems.sectors import Sector
 from bogolon.problems.settings import Settings
 from bogolon.results.scan import KINDS, blank
-from bogolon.results.stationary import OBSERVABLES, Mode, Spectrum, State
+from bogolon.results.stationary import OBSERVABLES, SHAPE, Mode, Spectrum, Stability, State
 from bogolon.runtime.twofold import rounded
 from bogolon.variational import profiles
 from bogolon.variational.basis import Basis
@@ -39,6 +40,7 @@ class Solution:
     point: Point
     bases: list[Basis]
     bands: list[Band]
+    shape_errors: NDArray = field(default_factory=lambda: np.zeros(3))
 
     @classmethod
     def of(
@@ -56,6 +58,11 @@ class Solution:
         """The observables, then every frequency."""
         return np.concatenate([observables(self.point), *(b.frequencies for b in self.bands)])
 
+    @cached_property
+    def extra(self) -> NDArray[np.float64]:
+        """The shape, then the growth at l = 0."""
+        return np.append(shape(self.point), self.bands[0].growth)
+
     def spectrum(
         self, model: Model, settings: Settings, errors: NDArray, info: dict[str, Any], sample: bool
     ) -> Spectrum:
@@ -70,6 +77,10 @@ class Solution:
             errors[3:] * (omega != 0),
         )
         modes = tuple(map(Mode, *(column.tolist() for column in columns)))
+        modes = tuple(
+            replace(m, theorem_defect=None if m.n else self.bands[m.l].defect) for m in modes
+        )
+        stability = Stability.of({Sector(l=b.l): b.growth for b in self.bands})
         if sample:
             bands = zip(self.bases, self.bands, strict=True)
             functions = [
@@ -78,16 +89,37 @@ class Solution:
                 for f in profiles.modes(basis, *b.amplitudes(), model.gamma_r > 0)
             ]
             modes = tuple(replace(m, u=u, v=v) for m, (u, v) in zip(modes, functions, strict=True))
-        return Spectrum(model, settings, state(self.point, errors, sample), modes, info)
+        return Spectrum(
+            model,
+            settings,
+            state(self.point, errors, sample, self.shape_errors),
+            modes,
+            info,
+            stability,
+        )
 
 
 def table(
-    line: Line, targets: NDArray, values: NDArray, errors: NDArray, parts: NDArray
+    line: Line,
+    targets: NDArray,
+    values: NDArray,
+    errors: NDArray,
+    parts: NDArray,
+    ends: list[Solution],
 ) -> NDArray[np.void]:
     """The rows of a scan, from rows of values and errors as a `Solution` has them."""
     rows = blank(line, targets)
     omega = values[:, 3:].reshape(rows["omega"].shape)
-    rows["value"], rows["parts"], rows["errors"] = targets, parts + 0.0, errors[:, :3]
+    rows["parts"], rows["errors"] = (
+        parts[:, [TERMS.index(name) for name in line.parts]] + 0.0,
+        errors[:, :3],
+    )
+    rows["shape"], rows["fastest_growth"] = parts[:, -4:-1], parts[:, -1]
+    relative = np.max([end.shape_errors / end.extra[:3] for end in ends]) + errors[:, :1]
+    rows["shape_errors"], rows["rms"] = relative * rows["shape"], values[:, 2:3].real / 3**0.5
+    rows["fastest_sector"][rows["fastest_growth"] > 0] = 0, np.nan, 0
+    for b in ends[0].bands:
+        rows["theorem_defect"][:, b.l, 0] = b.defect
     for name, column in zip(OBSERVABLES, values[:, :3].real.T, strict=True):
         rows[name] = column
     l, n = np.indices(omega.shape[1:])
@@ -109,11 +141,35 @@ def kinds(l: NDArray, n: NDArray, omega: NDArray) -> NDArray:
     return np.select(list(cases.values()), places, KINDS.index("oscillatory-unstable"))
 
 
-def state(point: Point, errors: NDArray, sample: bool = True) -> State:
+def shape(point: Point) -> NDArray[np.float64]:
+    r = profiles.radii(point.basis, 30)
+    x = point.x[:, None] / np.sqrt(4 * np.pi)
+    density = profiles.evaluate(point.basis, x, r)[0] ** 2
+    peak, half = density.max(), density[0] / 2
+    centre = density[0]
+    for _ in range(4):
+        k = int((density < half).argmax())
+        r = np.linspace(r[k - 1], r[k], 200)
+        density = profiles.evaluate(point.basis, x, r)[0] ** 2
+    return np.array([centre, peak, np.interp(-half, -density, r)])
+
+
+def state(point: Point, errors: NDArray, sample: bool = True, more: Any = 0.0) -> State:
     mu, energy, r_rms = observables(point).tolist()
     parts = dict(zip(TERMS, (point.g * point.parts + 0.0).tolist(), strict=True))
     estimates = dict(zip(OBSERVABLES, errors.tolist(), strict=False))
-    return State(mu, energy, r_rms, parts, estimates, *(profiles.state(point) if sample else ()))
+    parts, found = {name: parts[name] for name in point.model.parts}, shape(point)
+    estimates |= zip(SHAPE, (more + 30 * found * errors[2] / r_rms).tolist(), strict=True)
+    functions = profiles.state(point) if sample else ()
+    return State(
+        mu,
+        energy,
+        r_rms,
+        parts,
+        estimates,
+        *functions,
+        **dict(zip(SHAPE, found.tolist(), strict=True)),
+    )
 
 
 def split(name: str, values: Any) -> dict[str, list[float]]:

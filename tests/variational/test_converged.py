@@ -16,7 +16,12 @@ def values_and_errors(result):
         state.r_rms,
         *(complex(m.omega, m.growth) for m in result.modes),
     ]
-    return np.array(values), np.array([*state.errors.values(), *(m.error for m in result.modes)])
+    return np.array(values), np.array(
+        [
+            *(state.errors[name] for name in ("mu", "energy", "r_rms")),
+            *(m.error for m in result.modes),
+        ]
+    )
 
 
 def assert_honest(result, reference):

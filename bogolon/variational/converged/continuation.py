@@ -111,17 +111,26 @@ class Continuation(Line):
                 errors = relative * np.maximum(1, np.abs(values))
                 info = refinement.conditioning(basis, level.response_bases)
                 info |= {"gaussians": size, "interpolation_nodes": len(curve)}
-                return report.table(self, targets, values, errors, parts), [info] * len(targets)
+                return report.table(self, targets, values, errors, parts, solutions), [info] * len(
+                    targets
+                )
         raise Lost
 
     def _node(self, solution: Solution) -> tuple[float, NDArray]:
         """The variable, and the row to interpolate: the parameter first, the state last."""
         point, values = solution.point, solution.values
         value = getattr(point.model, self.parameter)
-        row = [value], values[:3].real, (values[3:] ** 2).real, point.g * point.parts, point.x
+        row = (
+            [value],
+            values[:3].real,
+            (values[3:] ** 2).real,
+            point.g * point.parts,
+            solution.extra,
+            point.x,
+        )
         return np.log(point.compactness) if self.parameter == "a" else value, np.concatenate(row)
 
 
 def _refuse_early(model: Model) -> None:
-    if model.a < 0 and model.a < SAFE * gaussian.fold(model)[0]:
+    if model.a < 0 and model.a < SAFE * gaussian.lowest_a(model):
         refinement.refuse_below_fold(model)

@@ -6,18 +6,19 @@ from dataclasses import dataclass
 from functools import cached_property
 from math import exp
 
+import numpy as np
 from numpy.typing import NDArray
 
 from bogolon.model import Model
 from bogolon.problems.settings import Settings
 from bogolon.runtime.twofold import EPSILON, cast
-from bogolon.variational import single_gaussian as gaussian
 from bogolon.variational.amplitudes import Lost, components, fitted, polish, relax_amplitudes, slope
-from bogolon.variational.basis import Basis, IllConditioned
-from bogolon.variational.branch import Guess, at_fold, first_guess, to_fold, to_scattering_length
+from bogolon.variational.basis import Basis, Expansion, IllConditioned
+from bogolon.variational.branch import to_fold, to_scattering_length
 from bogolon.variational.converged.placement import Extent, response_widths, state_widths
 from bogolon.variational.energy import Point, operators
 from bogolon.variational.report import Solution
+from bogolon.variational.single_gaussian import Guess, at_fold, first_guess
 
 
 @dataclass(frozen=True)
@@ -85,7 +86,7 @@ class Level:
         self, guess: Guess, near: Point | None
     ) -> tuple[Point, Callable[[Point, float], Point]]:
         basis, (model, width, held) = self.state_basis, guess
-        psi = gaussian.expansion(width) if near is None else near.psi
+        psi = Expansion(np.array([width]), np.ones(1)) if near is None else near.psi
         if near is not None and held is not None:
             model, held = near.model, near.compactness
 

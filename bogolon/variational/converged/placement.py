@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from bogolon.model import Model
 from bogolon.variational import single_gaussian as gaussian
-from bogolon.variational.branch import first_guess
+from bogolon.variational.single_gaussian import first_guess
 
 FEW_MODES = 4  # of an oscillator, that real widths hold without ruinous cancellation
 BEYOND_USE = 1000  # more widths than any level takes
@@ -36,7 +36,7 @@ class Extent:
             -gaussian.chemical_potential(model, width)
             for model, width in zip(models, widths, strict=True)
         ]
-        trap, monopolar = min(model.gamma_r for model in models), models[0].monopolar
+        trap, monopolar = min(map(gaussian.confinement, models, widths)), models[0].monopolar
         return cls(trap, monopolar, min(widths), max(widths), min(bindings), branch == "excited")
 
     @property

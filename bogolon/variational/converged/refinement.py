@@ -18,11 +18,12 @@ from bogolon.runtime.twofold import rounded
 from bogolon.variational import report
 from bogolon.variational.amplitudes import Lost
 from bogolon.variational.basis import Basis, IllConditioned
-from bogolon.variational.branch import PastFold, at_fold
+from bogolon.variational.branch import PastFold
 from bogolon.variational.converged.level import Level
 from bogolon.variational.converged.placement import Extent, response_widths, state_widths
 from bogolon.variational.energy import Point
 from bogolon.variational.report import Solution
+from bogolon.variational.single_gaussian import at_fold
 
 STEP = 5.0  # in depth: each level has about a hundredth of the last one's error
 DEEPEST = 62.0
@@ -43,7 +44,7 @@ def refine(
 ) -> tuple[Level, list[Solution], NDArray[np.float64]]:
     """The first level in which all these models meet `tol`; their solutions, and their errors."""
     near: list[Point | None] = [None] * len(models)
-    coarse, best = None, np.inf
+    coarse, best, before = None, np.inf, []
     for level in levels(extent, settings):
         try:
             points = [level.state(*pair) for pair in zip(models, near, strict=True)]
@@ -60,8 +61,10 @@ def refine(
             errors = estimate(fine, coarse)
             best = min(best, report.excess(fine, errors, tol))
             if best <= 1:
+                for new, old in zip(solutions, before, strict=True):
+                    new.shape_errors[:] = 2 * abs(new.extra - old.extra)[:3] + tol * new.extra[:3]
                 return level, solutions, errors
-        coarse = fine
+        coarse, before = fine, solutions
     raise _failure(extent, settings, best)
 
 

@@ -12,15 +12,13 @@ from bogolon.variational import single_gaussian as gaussian
 from bogolon.variational.amplitudes import Lost
 from bogolon.variational.basis import Expansion, IllConditioned
 from bogolon.variational.branch import (
-    Guess,
     PastFold,
-    at_fold,
-    first_guess,
     to_fold,
     to_scattering_length,
 )
 from bogolon.variational.energy import Point
 from bogolon.variational.gaussians.widths import relax_widths, tangent, with_widths
+from bogolon.variational.single_gaussian import Guess, at_fold, first_guess
 
 ROUGH = 1e-2  # the accuracy of the widths on the way to N
 
@@ -75,14 +73,14 @@ class Search:
         return FixedPoint(point, miss, self.miss)
 
     def _single(self, model: Model, branch: str) -> FixedPoint:
-        a_crit = gaussian.fold(model)[0]
+        a_crit = gaussian.lowest_a(model)
         if model.a < a_crit:
             raise PastFold(self.fold(model).point)
         point = self._gaussian(model, gaussian.width(model, model.a, branch))
         return FixedPoint(point, 1e-15 / np.sqrt(min(1, 1 - model.a / a_crit) + 1e-15))
 
     def _gaussian(self, model: Model, width: float) -> Point:
-        psi = gaussian.expansion(width)
+        psi = Expansion(np.array([width]), np.ones(1))
         return tangent(with_widths(model, psi, cast(psi.widths, self.precision), None))
 
     def _relax(
@@ -102,7 +100,7 @@ class Search:
         return self._relax(near.model, psi, widths, compactness, self.accuracy)
 
     def _grown(self, guess: Guess) -> Point:
-        model, psi, best = guess.model, gaussian.expansion(guess.width), None
+        model, psi, best = guess.model, Expansion(np.array([guess.width]), np.ones(1)), None
         for N in range(2, self.gaussians + 1):
             best, failure = None, None
             for widths in _resampled(rounded(psi.widths), N, model.gamma_r / 2):
