@@ -8,6 +8,7 @@ from bogolon.errors import ConvergenceError
 from bogolon.fd.radial.sizing import MOST_POINTS, grid_to
 from bogolon.fd.radial.stationary import Solution
 from bogolon.fd.radial.stretch import Stretch
+from bogolon.fd.scope import require_radial
 from bogolon.model import Model
 from bogolon.validation import integer, number
 
@@ -17,6 +18,7 @@ def relax(model: Model, r_max: float, points: int = 100) -> Solution:
 
     The steps are implicit Euler steps, whose fixed point does not depend on their length.
     """
+    require_radial(model, "imaginary time")
     r_max, points = number("r_max", r_max, 1e-9, 1e9), integer("points", points, 20, MOST_POINTS)
     grid = grid_to(Stretch(0, 0, 1, ((1, 0, r_max / 4),)), r_max, 2 * np.arcsinh(4) / points)
     y = grid.measure * np.exp(-((4 * grid.r / r_max) ** 2))

@@ -6,6 +6,7 @@ import numpy as np
 from scipy.integrate import solve_ivp
 
 from bogolon.errors import ConvergenceError
+from bogolon.fd.scope import require_radial
 from bogolon.model import Model
 from bogolon.problems.settings import RANGES
 from bogolon.validation import integer
@@ -17,6 +18,7 @@ def shoot(unscaled: Model, nodes: int = 0) -> tuple[Model, float]:
     Rescaling changes the parameters, so this returns the model that was in fact solved, and
     its μ. The parameters of `unscaled` should be of order 1 or less.
     """
+    require_radial(unscaled, "shooting")
     nodes = integer("nodes", nodes, *RANGES["nodes"])
     # With U = φ - μ, a deeper U(0) gives ψ more nodes. The state lies where one more appears.
     shallow, deep = 1 - 8 * np.pi * unscaled.a, -1 - 8 * np.pi * unscaled.a

@@ -29,7 +29,8 @@ def test_the_branches_meet_at_the_fold(nodes):
         (Model(a=-1e12, trap=1), {}, NoStateError, "a_crit = -0.574966"),
         (Model(a=0, trap=1), {"branch": "excited"}, NoStateError, "barrier against collapse"),
         (Model(a=-1e-300, trap=1), {"branch": "excited"}, ConvergenceError, "too narrow"),
-        (Model(a=1e12, monopolar=True), {}, ConvergenceError, "1500 points"),
+        (Model(a=1e60, monopolar=True), {}, ConvergenceError, "--method thomas-fermi"),
+        (Model(a=1e12, trap=1), {"nodes": 1}, ConvergenceError, "leave --nodes out"),
         (Model(a=-0.574966, trap=1), {"tol": 1e-13}, ConvergenceError, "l = 0, n = 1"),
     ],
 )
@@ -53,14 +54,14 @@ def test_an_instability_beyond_the_list_is_announced(caplog):
     result = spectrum(Model(monopolar=True), method="fd", nodes=1, l_max=0, modes=2)
     assert not any(mode.growth for mode in result.modes)
     assert result.info["unlisted_unstable_l"] == [0]
-    assert "also unstable" in caplog.text
+    assert "a mode of l = 2 grows" in caplog.text
 
 
 @pytest.mark.parametrize("branch", ["ground", "excited"])
 def test_follow_agrees_with_single_points(branch):
     models = [Model(a=a, monopolar=True) for a in (0.1, -0.9, -0.92, -1.02, -1.03, -1.025, -0.2)]
     settings = Settings(method="fd", branch=branch, l_max=0, modes=2)
-    for model, got in zip(models, fd.follow(models, settings), strict=True):
+    for model, got in zip(models, fd._in_turn(models, settings), strict=True):
         if model.a == -1.03 or (model.a > 0 and branch == "excited"):
             assert isinstance(got, NoStateError)
         else:

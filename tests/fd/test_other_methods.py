@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from bogolon import ConvergenceError, Model, spectrum
+from bogolon import ConvergenceError, InputError, Model, spectrum
 from bogolon.fd.imaginary_time import relax
 from bogolon.fd.radial.bdg import band
 from bogolon.fd.radial.branches import rough_state
@@ -68,3 +68,11 @@ def test_imaginary_time(model, r_max):
 def test_imaginary_time_reports_collapse():
     with pytest.raises(ConvergenceError, match="collapsed"):
         relax(Model(a=-1, trap=1), 9)
+
+
+@pytest.mark.parametrize("solve", [shoot, lambda model: relax(model, 9)])
+def test_other_models_are_refused(solve):
+    with pytest.raises(InputError, match="dipolar"):
+        solve(Model(trap=1, a_dd=0.1))
+    with pytest.raises(InputError, match="spherical"):
+        solve(Model(trap=(1, 2)))

@@ -37,7 +37,8 @@ def draw(seed):
 
 def values_and_errors(result):
     state, modes = result.state, result.modes
-    values = [state.mu, state.energy, state.r_rms, *(complex(m.omega, m.growth) for m in modes)]
+    values = [getattr(state, name) for name in state.errors]
+    values += [complex(m.omega, m.growth) for m in modes]
     return np.array(values), np.array([*state.errors.values(), *(m.error for m in modes)])
 
 
@@ -55,6 +56,9 @@ def test_error_estimates_hold(seed, monkeypatch):
 
     (got, estimate), (want, slack) = values_and_errors(result), values_and_errors(reference)
     assert np.all(abs(got - want) <= estimate + slack)
-    assert np.all(abs(got - want) <= options["tol"] * np.maximum(1, abs(want)))
+    bound = np.delete(abs(got - want) / np.maximum(1, abs(want)), [3, 4, 5])  # not the shape
+    assert bound.max() <= options["tol"]
+    growth = pytest.approx(reference.stability.growth, rel=options["tol"], abs=options["tol"])
+    assert result.stability.growth == growth
     psi = reference.state.psi
     assert abs(result.state.psi(psi.r) - psi.values).max() <= options["tol"] * psi.values.max()

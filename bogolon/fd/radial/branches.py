@@ -14,6 +14,7 @@ from scipy.optimize import brentq
 
 from bogolon.errors import ConvergenceError
 from bogolon.fd.radial.grid import StretchedGrid
+from bogolon.fd.radial.layer import layered_state
 from bogolon.fd.radial.sizing import fitted_grid, grid_to
 from bogolon.fd.radial.stationary import Diverged, RootSearch, Solution, newton
 from bogolon.fd.radial.stretch import Stretch
@@ -29,6 +30,8 @@ class BeyondFold(Exception):
 
 def rough_state(model: Model, branch: str, nodes: int) -> Solution:
     """A state next to the one asked for; the fold, if the branch does not get that far."""
+    if layered := layered_state(model, nodes, ROUGH):
+        return layered
     state = _noninteracting(model, nodes)
     if model.a == 0:
         return state

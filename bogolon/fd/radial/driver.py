@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from bogolon.errors import BogolonError, ConvergenceError, NoStateError
+from bogolon.fd import scope
 from bogolon.fd.radial import branches
 from bogolon.fd.radial.refinement import Converged, refine
 from bogolon.fd.radial.report import OBSERVABLES, mode_results, state_result
@@ -13,11 +14,12 @@ from bogolon.fd.radial.schemes import SCHEMES
 from bogolon.fd.radial.stationary import Diverged, Solution, newton
 from bogolon.model import Model
 from bogolon.problems.line import Line, Values
+from bogolon.problems.sectors import Sector
 from bogolon.problems.settings import BelowFold, Settings, require_branch
 from bogolon.results.scan import Batch, point_by_point
-from bogolon.results.stationary import Critical, Spectrum, State
+from bogolon.results.stationary import Critical, Spectrum, Stability, State
 
-TERMS = ("kinetic", "trap", "contact", "monopolar")
+TERMS = scope.TERMS
 NEAR_FOLD = 50  # the sensitivity from which a coarse grid cannot vouch that a state exists
 
 
@@ -51,7 +53,7 @@ def _in_turn(models: Iterable[Model], settings: Settings) -> Iterator[Spectrum |
 def _start(model: Model, settings: Settings, neighbour: Solution | None = None) -> Solution:
     """A rough solution for the model, once it is clear that there is one."""
     require_branch(model, settings.branch)
-    if neighbour is not None and neighbour.monopolar == model.monopolar:
+    if neighbour is not None and not neighbour.layered:
         try:
             guess = replace(branches.refitted(neighbour), a=model.a, trap=model.gamma_r)
             rough = newton(guess.balanced("mu"), "mu", branches.ROUGH)
@@ -82,22 +84,22 @@ def _spectrum(rough: Solution, model: Model, settings: Settings, profiles: bool)
         rough, lambda s: branches.settle(s, model.a, settings.branch, search), settings, True
     )
     omega, errors = (
-        array[len(OBSERVABLES) :].reshape(-1, settings.modes)
+        array[len(OBSERVABLES) : -2].reshape(-1, settings.modes)
         for array in (found.values, found.errors)
     )
-    modes = [
+    defect, growth = found.values[-2:].real.tolist()
+    modes = tuple(
         mode
-        for band in found.bands
-        for mode in mode_results(found.state, band, omega[band.l], errors[band.l], profiles)
-    ]
-    info = _info(found)
-    if profiles and (ls := info["unlisted_unstable_l"]):
+        for b in found.bands
+        for mode in mode_results(found.state, b, omega[b.l], errors[b.l], defect, profiles)
+    )
+    stability = Stability.of({} if found.fastest_l is None else {Sector(found.fastest_l): growth})
+    if profiles and not stability.stable and not any(mode.growth for mode in modes):
         logging.getLogger("bogolon").warning(
-            "the state is also unstable through modes beyond the %d listed, for l = %s",
-            settings.modes,
-            ", ".join(map(str, ls)),
+            "the listed modes are stable, but the state is not: a mode of %s grows",
+            stability.sector,
         )
-    return Spectrum(model, settings, _state(found, profiles), tuple(modes), info)
+    return Spectrum(model, settings, _state(found, profiles), modes, _info(found), stability)
 
 
 def _state(found: Converged, profiles: bool) -> State:

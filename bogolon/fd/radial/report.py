@@ -3,19 +3,21 @@
 import numpy as np
 
 from bogolon.fd.radial.bdg import Band
+from bogolon.fd.radial.shape import shape
 from bogolon.fd.radial.stationary import Solution
 from bogolon.fd.radial.stretch import Array
+from bogolon.fd.scope import TERMS
 from bogolon.results.functions import Profile
-from bogolon.results.stationary import Mode, State
+from bogolon.results.stationary import SHAPE, Mode, State
 
-PARTS = ("kinetic", "trap", "contact", "monopolar")
-OBSERVABLES = ("a", "mu", "energy", "r_rms", *PARTS)
+PARTS = TERMS
+OBSERVABLES = ("a", "mu", "energy", "r_rms", *PARTS, *SHAPE)
 
 
 def observables(state: Solution) -> Array:
     """The values named by OBSERVABLES."""
     parts = [state.parts[name] for name in PARTS]
-    return np.array([state.a, state.mu, sum(parts), state.r_rms, *parts])
+    return np.array([state.a, state.mu, sum(parts), state.r_rms, *parts, *shape(state)])
 
 
 def state_result(state: Solution, values: Array, errors: Array, profiles: bool) -> State:
@@ -31,21 +33,27 @@ def state_result(state: Solution, values: Array, errors: Array, profiles: bool) 
         value["energy"],
         value["r_rms"],
         {name: value[name] for name in PARTS},
-        {name: error[name] for name in ("mu", "energy", "r_rms")},
+        {name: error[name] for name in ("mu", "energy", "r_rms", *SHAPE)},
         psi,
         phi,
+        central_density=value["central_density"],
+        peak_density=value["peak_density"],
+        core_radius=value["core_radius"],
     )
 
 
 def mode_results(
-    state: Solution, band: Band, omega: Array, errors: Array, profiles: bool
+    state: Solution, band: Band, omega: Array, errors: Array, defect: float, profiles: bool
 ) -> list[Mode]:
     kinds = [_kind(band, n) for n in range(len(omega))]
     shapes = _amplitudes(state, band, kinds) if profiles else [(None, None)] * len(kinds)
     # Extrapolating from a grid on which the kind was another would leave a trace in the zero part.
     omega = omega.real * (band.omega.real != 0) + 1j * omega.imag * (band.omega.imag != 0)
     return [
-        Mode(band.l, n, abs(w.real), abs(w.imag), kinds[n], float(errors[n]), *shapes[n])
+        Mode(
+            *(band.l, n, abs(w.real), abs(w.imag), kinds[n], float(errors[n]), *shapes[n]),
+            theorem_defect=(defect if band.l else 0.0) if band.exact[n] else None,
+        )
         for n, w in enumerate(omega.tolist())
     ]
 

@@ -8,6 +8,7 @@ from scipy.optimize import brentq
 
 from bogolon.errors import ConvergenceError
 from bogolon.fd.radial.grid import StretchedGrid
+from bogolon.fd.radial.layer import layered_stretch, sound_level
 from bogolon.fd.radial.stationary import Solution
 from bogolon.fd.radial.stretch import Array, Stretch
 
@@ -43,14 +44,14 @@ def require_size(points: int) -> None:
 
 def fitted_stretch(state: Solution, energy: float) -> Stretch:
     """A coordinate in which every wave advances by about a radian per unit."""
+    if stretch := layered_stretch(state, energy):
+        return stretch
     r, V = state.grid.r, state.potential
     wavenumber = np.sqrt(np.abs(state.mu - V) + state.r_rms**-2)
     peaks = [(2.0 + len(state.nodes), 0.0, min(1.5 / wavenumber[0], state.r_rms))]
     features = [(node, 2 / np.interp(node, r, wavenumber)) for node in state.nodes]
-    if state.a > 0:  # the Thomas-Fermi surface, as thick as an Airy function in the force there
-        edge = r[np.flatnonzero(state.mu >= V - 8 * np.pi * state.a * state.psi**2)[-1]]
-        force = 2 * state.trap**2 * edge + 2 * state.monopolar / edge**2
-        features.append((edge, 2 * force ** (-1 / 3)))
+    if state.a > 0:
+        features.append((state.surface[0], 2 * state.surface[1]))
     for centre, width in features:  # the second peak cancels the first one's long tail
         peaks += [(4.0, centre, width), (-4.0, centre, width + centre)]
     uniform = 0.8 * np.sqrt(max(energy - max(V.min(), 0), 0) + 3 * state.trap)
@@ -60,6 +61,8 @@ def fitted_stretch(state: Solution, energy: float) -> Stretch:
 
 def level(state: Solution, l: int, n: int) -> float:
     """The Bohr-Sommerfeld energy of a particle with n nodes in the state's mean field."""
+    if state.layered and layered_stretch(state, energy := sound_level(state, l, n)):
+        return energy
     r, V = _far_potential(state)
     V = V + ((l + 0.5) / r) ** 2
 

@@ -11,6 +11,7 @@ from bogolon.fd.radial.grid import Grid
 from bogolon.fd.radial.stretch import Array
 
 ROUNDING = 1e-14  # the relative error left on a grid that resolves everything
+THICKEST_SKIN = 0.1  # δ/R of a state that counts as a bulk under a surface layer
 
 
 class Diverged(ConvergenceError):
@@ -47,8 +48,38 @@ class Solution:
         return -8 * np.pi * (self.grid.monopole[1] @ (measure * self.psi**2)) / measure
 
     @cached_property
+    def contact(self) -> Array:
+        return 8 * np.pi * self.a * self.psi**2
+
+    @cached_property
     def potential(self) -> Array:
-        return (self.trap * self.grid.r) ** 2 + 8 * np.pi * self.a * self.psi**2 + self.phi
+        return (self.trap * self.grid.r) ** 2 + self.contact + self.phi
+
+    @cached_property
+    def surface(self) -> tuple[float, float]:
+        """For a > 0: the Thomas-Fermi radius R, and the width δ of an Airy function there."""
+        R = float(self.grid.r[np.flatnonzero(self.mu >= self.potential - self.contact)[-1]])
+        return R, (2 * self.trap**2 * R + 2 * self.monopolar / R**2) ** (-1 / 3)
+
+    @cached_property
+    def layered(self) -> bool:
+        if self.a <= 0 or len(self.nodes):
+            return False
+        return self.surface[1] < THICKEST_SKIN * self.surface[0]
+
+    @cached_property
+    def well(self) -> tuple[float, Array]:
+        """V - μ as a constant and a rest, in the way that loses the fewest digits.
+
+        Setting the constant -μ apart keeps the Rydberg levels distinct even when |μ| dwarfs their
+        spacing. In a bulk V and μ cancel, and their difference is better known as Δψ/ψ.
+        """
+        if not self.layered:
+            return max(-self.mu, 0), self.potential - max(self.mu, 0)
+        G, rest = self.grid.gradient(0), self.potential - self.mu
+        bulk = self.grid.r < self.surface[0]
+        rest[bulk] = -(G.T @ (G @ self.y))[bulk] / self.y[bulk]
+        return 0.0, rest
 
     @cached_property
     def parts(self) -> dict[str, float]:
@@ -89,7 +120,7 @@ class Solution:
 
     def exchange(self, l: int) -> Array:
         """X, the change of the mean field with the density: δV ψ = 2 X δψ for real δψ."""
-        X = np.diag(8 * np.pi * self.a * self.psi**2)
+        X = np.diag(self.contact)
         if self.monopolar:
             green = self.grid.green(l) if l else self.grid.monopole[1]
             X -= 8 * np.pi * self.psi[:, None] * green * self.psi
