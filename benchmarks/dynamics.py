@@ -20,9 +20,9 @@ import bogolon
 from benchmarks.harness import Table, best_times, deviation, ratio, require, seconds, timed, verdict
 from bogolon.drivers.evolution import request, starts
 from bogolon.drivers.evolution.refinement import multipole
-from bogolon.drivers.evolution.stepping import integrate
 from bogolon.fd.radial import propagation
 from bogolon.problems.experiment import Experiment
+from bogolon.stepping.run import integrate
 from bogolon.variational.dynamics import ladder as dynamics
 
 MODEL, UNTIL, TARGET = bogolon.Model(a=-0.4, trap=1), 6, 100

@@ -94,7 +94,13 @@ cdef extern from * nogil:
     real abs2(number x)
     double leading(real x)
 
-from libc.math cimport INFINITY, isfinite, sqrt
+cdef extern from "family.hpp":
+    struct Velocity:
+        void* work
+        double (*evaluate)(void*, double*, double*, double*, double*, double*) noexcept nogil
+
+from cpython.pycapsule cimport PyCapsule_New
+from libc.math cimport INFINITY, NAN, isfinite, sqrt
 
 cdef enum:
     CHANNELS = 16  # the (l, m) of the ansatz, with (0, 0)
@@ -395,7 +401,8 @@ cdef struct Work:
     Py_ssize_t N, pairs, blocks
     Py_ssize_t span  # N², made even: Re of pair (i, k) is at i N + k, and Im at k N + i
     double* couplings
-    double energy, condition
+    double energy
+    double condition  # the largest estimate so far; 0 if none is wanted
     number* A  # [k]
     number* D  # [channel, k]: the amplitudes d exp(-γ)
     number* scale  # [k]: exp(-γ)
@@ -417,7 +424,7 @@ cdef struct Work:
     number* dA  # [k]
     number* dD  # [channel, k]
     number* probe  # for estimates of the condition number
-    double* norms  # √K[k, k], which scales them
+    double* norms  # K[k, k], whose root scales them
 
 
 cdef void lay_out(Work* w, Arena* arena) noexcept:
@@ -453,7 +460,8 @@ cdef int prepare(Work* w, Arena* arena, Py_ssize_t N, couplings) except -1:
     w.pairs = N * (N + 1) // 2
     w.blocks = (w.pairs + LANES - 1) // LANES
     w.span = N * N + N % 2
-    w.couplings = <double*>address(couplings, 4 * sizeof(double))
+    if couplings is not None:
+        w.couplings = <double*>address(couplings, 4 * sizeof(double))
     lay_out(w, arena)
     arena.reserve()
     lay_out(w, arena)
@@ -812,6 +820,7 @@ cdef hot estimate_condition(Work* w, number* L) noexcept nogil:
     cdef number total
     cdef double size, before = 0, after = 0
     for i in range(N):
+        w.norms[i] = sqrt(w.norms[i])
         total = zero
         for k in range(i):
             total -= L[i * N + k] * w.probe[k]
@@ -844,9 +853,10 @@ cdef inline void eliminate(Work* w, Py_ssize_t shell) noexcept nogil:
         for k in range(N):
             L[i * N + k] = overlap(w, shell, 0, 0, i, k)
             coupled[k * N + i] = overlap(w, shell, 0, 1, i, k)
-        w.norms[i] = sqrt(leading(re(L[i * N + i])))
+        w.norms[i] = leading(re(L[i * N + i]))
     cholesky(L, N)
-    estimate_condition(w, L)
+    if w.condition:
+        estimate_condition(w, L)
     for k in range(N):
         solve_lower(L, coupled + k * N, N)
     for i in range(N):
@@ -871,27 +881,20 @@ cdef inline void eliminate(Work* w, Py_ssize_t shell) noexcept nogil:
 
 
 cdef inline void solve_widths(Work* w, double* ridge) noexcept nogil:
-    cdef Py_ssize_t N = w.N, shell, i, k, c
-    cdef double diagonal
-    for i in range(N):
-        diagonal = 0
-        for shell in range(SHELLS):
-            for c in range(SHELL[shell].start, SHELL[shell].end):
-                diagonal += leading(
-                    abs2(width_weight(w, c, i)) * re(overlap(w, shell, 1, 1, i, i))
-                )
-        w.norms[i] = sqrt(diagonal)
-        if ridge != NULL and ridge[i] == INFINITY:
-            for k in range(N):
-                w.schur[i * N + k] = zero
-                w.schur[k * N + i] = zero
-            w.schur[i * N + i] = 1.0
-            w.dA[i] = zero
-            w.norms[i] = 1
-        elif ridge != NULL:
+    cdef Py_ssize_t N = w.N, shell, i, c
+    if ridge != NULL:
+        for i in range(N):
             w.schur[i * N + i] += <number>ridge[i]
     cholesky(w.schur, N)
-    estimate_condition(w, w.schur)
+    if w.condition:
+        for i in range(N):
+            w.norms[i] = 0
+            for shell in range(SHELLS):
+                for c in range(SHELL[shell].start, SHELL[shell].end):
+                    w.norms[i] += leading(
+                        abs2(width_weight(w, c, i)) * re(overlap(w, shell, 1, 1, i, i))
+                    )
+        estimate_condition(w, w.schur)
     solve_lower(w.schur, w.dA, N)
     solve_upper(w.schur, w.dA, N)
 
@@ -1031,25 +1034,48 @@ def velocity(Py_ssize_t N, couplings, Py_ssize_t count, z, out):
     return w.condition
 
 
-def amplitude_velocity(Py_ssize_t N, couplings, ridge, y, out):
-    """The same flow in y = (A[k], D[channel, k]), which stays regular where an amplitude is 0.
+cdef double amplitude_velocity(
+    void* work, double* couplings, double* ridge, double* y, double* out, double* condition
+) noexcept nogil:
+    """The same flow in y = (A[k], D[channel, k]), which stays regular where an amplitude is 0."""
+    cdef Work* w = <Work*>work
+    cdef Py_ssize_t N = w.N, i
+    cdef number rate
+    w.couplings = couplings
+    w.condition = condition != NULL
+    for i in range(N):
+        w.A[i] = widened(y + 2 * i)
+    for i in range(CHANNELS * N):
+        w.D[i] = widened(y + 2 * (N + i))
+    apply_hamiltonian(w)
+    solve(w, ridge)
+    for i in range(N + CHANNELS * N):
+        rate = w.dA[i] if i < N else w.dD[i - N]
+        out[2 * i] = leading(re(rate))
+        out[2 * i + 1] = leading(im(rate))
+    if condition != NULL:
+        condition[0] = w.condition
+    if normalisable(w.A, N) and finite(w.dA, N) and finite(w.dD, CHANNELS * N):
+        return w.energy
+    return NAN
 
-    ridge[k] is added to K at (A[k], A[k]); inf freezes that width. Returns (cond K, energy).
-    """
+
+cdef inline number widened(double* parts) noexcept nogil:
+    cdef real x = parts[0], y = parts[1]
+    return join(x, y)
+
+
+cdef class AmplitudeFlow:
+    """That flow of N Gaussians, as the time stepping takes it. It serves one thread."""
+
     cdef Work w
     cdef Arena arena
-    prepare(&w, &arena, N, couplings)
-    cdef Py_ssize_t size = N * (CHANNELS + 1)
-    cdef double* stiffness = <double*>address(ridge, N * sizeof(double))
-    w.A = <number*>address(y, size * sizeof(number))
-    w.dA = <number*>address(out, size * sizeof(number))
-    w.D = w.A + N
-    w.dD = w.dA + N
-    w.condition = 1
-    with nogil:
-        clear(w.scale, N)
-        apply_hamiltonian(&w)
-        solve(&w, stiffness)
-        if not (normalisable(w.A, N) and finite(w.dA, size)):
-            w.condition = INFINITY
-    return w.condition, w.energy
+    cdef Velocity table
+
+    def __init__(self, Py_ssize_t N):
+        prepare(&self.w, &self.arena, N, None)
+        clear(self.w.scale, N)
+        self.table = Velocity(&self.w, amplitude_velocity)
+
+    def capsule(self):
+        return PyCapsule_New(&self.table, "bogolon.Velocity", NULL)

@@ -1,5 +1,6 @@
 """What every time-dependent solver is given, and what it gives back. It knows none of them."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -161,11 +162,28 @@ class System(Protocol):
         """‖δψ‖² / ‖ψ‖² for each row δy."""
 
     def tended(self, t: float, y: Array) -> Array:
-        """The y to go on from; asked at the start and every few steps."""
+        """The y to go on from; asked every few steps."""
 
     def peak_density(self, t: float, y: Array) -> float: ...
 
     def observe(self, t: float, y: Array) -> Snapshot: ...
+
+
+class CompiledSystem(ABC):
+    """A system whose equation runs without Python, and keeps its own samples."""
+
+    channels: tuple[Channel, ...] = ()
+    r: Array | None = None
+    y0: Array
+    equation: Any  # a bogolon.stepping.loop.Equation
+
+    @property
+    @abstractmethod
+    def info(self) -> dict[str, Any]: ...
+
+    @abstractmethod
+    def snapshots(self, which: int | slice) -> Snapshot:
+        """One of the samples taken, or several with time as the first axis."""
 
 
 class Ladder(NamedTuple):
@@ -175,4 +193,4 @@ class Ladder(NamedTuple):
     """
 
     rungs: dict[str, int]  # how many there are
-    build: Callable[..., System | None]  # None if that would be too large
+    build: Callable[..., System | CompiledSystem | None]  # None if that would be too large

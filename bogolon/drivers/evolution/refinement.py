@@ -7,10 +7,10 @@ from functools import cache
 
 import numpy as np
 
-from bogolon.drivers.evolution.stepping import Run, integrate
 from bogolon.errors import InputError
 from bogolon.problems.experiment import Array, Experiment, Ladder
 from bogolon.problems.sectors import Channel
+from bogolon.stepping.run import Run, integrate
 
 SAFETY = 2  # the error estimate, over the sum of the changes
 LATE = 0.9  # samples after this fraction of the collapse time need not meet the tolerance

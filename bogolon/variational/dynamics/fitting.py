@@ -4,12 +4,12 @@ Two penalties of size `slack` keep K as regular as the fit allows: one on the am
 cancellation, and one on moving a width from where it began.
 """
 
+from math import gamma
 from typing import NamedTuple
 
 import numpy as np
 
 from bogolon.problems.experiment import Array, Start
-from bogolon.variational.dynamics.overlaps import natural_amplitudes
 
 
 class Fit(NamedTuple):
@@ -58,7 +58,7 @@ def _at(start: Start, widths: Array, origin: Array, slack: float) -> Fit:
     gaussians = np.exp(-np.outer(r**2, widths))
     found, residuals, slopes = [], [slack * np.log(origin / widths)], [slack * np.eye(N)]
     for (l, _), values in zip(start.channels, R, strict=True):
-        natural = natural_amplitudes(l, widths)
+        natural = np.sqrt(2 * (2 * widths.real) ** (l + 1.5) / gamma(l + 1.5))
         orbitals = (root * r**l)[:, None] * gaussians * natural
         Q, T = np.linalg.qr(np.vstack([orbitals, slack / 3 * np.eye(N)]))
         target = np.append(root * values, np.zeros(N))

@@ -4,6 +4,7 @@ from functools import cache
 
 import numpy as np
 
+from bogolon.generated import terms
 from bogolon.problems.experiment import Array, Experiment, Ladder
 from bogolon.results.trajectory import EvolveSettings
 from bogolon.runtime.spec import flow_spec
@@ -11,6 +12,7 @@ from bogolon.variational.dynamics import channels
 from bogolon.variational.dynamics.fitting import best_fit, fit
 from bogolon.variational.dynamics.system import RidgedFlow
 
+TERMS = tuple(term.name for term in terms.TERMS if term.symmetry == "spherical")
 GAUSSIANS = (5, 6, 8, 10, 12, 15)
 RIDGES = 3  # rungs for a given number of Gaussians
 

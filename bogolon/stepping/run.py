@@ -1,0 +1,66 @@
+"""One run of a system, to the end, to collapse, or to a standstill."""
+
+import time
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from bogolon import progress
+from bogolon.problems.experiment import Array, CompiledSystem, Experiment, Snapshot, System
+from bogolon.problems.sectors import Channel
+from bogolon.stepping.loop import Equation, Loop
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    """Samples at the first of the experiment's times, and why there are no more."""
+
+    status: str  # completed, collapsed or stalled
+    end: float  # the time of that
+    samples: Snapshot  # each field with time as its first axis
+    channels: tuple[Channel, ...]
+    r: Array | None
+    info: dict[str, Any]
+    last: Snapshot | None = None  # of a collapse, at info["followed_until"]
+
+
+@np.errstate(all="ignore")  # a trial step may leave the ansatz; its NaN gets it rejected
+def integrate(system: System | CompiledSystem, experiment: Experiment, deadline: float) -> Run:
+    """`deadline` is a value of time.monotonic()."""
+    times, end = experiment.times, float(experiment.times[-1])
+
+    def danger(t: float) -> tuple[float, float]:
+        a = experiment.softest(t)
+        return -8 * np.pi * a, experiment.collapse_attraction(a)
+
+    def report(t: float) -> None:
+        progress.report(f"at t = {t:.4g} of {end:.4g}", t, end)
+
+    equation = system.equation if isinstance(system, CompiledSystem) else Equation(system)
+    y0 = np.ascontiguousarray(system.y0, complex)
+    loop = Loop(equation, y0, times.tolist(), experiment.rate, experiment.steady, danger, report)
+    reached, evaluations, rejections = loop.run(deadline - time.monotonic())
+    count, collapsed = loop.samples, loop.collapse_time < np.inf
+
+    if isinstance(system, CompiledSystem):
+        samples = system.snapshots(slice(count))
+        last = system.snapshots(count) if collapsed else None
+    else:
+        samples = Snapshot(*map(_stacked, zip(*equation.snapshots[:count], strict=True)))
+        last = equation.snapshots[count] if collapsed else None
+    info = system.info | {"evaluations": evaluations, "rejected_steps": rejections}
+    if collapsed:
+        status, reached, info["followed_until"] = "collapsed", loop.collapse_time, reached
+    else:
+        status = "completed" if count == len(times) else "stalled"
+    return Run(status, reached, samples, system.channels, system.r, info, last)
+
+
+def _stacked(values: tuple[Any, ...]) -> Any:
+    """Numbers and arrays as one array; anything else, or a series with gaps, as objects."""
+    if values[0] is None:
+        return None
+    if all(isinstance(value, np.ndarray | np.number | float | int) for value in values):
+        return np.array(values)
+    return np.fromiter(values, object, len(values))
