@@ -4,38 +4,36 @@ The bulk carries only sound, whose waves are far longer than a free particle's. 
 crowd at the surface, and their number grows only as log(R/δ).
 """
 
-from math import inf
-
 import numpy as np
 
 from bogolon.errors import ConvergenceError
 from bogolon.fd.radial.grid import StretchedGrid
 from bogolon.fd.radial.stationary import THICKEST_SKIN, Solution, newton
 from bogolon.fd.radial.stretch import Stretch
-from bogolon.fd.thomas_fermi.cloud import Cloud
+from bogolon.fd.thomas_fermi.cloud import Cloud, skin
 from bogolon.model import Model
 
 THINNEST_SKIN = 2e-7  # δ/R. Rounding blurs a thinner layer
-THINNEST_WITH_NODES = 2e-3  # the modes of every l up to (R/δ)^(3/2) may grow
+THINNEST_WITH_NODES = 5e-3  # the modes of every l up to (R/δ)^(3/2) may grow
 
 
 def layered_state(model: Model, nodes: int, accuracy: float) -> Solution | None:
     """The state, from the Thomas-Fermi limit; None if that is no good guess."""
-    skin = Cloud(model).skin if model.a > 1e-9 else inf
-    if nodes and skin < THINNEST_WITH_NODES:
+    thickness = skin(model)
+    if nodes and thickness < THINNEST_WITH_NODES:
         raise ConvergenceError(
             f"a = {model.a:g} is beyond the reach of finite differences for a state with nodes, "
             "which are then too sharp. Choose a smaller a, or leave --nodes out"
         )
-    if skin < THINNEST_SKIN:
+    if thickness < THINNEST_SKIN:
         raise ConvergenceError(
             f"a = {model.a:g} is beyond the reach of finite differences: the surface layer is "
-            f"{skin:.0e} of the radius. Use --method thomas-fermi, or leave --method out"
+            f"{thickness:.0e} of the radius. Use --method thomas-fermi, or leave --method out"
         )
-    if nodes or skin > THICKEST_SKIN:
+    if nodes or thickness > THICKEST_SKIN:
         return None
     cloud = Cloud(model)
-    R, delta = cloud.radius, skin * cloud.radius
+    R, delta = cloud.radius, thickness * cloud.radius
     stretch = _stretch(R, delta, 0, 0)
     grid = StretchedGrid(stretch, 1.0, int(stretch.x(np.array([R + 9 * delta]))[0]) + 1)
     # In the layer 8πa ψ² δ² is a function of z = (r - R)/δ: -z within, an Airy tail without.

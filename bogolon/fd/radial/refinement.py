@@ -124,7 +124,7 @@ def _rounding(state: Solution, bands: list[Band], values: Array) -> Array:
     shape = 100 * np.abs(values[len(OBSERVABLES) - len(SHAPE) : len(OBSERVABLES)])
     floors = [np.array([abs(state.a), scale, scale, state.r_rms, *[scale] * len(PARTS), *shape])]
     if bands and state.layered:  # sound is far slower than μ, and its equations do not hold μ
-        scale = bands[0].scale * state.surface[0] / state.surface[1]
+        scale = bands[0].scale * (10 + 0.02 * state.surface[0] / state.surface[1])
     floors += [np.where(b.exact, 0, np.abs(b.omega) + scale) for b in bands]
     if not bands:  # the fold itself, where a is free and nothing is amplified
         return ROUNDING * floors[0]

@@ -19,9 +19,11 @@ def suspects(rough: Solution, energy: float, tol: float) -> tuple[list[int], flo
     """Those l, and `energy` raised until a grid for it holds their fastest mode too."""
     if not len(rough.nodes):
         return [0], energy
-    # A mode of negative energy grows by lifting as much into a level above μ.
-    depth = rough.mu - squares(rough, 0)[0] if rough.trap else 0
-    room = max(energy, rough.mu + depth)
+    # A mode of negative energy grows by lifting as much into a level above μ. Only a trap that
+    # dominates the state holds that level in a box of reasonable size.
+    depth = rough.mu - squares(rough, 0)[0]
+    held = rough.mu > 0 and depth < rough.mu + 8 * rough.trap
+    room = max(energy, rough.mu + depth) if held else energy
     grid = SCHEMES["high-order"].grid(rough, room, tol, 0)
     state = newton(rough.on(grid), "a" if rough.sensitivity > 1 else "mu")
     growths = []
@@ -32,7 +34,7 @@ def suspects(rough: Solution, energy: float, tol: float) -> tuple[list[int], flo
         if l > 1 and lowest > state.mu and values.real.min() > 0:
             break
     fastest = max(growths)
-    # Without a trap this grid's box may cramp a mode, and falsify its growth.
-    doubt = fastest * (1e-3 if rough.trap else 0.3) + tol * min(1, state.energy_scale)
+    # Otherwise this grid's box may cramp a mode, and falsify its growth.
+    doubt = fastest * (1e-3 if held else 0.3) + tol * min(1, state.energy_scale)
     reach = band(state, int(np.argmax(growths)), 1).growth_energy
     return [l for l, growth in enumerate(growths) if growth >= fastest - doubt], max(energy, reach)

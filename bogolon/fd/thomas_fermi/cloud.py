@@ -4,13 +4,13 @@ With x = R/√a (0 without the 1/r attraction), n is proportional to j₀(x r/R)
 n = 1 polytrope at x = π, and the trap's parabola as x → 0.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from math import exp, factorial, log, pi, sin, sqrt
+from math import factorial, inf, pi, sin, sqrt
 
 import numpy as np
 from numpy.polynomial import Polynomial
-from scipy.optimize import brentq
 
 from bogolon.model import Model
 
@@ -28,13 +28,11 @@ class Cloud:
     def x(self) -> float:
         if not self.model.monopolar:
             return 0.0
-        strength = 3 * self.model.gamma_r**2 * self.model.a**1.5
-
-        def excess(log_x: float) -> float:  # of the norm
-            x = exp(log_x)
-            return strength * x**5 * _mean(_shape(x)) / 3 - sin(x) / x
-
-        return exp(brentq(excess, -100, log(pi), xtol=1e-16)) if excess(log(pi)) > 0 else pi
+        strength = self.model.gamma_r**2 * self.model.a**1.5
+        if not strength:
+            return pi
+        largest = min(pi, (15 / strength) ** 0.2)  # each attraction alone gives a larger cloud
+        return _root(lambda x: sin(x) / x - strength * x**5 * _mean(_shape(x)), largest)
 
     @cached_property
     def radius(self) -> float:
@@ -74,7 +72,7 @@ class Cloud:
     @property
     def core_radius(self) -> float:
         relative = self.density / self.density(0)
-        return self.radius * sqrt(brentq(lambda t: relative(t) - 0.5, 0, 1, xtol=1e-16))
+        return self.radius * sqrt(_root(lambda t: relative(t) - 0.5, 1))
 
     @property
     def parts(self) -> dict[str, float]:
@@ -87,6 +85,19 @@ class Cloud:
 
     def _average(self, f: Polynomial) -> float:
         return _mean(4 * pi / 3 * self.radius**3 * self.density * f)
+
+
+def skin(model: Model) -> float:
+    """δ/R, which is infinite without repulsion."""
+    return Cloud(model).skin if model.a > 1e-30 else inf
+
+
+def _root(f: Callable[[float], float], end: float) -> float:
+    """Of a falling f, by bisection: the choice of a method runs this, and must not load SciPy."""
+    start = 0.0
+    while start < (middle := (start + end) / 2) < end:
+        start, end = (middle, end) if f(middle) > 0 else (start, middle)
+    return end
 
 
 def _shape(x: float) -> Polynomial:
