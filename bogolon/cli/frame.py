@@ -10,6 +10,7 @@ import sys
 from argparse import Namespace
 from collections.abc import Sequence
 
+from bogolon import progress
 from bogolon.cli.commands import COMMANDS
 from bogolon.cli.parsing import Parser, normalise_dashes
 from bogolon.errors import BogolonError
@@ -60,7 +61,8 @@ def _run(argv: Sequence[str]) -> int:
 
     log.setLevel(logging.WARNING if args.quiet else logging.INFO)
     output.require_writable(args)
-    report = args.run(args)
+    with progress.shown(args.command):
+        report = args.run(args)
     output.deliver(report, args)
     return report.status
 

@@ -5,8 +5,7 @@ from typing import Any
 
 import numpy as np
 
-import bogolon
-from bogolon.cli.parsing import Store, plain, real, whole
+from bogolon.cli.parsing import Store, hyphenated, real, whole
 from bogolon.errors import InputError
 from bogolon.generated.terms import PARAMETERS
 from bogolon.model import Model
@@ -29,11 +28,15 @@ SETTINGS = {
     "tol": "bound on |error| / max(1, |value|)",
 }
 PHYSICAL = {
-    "mass": "mass of one particle: '86.909 u', '1e-22 eV'",
+    "mass": "mass of one particle: 87Rb, '86.909 u', '1e-22 eV'",
     "atoms": "number of particles",
     "total_mass": "in place of --atoms: '1e9 Msun'",
+    "core_radius": "in place of --atoms: where the density is half the central one, '0.2 kpc'",
+    "central_density": "in place of --atoms: '7 Msun/pc^3', '1e14 cm^-3'",
     "scattering_length": "s-wave scattering length: '100 bohr', '-5 nm' (default: 0)",
-    "trap_frequency": "'100 Hz', or the same as '628.3 rad/s'",
+    "trap_frequency": "one, two (ρ, z) or three (x, y, z): '100 Hz', '17.5 17.5 6.8 Hz'",
+    "dipolar_length": "a_dd of dipoles along z: '130.8 bohr'",
+    "dipole_moment": "in place of --dipolar-length: '9.93 muB', '0.57 debye'",
     "coupling": "u of the pair potential -u/r, with --monopolar (default: gravity)",
 }
 METAVARS = {"nodes": "K", "l_max": "L", "m_max": "M", "modes": "K", "gaussians": "N", "tol": "T"}
@@ -52,7 +55,7 @@ class _Axes(Store):
 def add_quantity(group: Any, flag: str, metavar: str = "X", **options: Any) -> None:
     """An option whose text may be numbers and a unit, with or without quotes."""
     group.add_argument(
-        flag, type=plain, nargs="+", action=_Words, metavar=(metavar, "UNIT"), **options
+        flag, type=hyphenated, nargs="+", action=_Words, metavar=(metavar, "UNIT"), **options
     )
 
 
@@ -80,7 +83,11 @@ def add_model(parser: ArgumentParser, a: bool = True) -> None:
 def model_from(args: Namespace) -> Model:
     if not (given := physical_from(args)):
         return Model(**_parameters(args))
-    return bogolon.physical_model(**given)
+    from bogolon.drivers.physical import physical_model
+
+    if given.keys() & {"core_radius", "central_density"}:  # they are those of the state asked for
+        given |= {name: x for name, x in settings_from(args).items() if name in ("branch", "nodes")}
+    return physical_model(**given)
 
 
 def _parameters(args: Namespace) -> dict[str, Any]:
@@ -114,7 +121,7 @@ def scaled(model: Model, kind: str, flag: str, text: str) -> Any:
     """
     try:
         if units_of(model) is not None:
-            value = arguments.scaled(model, kind, plain(text))
+            value = arguments.scaled(model, kind, hyphenated(text))
             values = np.ravel(value).tolist()
         elif kind == "trap_frequency":
             values = [real(word) for word in text.split() or [text]]

@@ -7,6 +7,7 @@ from collections.abc import Callable
 from typing import Any, NoReturn, TypeVar
 
 from bogolon.errors import InputError
+from bogolon.units import spelling
 
 T = TypeVar("T")
 
@@ -64,10 +65,13 @@ def normalise_dashes(word: str) -> str:
     return word
 
 
+def hyphenated(text: str) -> str:
+    return re.sub(DASH, "-", text.strip())
+
+
 def plain(text: str) -> str:
     """The text with ASCII minus signs. A comma could mean two things, so it is refused."""
-    text = re.sub(DASH, "-", text.strip())
-    if "," in text:
+    if "," in (text := hyphenated(text)):
         raise ArgumentTypeError(
             f"{text!r} has a comma: write a decimal point, and no separator between thousands"
         )
@@ -83,8 +87,15 @@ def _read(convert: Callable[[str], T], text: str, example: str) -> T:
         raise ArgumentTypeError(f"{text!r} is not {example}") from None
 
 
+def _float(text: str) -> float:
+    try:
+        return float(text)
+    except ValueError:
+        return spelling.number(text)
+
+
 def real(text: str) -> float:
-    return _read(float, text, "a number such as -0.4 or 1e-7")
+    return _read(_float, text, "a number such as -0.4 or 1e-7")
 
 
 def complex_number(text: str) -> complex:
@@ -93,7 +104,7 @@ def complex_number(text: str) -> complex:
 
 def whole(text: str) -> int:
     """An integer, also as 1e3 or 6.0."""
-    value = _read(float, text, "a whole number")
+    value = _read(_float, text, "a whole number")
     if not value.is_integer():
         raise ArgumentTypeError(f"{text!r} is not a whole number")
     return int(value)

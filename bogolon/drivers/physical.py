@@ -1,61 +1,136 @@
-"""Results in physical units, and the largest condensate that is stable."""
+"""Real condensates: their model, their results in SI units, and their largest stable size."""
 
-from dataclasses import replace
-from math import exp, log, pi, sqrt
 from typing import Any
 
-from bogolon.drivers import stationary as api
-from bogolon.errors import ConvergenceError, InputError, NoStateError
+from bogolon import progress
+from bogolon.drivers.sizes.collapse import largest, near_collapse
+from bogolon.drivers.sizes.matching import Target, matching
+from bogolon.errors import InputError
 from bogolon.output.arrays import physical_arrays
+from bogolon.problems.settings import Settings, settings_for
+from bogolon.results.functions import with_length
 from bogolon.results.stationary import Critical
-from bogolon.units.models import pair_coupling, physical_model
-from bogolon.units.reading import positive, registry, si
-from bogolon.units.scales import HBAR
+from bogolon.units import validity
+from bogolon.units.models import Quantities, Quantity, read_gas
+from bogolon.units.reading import one, positive
+from bogolon.units.registry import registry
+from bogolon.units.scales import PhysicalModel
+from bogolon.validation import known_keywords
+
+SIZES = ("atoms", "total_mass", "core_radius", "central_density")
+
+
+@known_keywords
+def physical_model(
+    *,
+    mass: Quantity,
+    atoms: float | None = None,
+    total_mass: Quantity | None = None,
+    core_radius: Quantity | None = None,
+    central_density: Quantity | None = None,
+    scattering_length: Quantity = 0,
+    trap_frequency: Quantities | None = None,
+    dipolar_length: Quantity | None = None,
+    dipole_moment: Quantity | None = None,
+    monopolar: bool = False,
+    coupling: Quantity | None = None,
+    branch: str = "ground",
+    nodes: int = 0,
+) -> PhysicalModel:
+    """The model of a real condensate. Quantities are strings such as "100 Hz", or Pint's.
+
+    One of `atoms`, `total_mass`, `core_radius` and `central_density` gives its size. The last two
+    take a few solutions of the equation.
+
+    Args:
+        mass: Of one particle: an isotope such as "87Rb", a mass, or a rest energy.
+        atoms: The number of particles.
+        total_mass: That of all particles.
+        core_radius: Where a sphere's density has fallen to half the central one.
+        central_density: Of mass or of particles.
+        scattering_length: The s-wave scattering length.
+        trap_frequency: One value, two (ρ, z) or three (x, y, z); 0 is a free axis. Without
+            `monopolar`, the oscillator length of the first is the unit of length.
+        dipolar_length: μ₀μ²m/(12πħ²), for dipoles along z.
+        dipole_moment: Magnetic or electric, in place of `dipolar_length`.
+        monopolar: Whether two particles attract with the potential -coupling/r.
+        coupling: By default that of their gravity, Gm².
+        branch: Of the state that is to have this `core_radius` or `central_density`.
+        nodes: Of the same state.
+
+    Raises:
+        NoStateError: No size gives that core radius or central density.
+    """
+    given = locals()
+    gas = read_gas(given)
+    if sum(given[name] is not None for name in SIZES) != 1:
+        raise InputError(
+            "give the size once: either --atoms, --total-mass, --core-radius or --central-density"
+        )
+    settings = Settings(branch=branch, nodes=nodes, l_max=0, m_max=0, modes=1)
+    if core_radius is not None:
+        target = Target("half_density_radius", positive("core radius", core_radius, "m"))
+    elif central_density is not None:
+        density, unit = one("central density", central_density, "kg/m**3", "1/m**3")
+        if not 1e-100 < density < 1e100:
+            raise InputError(f"central density must be positive, not {central_density!s}")
+        kind = "mass" if unit == "kg/m**3" else "number"
+        target = Target(f"central_{kind}_density", density)
+    elif settings.nodes or settings.branch != "ground":
+        raise InputError("branch and nodes belong to `spectrum`, unless the state fixes the size")
+    elif atoms is None:
+        return gas.model(positive("total mass", total_mass, "kg") / gas.mass)
+    else:
+        return gas.model(atoms)
+    with progress.shown("size"):
+        return matching(gas, target, settings)
 
 
 def physical(result: Any) -> dict[str, Any]:
-    """The result of a physical model as Pint quantities, by name. Modes are indexed [l, n]."""
+    """The result of a physical model as quantities of Pint's application registry, by name.
+
+    Modes are indexed [l, n], or [sector, n] without spherical symmetry.
+    """
     if not (arrays := physical_arrays(result)):
         raise InputError("this result has no units: compute it for a bogolon.physical_model(...)")
-    return {
-        name: registry().Quantity(array.values[()], array.unit) for name, array in arrays.items()
-    }
+    quantity = registry().Quantity
+    return {name: quantity(array.values[()], array.unit) for name, array in arrays.items()}
 
 
+@known_keywords
 def largest_condensate(
     *,
-    mass: Any,
-    scattering_length: Any,
-    trap_frequency: Any = None,
+    mass: Quantity,
+    scattering_length: Quantity,
+    trap_frequency: Quantities | None = None,
+    dipolar_length: Quantity | None = None,
+    dipole_moment: Quantity | None = None,
     monopolar: bool = False,
-    coupling: Any = None,
-    **options: Any,
+    coupling: Quantity | None = None,
+    branch: str = "ground",
+    nodes: int = 0,
+    l_max: int | None = None,
+    m_max: int | None = None,
+    modes: int = 4,
+    method: str = "auto",
+    gaussians: int | None = None,
+    ansatz: str = "harmonic",
+    jacobian: str = "exact",
+    precision: str = "auto",
+    scheme: str = "high-order",
+    tol: float = 1e-7,
 ) -> Critical:
-    """The fold at a given scattering length: its model has the most particles that are stable."""
-    system = {"mass": mass, "scattering_length": scattering_length, "monopolar": monopolar}
-    system |= {"trap_frequency": trap_frequency, "coupling": coupling}
-    m, a_s = positive("mass", mass, "kg"), si("scattering length", scattering_length, "m")
-    if a_s >= 0:
-        raise NoStateError("any number of particles is stable unless the scattering length is < 0")
+    """The critical point whose model has the most particles that are stable.
 
-    # Start where a = -1, for the stronger of the two forces that bind.
-    guesses = []
-    if trap_frequency is not None:
-        omega = 2 * pi * positive("trap frequency", trap_frequency, "Hz")
-        guesses.append(sqrt(HBAR / (m * omega)) / -a_s)
-    if monopolar:
-        guesses.append(HBAR / sqrt(m * pair_coupling(m, coupling) * -a_s))
-    N = min(guesses, default=1.0)
+    The keywords up to `coupling` are those of `physical_model`, and the rest those of `critical`.
+    With dipoles a positive scattering length can collapse too.
 
-    # a/a_crit grows as N in a trap, as N² under 1/r, and with a power in between under both.
-    power, previous = 2.0 if monopolar else 1.0, None
-    for _ in range(20):
-        model = physical_model(atoms=N, **system)
-        fold = api.critical(model, **options)
-        excess = log(model.a / fold.a_crit)
-        if previous:
-            power = (excess - previous[1]) / log(N / previous[0])
-        previous, N = (N, excess), N * exp(-excess / power)
-        if len(guesses) == 1 or abs(excess) < fold.settings.tol:
-            return replace(fold, model=replace(physical_model(atoms=N, **system), a=fold.a_crit))
-    raise ConvergenceError("the largest number of particles did not settle: try a larger --tol")
+    Raises:
+        NoStateError: Any number of particles is stable.
+    """
+    given = locals()
+    start = near_collapse(read_gas(given))
+    with progress.shown("largest condensate"):
+        fold = largest(start, settings_for(start, given))
+    validity.warn(fold.model, fold.state)
+    return with_length(fold)

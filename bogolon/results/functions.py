@@ -1,26 +1,35 @@
 """Functions of position: ψ, φ, u and v."""
 
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, field, replace
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from bogolon.errors import InputError
+from bogolon.units.arguments import lengths
+from bogolon.units.scales import units_of
+
+T = TypeVar("T")
 
 
 @dataclass(frozen=True, eq=False)
 class Profile:
-    """A radial function: its samples from r = 0 outwards. Call it to interpolate."""
+    """A radial function: its samples from r = 0 outwards. Call it to interpolate.
+
+    Radii are numbers in the model's units or, for a physical model, quantities such as "2 um".
+    The values are dimensionless either way.
+    """
 
     r: NDArray[np.float64]
     values: NDArray[Any]
     coulomb_tail: bool = False  # beyond the samples it falls as 1/r; otherwise it is 0 there
+    length: float | None = field(default=None, kw_only=True)  # the unit of length in m, if any
 
-    def __call__(self, r: ArrayLike) -> NDArray[Any]:
+    def __call__(self, r: ArrayLike | str) -> NDArray[Any]:
         from scipy.interpolate import make_interp_spline
 
-        r = np.abs(np.asarray(r, dtype=float))
+        r = np.abs(np.asarray(lengths(self.length, r, "r"), dtype=float))
         end = self.r[-1]
         inside = make_interp_spline(self.r, self.values, k=7)(np.minimum(r, end))
         return inside * (end / np.maximum(r, end) if self.coulomb_tail else r <= end)
@@ -28,10 +37,15 @@ class Profile:
 
 @dataclass(frozen=True, eq=False)
 class Field:
-    """A function without spherical symmetry. Call it at Cartesian points of shape (…, 3)."""
+    """A function without spherical symmetry. Call it at Cartesian points of shape (…, 3).
+
+    They may carry a unit, as the radii of a `Profile` may.
+    """
+
+    length: float | None = field(default=None, kw_only=True)  # the unit of length in m, if any
 
     def __call__(self, points: ArrayLike) -> NDArray[Any]:
-        xyz = cartesian(points)
+        xyz = cartesian(lengths(self.length, points, "points"))
         return self._at(*xyz.reshape(-1, 3).T).reshape(xyz.shape[:-1])
 
     def _at(self, x: NDArray, y: NDArray, z: NDArray) -> NDArray[Any]:
@@ -47,3 +61,24 @@ def cartesian(points: ArrayLike) -> NDArray[np.float64]:
     if xyz.shape[-1:] != (3,) or not np.isfinite(xyz).all():
         raise InputError(f"points must be finite and have shape (…, 3), not {xyz.shape}")
     return xyz
+
+
+def measured(function: Any, model: object) -> Any:
+    """A function, or None, that knows the model's unit of length."""
+    units = units_of(model)
+    return replace(function, length=units.length) if units and function is not None else function
+
+
+def with_length(result: T) -> T:
+    """A Spectrum or Critical whose functions take lengths with a unit, if its model has units."""
+    found: Any = result
+    if units_of(found.model) is None:
+        return result
+
+    def measure(owner: Any, *names: str) -> Any:
+        return replace(owner, **{x: measured(getattr(owner, x), found.model) for x in names})
+
+    changes = {"state": measure(found.state, "psi", "phi")}
+    if hasattr(found, "modes"):
+        changes["modes"] = tuple(measure(mode, "u", "v") for mode in found.modes)
+    return replace(found, **changes)

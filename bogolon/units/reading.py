@@ -1,73 +1,48 @@
-"""Quantities as people write them, read by Pint."""
+"""Strings and quantities as numbers in SI units. Whatever could be misread is refused."""
 
-import re
-from functools import cache
-from math import isfinite, pi
 from typing import Any
 
 import numpy as np
 
 from bogolon.errors import InputError
-from bogolon.units.scales import SOLAR_MASS
+from bogolon.units import spelling
+from bogolon.units.factors import named, size_of
+from bogolon.units.scales import DALTON
 
 EXAMPLES = {
-    "kg": "'86.909 u', '1e-22 eV' or '1e9 Msun'",
-    "m": "'100 bohr' or '5.3 nm'",
+    "kg": "'87Rb', '86.909 u', '1e-22 eV' or '1e9 Msun'",
+    "m": "'100 bohr', '5.3 nm' or '0.2 kpc'",
     "Hz": "'100 Hz' or '628.3 rad/s'",
     "s": "'20 ms' or '100 Myr'",
     "J*m": "'2e-13 eV*nm'",
+    "J/T": "'9.93 muB' or '0.57 debye'",
+    "kg/m**3": "'7 Msun/pc^3' or '1e14 cm^-3'",
 }
-# A number, then a product of units: Pint would evaluate any expression, however costly.
-QUANTITY = re.compile(
-    r"([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(/?(?:[^\W\d]\w*+(?:(?:\^|\*\*)-?\d)?[ */]*)*)"
-)
 
 
-@cache
-def registry() -> Any:
-    import pint
-
-    registry: Any = pint.UnitRegistry()
-    registry.define(f"solar_mass = {SOLAR_MASS} kg = Msun = msun = M_sun = solMass = solar_masses")
-    registry.define("@alias hertz = hz = HZ")
-    registry.define("@alias bohr = Bohr = a_B = aB = bohr_radii = Bohr_radii = Bohr_radius")
-    return registry
+def carries_unit(value: Any) -> bool:
+    if isinstance(value, list | tuple):
+        return any(map(carries_unit, value))
+    if isinstance(value, np.ndarray) and value.dtype.kind in "OU":
+        return carries_unit(value.tolist())
+    return isinstance(value, str) or _unit_of(value) is not None
 
 
-def _parse(name: str, given: Any, example: str) -> Any:
-    text = f"{given.magnitude} {given.units:C}" if hasattr(given, "magnitude") else str(given)
-    text = re.sub(r"(?<=[\d.]) 1 ?/", " /", text.strip().replace("\u2212", "-"))
-    if "," in text:
-        raise InputError(f"{name}: {text!r} has a comma; write a decimal point and no separators")
-    if not (match := QUANTITY.fullmatch(text[:80])) or not match[2] or len(text) > 80:
-        raise InputError(f"{name} needs one number and its unit, such as {example}, not {text!r}")
-    unit = re.sub(r"(?i)(solar|bohr) (?=mass|radi)", r"\1_", match[2])
-    if unit.lower() == "au":
-        raise InputError(f"{name}: {unit!r} is atomic or astronomical units; write {example}")
-    try:
-        return registry().Quantity(float(match[1]), "1" + unit if unit[0] == "/" else unit)
-    except Exception:  # Pint's parser raises half a dozen unrelated types
-        raise InputError(f"{name}: unknown unit {unit!r}; write, for example, {example}") from None
+def _unit_of(value: Any) -> Any:
+    """Of a quantity of Pint, Astropy or unyt, or of a variable of a dataset."""
+    if hasattr(value, "attrs") and hasattr(getattr(value, "data", None), "units"):
+        return value.data.units
+    unit = getattr(value, "units", getattr(value, "unit", None))
+    return None if isinstance(unit, str) and unit == "1" else unit
+
+
+def in_si(name: str, given: Any, unit: str) -> Any:
+    """A float, or an array for several values, as a number of `unit`."""
+    return read(name, given, unit)[0]
 
 
 def si(name: str, given: Any, unit: str) -> float:
-    """A string or a Pint quantity, as a number of `unit`."""
-    if str(given).strip() in ("0", "0.0"):  # the one number that needs no unit
-        return 0.0
-    quantity, c = _parse(name, given, EXAMPLES[unit]), registry().speed_of_light
-    if unit == "kg" and quantity.check("[energy]"):
-        quantity = quantity / c**2
-    if not quantity.is_compatible_with(unit):
-        raise InputError(f"{name} needs a unit as in {EXAMPLES[unit]}, not {quantity.units:~P}")
-    value = float(quantity.m_as(unit))
-    if unit == "Hz":  # Pint itself takes Hz, 1/s and rad/s for the same
-        if "radian" in str(quantity.to_root_units().units):
-            value /= 2 * pi
-        elif "hertz" not in str(quantity.units):
-            raise InputError(f"{name}: {given!s} may count cycles or radians; write Hz or rad/s")
-    if not isfinite(value):
-        raise InputError(f"{name} is too large: {given!s}")
-    return value
+    return one(name, given, unit)[0]
 
 
 def positive(name: str, given: Any, unit: str) -> float:
@@ -76,17 +51,71 @@ def positive(name: str, given: Any, unit: str) -> float:
     return value
 
 
-def carries_unit(value: Any) -> bool:
-    if isinstance(value, list | tuple):
-        return any(map(carries_unit, value))
-    return isinstance(value, str) or hasattr(value, "units") or hasattr(value, "unit")
+def one(name: str, given: Any, *units: str) -> tuple[float, str]:
+    value, unit = read(name, given, *units)
+    if np.ndim(value):
+        raise InputError(f"{name} needs one number and its unit, not {given!s:.80}")
+    return value, unit
 
 
-def in_si(name: str, given: Any, unit: str) -> Any:
-    if isinstance(given, list | tuple) or getattr(given, "ndim", 0):
-        return np.array([in_si(name, item, unit) for item in given])
-    if isinstance(given, str) and (
-        several := re.fullmatch(r"((?:[\d.]+ )+)([\d.]+ ?(\D+))", given)
-    ):
-        return in_si(name, [*(f"{x} {several[3]}" for x in several[1].split()), several[2]], unit)
-    return si(name, given, unit)
+def read(name: str, given: Any, *units: str) -> tuple[Any, str]:
+    """The value in the first of these units that has its dimension, and that unit."""
+    try:
+        value, unit = _read(given, units)
+        if not np.isfinite(value).all():
+            raise ValueError("is too large, or no number")
+    except ValueError as error:
+        raise InputError(
+            f"{name}: {str(given)!r:.80} {error}. Write, for example, {EXAMPLES[units[0]]}"
+        ) from None
+    return value if np.ndim(value) else float(value), unit
+
+
+def particle_mass(given: Any) -> float:
+    """In kg. It may be that of an isotope's neutral atom."""
+    if not (isinstance(given, str) and (isotope := spelling.isotope(given))):
+        return positive("mass", given, "kg")
+    import periodictable
+
+    word, nucleons = isotope
+    for element in periodictable.elements:
+        if element.number and word.lower() in (element.symbol.lower(), element.name):
+            if nucleons not in element.isotopes:
+                raise InputError(f"mass: {element.name} has no isotope {nucleons}; the unit is 'u'")
+            return element[nucleons].mass * DALTON
+    return positive("mass", given, "kg")
+
+
+def _read(given: Any, units: tuple[str, ...]) -> tuple[Any, str]:
+    if isinstance(given, np.ndarray) and given.dtype.kind in "OU":
+        given = given.tolist()
+    if isinstance(given, list | tuple):
+        return _together([_read(item, units) for item in given], units)
+    if isinstance(given, str):
+        found = [_written(each, units) for each in spelling.quantities(given)]
+        return found[0] if len(found) == 1 else _together(found, units)
+    if (unit := _unit_of(given)) is None:
+        if np.ndim(given) or given != 0:
+            raise ValueError("lacks its unit")
+        return 0.0, units[0]
+    given = given.data if hasattr(given, "attrs") else given
+    if hasattr(given, "m_as"):  # Pint's, converted in its own registry, which may have own units
+        magnitude, (size, target) = given.magnitude, size_of(type(given)(1.0, unit), units)
+    else:
+        magnitude, (size, target) = given, _read(f"1 {unit}", units)
+    if np.asarray(magnitude).dtype.kind not in "iuf":
+        raise ValueError("is not a real number")
+    return np.asarray(magnitude, float) * size, target
+
+
+def _together(found: list[tuple[Any, str]], units: tuple[str, ...]) -> tuple[Any, str]:
+    if len({(np.shape(value), unit) for value, unit in found}) > 1:
+        raise ValueError("has values of different kinds or lengths")
+    return np.array([value for value, _ in found], float), found[0][1] if found else units[0]
+
+
+def _written(written: spelling.Written, units: tuple[str, ...]) -> tuple[float, str]:
+    if not written.unit:
+        return _read(written.number, units)
+    size, target = size_of(named(written.unit), units, written.two_pi)
+    return written.number * size, target

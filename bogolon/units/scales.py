@@ -1,10 +1,11 @@
 """What the dimensionless numbers mean in SI units.
 
 With a unit of length L, the unit of energy is ħ²/2mL² and the unit of time 2mL²/ħ. Then
-a = N a_s/L and trap = mωL²/ħ. L is ħ²/(N m u) with the attraction -u/r, and √(ħ/mω) without.
+a = N a_s/L, a_dd likewise, and trap = mωL²/ħ. L is ħ²/(N m u) with the attraction -u/r, and
+without it √(ħ/mω) for the trap's first axis.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import partial
 from math import pi
 from typing import Any
@@ -17,6 +18,10 @@ from bogolon.validation import number
 PLANCK = 6.62607015e-34
 HBAR = PLANCK / (2 * pi)
 ELECTRON_VOLT = 1.602176634e-19
+DALTON = 1.66053906892e-27
+MAGNETON = 9.2740100657e-24
+DEBYE = 1e-21 / 299792458
+PERMEABILITY = 1.25663706127e-6
 BOLTZMANN = 1.380649e-23
 GRAVITY = 6.67430e-11
 LIGHT = 299792458.0
@@ -24,6 +29,7 @@ SOLAR_MASS = 1.32712440e20 / GRAVITY  # the IAU's nominal GM over G
 BOHR = 5.29177210544e-11
 YEAR = 365.25 * 86400
 PARSEC = 648000 / pi * 149597870700
+MOST_PARTICLES = 1e120
 
 # The units that tables and plots choose from, ascending.
 LENGTHS = {"nm": 1e-9, "µm": 1e-6, "mm": 1e-3, "m": 1, "km": 1e3, "pc": PARSEC, "kpc": 1e3 * PARSEC}
@@ -43,8 +49,12 @@ QUANTITIES = {
     "time": ("t", "s"),
     "mean_square_radius": ("r2", "m**2"),
     "radius": ("r", "m"),
+    "thomas_fermi_radius": ("r_thomas_fermi", "m"),
     "dipolar_length": ("a_dd", "m"),
     "rms_size": ("rms", "m"),
+    "rms_size_x": ("rms_x", "m"),
+    "rms_size_y": ("rms_y", "m"),
+    "rms_size_z": ("rms_z", "m"),
     "half_density_radius": ("core_radius", "m"),
     "central_number_density": ("central_density", "1/m**3"),
     "peak_number_density": ("peak_density", "1/m**3"),
@@ -66,6 +76,8 @@ class Units:
     mass: float  # of one particle, in kg
     particles: float
     length: float  # in m
+    # The cloud's rough size and period, in these units. They only choose the units of tables.
+    typical: tuple[float, float] = field(default=(1.0, 1.0), repr=False, compare=False)
 
     def __post_init__(self) -> None:
         for name in ("mass", "particles", "length"):
@@ -74,6 +86,11 @@ class Units:
     @property
     def time(self) -> float:
         return 2 * self.mass * self.length**2 / HBAR
+
+    @property
+    def coupling(self) -> float:
+        """u of the pair potential -u/r, if the model has one, in J m."""
+        return HBAR**2 / (self.mass * self.particles * self.length)
 
     @property
     def astronomical(self) -> bool:
@@ -107,7 +124,8 @@ class Units:
 
     def to_display(self, quantity: str, value: Any) -> tuple[Any, str]:
         """The same in a unit that suits this condensate, and the unit's name."""
-        length, time = _suited(LENGTHS, self.length), _suited(TIMES, self.time)
+        length = _suited(LENGTHS, self.length * self.typical[0])
+        time = _suited(TIMES, self.time * self.typical[1])
         hertz = ("Hz", 1.0) if time[1] <= 1 else (f"cycles/{time[0]}", 1 / time[1])
         second = ("s", 1.0) if time[1] <= 1 else time
         galactic = length[1] >= PARSEC
@@ -140,6 +158,28 @@ class PhysicalModel(Model):
     __slots__ = ("units",)  # keeps it out of vars(model), the parameters that kernels are given
     units: Units
 
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.monopolar:  # repulsion or a trap can make it any multiple of the unit of length
+            size = max(1.0, self.a) ** 0.5
+            typical = size, size**1.5
+            if (trap := max(self.axes)) * typical[1] > 1:
+                typical = max(trap**-0.5, (abs(self.a) / trap**2) ** 0.2), 1 / trap
+            object.__setattr__(self, "units", replace(self.units, typical=typical))
+
+    def with_particles(self, particles: float) -> "PhysicalModel":
+        """The same gas in the same trap, with another number of particles."""
+        particles = number("the number of particles", particles, 1, MOST_PARTICLES)
+        more = particles / self.units.particles
+        shrink = more if self.monopolar else 1.0  # the unit of length does so
+        return replace(
+            self,
+            a=self.a * more * shrink,
+            a_dd=self.a_dd * more * shrink,
+            trap=(np.array(self.trap) / shrink**2).tolist(),
+            units=Units(self.units.mass, particles, self.units.length / shrink),
+        )
+
     def __reduce__(self) -> tuple[Any, ...]:
         """For worker processes: pickle's own way cannot set a frozen slot."""
         return partial(PhysicalModel, **vars(self), units=self.units), ()
@@ -147,3 +187,8 @@ class PhysicalModel(Model):
 
 def units_of(model: object) -> Units | None:
     return model.units if isinstance(model, PhysicalModel) else None
+
+
+def dipolar_length(mass: float, moment: float) -> float:
+    """μ₀μ²m/(12πħ²) of a magnetic moment μ. An electric one, d, acts as μ = c d."""
+    return PERMEABILITY * moment * moment * mass / (12 * pi * HBAR**2)

@@ -99,8 +99,6 @@ def test_hertz_and_radians(frequency):
         ({"trap_frequency": "628 1/s"}, "cycles or radians"),
         ({"trap_frequency": "628 s^-1"}, "cycles or radians"),
         ({"trap_frequency": pint.Quantity(628, "1/s")}, "cycles or radians"),
-        ({"trap_frequency": "2*pi*100 Hz"}, "one number"),
-        ({"trap_frequency": "2π 100 Hz"}, "one number"),
         ({"trap_frequency": 100}, "its unit"),
         ({"trap_frequency": "-100 Hz"}, "between"),
         ({"trap_frequency": None}, "nothing binds"),

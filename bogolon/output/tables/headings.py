@@ -1,6 +1,7 @@
 """What every result says of its model, its units and its method."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -8,24 +9,19 @@ import numpy as np
 from bogolon.generated.terms import PARAMETERS
 from bogolon.model import Model
 from bogolon.output.tables.render import Table
-from bogolon.units.scales import IN_UNITS, SOLAR_MASS, Units, units_of
+from bogolon.units.scales import IN_UNITS, Units, units_of
+from bogolon.units.words import attraction, dipole, in_unit, numbers, particle, size
 
 WIDTH = 100
 SIZES = ("gaussians", "points", "functions", "l_max", "note")  # all that a table shows of `info`
 
 
-def numbers(value: Any, digits: int = 9) -> str:
-    """One number, or one for each axis."""
-    text = ", ".join(f"{x:.{digits}g}" for x in np.ravel(value))
-    return f"({text})" if np.ndim(value) else text
-
-
-def describe(model: Model, without: str = "") -> str:
-    """The dimensionless model, leaving out a parameter that varies."""
+def describe(model: Model, *without: str) -> str:
+    """The dimensionless model, leaving out the parameters that vary."""
     return ", ".join(
         meaning if takes == "switch" else f"{name} = {numbers(getattr(model, name))}"
         for name, (takes, meaning) in PARAMETERS.items()
-        if name != without and _present(model, name)
+        if name not in without and _present(model, name)
     )
 
 
@@ -33,32 +29,30 @@ def _present(model: Model, name: str) -> bool:
     return name == "a" or bool(np.any(getattr(model, name)))
 
 
-def in_unit(units: Units, name: str, value: Any) -> str:
-    shown, unit = units.to_display(name, value)
-    return f"{numbers(shown, 6)} {unit}"
-
-
-def heading(title: str, model: Model, without: str = "") -> str:
-    lines = [f"{title}: {describe(model, without)}"]
+def heading(title: str, model: Model, *without: str) -> str:
+    """The model, and every physical input as it was understood."""
+    lines = [f"{title}: {describe(model, *without)}"]
     if units := units_of(model):
-        words = [
+        words = [] if "atoms" in without else [size(units)]
+        words += [f"particle mass {particle(units)}"] + [
             f"{name.replace('_', ' ')} {in_unit(units, name, getattr(model, of))}"
             for of, name in IN_UNITS.items()
-            if of != without and _present(model, of)
+            if of not in without and _present(model, of)
         ]
-        lines.append(f"Physical: {', '.join([size(units), *words])}")
+        if model.a_dd > 0 and "a_dd" not in without:
+            words[-1] += f" ({dipole(units, model.a_dd)})"
+        if model.monopolar:
+            words.append(attraction(units))
+        lines.append(f"Physical: {', '.join(words)}")
+        bare = replace(units, typical=(1, 1))
+        along = ""
+        if isinstance(model.trap, tuple) and model.trap[0] == 1 and not model.monopolar:
+            along = " (the oscillator's along x)"
         lines.append(
-            f"Units: length {in_unit(units, 'radius', 1)}, time {in_unit(units, 'time', 1)}, "
-            f"energy {in_unit(units, 'chemical_potential', 1)}"
+            f"Units: length {in_unit(bare, 'radius', 1)}{along}, time {in_unit(bare, 'time', 1)}, "
+            f"energy {in_unit(bare, 'chemical_potential', 1)}"
         )
     return "\n".join(lines)
-
-
-def size(units: Units) -> str:
-    if units.astronomical:
-        total = units.mass * units.particles
-        return f"a total mass of {total / SOLAR_MASS:.6g} solar masses ({total:.6g} kg)"
-    return f"{units.particles:.7g} atoms"
 
 
 def method(settings: Any, info: dict[str, Any]) -> str:

@@ -4,13 +4,14 @@ from collections.abc import Sequence
 from typing import Any
 
 from bogolon.model import Model
-from bogolon.output.tables.headings import heading, in_unit, in_units, method, size
+from bogolon.output.tables.headings import heading, in_units, method
 from bogolon.output.tables.render import Block, Estimate, Table
 from bogolon.problems.settings import Settings
 from bogolon.results.comparison import Comparison
 from bogolon.results.defects import QuantumDefects
 from bogolon.results.stationary import Critical, Mode, Spectrum, State
 from bogolon.units.scales import Units, units_of
+from bogolon.units.words import in_unit, size
 
 STATE = {"mu": "chemical_potential", "energy": "energy_per_particle", "r_rms": "rms_radius"}
 
@@ -41,6 +42,12 @@ def _state(model: Model, state: State, *first: Sequence[Any]) -> Table:
         if units:
             cells[-1].append(" = ".join(in_unit(units, each, value) for each in quantities))
     return Table(["quantity", "value", "error", *(["physical"] if units else [])], cells)
+
+
+def _edge(result: Spectrum) -> list[Sequence[Any]]:
+    if result.settings.method != "thomas-fermi":
+        return []
+    return [("Thomas-Fermi radius", result.info["radius"], None, ["thomas_fermi_radius"])]
 
 
 def _modes(model: Model, modes: Sequence[Mode]) -> Table:
@@ -82,7 +89,7 @@ def _state_name(settings: Settings) -> str:
 def spectrum(result: Spectrum) -> list[Block]:
     return [
         "\n".join([heading(_state_name(result.settings), result.model), *_verdict(result)]),
-        _state(result.model, result.state),
+        _state(result.model, result.state, *_edge(result)),
         _modes(result.model, result.modes),
         method(result.settings, result.info),
     ]

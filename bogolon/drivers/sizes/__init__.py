@@ -1,0 +1,1 @@
+"""Searches over the number of particles of a physical model."""

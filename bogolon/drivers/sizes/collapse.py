@@ -1,0 +1,109 @@
+"""The largest number of particles that is stable."""
+
+from contextlib import suppress
+from dataclasses import replace
+from math import exp, log, sqrt
+from typing import cast
+
+from bogolon import progress
+from bogolon.drivers import solvers
+from bogolon.drivers.sizes.root import LevelsOff, find_root
+from bogolon.errors import BogolonError, NoStateError
+from bogolon.problems.settings import BelowFold, Settings
+from bogolon.results.stationary import Critical
+from bogolon.units.limits import at_most
+from bogolon.units.models import Gas
+from bogolon.units.scales import PhysicalModel
+from bogolon.units.words import in_unit, size
+
+
+def softest(a: float, a_dd: float) -> float:
+    """The least of a + a_dd (3 kz²/k² - 1). Only if it is negative can a condensate collapse."""
+    return a + min(-a_dd, 2 * a_dd)
+
+
+def near_collapse(gas: Gas) -> PhysicalModel:
+    """With about the size at which a contact interaction of that strength would collapse."""
+    if (attraction := -softest(gas.scattering_length, gas.dipolar_length)) <= 0:
+        bound = "< 0" if not gas.dipolar_length else "below max(a_dd, -2 a_dd)"
+        raise NoStateError(
+            f"any number of particles is stable unless the scattering length is {bound}"
+        )
+    sizes = [gas.oscillator_length / attraction] if any(gas.omega) else []
+    sizes += [sqrt(gas.bohr_radius / attraction)] if gas.coupling else []
+    return gas.model(min(sizes))
+
+
+def largest(model: PhysicalModel, settings: Settings) -> Critical:
+    """The critical point of this gas and trap; the search starts at the model's own size."""
+    settings, found = replace(settings, branch="ground"), []
+
+    def excess(log_particles: float) -> float:
+        trial = model.with_particles(exp(log_particles))
+        progress.report(f"the collapse of {trial.units.particles:.7g} particles")
+        with progress.shown("critical"):
+            found.append((trial, fold := solvers.critical(trial, settings)))
+        return log(softest(trial.a, trial.a_dd) / softest(fold.a_crit, trial.a_dd))
+
+    start = log(model.units.particles)
+    if scales_freely(model):
+        trial = model.with_particles(exp(start - excess(start) / _power(model)))
+    else:
+        try:
+            find_root(excess, start, _power(model), settings.tol, reach=log(4))
+        except LevelsOff:
+            raise NoStateError(
+                f"no collapse was found up to {found[-1][0].units.particles:.3g} particles"
+            ) from None
+        trial = found[-1][0]
+    fold = found[-1][1]
+    return replace(fold, model=trial, error=fold.error + abs(trial.a - fold.a_crit))
+
+
+def scales_freely(model: PhysicalModel) -> bool:
+    """Whether a alone changes with the size, so that a_crit stays."""
+    return not model.a_dd and not (model.monopolar and model.trapped)
+
+
+def _power(model: PhysicalModel) -> float:
+    """a grows as this power of the number of particles."""
+    return 2.0 if model.monopolar else 1.0
+
+
+class TooLarge(BelowFold):
+    """A physical model past the fold. `limit` is the same gas at its largest stable size."""
+
+    def __init__(self, model: PhysicalModel, a_crit: float, of: str, limit: PhysicalModel | None):
+        super().__init__(model, a_crit, of)
+        self.args += (limit,)
+        self.units, self.limit = model.units, limit
+
+    def __str__(self) -> str:
+        given, least = (
+            in_unit(self.units, "scattering_length", a) for a in (self.model.a, self.a_crit)
+        )
+        fewer = (
+            f"a scattering length of {given} allows {at_most(self.limit.units)}; "
+            if self.limit
+            else ""
+        )
+        return (
+            f"no stationary state, since the condensate collapses: {fewer}with {size(self.units)} "
+            f"the scattering length must exceed {least} (a_crit = {self.a_crit:.8g}{self.of})"
+        )
+
+
+def in_users_units(error: BelowFold, settings: Settings) -> BelowFold:
+    """The same refusal, which for a physical model names the largest stable size."""
+    if not isinstance(model := error.model, PhysicalModel):
+        return error
+    limit = None
+    with suppress(BogolonError):  # the critical scattering length is still worth telling
+        ratio = softest(error.a_crit, model.a_dd) / softest(model.a, model.a_dd)
+        guess = model.with_particles(model.units.particles * ratio ** (1 / _power(model)))
+        if scales_freely(model):
+            limit = guess
+        else:
+            fold = largest(guess, replace(settings, tol=max(settings.tol, 1e-6)))
+            limit = cast(PhysicalModel, fold.model)
+    return TooLarge(model, error.a_crit, error.of, limit)

@@ -1,0 +1,46 @@
+"""Physical values in the units that a user of such a condensate thinks in."""
+
+from math import isclose, sqrt
+from typing import Any
+
+import numpy as np
+
+from bogolon.units import scales
+from bogolon.units.scales import Units
+
+
+def numbers(value: Any, digits: int = 9) -> str:
+    """One number, or one for each axis."""
+    text = ", ".join(f"{x:.{digits}g}" for x in np.ravel(value))
+    return f"({text})" if np.ndim(value) else text
+
+
+def in_unit(units: Units, quantity: str, value: Any) -> str:
+    shown, unit = units.to_display(quantity, value)
+    return f"{numbers(shown, 6)} {unit}"
+
+
+def size(units: Units) -> str:
+    if units.astronomical:
+        total = units.mass * units.particles
+        return f"a total mass of {total / scales.SOLAR_MASS:.6g} solar masses ({total:.6g} kg)"
+    return f"{units.particles:.7g} atoms"
+
+
+def particle(units: Units) -> str:
+    if units.astronomical or units.mass < scales.DALTON / 2:
+        return f"{units.mass * scales.LIGHT**2 / scales.ELECTRON_VOLT:.6g} eV/c²"
+    return f"{units.mass / scales.DALTON:.8g} u"
+
+
+def dipole(units: Units, a_dd: float) -> str:
+    """The magnetic and the electric moment that have this dipolar length."""
+    moment = sqrt(units.to_si("dipolar_length", a_dd) / scales.dipolar_length(units.mass, 1))
+    electric = moment / scales.LIGHT / scales.DEBYE
+    return f"a moment of {moment / scales.MAGNETON:.5g} muB or {electric:.5g} debye"
+
+
+def attraction(units: Units) -> str:
+    if isclose(units.coupling, scales.GRAVITY * units.mass**2, rel_tol=1e-9):
+        return "self-gravity"
+    return f"coupling {units.coupling / scales.ELECTRON_VOLT / 1e-9:.6g} eV nm"
