@@ -1,0 +1,1 @@
+"""Cylindrical and triaxial traps, by Galerkin's method in oscillator functions."""

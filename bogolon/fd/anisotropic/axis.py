@@ -1,0 +1,121 @@
+"""The functions along one axis, their quadrature, and their one-body matrices."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
+from math import sqrt
+
+import numpy as np
+from scipy.linalg import eigvalsh_tridiagonal
+
+from bogolon.results.oscillators import Array, axis_functions, oscillators, volume
+
+
+@dataclass(frozen=True)
+class Axis:
+    """Oscillator functions of s, where x = length sinh(stretch s) / stretch.
+
+    Without stretch, x = length s. With it, a few functions span both a core and a wide halo.
+    Symmetry leaves only x > 0, and the weights count the rest.
+    """
+
+    dimension: int  # 2 for ρ, 1 for x, y or z
+    size: int
+    length: float
+    stretch: float = 0.0
+    order: int = 0  # m along ρ; otherwise 0 for even functions and 1 for odd ones
+    spare: int = 0  # nodes beyond 2 size, which orders above 1 need
+
+    def of_order(self, order: int) -> "Axis":
+        """The same axis for another symmetry. It keeps its nodes if they suffice."""
+        spare = self.spare if order <= self.spare + 1 else 8 * ((order + 6) // 8)
+        return _shared(replace(self, order=order, spare=spare))
+
+    def x(self, s: Array) -> Array:
+        return self.length * (np.sinh(self.stretch * s) / self.stretch if self.stretch else s)
+
+    def at(self, x: Array) -> Array:
+        """The functions at any points, as [point, n]."""
+        return axis_functions(self.dimension, self.order, self.size, self.length, self.stretch, x)
+
+    @property
+    def edge(self) -> float:
+        """The highest function's turning point in s, and its wave number at the centre."""
+        return sqrt(4 * self.size + self.spare)
+
+    @cached_property
+    def reach(self) -> float:
+        return float(self.x(np.array(self.edge)))
+
+    @property
+    def points(self) -> int:
+        return 2 * self.size + self.spare
+
+    @cached_property
+    def nodes(self) -> Array:
+        """Of the rule that is exact for a product of four unstretched functions."""
+        return self.x(gauss(self.dimension, self.points)[0] / sqrt(2))
+
+    @cached_property
+    def weights(self) -> Array:
+        s, weights = gauss(self.dimension, self.points)
+        return self._measure(s / sqrt(2)) * weights / sqrt(2) ** self.dimension
+
+    @cached_property
+    def values(self) -> Array:
+        """The functions at the nodes, as [node, n]."""
+        return self.at(self.nodes)
+
+    @cached_property
+    def projector(self) -> Array:
+        """From values at the nodes to overlaps with the functions, as [n, node]."""
+        return np.ascontiguousarray(self.values.T * self.weights)
+
+    @cached_property
+    def kinetic(self) -> Array:
+        """The matrix of -Δ along this axis."""
+        s, x, f, _ = self._pair_rule
+        n, t = np.arange(self.size), self.stretch * s + 1e-100
+        slope = (2 * n + self.order - s[:, None] ** 2) * f  # s d/ds
+        slope[:, 1:] -= 2 * np.sqrt(n * (n + self.order + self.dimension / 2 - 1))[1:] * f[:, :-1]
+        slope -= (t * np.tanh(t) + (self.dimension - 1) * (t / np.tanh(t) - 1))[:, None] / 2 * f
+        slope /= (s * self.length * np.cosh(t))[:, None]
+        turning = (self.dimension - 1) * self.order * f / x[:, None]
+        return slope.T @ slope + turning.T @ turning
+
+    @cached_property
+    def square(self) -> Array:
+        """The matrix of x², or of ρ²."""
+        _, x, f, _ = self._pair_rule
+        return (f.T * x**2) @ f
+
+    def overlap(self, other: "Axis", power: int = 0) -> Array:
+        """The matrix of x^power, from another axis's functions to these."""
+        _, x, f, root = self._pair_rule
+        return (f.T * root * x**power) @ other.at(x)
+
+    @cached_property
+    def _pair_rule(self) -> tuple[Array, Array, Array, Array]:
+        """A rule for products of two functions: s, x, the functions times √weight, √weight."""
+        s, weights = gauss(self.dimension, self.points + 4)
+        f = oscillators(self.dimension, self.order, self.size, s) * np.sqrt(weights)[:, None]
+        return s, self.x(s), f, np.sqrt(weights * self._measure(s))
+
+    def _measure(self, s: Array) -> Array:
+        return volume(self.dimension, self.stretch, s) * self.length**self.dimension
+
+
+@lru_cache(64)
+def _shared(axis: Axis) -> Axis:
+    """One instance for equal axes, so that sectors share its tables."""
+    return axis
+
+
+@lru_cache(256)
+def gauss(dimension: int, count: int) -> tuple[Array, Array]:
+    """Nodes and weights for ∫ f s^(dimension - 1) ds, exact if f is polynomial(s²) exp(-s²)."""
+    alpha, n = dimension / 2 - 1, np.arange(count)
+    u = eigvalsh_tridiagonal(2.0 * n + 1 + alpha, np.sqrt(n * (n + alpha))[1:])
+    # One step of Newton's method gives the small nodes their last digits.
+    before, last = oscillators(dimension, 0, count + 1, np.sqrt(u)).T[-2:]
+    s = np.sqrt(u * (1 + last / (sqrt(count * (count + alpha)) * before)))
+    return s, 1 / np.sum(oscillators(dimension, 0, count, s) ** 2, axis=1)

@@ -1,0 +1,111 @@
+"""The entry points: a spectrum, the collapse threshold, and either along a sequence of models."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from math import sqrt
+
+from bogolon.errors import BogolonError, InputError
+from bogolon.fd.anisotropic import collapse, report, sizing
+from bogolon.fd.anisotropic.basis import orders_of, sector_of
+from bogolon.fd.anisotropic.branch import Branch
+from bogolon.fd.anisotropic.ramp import Ramp
+from bogolon.fd.anisotropic.refinement import Comparison, refine
+from bogolon.fd.anisotropic.solution import safe_a
+from bogolon.fd.anisotropic.stability import survey
+from bogolon.model import Model
+from bogolon.problems.line import Line, Values
+from bogolon.problems.settings import Settings
+from bogolon.results.scan import Batch, point_by_point
+from bogolon.results.stationary import Critical, Spectrum, Stability
+
+TERMS = ("kinetic", "trap", "contact", "monopolar", "dipolar")
+
+
+def spectrum(model: Model, settings: Settings) -> Spectrum:
+    """A stationary state and its Bogoliubov modes, each to the tolerance."""
+    _require(settings)
+    return _spectrum(Branch(settings), model, settings, functions=True)
+
+
+def critical(model: Model, settings: Settings) -> Critical:
+    """The highest a at which a mode of any sector goes soft."""
+    _require(settings)
+    return _critical(_ramp(model, settings), settings, functions=True)
+
+
+def follow(line: Line, values: Values) -> Iterator[Batch]:
+    _require(line.settings)
+    return point_by_point(line, values, _spectra)
+
+
+def thresholds(models: Iterable[Model], settings: Settings) -> Iterator[Critical | BogolonError]:
+    """Each model's critical point without its fields, or why it has none. Each seeds the next."""
+    _require(settings)
+    ramp = None
+    for model in models:
+        try:
+            ramp = _ramp(model, settings, ramp)
+            yield _critical(ramp, settings, functions=False)
+        except BogolonError as error:
+            yield error
+
+
+def _spectra(models: Iterable[Model], settings: Settings) -> Iterator[Spectrum | BogolonError]:
+    branch = Branch(settings)
+    for model in models:
+        try:
+            yield _spectrum(branch, model, settings, functions=False)
+        except BogolonError as error:
+            yield error
+
+
+def _require(settings: Settings) -> None:
+    if settings.nodes:
+        raise InputError(
+            "--nodes counts the radial nodes of a spherical state: leave it out, or give the trap "
+            "as one number and no dipoles"
+        )
+    if settings.scheme == "paper":
+        raise InputError(
+            "--scheme paper is a radial grid for spherical models: leave it out, or give the trap "
+            "as one number and no dipoles"
+        )
+
+
+def _ramp(model: Model, settings: Settings, neighbour: Ramp | None = None) -> Ramp:
+    sizing.require_size(model, safe_a(model), settings, 1)
+    return Ramp(model, neighbour)
+
+
+def _critical(ramp: Ramp, settings: Settings, functions: bool) -> Critical:
+    orders, point, levels = collapse.threshold(ramp, settings)
+    found = point.state, levels.fine.values, levels.errors
+    state, info = report.state_result(*found, functions), report.state_info(*found)
+    model = replace(ramp.model, a=point.state.a)
+    return Critical(model, settings, float(levels.errors[0]), state, info, sector_of(orders))
+
+
+def _spectrum(branch: Branch, model: Model, settings: Settings, functions: bool) -> Spectrum:
+    sizing.require_size(model, max(model.a, safe_a(model)), settings, settings.modes)
+    sectors = map(orders_of, settings.sectors(model))
+    listed = {orders: settings.modes - (not any(orders)) for orders in sectors}  # less the gauge
+    levels = refine(branch.rough(model), branch.solve, settings, listed, _add_unlisted)
+    fine, modes = levels.fine, []
+    for orders in listed:
+        band, errors = fine.bands[orders], levels.mode_errors(orders)
+        modes += report.mode_results(fine.state, band, errors, settings.modes, functions)
+    growths = {sector_of(key): sqrt(max(-band.lowest, 0)) for key, band in fine.bands.items()}
+    found = fine.state, fine.values, levels.errors
+    state, info = report.state_result(*found, functions), report.state_info(*found)
+    return Spectrum(model, settings, state, tuple(modes), info, Stability.of(growths))
+
+
+def _add_unlisted(levels: Comparison) -> None:
+    """Give both levels the sectors that may decide the verdict: the softest, and its rivals."""
+    bands = survey(levels.fine.state, levels.fine.bands)
+    lowest = min(band.lowest for band in bands.values())
+    for orders, band in bands.items():
+        if orders not in levels.fine.bands and band.lowest <= lowest + 0.01 * abs(lowest):
+            levels.fine.bands[orders] = band
+            levels.coarse.add(orders, 1, levels.fine)
+            levels.fine.add(orders, 1, levels.fine)

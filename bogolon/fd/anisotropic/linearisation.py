@@ -1,0 +1,137 @@
+"""The equation linearised about a state, in one symmetry sector.
+
+    L₋ = H - μ,    L₊ = H - μ + 2X,    X f = ψ V * (ψ f)
+
+They are applied axis by axis and never stored. A `Sketch` of them preconditions the iterations.
+"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from bogolon.fd.anisotropic.basis import Basis, Orders, outer, separable, transform
+from bogolon.fd.anisotropic.solution import CONTACT, Equation, Solution, safe_a
+from bogolon.results.oscillators import Array
+
+CHUNK = 2**16  # grid values that are worked on at once, to stay in the cache
+DENSE = (48, 500)  # the least and the most functions in a sketch's dense block
+
+
+class Linearisation:
+    """Vectors are rows of flattened coefficients.
+
+    With `worst`, the dipolar part of X is replaced by the strongest attraction that it has at
+    any k. That bounds L₊ from below.
+    """
+
+    def __init__(self, state: Solution, orders: Orders = (), worst: bool = False) -> None:
+        self.state, self.equation, self.a = state, state.equation, state.a
+        model, depth = state.equation.model, state.equation.depth
+        self.basis = basis = state.basis.of_orders(orders) if any(orders) else state.basis
+        pairs = list(zip(basis.axes, state.basis.axes, strict=True))
+        if any(new.spare != old.spare for new, old in pairs):  # a high m has more nodes
+            wider = Basis(tuple(new.of_order(0) for new, _ in pairs))
+            state = replace(state, equation=Equation(model, wider, depth))
+        if worst:
+            self.a, model = state.a - safe_a(model), replace(model, a_dd=0.0)
+        if worst or any(orders):
+            self.equation = Equation(model, basis, depth)
+        self.psi, self.potential = state.psi, state.mean_field
+        # μ joins the matrices, as the quadrature is exact only for what falls off like a density.
+        first, *others = self.equation.one_body
+        self.one_body = [first - state.mu * np.eye(len(first)), *others]
+
+    def plus(self, vector: Array) -> Array:
+        """L₊ on one vector."""
+        c = vector.reshape(self.basis.shape)
+        f = self.basis.values(c)
+        local = self.potential * f + self._exchange(f)
+        return (separable(self.one_body, c) + self.basis.project(local)).ravel()
+
+    def both(self, vectors: Array) -> tuple[Array, Array]:
+        """L₊ and L₋ on each row."""
+        c = vectors.reshape(-1, *self.basis.shape)
+        plus, minus = np.empty_like(c), separable(self.one_body, c)
+        step = max(1, CHUNK // self.psi.size)
+        for start in range(0, len(c), step):
+            part = slice(start, start + step)
+            f = self.basis.values(c[part])
+            minus[part] += self.basis.project(self.potential * f)
+            plus[part] = minus[part] + self.basis.project(self._exchange(f))
+        return plus.reshape(vectors.shape), minus.reshape(vectors.shape)
+
+    def _exchange(self, f: Array) -> Array:
+        return 2 * self.psi * self.equation.potential(self.psi * f, self.a)
+
+
+class Sketch:
+    """L± roughly: dense among the functions of lowest energy, and diagonal among the others.
+
+    Its functions are products of the levels of the potential's cuts along the axes.
+    """
+
+    def __init__(self, operator: Linearisation, least: int = 0) -> None:
+        basis, psi, equation = operator.basis, operator.psi, operator.equation
+        self.shape, self.rotations = basis.shape, []
+        one_body, functions = [], []
+        for i, (axis, matrix) in enumerate(zip(basis.axes, operator.one_body, strict=True)):
+            cut = np.moveaxis(operator.potential, i, -1)[(0,) * (psi.ndim - 1)]
+            rotation = np.linalg.eigh(matrix + (axis.projector * cut) @ axis.values)[1]
+            self.rotations.append(rotation)
+            one_body.append(rotation.T @ matrix @ rotation)
+            functions.append(axis.values @ rotation)
+
+        field = basis.weights * operator.potential
+        diagonal = outer(map(np.diag, one_body), np.add) + _diagonal(functions, field)
+        self.minus = diagonal.ravel()
+        share = 3 if any(axis.stretch for axis in basis.axes) else 8
+        count = min(max(int(np.clip(basis.size // share, *DENSE)), least), basis.size)
+        self.low = np.sort(np.argpartition(self.minus, count - 1)[:count])
+        places = np.unravel_index(self.low, self.shape)
+        self.low_minus = _block(functions, field, places)
+        same = [place[:, None] == place for place in places]
+        for i, (matrix, place) in enumerate(zip(one_body, places, strict=True)):
+            self.low_minus += matrix[place][:, place] * np.all(same[:i] + same[i + 1 :], axis=0)
+
+        # X is local with the mean coupling. For the rest of V(k), ψ is taken to be a product.
+        mean = 0.0
+        if "dipolar" in equation.long_range.strengths:
+            mean = 2 * operator.state.parts["dipolar"] / operator.state.quartic
+        terms = [(functions, (CONTACT * operator.a + mean) * basis.weights * psi**2)]
+        if long_range := equation.long_range:
+            factors = [np.sqrt(basis.marginal(psi**2, i)) for i in range(psi.ndim)]
+            triples = zip(long_range.forward, factors, functions, strict=True)
+            terms.append(([(to * g) @ f for to, g, f in triples], long_range.kernel - mean))
+        exchange = sum(_diagonal(*term) for term in terms)
+        self.plus = np.maximum(self.minus + 2 * np.ravel(exchange), self.minus / 4)
+        self.low_plus = self.low_minus + 2 * sum(_block(*term, places) for term in terms)
+
+    def into(self, vectors: Array) -> Array:
+        """From the basis's coefficients to the sketch's."""
+        rotated = transform([r.T for r in self.rotations], vectors.reshape(-1, *self.shape))
+        return rotated.reshape(vectors.shape)
+
+    def out_of(self, vectors: Array) -> Array:
+        return transform(self.rotations, vectors.reshape(-1, *self.shape)).reshape(vectors.shape)
+
+
+def _diagonal(functions: Sequence[Array], weights: Array) -> Array:
+    return transform([f.T**2 for f in functions], weights)
+
+
+def _block(functions: Sequence[Array], weights: Array, places: Sequence[Array]) -> Array:
+    """Σ weights f_p f_q over the grid, for the products f at these places: one axis at a time."""
+    total, group = weights.reshape(1, 1, -1), np.zeros(len(places[0]), int)
+    for f, place in zip(functions, places, strict=True):
+        n, groups = place.max() + 1, len(total)
+        pairs = (f[:, :n, None] * f[:, None, :n]).reshape(len(f), -1)
+        if total.shape[-1] == len(f):
+            total = total.reshape(-1, len(f)) @ pairs
+        else:
+            total = pairs.T @ total.reshape(groups**2, len(f), -1)
+        kept, group = np.unique(group * n + place, return_inverse=True)
+        old, new = np.divmod(kept, n)
+        rows = (old[:, None] * groups + old) * n**2 + new[:, None] * n + new
+        total = total.reshape((groups * n) ** 2, -1)[rows]
+    return total[..., 0]

@@ -1,0 +1,100 @@
+"""The dipolar and the 1/r potential of a density in free space."""
+
+from collections.abc import Mapping, Sequence
+from math import exp, pi
+
+import numpy as np
+
+from bogolon.fd.anisotropic.basis import Basis, outer, transform
+from bogolon.fd.anisotropic.waves import DEGREE, Waves, spline_waves, waves
+from bogolon.results.oscillators import Array, CoulombField
+
+# V(k) for a unit coupling, from k² and kz².
+KERNELS = {
+    "monopolar": lambda k2, kz2: 4 * pi / k2,
+    "dipolar": lambda k2, kz2: 3 * kz2 / k2 - 1,
+}
+
+
+class LongRange:
+    """Call it with a density on the basis's grid, of the basis's symmetry, for its potential.
+
+    `strengths` are a model's. The relative error is about exp(-2 depth), if the basis resolves
+    the density's two factors to exp(-depth).
+    """
+
+    def __init__(self, basis: Basis, strengths: Mapping[str, float], depth: float = 12.0) -> None:
+        self.basis = basis
+        self.strengths = {name: strengths[name] for name in KERNELS if strengths.get(name)}
+        if not self:
+            return
+        # What lies beyond the horizon matters as its inverse cube, but for a constant.
+        horizon = max(axis.reach for axis in basis.axes) * exp(0.65 * depth)
+        self.waves = [waves(axis, horizon, depth) for axis in basis.axes]
+        self.forward = [w.values * a.weights for w, a in zip(self.waves, basis.axes, strict=True)]
+        self.backward = [w.values.T for w in self.waves]
+        self.kernel = sum(self._kernel(name) for name in self.strengths)
+        self.offset = 0.0
+        if "monopolar" in self.strengths and not any(basis.orders):
+            self.offset = self.strengths["monopolar"] * _beyond_horizon(basis, self.waves)
+
+    def __bool__(self) -> bool:
+        return bool(self.strengths)
+
+    def __call__(self, density: Array) -> Array:
+        if not self:
+            return np.zeros_like(density)
+        amplitudes = transform(self.forward, density)
+        amplitudes *= self.kernel
+        potential = transform(self.backward, amplitudes)
+        if self.offset:
+            potential += self.offset * self._charge(density)
+        return potential
+
+    def energies(self, density: Array) -> dict[str, float]:
+        """½ ∫ n V * n of each term that is present."""
+        if not self:
+            return {}
+        power = np.abs(transform(self.forward, density)) ** 2
+        found = {name: float(np.vdot(power, self._kernel(name))) / 2 for name in self.strengths}
+        if self.offset:
+            found["monopolar"] += self.offset * abs(self._charge(density).item()) ** 2 / 2
+        return found
+
+    def _kernel(self, name: str) -> Array:
+        squares = [w.k**2 for w in self.waves]
+        return self.strengths[name] * KERNELS[name](outer(squares, np.add), squares[-1])
+
+    def _charge(self, density: Array) -> Array:
+        return transform([axis.weights[None] for axis in self.basis.axes], density)
+
+
+def _beyond_horizon(basis: Basis, found: Sequence[Waves]) -> float:
+    """The constant that the waves miss of 1/r: what they miss for a Gaussian of the cloud's size."""
+    times = [(axis.reach / 5) ** 2 for axis in basis.axes]
+    power = outer(w.weights * np.exp(-t * w.k**2) for w, t in zip(found, times, strict=True))
+    summed = np.sum(power / outer((w.k**2 for w in found), np.add))
+    # 1/k² = ∫ exp(-t k²) dt, and then each axis's integral over k is a Gaussian's.
+    step = 0.25
+    t = min(times) * np.exp(np.arange(-40, 110, step))
+    pairs = zip(basis.axes, times, strict=True)
+    spread = np.prod([(4 * pi * (t + t0)) ** (-axis.dimension / 2) for axis, t0 in pairs], axis=0)
+    return 4 * pi * float(step * t @ spread - summed)
+
+
+def coulomb_field(basis: Basis, density: Array, strength: float, depth: float) -> CoulombField:
+    """The 1/r potential of a normalised density, as a function of any point."""
+    from scipy.interpolate import BSpline
+
+    reach = max(axis.reach for axis in basis.axes)
+    knots, found, splines, forward = [], [], [], []
+    for axis in basis.axes:
+        t, k, coefficients = spline_waves(axis, 1e5 * reach, depth)
+        knots.append(t)
+        splines.append(coefficients)
+        found.append(Waves(k, BSpline(t, coefficients, DEGREE)(axis.nodes).T, coefficients[0] ** 2))
+        forward.append(found[-1].values * axis.weights)
+    kernel = KERNELS["monopolar"](outer((w.k**2 for w in found), np.add), None)
+    potential = transform(splines, kernel * transform(forward, density))
+    potential += _beyond_horizon(basis, found)  # the splines add up to 1
+    return CoulombField(strength * potential, np.concatenate(knots), DEGREE, strength, 1e3 * reach)

@@ -1,0 +1,150 @@
+"""Solving in deeper and deeper bases until two of them agree to the tolerance."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from bogolon import progress
+from bogolon.errors import ConvergenceError
+from bogolon.fd.anisotropic import report, sizing
+from bogolon.fd.anisotropic.basis import Orders, sector_of
+from bogolon.fd.anisotropic.bdg import Band, band
+from bogolon.fd.anisotropic.solution import ROUNDING, Diverged, Equation, Solution
+from bogolon.problems.settings import Settings
+from bogolon.results.oscillators import Array
+
+DEEPER = 1.3  # from one basis to the next
+DEEPEST = 18.0  # beyond it rounding outweighs truncation
+LEVELS = 10
+
+
+@dataclass(eq=False)
+class Level:
+    """What one basis gives."""
+
+    state: Solution
+    bands: dict[Orders, Band] = field(default_factory=dict)
+    gain: float = 1.0  # how much the nearness of a fold amplifies rounding
+    soft: Band | None = None  # at a threshold: the basis must resolve it, but its ω is 0
+
+    @cached_property
+    def values(self) -> Array:
+        return report.observables(self.state)
+
+    @property
+    def resolved(self) -> list[Band]:
+        return [*self.bands.values(), *([self.soft] if self.soft else [])]
+
+    @property
+    def depth(self) -> float:
+        return float(sizing.depths(self.state, self.resolved).min())
+
+    def add(self, orders: Orders, count: int, before: "Level | None") -> None:
+        progress.report(f"modes of {sector_of(orders)} in {_shape(self.state)} functions")
+        self.bands[orders] = band(self.state, orders, count, before and before.bands.get(orders))
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    """The errors of the finer of two levels: their difference, and what rounding may hide."""
+
+    coarse: Level
+    fine: Level
+
+    @cached_property
+    def errors(self) -> Array:
+        """Of the state's observables."""
+        values, state = self.fine.values, self.fine.state
+        scales = np.abs(values)
+        scales[:3] = abs(state.a), state.energy_scale, state.energy_scale
+        change = np.abs(values - self.coarse.values)
+        # One value may agree by chance, so each takes a share of the others' relative change.
+        for group in slice(1, len(report.BOUND)), slice(len(report.BOUND), None):
+            change[group] += scales[group] * np.max(change[group] / scales[group]) / 4
+        change[-3:] += scales[-3:] * np.exp(-sizing.depths(state).min())
+        return change + 20 * ROUNDING * self.fine.gain * scales
+
+    def mode_errors(self, orders: Orders) -> Array:
+        """Of |ω|. For a translation, the error of ω² over the next mode's ω."""
+        fine, coarse = self.fine.bands[orders], self.coarse.bands[orders]
+        size = np.abs(fine.squares)
+        change = np.abs(fine.squares - coarse.squares)
+        change += size * np.max(change) / size.max() / 4
+        change += fine.noise * self.fine.gain
+        errors = change / np.maximum(np.sqrt(size) + np.sqrt(np.maximum(size - change, 0)), 1e-300)
+        errors = np.minimum(errors, np.sqrt(2 * change))
+        if (n := report.translation(self.fine.state, fine)) is not None:
+            errors[n] = max(change[n], size[n]) / np.sqrt(size.max())
+        return errors
+
+    def worst(self, listed: Mapping[Orders, int]) -> tuple[float, str]:
+        """The largest error in the tolerance's measure, and whose it is."""
+        shares = self.errors / np.maximum(1, np.abs(self.fine.values))
+        names = [f"the rms size in {name}" if name in "xyz" else name for name in report.BOUND]
+        found = list(zip(shares.tolist(), names, strict=False))
+        for orders, fine in self.fine.bands.items():
+            shares = self.mode_errors(orders) / np.maximum(1, np.sqrt(np.abs(fine.squares)))
+            # A mode that is not listed matters only if it may grow.
+            matters = np.arange(len(shares)) < listed.get(orders, 0)
+            matters |= fine.squares < 4 * np.abs(fine.squares - self.coarse.bands[orders].squares)
+            found.append((shares[matters].max(initial=0), f"a mode of {sector_of(orders)}"))
+        return max(found)
+
+
+def refine(
+    rough: Solution,
+    solve: Callable[[Equation, Level | None], Level | None],
+    settings: Settings,
+    listed: Mapping[Orders, int],
+    review: Callable[[Comparison], None] | None = None,
+) -> Comparison:
+    """`solve` gives the level of an equation, or None if that basis has no state.
+
+    `listed` counts the modes that must converge. `review` sees the first two levels that agree,
+    and may add bands to both.
+    """
+    model, tol = rough.equation.model, settings.tol
+    depth, last, misses = sizing.first_depth(tol), None, []
+    reason = "a is so close to the fold that these bases have no state there"
+    try:
+        basis = sizing.fitted(rough, depth, expected=settings if listed else None)
+        for _ in range(LEVELS):
+            progress.report(f"state in {' × '.join(map(str, basis.shape))} functions")
+            level = solve(Equation(model, basis, depth), last)
+            if level is None:
+                depth += DEEPER
+                basis = sizing.fitted(last.state if last else rough, depth)
+                continue
+            for orders in {**listed, **(last.bands if last else {})}:
+                if orders not in level.bands:
+                    level.add(orders, listed.get(orders, 1), last)
+            reached = level.depth
+            if last and reached > min(last.depth + 0.4, DEEPEST - 2):  # truly a finer basis
+                found = Comparison(last, level)
+                if review and found.worst(listed)[0] <= tol:
+                    review(found)
+                    review = None
+                misses.append(found.worst(listed))
+                if misses[-1][0] <= tol and reached > sizing.ROUGH - 1:
+                    return found
+                if reached > DEEPEST - 2 and len(misses) > 1 and misses[-1][0] > misses[-2][0] / 2:
+                    break
+            last, reason = level, "the basis does not resolve the state and its modes"
+            depth = min(max(sizing.first_depth(tol), min(depth, reached + 1)) + DEEPER, DEEPEST)
+            depth = max(depth, min(reached + DEEPER, DEEPEST))
+            basis = sizing.fitted(level.state, depth, level.resolved, finer=True)
+    except (sizing.TooLarge, Diverged) as error:
+        reason = str(error)
+    else:
+        reason = "" if misses else reason
+    causes = ["{1} is still uncertain by {0:.1e}".format(*min(misses))] if misses else []
+    raise ConvergenceError(
+        f"the tolerance {tol:g} was not reached: {'; '.join(filter(None, [*causes, reason]))}. "
+        f"Try a larger --tol{' or fewer --modes' if listed else ''}"
+    )
+
+
+def _shape(state: Solution) -> str:
+    return " × ".join(map(str, state.basis.shape))

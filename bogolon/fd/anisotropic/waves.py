@@ -1,0 +1,84 @@
+"""Standing waves along one axis, in which -Δ is a number k².
+
+The long-range kernels are singular at k = 0, so the waves crowd towards it geometrically, down to
+the inverse of a `horizon` far outside the cloud. There is no period, and hence no image.
+"""
+
+from functools import lru_cache
+from math import ceil, expm1, log, pi, sqrt
+from typing import NamedTuple
+
+import numpy as np
+from scipy.linalg import cholesky, solve_triangular, svd
+
+from bogolon.fd.anisotropic.axis import Axis, gauss
+from bogolon.results.oscillators import Array, oscillators
+
+DEGREE = 9  # of the splines
+
+
+class Waves(NamedTuple):
+    """∫ f V(-Δ) g = Σ V(k²) (∫ wave f) (∫ wave g), for densities f and g on the axis's nodes."""
+
+    k: Array
+    values: Array  # [wave, node]
+    weights: Array  # the squares of the waves of order 0 at the origin
+
+
+@lru_cache(64)
+def waves(axis: Axis, horizon: float, depth: float) -> Waves:
+    """Enough of them for a relative error of exp(-2 depth)."""
+    if not axis.stretch:
+        return _fourier(axis, horizon, depth)
+    knots, k, coefficients = spline_waves(axis, horizon, depth)
+    return Waves(k, (_splines(knots, axis.nodes) @ coefficients).T, coefficients[0] ** 2)
+
+
+def _fourier(axis: Axis, horizon: float, depth: float) -> Waves:
+    """Cosines, sines or Bessel functions, at the nodes of a trapezoidal rule in log(e^k - 1)."""
+    d, step = axis.dimension, pi**2 / (2 * depth + 3)
+    unit = pi / (1.5 * axis.reach * step)
+    highest = (1.25 * axis.edge + 2) / axis.length
+    u = np.arange(-log(unit * horizon), highest / unit + step, step)
+    k = unit * np.logaddexp(0, u)
+    weights = step * unit / (1 + np.exp(-u)) * k ** (d - 1)
+    weights[0] /= -expm1(-d * step)  # it stands for all lower nodes too
+    # A density is a sum of narrower oscillator functions, and each is its own transform.
+    count, length = axis.points - axis.order // 2, axis.length / sqrt(2)
+    here = oscillators(d, axis.order, count, gauss(d, axis.points)[0])
+    there = oscillators(d, axis.order, count, k * length) * (-1) ** np.arange(count)
+    values = np.sqrt(weights / (2 * pi ** (d - 1)))[:, None] * (there @ here.T)
+    return Waves(k, values, weights / (pi * d))
+
+
+def spline_waves(axis: Axis, horizon: float, depth: float) -> tuple[Array, Array, Array]:
+    """Knots, k and the coefficients [spline, wave] of the eigenfunctions of -Δ up to the horizon.
+
+    Splines can be fine in the core and coarse in the halo, as a stretched axis is.
+    """
+    breaks = list(axis.x(np.linspace(0, axis.edge, ceil(0.45 * axis.edge**2) + 4)))
+    ratio = 1 + 5 / depth
+    while breaks[-1] < horizon:
+        breaks.append(breaks[-1] + ratio * (breaks[-1] - breaks[-2]))
+    knots = np.pad(breaks, DEGREE, "edge")
+    t, w = np.polynomial.legendre.leggauss(DEGREE + 3)
+    widths = np.diff(breaks)[:, None]
+    x = (np.array(breaks[:-1])[:, None] + widths * (t + 1) / 2).ravel()
+    root = np.sqrt((widths * w).ravel() * (pi * x) ** (axis.dimension - 1))[:, None]
+    free = slice(1 if axis.order else 0, -1)  # the others do not vanish where the waves must
+    f, slope = (root * _splines(knots, x, derivative)[:, free] for derivative in (0, 1))
+    stiffness = slope.T @ slope
+    if axis.dimension == 2:
+        stiffness += axis.order**2 * (f.T / x**2) @ f
+    # The singular values of the gradient keep the digits that its square's eigenvalues lose.
+    mass, gradient = cholesky(f.T @ f), cholesky(stiffness)
+    vectors, k, _ = svd(solve_triangular(mass, gradient.T, trans="T"), lapack_driver="gesvd")
+    coefficients = np.zeros((len(knots) - DEGREE - 1, len(k)))
+    coefficients[free] = solve_triangular(mass, vectors)
+    return knots, k, coefficients
+
+
+def _splines(knots: Array, x: Array, derivative: int = 0) -> Array:
+    from scipy.interpolate import BSpline
+
+    return BSpline(knots, np.eye(len(knots) - DEGREE - 1), DEGREE)(x, derivative)

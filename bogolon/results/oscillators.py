@@ -1,0 +1,113 @@
+"""Functions in a cylindrical or triaxial trap, as sums of products along the axes."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from math import lgamma, log, pi, sqrt
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from bogolon.results.functions import Field
+
+Array = NDArray[Any]
+
+FARTHEST = 52.0  # in s. Up to here the recurrence stays in range, which allows 660 functions
+CHUNK = 2**21  # numbers in a work array
+
+
+def oscillators(dimension: int, order: int, count: int, s: Array) -> Array:
+    """s^order L_n^α(s²) exp(-s²/2) as [point, n], orthonormal with s^(dimension - 1) ds, s > 0.
+
+    In one dimension these are the Hermite functions of parity `order`; in two, order is m.
+    """
+    alpha = order + dimension / 2 - 1
+    u = np.minimum(np.abs(s), FARTHEST) ** 2
+    exponent = (log(2) - lgamma(alpha + 1) - u) / 2
+    if order:
+        exponent += order / 2 * np.log(np.maximum(u, 1e-300))
+    start = np.maximum(exponent, -650)  # the rest of the Gaussian comes last, lest it underflow
+    rows = np.zeros((count + 1, len(u)))
+    rows[1] = np.exp(start)
+    n = np.arange(count)[:, None]
+    root = np.sqrt((n + 1) * (n + 1 + alpha))
+    rising, falling = (2 * n + 1 + alpha - u) / root, (np.sqrt(n * (n + alpha)) / root).ravel()
+    for k in range(count - 1):
+        rows[k + 2] = rising[k] * rows[k + 1] - falling[k] * rows[k]
+    return (rows[1:] * (np.exp(exponent - start) * np.sign(s) ** order)).T
+
+
+def volume(dimension: int, stretch: float, s: Array) -> Array:
+    """Space's measure over s^(dimension - 1) ds, where x = sinh(stretch s) / stretch."""
+    t = stretch * np.minimum(np.abs(s), FARTHEST) + 1e-100
+    return 2 * np.cosh(t) * (pi * np.sinh(t) / t) ** (dimension - 1)
+
+
+def axis_functions(
+    dimension: int, order: int, count: int, length: float, stretch: float, x: Array
+) -> Array:
+    """The basis along one axis as [point, n], orthonormal with dx or 2πρ dρ."""
+    s = np.arcsinh(stretch * x / length) / stretch if stretch else x / length
+    norm = np.sqrt(volume(dimension, stretch, s)) * sqrt(length) ** dimension
+    return oscillators(dimension, order, count, s) / norm[:, None]
+
+
+@dataclass(frozen=True, eq=False)
+class OscillatorField(Field):
+    """Σ c[i, j] f_i(ρ) f_j(z) exp(imφ), or Σ c[i, j, k] f_i(x) f_j(y) f_k(z).
+
+    The f are `axis_functions`, so Σ|c|² is the integral of the squared modulus.
+    """
+
+    coefficients: Array
+    orders: tuple[int, ...]  # m or the parity (0 or 1), for each axis
+    lengths: tuple[float, ...]
+    stretches: tuple[float, ...]
+
+    def _at(self, x: Array, y: Array, z: Array) -> Array:
+        shape = self.coefficients.shape
+        coordinates, dimensions = _coordinates(len(shape), x, y, z)
+        axes = list(zip(dimensions, self.orders, shape, self.lengths, self.stretches, strict=True))
+        values = np.empty(len(x), self.coefficients.dtype)
+        step = CHUNK // max(*shape, self.coefficients[0].size)
+        for start in range(0, len(x), step):
+            part, factors = slice(start, start + step), []
+            for axis, along in zip(axes, coordinates, strict=True):
+                distinct, places = np.unique(along[part], return_inverse=True)  # few, on a mesh
+                factors.append(axis_functions(*axis, distinct)[places])
+            values[part] = _summed(self.coefficients, factors)
+        if len(shape) == 2 and self.orders[0]:
+            return values * np.exp(1j * self.orders[0] * np.arctan2(y, x))
+        return values
+
+
+@dataclass(frozen=True, eq=False)
+class CoulombField(Field):
+    """A 1/r potential: B-splines in (ρ, |z|) or (|x|, |y|, |z|), and charge / r far away."""
+
+    coefficients: Array
+    knots: Array  # of one axis after the other
+    degree: int
+    charge: float
+    far: float
+
+    def _at(self, x: Array, y: Array, z: Array) -> Array:
+        from scipy.interpolate import NdBSpline
+
+        ends = np.cumsum([count + self.degree + 1 for count in self.coefficients.shape])
+        spline = NdBSpline(tuple(np.split(self.knots, ends[:-1])), self.coefficients, self.degree)
+        points = np.abs(np.stack(_coordinates(len(ends), x, y, z)[0], axis=-1))
+        r = np.hypot(np.hypot(x, y), z)
+        near = spline(np.minimum(points, self.far))
+        return np.where(r < self.far, near, self.charge / np.maximum(r, self.far))
+
+
+def _coordinates(axes: int, x: Array, y: Array, z: Array) -> tuple[list[Array], list[int]]:
+    return ([np.hypot(x, y), z], [2, 1]) if axes == 2 else ([x, y, z], [1, 1, 1])
+
+
+def _summed(coefficients: Array, factors: Sequence[Array]) -> Array:
+    total = np.tensordot(factors[0], coefficients, 1)
+    for factor in factors[1:]:
+        total = np.einsum("pi...,pi->p...", total, factor)
+    return total
