@@ -42,8 +42,9 @@ def sound(cloud: Cloud, l: int, size: int) -> Sound:
     squares = np.sum(density * (response @ density), axis=0)
     if first:
         potential[0] = response[0] @ density / squares
-    unit = 16 * np.pi * cloud.model.a * centre / cloud.radius**2  # (speed of sound / R)²
-    return Sound(unit * squares, density, potential)
+    unit = 2 * centre / cloud.radius**2  # of the transport, as 8πa is of the response
+    squares *= 8 * np.pi * cloud.model.a * unit
+    return Sound(squares, density * np.sqrt(unit), potential / np.sqrt(unit))
 
 
 def zernike(l: int, size: int, s: Array) -> Array:
