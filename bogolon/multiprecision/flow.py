@@ -2,6 +2,8 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import partial
 from itertools import product
 from typing import Any
 
@@ -13,7 +15,7 @@ from bogolon.codegen.spherical import elements
 from bogolon.errors import ConvergenceError, InputError
 from bogolon.model import Model, require_model
 from bogolon.multiprecision import functions, linear
-from bogolon.multiprecision.functions import DIGITS, GUARD, Array, Number
+from bogolon.multiprecision.functions import DIGITS, GUARD, Array, Couplings, Number
 from bogolon.problems.sectors import Channel
 from bogolon.runtime.spec import flow_spec
 from bogolon.validation import integer
@@ -45,6 +47,7 @@ class Flow:
         each = 2 + len(self.channels)
         self.gaussians = integer("gaussians", gaussians, 1, min(16, MOST_PARAMETERS // each))
         self.size = self.gaussians * each
+        self._equations = Equations(functions.couplings_of(model), self.gaussians, self.channels)
 
     def assemble(self, z: Iterable[Any]) -> tuple[mp.matrix, mp.matrix]:
         """K and h. ψ is taken as z gives it, without normalising."""
@@ -65,7 +68,20 @@ class Flow:
         raise ConvergenceError(f"K is singular at this z (cond K > 1e{GUARD}): two widths meet")
 
     def _assemble(self, z: Iterable[Any]) -> tuple[Array, Array]:
-        """K and h are contractions of the integrals between orbitals with ∂ψ/∂z."""
+        K, interaction, free = self._equations.parts(z)
+        return K, free + interaction
+
+
+@dataclass(frozen=True)
+class Equations:
+    """K and h are contractions of the integrals between orbitals with ∂ψ/∂z."""
+
+    couplings: Couplings
+    gaussians: int
+    channels: tuple[Channel, ...]
+
+    def parts(self, z: Iterable[Any]) -> tuple[Array, Array, Array]:
+        """K, the two-body part of h, and its one-body part, at the precision in force."""
         gamma, A, d = self._split(z)
 
         def weighted(parameter: Any, terms: Iterable[Term]) -> dict[Orbital, Number]:
@@ -83,23 +99,29 @@ class Flow:
 
         orbitals = {orbital for tangent in tangents for orbital in tangent}
         overlaps = self._one_body(functions.overlap, A, orbitals, orbitals)
-        applied = self._mean_field(A, psi, orbitals)
-        for (bra, ket), value in self._one_body(functions.one_body, A, orbitals, psi).items():
-            applied[bra] += value * psi[ket]
+        free: dict[Orbital, Number] = defaultdict(int)
+        operator = partial(functions.one_body, self.couplings)
+        for (bra, ket), value in self._one_body(operator, A, orbitals, psi).items():
+            free[bra] += value * psi[ket]
 
         def inner(left: dict[Orbital, Number], right: dict[Orbital, Number]) -> Number:
             pairs = [(b, k) for b, k in product(left, right) if (b, k) in overlaps]
             return mp.fsum(mp.conj(left[b]) * overlaps[b, k] * right[k] for b, k in pairs)
 
         K = [[inner(left, right) for right in tangents] for left in tangents]
-        h = [mp.fsum(mp.conj(w) * applied[bra] for bra, w in left.items()) for left in tangents]
-        return np.array(K), np.array(h)
+
+        def projected(applied: dict[Orbital, Number]) -> Array:
+            return np.array(
+                [mp.fsum(mp.conj(w) * applied[b] for b, w in t.items()) for t in tangents]
+            )
+
+        return np.array(K), projected(self._mean_field(A, psi, orbitals)), projected(free)
 
     def _one_body(
         self, operator: Any, A: list[Number], bras: Iterable[Orbital], kets: Iterable[Orbital]
     ) -> dict[tuple[Orbital, Orbital], Number]:
         return {
-            ((j, c, q), (k, c, p)): operator(self.model, c[0], q, p)(A[k] + mp.conj(A[j]), A[k])
+            ((j, c, q), (k, c, p)): operator(c[0], q, p)(A[k] + mp.conj(A[j]), A[k])
             for (j, c, q), (k, other, p) in product(bras, kets)
             if c == other
         }
@@ -126,7 +148,7 @@ class Flow:
                 q, x = (c1[0] + c2[0] - L) // 2 + order, A[k] + mp.conj(A[l])
                 if (k, l, L, M, q) not in potential:
                     potential[k, l, L, M, q] = mp.fdot(
-                        (w, functions.two_body(self.model, L, q, p)(x, A[i] + mp.conj(A[j])))
+                        (w, functions.two_body(self.couplings, L, q, p)(x, A[i] + mp.conj(A[j])))
                         for (i, j, p), w in density[L, M].items()
                     )
                 applied[l, c2, order] += weight * w1 * potential[k, l, L, M, q]
@@ -137,8 +159,9 @@ class Flow:
             values = [mp.mpmathify(value) for value in z]
         except (TypeError, ValueError, AttributeError):
             values = []
-        if len(values) != self.size or not all(map(mp.isfinite, values)):
-            raise InputError(f"z must be a vector of {self.size} finite complex numbers")
+        size = self.gaussians * (2 + len(self.channels))
+        if len(values) != size or not all(map(mp.isfinite, values)):
+            raise InputError(f"z must be a vector of {size} finite complex numbers")
         N = self.gaussians
         if any(width.real <= 0 for width in values[N : 2 * N]):
             raise InputError("every width needs Re A > 0, or ψ cannot be normalised")

@@ -1,6 +1,8 @@
 """The derived integrals as functions of mpmath numbers, at the precision in force."""
 
-from collections.abc import Callable, Sequence
+from collections import defaultdict
+from collections.abc import Callable
+from dataclasses import replace
 from functools import lru_cache, partial, wraps
 from typing import Any
 
@@ -10,15 +12,19 @@ from mpmath import mp
 from numpy.typing import NDArray
 
 from bogolon.codegen import hamiltonian
-from bogolon.codegen.hamiltonian import OVERLAP, OneBody
+from bogolon.codegen.hamiltonian import OVERLAP
 from bogolon.codegen.spherical import elements
 from bogolon.codegen.spherical.elements import A_ij, A_k, A_kl
+from bogolon.errors import InputError
 from bogolon.model import Model
 
 Number = Any  # mpf or mpc
 Function = Callable[..., Number]
 Array = NDArray[np.object_]  # of Numbers
+Couplings = tuple[tuple[str, sp.Expr], ...]  # of the terms that are present, by name
+Monomials = dict[tuple[int, ...], Number]  # coefficients, by the powers of x, y and √(x + y)
 
+ROOT = sp.Dummy("root", positive=True)
 DIGITS = (16, 1000)
 # Scaled cond K reaches 1e32 in double-double, and the quartic terms cancel as its square.
 GUARD = 70
@@ -50,35 +56,72 @@ def function(arguments: tuple[sp.Symbol, ...], expression: sp.Expr) -> Function:
     return partial(code, *map(constant, constants))
 
 
+def couplings_of(model: Model) -> Couplings:
+    """Exactly, for the model's floats to their last bit."""
+    if len(set(model.axes)) > 1 or any(term.symmetry != "spherical" for term in model.terms):
+        raise InputError(
+            f"the mpmath side has only spherical Gaussians, and this model is {model.symmetry}: "
+            "use a model with a spherical trap and no dipoles"
+        )
+    values = vars(model) | {"trap": model.gamma_r}
+    defined = {term.name: term.coupling for term in (*hamiltonian.ONE_BODY, *hamiltonian.TWO_BODY)}
+
+    def exact(coupling: sp.Expr) -> sp.Expr:
+        symbols = coupling.free_symbols
+        return coupling.xreplace({p: sp.Rational(float(values[p.name])) for p in symbols})
+
+    return tuple((term.name, exact(defined[term.name])) for term in model.terms)
+
+
 @_per_precision
-def one_body(model: Model, l: int, q: int = 0, p: int = 0) -> Function:
+def one_body(couplings: Couplings, l: int, q: int = 0, p: int = 0) -> Function:
     """The one-body Hamiltonian between orbitals, as a function of A_kl and A_k."""
-    return _between(model, hamiltonian.ONE_BODY, l, q, p)
-
-
-@_per_precision
-def overlap(model: Model, l: int, q: int = 0, p: int = 0) -> Function:
-    return _between(model, [OVERLAP], l, q, p)
-
-
-@_per_precision
-def two_body(model: Model, L: int, q: int = 0, p: int = 0) -> Function:
-    """The interaction between two densities, as a function of their widths A_kl and A_ij."""
-    terms = (t.coupling * elements.between_densities(t, L, q, p) for t in hamiltonian.TWO_BODY)
-    total = _in_model(sp.Add(*terms), model)
-    # Every term holds a half-integer power of the summed widths: take that root once.
-    root = sp.Dummy("root", positive=True)
-    inner = function((A_kl, A_ij, root), total.subs(A_kl + A_ij, root**2))
-    return lambda x, y: inner(x, y, mp.sqrt(x + y))
-
-
-def _between(model: Model, terms: Sequence[OneBody], *indices: int) -> Function:
-    total = sp.Add(*(elements.between_orbitals(term, *indices) for term in terms))
-    return function((A_kl, A_k), _in_model(total, model))
-
-
-def _in_model(expression: sp.Expr, model: Model) -> sp.Expr:
-    """The parameters are the floats that the kernels get, to the last bit."""
-    return expression.xreplace(
-        {p: sp.Rational(float(getattr(model, p.name))) for p in hamiltonian.PARAMETERS}
+    terms = (
+        g * elements.between_orbitals(replace(term, coupling=sp.S.One), l, q, p)
+        for term, g in _present(hamiltonian.ONE_BODY, couplings)
     )
+    return function((A_kl, A_k), sp.Add(*terms))
+
+
+@_per_precision
+def overlap(l: int, q: int = 0, p: int = 0) -> Function:
+    return function((A_kl, A_k), elements.between_orbitals(OVERLAP, l, q, p))
+
+
+@_per_precision
+def two_body(couplings: Couplings, L: int, q: int = 0, p: int = 0) -> Function:
+    """The interaction between two densities, as a function of their widths A_kl and A_ij."""
+    # Each term is a monomial in x, y and √(x + y), and each order a derivative by -x or -y.
+    # SymPy would need seconds for the high orders, so differentiate the exponents here.
+    total: Monomials = {}
+    for term, g in _present(hamiltonian.TWO_BODY, couplings):
+        rest, powers = elements.between_densities(term, L, 0, 0).subs(A_kl + A_ij, ROOT**2), []
+        for symbol in A_kl, A_ij, ROOT:
+            rest, power = rest.as_coeff_exponent(symbol)
+            powers.append(int(power))
+        total[tuple(powers)] = total.get(tuple(powers), 0) + constant(g * rest)
+    for side in [0] * q + [1] * p:
+        total = _lowered(total, side)
+
+    def integral(x: Number, y: Number) -> Number:
+        root, value = mp.sqrt(x + y), mp.zero
+        for (i, j, k), c in total.items():
+            value += c * root**k * x**i * y**j if i or j else c * root**k
+        return value
+
+    return integral
+
+
+def _lowered(monomials: Monomials, side: int) -> Monomials:
+    """-∂/∂x for side 0, and -∂/∂y for side 1."""
+    result: Monomials = defaultdict(int)
+    for (i, j, k), c in monomials.items():
+        result[i, j, k - 2] -= c * k / 2
+        if power := (i, j)[side]:
+            result[i - 1 + side, j - side, k] -= c * power
+    return result
+
+
+def _present(terms: tuple[Any, ...], couplings: Couplings) -> list[tuple[Any, sp.Expr]]:
+    given = dict(couplings)
+    return [(term, given[term.name]) for term in terms if term.name in given]

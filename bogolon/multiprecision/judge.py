@@ -11,7 +11,7 @@ from bogolon.errors import ConvergenceError, InputError
 from bogolon.multiprecision import functions, linear, modes
 from bogolon.multiprecision.functions import DIGITS, GUARD, Array, Number
 from bogolon.multiprecision.state import Gaussians, State, with_free_widths, with_frozen_widths
-from bogolon.results.accuracy import Accuracy, CheckedMode, CheckedValue
+from bogolon.results.accuracy import Accuracy, CheckedMode, CheckedValue, UntestedMode
 from bogolon.results.stationary import Mode, Spectrum
 from bogolon.validation import integer
 
@@ -29,11 +29,7 @@ def check(spectrum: Spectrum, digits: int = 50) -> Accuracy:
     measures rounding, and not the error of the ansatz.
     """
     digits = integer("digits", digits, *DIGITS)
-    if not isinstance(spectrum, Spectrum) or "widths" not in spectrum.info:
-        raise InputError(
-            "the mpmath check needs a variational spectrum with its widths: "
-            "compute it with bogolon.spectrum"
-        )
+    _require_variational(spectrum)
     with mp.workdps(digits + GUARD):
         bases = _bases(spectrum)
         _require_affordable(len(spectrum.info["widths"]), bases, digits)
@@ -49,19 +45,35 @@ def check(spectrum: Spectrum, digits: int = 50) -> Accuracy:
         return _report(spectrum, digits, state.K(), values, bands)
 
 
-def _computed(spectrum: Spectrum) -> list[Mode]:
-    """Without those that a symmetry fixes, which the solver sets and does not compute."""
-    kohn = (1, 0, 2 * spectrum.model.gamma_r) if spectrum.settings.gaussians is None else None
-    return [
-        mode
-        for mode in spectrum.modes
-        if mode.kind not in ("gauge", "translation") and (mode.l, mode.n, mode.omega) != kohn
-    ]
+def _require_variational(spectrum: Spectrum) -> None:
+    if not isinstance(spectrum, Spectrum):
+        raise InputError("the mpmath check needs a variational spectrum from bogolon.spectrum")
+    if (method := spectrum.settings.method) not in ("auto", "variational"):
+        raise InputError(
+            f"the mpmath check repeats a variational spectrum, and this one is by {method}: "
+            "compute it with --method variational, or use --compare"
+        )
+    if spectrum.model.symmetry != "spherical" or spectrum.settings.ansatz != "harmonic":
+        raise InputError(
+            "the mpmath check has only spherical Gaussians with the harmonic ansatz: "
+            "use --compare for this spectrum"
+        )
+    if "widths" not in spectrum.info:
+        raise InputError("this spectrum lacks its widths: compute it anew with bogolon.spectrum")
+
+
+def _is_assigned(mode: Mode) -> bool:
+    """Whether its frequency is a theorem's. A file of format 1 records that only by the kind."""
+    return mode.theorem_defect is not None or mode.kind in ("gauge", "translation")
+
+
+def _computed(spectrum: Spectrum) -> list[tuple[int, Mode]]:
+    return [(m.l, m) for m in spectrum.modes if m.l is not None and not _is_assigned(m)]
 
 
 def _bases(spectrum: Spectrum) -> dict[int, Array | None]:
     """The response widths of each l; None where they are the state's own."""
-    ls = sorted({mode.l for mode in _computed(spectrum)})
+    ls = sorted({l for l, _ in _computed(spectrum)})
     if spectrum.settings.gaussians is not None:
         return dict.fromkeys(ls)
     return {l: _numbers(spectrum.info, f"response_widths_{l}") for l in ls}
@@ -88,7 +100,7 @@ def _numbers(info: dict[str, Any], key: str) -> Array:
 
 
 def _polished(spectrum: Spectrum, accuracy: Number) -> State:
-    gaussians = Gaussians(spectrum.model, _numbers(spectrum.info, "widths"))
+    gaussians = Gaussians(functions.couplings_of(spectrum.model), _numbers(spectrum.info, "widths"))
     c = _numbers(spectrum.info, "amplitudes") * functions.constant(ansatz.D_00)
     log.info("check: polishing the state of %d Gaussians", len(c))
     polish = with_frozen_widths if spectrum.settings.gaussians is None else with_free_widths
@@ -123,13 +135,16 @@ def _report(
         for name, value in values.items()
     )
     checked = []
-    for mode in _computed(spectrum):
-        omega, compiled = bands[mode.l][mode.n], complex(mode.omega, mode.growth)
+    for l, mode in _computed(spectrum):
+        omega, compiled = bands[l][mode.n], complex(mode.omega, mode.growth)
         reference = text(omega.real), text(omega.imag)
-        checked.append(CheckedMode(mode.l, mode.n, *reference, *judged(compiled, omega)))
+        checked.append(CheckedMode(l, mode.n, *reference, *judged(compiled, omega)))
     scales = linear.unit_diagonal(K)
     conditions = [float(linear.condition(form)) for form in (K, scales[:, None] * K * scales)]
     within_tol = bool(max(misses) <= spectrum.settings.tol)
     if not within_tol:
         log.warning("rounding has put this spectrum %.1e off, beyond its tolerance", max(misses))
-    return Accuracy(digits, conditions[0], conditions[1], state, tuple(checked), within_tol)
+    untested = tuple(UntestedMode(m.l or 0, m.n) for m in spectrum.modes if _is_assigned(m))
+    return Accuracy(
+        digits, conditions[0], conditions[1], state, tuple(checked), within_tol, untested
+    )

@@ -17,8 +17,8 @@ def jacobian_band(state: State) -> list[Number]:
 
 def galerkin_band(state: State, l: int, widths: Array) -> list[Number]:
     """In the orbitals r^l exp(-B r²). With the state's own widths it is the Jacobian's block."""
-    model, c, n = state.model, state.c.tolist(), len(widths)
-    mean_field, response = functions.two_body(model, 0, l, 0), functions.two_body(model, l)
+    couplings, c, n = state.couplings, state.c.tolist(), len(widths)
+    mean_field, response = functions.two_body(couplings, 0, l, 0), functions.two_body(couplings, l)
     density, sums = state.density.tolist(), state.gaussians.sums.tolist()
     products = (widths[:, None] + state.widths).tolist()
 
@@ -29,14 +29,14 @@ def galerkin_band(state: State, l: int, widths: Array) -> list[Number]:
     def exchange(i: int, k: int) -> Number:
         return mp.fdot(c, [mp.fdot(c, [response(x, y) for y in products[k]]) for x in products[i]])
 
-    S, weight = between(functions.overlap(model, l), widths), monopole_weight()
-    minus = between(functions.one_body(model, l), widths) - S * state.mu
+    S, weight = between(functions.overlap(l), widths), monopole_weight()
+    minus = between(functions.one_body(couplings, l), widths) - S * state.mu
     minus += linear.symmetric(n, direct) * weight
     plus = minus + linear.symmetric(n, exchange) * (2 * weight)
     psi = None
     if l == 0:
         mixed = widths[:, None] + state.widths
-        psi = linear.each(functions.overlap(model, 0), mixed, mixed) @ state.c
+        psi = linear.each(functions.overlap(0), mixed, mixed) @ state.c
     return _frequencies(_real_parts(widths), S, minus, plus, psi)
 
 

@@ -13,9 +13,8 @@ from mpmath import mp
 from bogolon.codegen import ansatz
 from bogolon.codegen.spherical import angular, elements
 from bogolon.errors import ConvergenceError
-from bogolon.model import Model
 from bogolon.multiprecision import functions, linear
-from bogolon.multiprecision.functions import Array, Function, Number
+from bogolon.multiprecision.functions import Array, Couplings, Function, Number
 
 LONGEST_STEP = 0.1  # of a width, relative
 
@@ -34,8 +33,8 @@ def monopole_weight() -> Number:
 class Gaussians:
     """The integrals between the orbitals r^(2q) exp(-A_k r²), which no amplitude enters."""
 
-    def __init__(self, model: Model, widths: Array) -> None:
-        self.model, self.widths = model, widths
+    def __init__(self, couplings: Couplings, widths: Array) -> None:
+        self.couplings, self.widths = couplings, widths
         self.pairs = i, k = np.triu_indices(len(widths))
         self.sums = widths[i] + widths[k]
         self.index = np.empty((len(widths), len(widths)), dtype=int)
@@ -43,17 +42,17 @@ class Gaussians:
         self._tables: dict[tuple[int, int], Array] = {}
 
     def overlap(self, q: int, p: int) -> Array:
-        return between(functions.overlap(self.model, 0, q, p), self.widths)
+        return between(functions.overlap(0, q, p), self.widths)
 
     def one_body(self, q: int, p: int) -> Array:
-        return between(functions.one_body(self.model, 0, q, p), self.widths)
+        return between(functions.one_body(self.couplings, 0, q, p), self.widths)
 
     def two_body(self, q: int, p: int) -> Array:
         """Between the products of two Gaussians, each pair once."""
         if q < p:
             return self.two_body(p, q).T
         if (q, p) not in self._tables:
-            f, x = functions.two_body(self.model, 0, q, p), self.sums
+            f, x = functions.two_body(self.couplings, 0, q, p), self.sums
             if q == p:
                 table = linear.symmetric(len(x), lambda i, k: f(x[i], x[k]))
             else:
@@ -67,7 +66,7 @@ class State:
 
     def __init__(self, gaussians: Gaussians, c: Array, mu: Number, orders: int = 1) -> None:
         self.gaussians, self.c, self.mu, self.orders = gaussians, c, mu, orders
-        self.model, self.widths = gaussians.model, gaussians.widths
+        self.couplings, self.widths = gaussians.couplings, gaussians.widths
         i, k = gaussians.pairs
         self.density = c[i] * c[k] * np.where(i == k, 1, 2).astype(object)  # over gaussians.sums
 
@@ -125,7 +124,7 @@ class State:
         ]
         w, sums = np.concatenate(weights), linear.each(mp.conj, self.widths)[:, None] + self.widths
         S = [
-            [linear.each(functions.overlap(self.model, 0, q, p), sums, sums) for _, p in factors]
+            [linear.each(functions.overlap(0, q, p), sums, sums) for _, p in factors]
             for _, q in factors
         ]
         return linear.each(mp.conj, w)[:, None] * np.block(S) * w
@@ -153,10 +152,10 @@ def with_free_widths(state: State, accuracy: Number) -> State:
         log.info("check: the widths are %s from the fixed point", mp.nstr(size, 2))
         if size < accuracy:
             return full
-        moved = Gaussians(state.model, state.widths + shifts * min(1, LONGEST_STEP / size))
+        moved = Gaussians(state.couplings, state.widths + shifts * min(1, LONGEST_STEP / size))
         # The nearest ψ in the new Gaussians: keeping the amplitudes would spoil their cancellation.
         sums, S = moved.widths[:, None] + state.widths, moved.overlap(0, 0)
-        mixed = linear.each(functions.overlap(state.model, 0), sums, sums)
+        mixed = linear.each(functions.overlap(0), sums, sums)
         state = State(moved, linear.solve(S, mixed @ state.c, linear.unit_diagonal(S)), state.mu)
     raise _lost()
 

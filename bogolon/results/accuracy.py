@@ -24,11 +24,16 @@ class CheckedMode:
 
 
 @dataclass(frozen=True)
-class Accuracy(Printable):
-    """A spectrum's rounding errors: the reference is the same ansatz in many more digits.
+class UntestedMode:
+    """Its frequency is a theorem's value, so agreement with it would say nothing of rounding."""
 
-    Modes that a symmetry fixes are not computed, so they are left out.
-    """
+    l: int
+    n: int
+
+
+@dataclass(frozen=True)
+class Accuracy(Printable):
+    """A spectrum's rounding errors: the reference is the same ansatz in many more digits."""
 
     reference_digits: int
     cond_K: float  # of the spherical block, in the 2-norm
@@ -36,6 +41,7 @@ class Accuracy(Printable):
     state: tuple[CheckedValue, ...]
     modes: tuple[CheckedMode, ...]
     within_tol: bool  # whether every error is below the spectrum's tolerance
+    untested: tuple[UntestedMode, ...] = ()
 
     @property
     def digits(self) -> int:

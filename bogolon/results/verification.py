@@ -57,9 +57,9 @@ class CrossCheck:
 
     name: str
     against: str
-    verdict: str  # holds or fails
+    verdict: str  # holds, fails, or unchecked where there is nothing to hold it against
     cases: int
-    digits: float | None = None  # of agreement, in the worst case; None for an exact comparison
+    digits: float | None = None  # of agreement, in the worst case; None if exact or unchecked
 
 
 @dataclass(frozen=True)
@@ -70,7 +70,7 @@ class Verification(Printable):
 
     @property
     def passed(self) -> bool:
-        """Whether every formula holds as printed or as corrected, and every check holds."""
+        """Whether every formula holds as printed or as corrected, and no check fails."""
         verdicts = [f.verdict for f in self.formulas] + [c.verdict for c in self.checks]
         return "fails" not in verdicts
 

@@ -1,20 +1,18 @@
-"""The derivation against direct integration, and the compiled kernel against the derivation."""
+"""The derivation against direct integration."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import combinations_with_replacement, product
 from random import Random
 
-import numpy as np
 import sympy as sp
 from mpmath import mp
 
-from bogolon import multiprecision
+from bogolon.codegen import hamiltonian
 from bogolon.codegen.spherical import angular
 from bogolon.codegen.spherical.elements import Terms
-from bogolon.model import Model
+from bogolon.generated.terms import TERMS
 from bogolon.results.verification import CrossCheck
-from bogolon.runtime.flow import Flow
 from bogolon.runtime.spec import all_channels
 from bogolon.verification import direct, quadrature
 from bogolon.verification.derived import FOUR, INTEGRALS, K_PAIRS, PARAMETERS
@@ -23,9 +21,9 @@ from bogolon.verification.proof import total
 from bogolon.verification.quadrature import Number, Term, near
 
 QUADRATURE_DIGITS = 25
-KERNEL_DIGITS = 12  # of each element, in the scale that K's diagonal sets
 SAMPLES = 4  # index combinations of each element
 SEED = 1
+IN_APPENDIX = ("kinetic", "trap", "contact", "monopolar")
 
 
 def gamma_form(l_max: int) -> CrossCheck:
@@ -82,23 +80,20 @@ def elements(term: str, l_max: int) -> CrossCheck:
     return _by_quadrature(f"{term} elements", pairs())
 
 
-def kernel(l_max: int) -> CrossCheck:
-    """K and h as a whole, with every term of the Hamiltonian, against the derived sums."""
-    model, N = Model(a=-0.4, trap=0.8, monopolar=True), 2
-    compiled = Flow(model, N, l_max, precision="float64")
-    z = np.random.default_rng(SEED).uniform(-0.3, 0.3, (compiled.size, 2)) @ [1, 1j]
-    z[N : 2 * N] += 1
-    K, h = compiled.assemble(z)
-    reference = multiprecision.Flow(model, N, l_max, digits=QUADRATURE_DIGITS).assemble(z)
-    true_K, true_h = (np.array(matrix.tolist(), dtype=complex) for matrix in reference)
-    scales = abs(true_K.diagonal()) ** -0.5
-    errors = (
-        abs(K - true_K) * np.outer(scales, scales),
-        abs(h - true_h[:, 0]) * scales / max(abs(true_h[:, 0]) * scales),
-    )
-    digits = -float(np.log10(np.max([1e-16, *(error.max() for error in errors)])))
-    verdict = _verdict(digits >= KERNEL_DIGITS)
-    return CrossCheck("compiled K and h", "derived values", verdict, K.size + h.size, digits)
+def couplings() -> CrossCheck:
+    """The strengths that the solvers hand to the kernels."""
+    defined = {term.name: term.coupling for term in (*hamiltonian.ONE_BODY, *hamiltonian.TWO_BODY)}
+    agree = defined.keys() == {term.name for term in TERMS}
+    for term in TERMS if agree else ():
+        exact = defined[term.name].subs(dict.fromkeys(defined[term.name].free_symbols, 0.75))
+        agree &= bool(abs(term.coupling(0.75) - exact) <= 1e-15 * abs(exact))
+    return CrossCheck("couplings", "their definitions", _verdict(agree), len(defined))
+
+
+def added_terms() -> list[CrossCheck]:
+    """Their kernels are held against their derivation, but no quadrature here knows them."""
+    added = (t.name for t in TERMS if t.symmetry == "spherical" and t.name not in IN_APPENDIX)
+    return [CrossCheck(f"{name} elements", "mpmath quadrature", "unchecked", 0) for name in added]
 
 
 def _gaussians(random: Random) -> list[Term]:

@@ -1,6 +1,5 @@
 """The public functions: verify the appendix, get a derived integral, test one's own formula."""
 
-import logging
 from collections.abc import Callable
 from functools import partial
 from inspect import signature
@@ -10,10 +9,11 @@ from typing import Any
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
+from bogolon import progress
 from bogolon.errors import InputError
 from bogolon.results.verification import CrossCheck, Verdict, Verification
 from bogolon.validation import integer
-from bogolon.verification import appendix, crosschecks, notation, printing, proof
+from bogolon.verification import appendix, crosschecks, kernels, notation, printing, proof
 from bogolon.verification.derived import INTEGRALS, Indices, Integral, substituted
 from bogolon.verification.evaluation import Evaluator
 from bogolon.verification.notation import SYMBOLS
@@ -22,23 +22,29 @@ L_MAX = (1, 6)  # the index combinations grow as (l_max + 1)⁸; at 0 no m can b
 HIGHEST_INDEX = 24
 TERMS = ("K", "kinetic", "trap", "scattering", "monopolar")
 
-log = logging.getLogger("bogolon")
-
 
 def verify(l_max: int = 3) -> Verification:
-    """A verdict on each formula of the paper's appendix, and the checks of the judge itself."""
+    """A verdict on each formula of the paper's appendix, and on the derivation and the kernels."""
     l_max = integer("l_max", l_max, *L_MAX)
-    evaluator, formulas, checks = Evaluator(appendix.FORMULAS, l_max), [], []
-    for count, formula in enumerate(appendix.FORMULAS.values(), 1):
-        formulas.append(proof.judge(formula, evaluator, l_max))
-        progress = f"{count}/{len(appendix.FORMULAS)}"
-        log.info("formula %s, %s: %s", progress, formula.name, formulas[-1].verdict)
     blocks = (crosschecks.gamma_form, crosschecks.three_j_factors, crosschecks.double_integral)
     legs: list[Callable[[int], CrossCheck]]
-    legs = [*blocks, *(partial(crosschecks.elements, term) for term in TERMS), crosschecks.kernel]
-    for count, leg in enumerate(legs, 1):
-        checks.append(leg(l_max))
-        log.info("check %d/%d, %s: %s", count, len(legs), checks[-1].name, checks[-1].verdict)
+    legs = [*blocks, *(partial(crosschecks.elements, term) for term in TERMS)]
+    specs = kernels.covered(l_max)
+    evaluator, total = Evaluator(appendix.FORMULAS, l_max), len(appendix.FORMULAS)
+    total += len(legs) + len(specs)
+    formulas: list[Verdict] = []
+    checks: list[CrossCheck] = []
+    with progress.shown("verify"):
+        for formula in appendix.FORMULAS.values():
+            progress.report(f"formula {formula.name}", len(formulas), total)
+            formulas.append(proof.judge(formula, evaluator, l_max))
+        for done, leg in enumerate(legs, len(formulas)):
+            progress.report("direct integration", done, total)
+            checks.append(leg(l_max))
+        checks += [*crosschecks.added_terms(), crosschecks.couplings()]
+        for done, spec in enumerate(specs, total - len(specs)):
+            progress.report(f"kernel {spec.name}", done, total)
+            checks += kernels.check(spec)
     return Verification(l_max, tuple(formulas), tuple(checks))
 
 

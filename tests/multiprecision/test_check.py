@@ -22,8 +22,19 @@ def test_one_gaussian_has_its_closed_form_to_every_digit():
 
 
 def test_the_kohn_mode_is_exact_to_every_digit():
-    result = bogolon.check(bogolon.spectrum(TRAPPED, gaussians=3, l_max=1, modes=1), digits=60)
+    spectrum = bogolon.spectrum(TRAPPED, gaussians=3, l_max=1, modes=1)
+    gauge, kohn = spectrum.modes
+    spectrum = replace(spectrum, modes=(gauge, replace(kohn, theorem_defect=None)))
+    result = bogolon.check(spectrum, digits=60)
     assert [(mode.l, mode.omega) for mode in result.modes] == [(1, "2.0")]
+
+
+def test_a_theorems_value_is_no_test():
+    spectrum = bogolon.spectrum(SELF_TRAPPED, gaussians=2, l_max=1, modes=2)
+    result = bogolon.check(spectrum, digits=20)
+    assert [(mode.l, mode.n) for mode in result.untested] == [(0, 0), (1, 0)]
+    assert [(mode.l, mode.n) for mode in result.modes] == [(0, 1), (1, 1)]
+    assert str(result).count("no test") == 2
 
 
 def test_it_catches_what_float64_gets_wrong():
@@ -58,7 +69,7 @@ def test_rough_widths_are_polished_to_the_same_fixed_point():
     [
         (SELF_TRAPPED, {"gaussians": 3, "branch": "excited", "l_max": 7}),
         (Model(a=10.0, trap=1.0), {"gaussians": 4}),  # complex-conjugate widths
-        (TRAPPED, {"l_max": 1, "modes": 2, "tol": 1e-3}),  # converged
+        (TRAPPED, {"method": "variational", "l_max": 1, "modes": 2, "tol": 1e-3}),  # converged
     ],
 )
 def test_it_confirms_a_sound_result(model, options):
@@ -70,12 +81,13 @@ def test_it_confirms_a_sound_result(model, options):
 
 
 def test_refusals():
-    spectrum = bogolon.spectrum(TRAPPED, l_max=0, modes=2, tol=1e-3)
+    spectrum = bogolon.spectrum(TRAPPED, method="variational", l_max=0, modes=2, tol=1e-3)
     wide = {"response_widths_0": [1.0] * 2000, "response_widths_0_imag": [0.0] * 2000}
     for arguments, message in [
         ((spectrum, 5), "digits"),
         (("spectrum",), "variational"),
-        ((bogolon.spectrum(TRAPPED, method="fd", l_max=0),), "variational"),
+        ((bogolon.spectrum(TRAPPED, method="fd", l_max=0),), "this one is by fd"),
+        ((bogolon.spectrum(Model(a=1e50, trap=1), method="thomas-fermi"),), "by thomas-fermi"),
         ((replace(spectrum, info=spectrum.info | wide),), "the limit is"),
     ]:
         with pytest.raises(bogolon.InputError, match=message):
@@ -88,4 +100,5 @@ def test_it_imports_none_of_the_code_that_it_judges():
         imports = " ".join(
             ast.unparse(n) for n in nodes if isinstance(n, ast.Import | ast.ImportFrom)
         )
+        imports = imports.replace("runtime.spec", "")  # which only names the channels
         assert not any(part in imports for part in ("runtime", "variational", "generated"))

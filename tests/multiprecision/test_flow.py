@@ -51,3 +51,9 @@ def test_a_bad_z_is_refused(z):
 def test_equal_widths_are_singular():
     with pytest.raises(bogolon.ConvergenceError, match="singular"):
         Flow(MODEL, 2).velocity([0, 0, 1, 1])
+
+
+@pytest.mark.parametrize("model", [{"trap": (1, 2)}, {"trap": 1, "a_dd": 0.1}])
+def test_a_model_that_it_lacks_is_refused(model):
+    with pytest.raises(bogolon.InputError, match="only spherical"):
+        Flow(bogolon.Model(**model), 1)

@@ -1,14 +1,12 @@
-"""Faults planted in the transcription, the derivation and the kernel are each caught."""
+"""Faults planted in the transcription and in the derivation are each caught."""
 
 from dataclasses import replace
 
 import pytest
 import sympy as sp
 
-from bogolon.cli.frame import main
 from bogolon.codegen import ansatz, hamiltonian, integrals, radial
 from bogolon.codegen.spherical import angular, elements
-from bogolon.runtime.flow import Flow
 from bogolon.verification import appendix, crosschecks, proof
 from bogolon.verification.evaluation import Evaluator
 
@@ -91,8 +89,8 @@ def test_a_flipped_sign_in_the_laplacian(mutate):
 
 
 def test_a_flipped_coupling(mutate):
-    contact, monopolar = hamiltonian.TWO_BODY
-    mutate(hamiltonian, "TWO_BODY", (replace(contact, coupling=-contact.coupling), monopolar))
+    contact, *others = hamiltonian.TWO_BODY
+    mutate(hamiltonian, "TWO_BODY", (replace(contact, coupling=-contact.coupling), *others))
     assert verdict("scattering_d").verdict == "fails"
     assert crosschecks.elements("scattering", 1).verdict == "fails"
 
@@ -104,7 +102,7 @@ def test_a_flipped_sign_in_the_ansatz(mutate):
 
 
 def test_a_shifted_gamma_argument_in_the_derivation(mutate):
-    for term in hamiltonian.TWO_BODY:  # derived once, and not from the mutant
+    for term in hamiltonian.TWO_BODY[:2]:  # derived once, and not from the mutant
         integrals.two_body(term)
     form = radial._gamma_form()
     mutate(radial, "_gamma_form", lambda: sp.Lambda(form.variables, shift(form.expr)))
@@ -128,16 +126,3 @@ def test_the_same_fault_on_both_sides(mutate):
     C = appendix.FORMULAS["C"]
     assert verdict("C", {"C": replace(C, printed=2 * C.printed)}).verdict == "holds"
     assert crosschecks.three_j_factors(1).verdict == "fails"
-
-
-def test_a_faulty_kernel_fails_the_command(monkeypatch, capsys):
-    assemble = Flow.assemble
-
-    def faulty(flow, z):
-        K, h = assemble(flow, z)
-        h[-1] *= 1 + 1e-9
-        return K, h
-
-    monkeypatch.setattr(Flow, "assemble", faulty)
-    assert main(["verify", "--l-max", "1"]) == 1
-    assert "fails 0. Checks: holds 8, fails 1" in capsys.readouterr().out

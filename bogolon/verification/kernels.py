@@ -1,0 +1,30 @@
+"""Every shipped kernel against the derived expressions in mpmath."""
+
+from collections.abc import Callable, Iterator
+
+from mpmath import mp
+
+from bogolon.results.verification import CrossCheck
+from bogolon.runtime import spec as specs
+from bogolon.runtime.spec import KernelSpec
+from bogolon.verification import flow_kernels, radial_kernels
+from bogolon.verification.agreement import WORKING_DIGITS
+
+# By the kind of kernel. Each check gives a row for each way into the kernel.
+CHECKS: dict[str, Callable[[KernelSpec], Iterator[CrossCheck]]] = {
+    "radial": radial_kernels.check,
+    "radial_complex": radial_kernels.check,
+    "flow": flow_kernels.check,
+}
+
+
+def covered(l_max: int) -> list[KernelSpec]:
+    """The shipped kernels, and the flow of every (l, m) up to l_max."""
+    return list(dict.fromkeys([*specs.SHIPPED, specs.flow_spec(l_max)]))
+
+
+def check(spec: KernelSpec) -> list[CrossCheck]:
+    if spec.kind not in CHECKS:
+        return [CrossCheck(f"kernel {spec.name}", "nothing", "unchecked", 0)]
+    with mp.workdps(WORKING_DIGITS):
+        return list(CHECKS[spec.kind](spec))

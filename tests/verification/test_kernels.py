@@ -1,0 +1,107 @@
+"""`verify` covers every kernel, and a fault planted in any of them makes it fail."""
+
+from types import SimpleNamespace
+
+import pytest
+
+from bogolon.cli.frame import main
+from bogolon.generated.terms import TERMS
+from bogolon.runtime import radial
+from bogolon.runtime.loader import load_kernel
+from bogolon.runtime.spec import SHIPPED, KernelSpec
+from bogolon.verification import appendix, crosschecks, driver, flow_kernels, kernels
+
+# The smallest kernel of each kind and precision.
+FAMILIES = list({(spec.kind, spec.precision): spec for spec in reversed(SHIPPED)}.values())
+RADIAL = [spec for spec in FAMILIES if spec.kind.startswith("radial")]
+FLOWS = [spec for spec in FAMILIES if spec.kind == "flow"]
+
+
+def named(spec):
+    return getattr(spec, "name", None)
+
+
+def verdicts(spec):
+    return [row.verdict for row in kernels.check(spec)]
+
+
+def scaled(words):
+    words *= 1.5
+
+
+def last_digits(words):
+    """A slip in the last digits of float64, or the loss of half of a double-double."""
+    if 0 < abs(words[1]) < 1e-15 * abs(words[0]):
+        words[1::2] = 0
+    else:
+        words *= 1 + 1e-10
+
+
+def faulty(module, entry, fault, output=-1):
+    def call(*arguments):
+        result = getattr(module, entry)(*arguments)
+        fault(arguments[output].view(float).reshape(-1))
+        return result
+
+    return SimpleNamespace(**vars(module) | {entry: call})
+
+
+def test_every_shipped_kind_has_a_check():
+    assert {spec.kind for spec in SHIPPED} <= kernels.CHECKS.keys()
+    assert set(SHIPPED) <= set(kernels.covered(1))
+
+
+@pytest.mark.parametrize("spec", SHIPPED, ids=named)
+def test_the_shipped_kernels_hold(spec):
+    assert set(verdicts(spec)) == {"holds"}
+
+
+@pytest.mark.parametrize("fault", [scaled, last_digits])
+@pytest.mark.parametrize("entry", ["one_body", "two_body"])
+@pytest.mark.parametrize("spec", RADIAL, ids=named)
+def test_a_fault_in_a_radial_kernel(spec, entry, fault, monkeypatch):
+    kernel = faulty(load_kernel(spec), entry, fault)
+    monkeypatch.setattr(radial, "kernel", lambda *scalar: kernel)
+    assert verdicts(spec) == ["fails" if x == entry else "holds" for x in ("one_body", "two_body")]
+
+
+@pytest.mark.parametrize("fault", [scaled, last_digits])
+@pytest.mark.parametrize(
+    ("entry", "output"), [("assemble", -2), ("assemble", -1), ("velocity", -1)]
+)
+@pytest.mark.parametrize("spec", FLOWS, ids=named)
+def test_a_fault_in_a_flow_kernel(spec, entry, output, fault, monkeypatch):
+    kernel = faulty(load_kernel(spec), entry, fault, output)
+    monkeypatch.setattr(flow_kernels, "load_kernel", lambda spec: kernel)
+    assert verdicts(spec) == ["fails", "holds"]
+
+
+@pytest.mark.parametrize("factors", [(1 + 1e-10, 1), (1, 1 + 1e-10), (float("nan"), 1)])
+@pytest.mark.parametrize("spec", FLOWS, ids=named)
+def test_a_fault_in_a_time_step(spec, factors, monkeypatch):
+    evaluated = flow_kernels.evaluated
+
+    def wrong(*arguments):
+        return [x * factor for x, factor in zip(evaluated(*arguments), factors, strict=True)]
+
+    monkeypatch.setattr(flow_kernels, "evaluated", wrong)
+    assert verdicts(spec) == ["holds", "fails"]
+
+
+def test_a_faulty_kernel_fails_the_command(monkeypatch, capsys):
+    monkeypatch.setattr(appendix, "FORMULAS", {})  # they take long, and know of no kernel
+    monkeypatch.setattr(driver, "TERMS", ())
+    monkeypatch.setattr(kernels, "covered", lambda l_max: [KernelSpec("radial")])
+    kernel = faulty(radial.kernel(), "two_body", scaled)
+    monkeypatch.setattr(radial, "kernel", lambda *scalar: kernel)
+    assert main(["verify", "--l-max", "1"]) == 1
+    assert "Checks: holds 5, fails 1" in capsys.readouterr().out
+
+
+def test_what_has_no_check_is_reported(monkeypatch):
+    assert verdicts(SimpleNamespace(kind="new", name="new")) == ["unchecked"]
+    monkeypatch.setattr(crosschecks, "TERMS", (*TERMS, TERMS[1]._replace(name="quartic")))
+    assert [(row.name, row.verdict) for row in crosschecks.added_terms()] == [
+        ("quartic elements", "unchecked")
+    ]
+    assert crosschecks.couplings().verdict == "fails"  # the table no longer follows the definitions
