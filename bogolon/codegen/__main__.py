@@ -3,9 +3,11 @@
 from pathlib import Path
 
 from bogolon.codegen.render import render, render_terms
+from bogolon.codegen.tableau import render_tableau
 from bogolon.runtime.spec import SHIPPED
 
-sources = {"terms.py": render_terms()} | {f"{spec.name}.pyx": render(spec) for spec in SHIPPED}
+sources = {"terms.py": render_terms(), "tableau.py": render_tableau()}
+sources |= {f"{spec.name}.pyx": render(spec) for spec in SHIPPED}
 for name, source in sources.items():
     path = Path(__file__).parents[1] / "generated" / name
     if not path.exists() or path.read_text("utf-8") != source:

@@ -13,12 +13,23 @@ from bogolon.cli.frame import main, parse
 
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+# The examples of release 0.1.0, which must run for ever. Never edit them.
+RELEASED = sorted(Path(__file__).with_name("manual_0.1").glob("*.md"))
 SLOW = ("paper", "verify", "generate")  # parsed only; each has tests of its own
 
 
 def blocks(page, languages):
     pattern = rf"^```(?:{languages})\n(.*?)^```"
     return re.findall(pattern, page.read_text(encoding="utf-8"), re.DOTALL | re.MULTILINE)
+
+
+def first_with_each(examples):
+    """The pages that have such examples; a released one only if the manual's own have changed."""
+    scripts = [[path.read_text(encoding="utf-8")] for path in ROOT.glob("examples/*.py")]
+    present = [*map(examples, PAGES), *scripts]
+    changed = [page for page in RELEASED if examples(page) not in present]
+    pages = [page for page in [*PAGES, *changed] if examples(page)]
+    return pytest.mark.parametrize("page", pages, ids=lambda p: f"{p.parent.name}/{p.name}")
 
 
 def commands(page):
@@ -32,14 +43,15 @@ def empty_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
-@pytest.mark.parametrize("page", [p for p in PAGES if blocks(p, "python")], ids=lambda p: p.name)
-def test_python_blocks(page):
+@first_with_each(lambda page: blocks(page, "python"))
+def test_python_blocks(page, monkeypatch):
+    monkeypatch.setattr(sys, "argv", [page.name])
     namespace = {"__name__": "__main__"}
     for number, block in enumerate(blocks(page, "python"), 1):
         exec(compile(block, f"{page.name}, block {number}", "exec"), namespace)
 
 
-@pytest.mark.parametrize("page", [p for p in PAGES if commands(p)], ids=lambda p: p.name)
+@first_with_each(commands)
 def test_command_lines(page):
     for words in commands(page):
         if words[0] in SLOW:
