@@ -4,7 +4,9 @@ from .drivers.evolution.driver import evolve as evolve
 from .drivers.evolution.frequencies import frequencies as frequencies
 from .drivers.physical import largest_condensate as largest_condensate
 from .drivers.physical import physical as physical
+from .drivers.physical import physical_model as physical_model
 from .drivers.scanning.driver import scan as scan
+from .drivers.scanning.driver import stability_diagram as stability_diagram
 from .drivers.stationary import compare as compare
 from .drivers.stationary import critical as critical
 from .drivers.stationary import spectrum as spectrum
@@ -23,12 +25,13 @@ from .paper.driver import reproduce_paper as reproduce_paper
 from .results.accuracy import Accuracy as Accuracy
 from .results.comparison import Comparison as Comparison
 from .results.defects import QuantumDefects as QuantumDefects
+from .results.diagram import StabilityDiagram as StabilityDiagram
 from .results.functions import Field as Field
 from .results.functions import Profile as Profile
 from .results.kernel import Kernel as Kernel
 from .results.lines import Lines as Lines
 from .results.paper import Reproduction as Reproduction
-from .results.scan import Missing as Missing
+from .results.rows import Missing as Missing
 from .results.scan import Scan as Scan
 from .results.stationary import Critical as Critical
 from .results.stationary import Mode as Mode
@@ -41,7 +44,6 @@ from .results.verification import Verification as Verification
 from .runtime.flow import Flow as Flow
 from .runtime.generation import generate as generate
 from .units.models import dimensionless as dimensionless
-from .units.models import physical_model as physical_model
 from .verification.driver import integral as integral
 from .verification.driver import verify as verify
 from .verification.driver import verify_formula as verify_formula

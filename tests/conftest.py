@@ -1,5 +1,9 @@
 import pytest
 
+from bogolon import progress
+
+progress.DELAY = 1e6  # what a command prints must not depend on the speed of the machine
+
 
 @pytest.fixture(scope="session", autouse=True)
 def kernel_cache(tmp_path_factory):

@@ -3,32 +3,50 @@
 import logging
 from argparse import ArgumentParser, Namespace
 
-from bogolon.cli import options, output
-from bogolon.drivers import stationary as api
-from bogolon.errors import InputError
+import numpy as np
+
+import bogolon
+from bogolon.cli import options, output, ranges
+from bogolon.errors import ConvergenceError, InputError
+
+SETTINGS = "nodes", "method", "gaussians", "ansatz", "precision", "scheme", "tol"
 
 
 def configure(parser: ArgumentParser) -> None:
     options.add_model(parser, a=False)
-    options.add_settings(parser, "nodes", "method", "gaussians", "precision", "scheme", "tol")
+    options.add_settings(parser, *SETTINGS)
+    ranges.add(parser, "a_dd", "aspect", required=False)
     output.add_files(parser)
 
 
 def run(args: Namespace) -> output.Report:
+    if name := ranges.given(args):
+        return _diagram(args, name)
+    if args.jobs is not None:
+        raise InputError("--jobs shares out a range: add --a-dd-range or --aspect-range")
     given, settings = options.physical_from(args), options.settings_from(args)
     if "scattering_length" not in given:
-        if given and not given.keys() & {"atoms", "total_mass"}:
+        if given and not given.keys() & ranges.SIZES:
             raise InputError(
                 "give --scattering-length for the largest stable condensate, "
                 "or --atoms or --total-mass for the critical scattering length"
             )
-        return output.Report(api.critical(options.model_from(args), **settings))
-
-    from bogolon.drivers.physical import largest_condensate
-
-    for name in ("atoms", "total_mass"):
+        return output.Report(bogolon.critical(options.model_from(args), **settings))
+    for name in ranges.SIZES:
         if given.pop(name, None) is not None:
             logging.getLogger("bogolon").warning(
                 "the size is what `critical` finds at this scattering length; yours is not used"
             )
-    return output.Report(largest_condensate(**given, **settings))
+    return output.Report(bogolon.largest_condensate(**given, **settings))
+
+
+def _diagram(args: Namespace, name: str) -> output.Report:
+    if args.scattering_length is not None:
+        raise InputError(
+            "a range gives the critical scattering length at each point: "
+            "leave --scattering-length out, and give --atoms"
+        )
+    model, keywords = ranges.line_from(args, name)
+    result = bogolon.stability_diagram(model, **keywords)
+    failed = np.isnan(result.a_crit).any()
+    return output.Report(result, status=ConvergenceError.exit_status if failed else 0)

@@ -1,14 +1,13 @@
 """Which solver serves which model. Each is imported when it is chosen, to keep start-up short."""
 
 from collections.abc import Callable, Collection, Iterator
-from dataclasses import replace
 from typing import NamedTuple, Protocol
 
-from bogolon.errors import InputError
-from bogolon.model import Model, require_terms
+from bogolon.errors import BogolonError, ConvergenceError, InputError, NoStateError
+from bogolon.model import Model
 from bogolon.problems.line import Line, Values
 from bogolon.problems.settings import Settings
-from bogolon.results.scan import Batch
+from bogolon.results.rows import Batch
 from bogolon.results.stationary import Critical, Spectrum
 
 
@@ -79,31 +78,28 @@ SOLVERS = (
 )
 
 
-def methods(model: Model, settings: Settings) -> list[Settings]:
-    method = "variational" if model.symmetry == "spherical" else "fd"
-    return [replace(settings, method=method) if settings.method == "auto" else settings]
-
-
 def stationary(model: Model, settings: Settings) -> Stationary:
-    """The solver of a named method."""
+    """The solver of a named method. It may still lack a term of the model."""
     spherical = model.symmetry == "spherical" and settings.ansatz == "harmonic"
     for solver in SOLVERS:
         if solver[:3] == (settings.method, spherical, bool(settings.gaussians)):
-            found = solver.load()
-            require_terms(model, found.TERMS, f"--method {settings.method}", "leave --method out")
-            return found
-    raise InputError(f"--method {settings.method} does not serve this {model.symmetry} model")
+            return solver.load()
+    remedy = "give --gaussians N, or " * (settings.method == "variational")
+    raise InputError(
+        f"--method {settings.method} converges only for spherical models, and this one is "
+        f"{model.symmetry}: {remedy}leave --method out"
+    )
 
 
-def spectrum(model: Model, settings: Settings) -> Spectrum:
-    settings = methods(model, settings)[0]
-    return stationary(model, settings).spectrum(model, settings)
+def thresholds(models: list[Model], settings: Settings) -> Iterator[Critical | BogolonError]:
+    """The critical point of each model that is not spherical, or why there is none."""
+    if not settings.gaussians:
+        from bogolon.fd.anisotropic import driver
 
-
-def critical(model: Model, settings: Settings) -> Critical:
-    settings = methods(model, settings)[0]
-    return stationary(model, settings).critical(model, settings)
-
-
-def follow(line: Line, values: Values) -> Iterator[Batch]:
-    return stationary(line.model, line.settings).follow(line, values)
+        yield from driver.thresholds(models, settings)
+        return
+    for model in models:
+        try:
+            yield stationary(model, settings).critical(model, settings)
+        except (NoStateError, ConvergenceError) as error:
+            yield error

@@ -1,15 +1,21 @@
 """`spectrum`, `critical` and `compare`: one model, by any method."""
 
 from dataclasses import replace
+from typing import TypeVar
 
 from bogolon import progress
-from bogolon.drivers import solvers
+from bogolon.drivers import methods
+from bogolon.drivers.sizes.collapse import in_users_units
 from bogolon.errors import InputError
 from bogolon.model import Model
-from bogolon.problems.settings import Settings, require_branch, settings_for
+from bogolon.problems.settings import BelowFold, Settings, require_branch, settings_for
 from bogolon.results.comparison import Comparison
+from bogolon.results.functions import with_length
 from bogolon.results.stationary import Critical, Spectrum
+from bogolon.units import validity
 from bogolon.validation import known_keywords
+
+Result = TypeVar("Result", Spectrum, Critical)
 
 
 @known_keywords
@@ -78,7 +84,7 @@ def critical(
     """
     settings = settings_for(model, locals())
     with progress.shown("critical"):
-        return solvers.critical(model, settings)
+        return _in_units(methods.critical(model, settings))
 
 
 @known_keywords
@@ -113,4 +119,12 @@ def compare(
 def _spectrum(model: Model, settings: Settings) -> Spectrum:
     require_branch(model, settings.branch)
     with progress.shown("spectrum"):
-        return solvers.spectrum(model, settings)
+        try:
+            return _in_units(methods.spectrum(model, settings))
+        except BelowFold as error:
+            raise in_users_units(error, settings) from None
+
+
+def _in_units(result: Result) -> Result:
+    validity.warn(result.model, result.state)
+    return with_length(result)

@@ -13,12 +13,13 @@ from bogolon.problems.sectors import Sector
 from bogolon.results.accuracy import Accuracy
 from bogolon.results.comparison import Comparison
 from bogolon.results.defects import QuantumDefects
+from bogolon.results.diagram import StabilityDiagram
 from bogolon.results.functions import Field, Profile
 from bogolon.results.lines import COLUMNS, Lines
 from bogolon.results.scan import Scan
 from bogolon.results.stationary import OBSERVABLES, SHAPE, Critical, Mode, Spectrum, State
 from bogolon.results.trajectory import Trajectory
-from bogolon.units.scales import QUANTITIES, units_of
+from bogolon.units.scales import IN_UNITS, QUANTITIES, units_of
 
 RMS = ("rms_x", "rms_y", "rms_z")
 MODE_FIELDS = {"omega": nan, "growth": nan, "kind": "", "error": nan}  # and the value of a gap
@@ -43,19 +44,36 @@ def physical_arrays(result: Any) -> Arrays:
     """The same in SI units; empty unless the model is a physical one."""
     if (units := units_of(getattr(result, "model", None))) is None:
         return {}
-    source = _scalars(a=result.model.a, trap=result.model.trap) | arrays(result)
-    converted = {
-        name: Array(source[of].dims, np.asarray(units.to_si(name, source[of].values)), unit)
-        for name, (of, unit) in QUANTITIES.items()
-        if of in source
-    }
+    source = _scalars(**{name: getattr(result.model, name) for name in IN_UNITS}) | arrays(result)
+    converted = {}
+    for name, (of, unit) in QUANTITIES.items():
+        if found := source.get(of):
+            values = in_first_units(result, name, found.values) if found.dims else found.values
+            converted[name] = Array(found.dims, np.asarray(units.to_si(name, values)), unit)
+    if np.ndim(source["trap"].values) == 1 and not source["trap"].dims:
+        frequencies = units.to_si("trap_frequency", np.array(result.model.axes))
+        del converted["trap_frequency"]
+        for x, frequency in zip("xyz", frequencies, strict=True):
+            converted[f"trap_frequency_{x}"] = Array((), np.array(frequency), "Hz")
     if isinstance(result, Trajectory):
         L = result.multipole_lm[0]
         converted["multipole_moment"] = Array(("t",), result.multipole * units.length**L, f"m**{L}")
-    return converted | {
-        "atoms": Array((), np.array(units.particles)),
-        "total_mass": Array((), np.array(units.particles * units.mass), "kg"),
-    }
+    atoms = source.get("atoms", Array((), np.array(units.particles)))
+    mass = Array(atoms.dims, np.asarray(atoms.values * units.mass), "kg")
+    return converted | {"atoms": atoms, "total_mass": mass}
+
+
+def in_first_units(result: Any, quantity: str, values: NDArray[Any]) -> NDArray[Any]:
+    """In a scan of the atom number each point has its own units. This gives those of the first."""
+    if not isinstance(result, Scan) or result.parameter != "atoms":
+        return values
+    first = result.line.value(result.model)
+    each = [units_of(result.line.at(atoms)) for atoms in (first, 2 * first)]
+    quantity = "frequency" if quantity == "period" else quantity
+    one, two = (units.to_si(quantity, 1.0) for units in each if units)
+    return (
+        values.T * (result.values / first) ** np.log2(two / one)
+    ).T  # every unit is a power of N
 
 
 def _scalars(**values: Any) -> Arrays:
@@ -142,6 +160,8 @@ def _mode_functions(modes: tuple[Mode, ...], shape: tuple[int, ...]) -> Arrays:
 def _spectrum(result: Spectrum) -> Arrays:
     items = {(mode.sector, mode.n): mode for mode in result.modes}
     modes = _by_mode(items, result.settings.sectors(result.model), MODE_FIELDS)
+    if result.settings.method == "thomas-fermi":
+        modes |= _scalars(r_thomas_fermi=result.info["radius"])
     if result.stability:
         modes |= _scalars(fastest_growth=result.stability.growth)
     return modes | _state(result.state) | _mode_functions(result.modes, modes["omega"].values.shape)
@@ -208,6 +228,18 @@ def _scan(result: Scan) -> Arrays:
     found = {name: Array(("point", axis, "n"), getattr(result, name)) for name in MODE_FIELDS}
     found |= {name: Array(("point",), values) for name, values in points.items()}
     return found | labels | _axes(n=result.settings.modes)
+
+
+@arrays.register
+def _diagram(result: StabilityDiagram) -> Arrays:
+    each = [arrays(point) if isinstance(point, Critical) else {} for point in result.points]
+    columns: dict[str, Any] = {"a_crit": result.a_crit, "a": result.a_crit}
+    columns |= {result.parameter: result.values, "biconcave": result.biconcave.astype("i1")}
+    columns["status"] = [getattr(point, "status", "ok") for point in result.points]
+    for name, (_, example, _) in {k: v for point in each for k, v in point.items()}.items():
+        gap = "" if example.dtype.kind == "U" else nan
+        columns.setdefault(name, [x[name].values if name in x else gap for x in each])
+    return {name: Array(("point",), np.array(values)) for name, values in columns.items()}
 
 
 @arrays.register

@@ -17,8 +17,10 @@ import numpy as np
 from bogolon.model import Model
 from bogolon.problems.line import Line
 from bogolon.problems.settings import Settings
+from bogolon.results import oscillators  # noqa: F401 - its Fields are found by their names
 from bogolon.results.functions import Field
-from bogolon.results.scan import Missing, Point, Scan, blank, distinct, tabulate
+from bogolon.results.rows import Missing, Point, blank, distinct, tabulate
+from bogolon.results.scan import Scan
 from bogolon.results.stationary import Critical, Spectrum
 from bogolon.units.scales import PhysicalModel
 
@@ -138,7 +140,9 @@ def _scan(document: dict[str, Any]) -> Scan:
             _dataclass(Spectrum if point["status"] == "ok" else Missing, point)
             for point in document["points"]
         ]
-        batch = tabulate(line, [line.value(point.model) for point in points], points)
+        stored = [point[parameter] for point in document["points"]]  # a trap may be a list
+        values = [value[0] if isinstance(value, list) else value for value in stored]
+        batch = tabulate(line, values, points)
     fold = from_document(Critical | None, document["fold"])
     return Scan(line.model, settings, parameter, *batch, fold)
 

@@ -7,6 +7,8 @@ from bogolon.output.arrays import physical_arrays
 from bogolon.output.document import from_document, scan_by_columns, to_document
 from bogolon.results.comparison import Comparison
 from bogolon.results.defects import QuantumDefects
+from bogolon.results.diagram import StabilityDiagram
+from bogolon.results.functions import with_length
 from bogolon.results.scan import Scan
 from bogolon.results.stationary import Critical, Spectrum
 from bogolon.results.trajectory import Trajectory
@@ -16,7 +18,7 @@ from bogolon.version import __version__
 FORMAT_VERSION = 2
 TYPES = {
     kind.__name__: kind
-    for kind in (Spectrum, Critical, Scan, Trajectory, Comparison, QuantumDefects)
+    for kind in (Spectrum, Critical, Scan, Trajectory, Comparison, QuantumDefects, StabilityDiagram)
 }
 
 
@@ -46,7 +48,7 @@ def write_document(result: Any, extras: dict[str, Any], whole: bool = False) -> 
         document["physical"] = {
             name: {"value": to_document(array.values, whole), "unit": array.unit}
             for name, array in physical.items()
-            if whole or "r" not in array.dims
+            if whole or not {"r", "x", "z"} & set(array.dims)
         }
     return document
 
@@ -61,4 +63,7 @@ def compact_document(result: Any, extras: dict[str, Any]) -> dict[str, Any]:
 def read_document(document: dict[str, Any]) -> Any:
     if (name := document["type"]) not in TYPES:
         raise ValueError(f"it holds a {name!r:.40}, which a newer bogolon may read")
-    return from_document(TYPES[name], document)
+    result = from_document(TYPES[name], document)
+    if isinstance(result, Comparison):  # in format 1 a function does not know its unit of length
+        return Comparison(with_length(result.variational), with_length(result.fd))
+    return with_length(result) if isinstance(result, Spectrum | Critical) else result

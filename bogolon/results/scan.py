@@ -1,140 +1,53 @@
 """Spectra along a line in parameter space, held as one compact table."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from math import isnan, nan
 from operator import index as as_index
 from typing import Any, SupportsIndex, overload
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
-from bogolon.errors import BogolonError, NoStateError
 from bogolon.model import Model
-from bogolon.problems.line import Line, Values
-from bogolon.problems.sectors import PARITIES, Sector
-from bogolon.problems.settings import CHOICES, Settings
+from bogolon.problems.line import Line
+from bogolon.problems.sectors import Sector
+from bogolon.problems.settings import Settings
 from bogolon.results.printable import Printable
+from bogolon.results.rows import (
+    BRANCHES,
+    KINDS,
+    PARITY_LABELS,
+    STATUSES,
+    Batch,
+    Missing,
+    Outcome,
+    Point,
+    blank,
+    point_by_point,
+    point_of,
+    row_type,
+    tabulate,
+)  # isort: skip
 from bogolon.results.stationary import (
-    OBSERVABLES,
-    SHAPE,
     Critical,
-    Mode,
-    Spectrum,
-    Stability,
-    State,
 )
 
-# The table and NetCDF files hold these names by their index, so add new ones at the end.
-BRANCHES = CHOICES["branch"]
-STATUSES = ("ok", "no-state", "not-converged")
-KINDS = ("", "gauge", "translation", "stable", "unstable", "oscillatory-unstable")  # "": no mode
-PARITY_LABELS = (None, "+", "-", *PARITIES)
-MODE_NUMBERS = ("omega", "growth", "error", "theorem_defect")
-
-
-@dataclass(frozen=True)
-class Missing:
-    """A point of a scan that has no spectrum, and why."""
-
-    model: Model
-    settings: Settings
-    status: str  # no-state or not-converged
-    message: str
-
-    @classmethod
-    def because(cls, model: Model, settings: Settings, error: BogolonError) -> "Missing":
-        status = "no-state" if isinstance(error, NoStateError) else "not-converged"
-        return cls(model, settings, status, str(error))
-
-
-Point = Spectrum | Missing
-Outcome = Spectrum | BogolonError
-Batch = tuple[NDArray[np.void], list[dict[str, Any]]]  # rows and notes of consecutive points
-
-
-def row_type(line: Line) -> np.dtype:
-    """One point of a scan; its modes are indexed [sector, n]."""
-    modes = (len(line.sectors), line.settings.modes)
-    return np.dtype(
-        [
-            *((name, "<f8") for name in ("value", *OBSERVABLES)),
-            ("parts", "<f8", (len(line.parts),)),
-            ("errors", "<f8", len(OBSERVABLES)),
-            *((name, "<f8", modes) for name in ("omega", "growth", "error")),
-            ("kind", "u1", modes),
-            ("branch", "u1"),
-            ("status", "u1"),
-            # Format 1 ends here.
-            ("rms", "<f8", 3),
-            *((name, "<f8", len(SHAPE)) for name in ("shape", "shape_errors")),
-            ("theorem_defect", "<f8", modes),
-            ("fastest_growth", "<f8"),
-            ("fastest_sector", "<f8", 3),  # its l, m and place in PARITY_LABELS
-        ]
-    )
-
-
-def blank(line: Line, values: ArrayLike) -> NDArray[np.void]:
-    """Rows at these values for a solver to fill: status ok, the line's branch, and NaN."""
-    dtype = row_type(line)
-    row = np.zeros(1, dtype)
-    for name in dtype.names or ():
-        if dtype[name].base.kind == "f":
-            row[name] = nan
-    row["branch"] = BRANCHES.index(line.settings.branch)
-    rows = np.repeat(row, np.size(values))
-    rows["value"] = values
-    return rows
-
-
-def tabulate(line: Line, values: ArrayLike, points: Iterable[Point]) -> Batch:
-    """The rows of these points, and their notes: a spectrum's `info`, or why there is none."""
-    rows, notes = blank(line, values), []
-    places = {sector: place for place, sector in enumerate(line.sectors)}
-    for row, point in zip(rows, points, strict=True):
-        row["branch"] = BRANCHES.index(point.settings.branch)
-        if isinstance(point, Missing):
-            row["status"] = STATUSES.index(point.status)
-            notes.append({"message": point.message})
-            continue
-        state = point.state
-        for name in (*OBSERVABLES, "rms"):
-            row[name] = getattr(state, name)
-        row["parts"] = [state.parts.get(name, 0.0) for name in line.parts]
-        row["errors"] = [state.errors[name] for name in OBSERVABLES]
-        row["shape"] = [getattr(state, name) for name in SHAPE]  # None becomes NaN
-        row["shape_errors"] = [state.errors.get(name) for name in SHAPE]
-        if modes := point.modes:
-            at = [places[mode.sector] for mode in modes], [mode.n for mode in modes]
-            for name in MODE_NUMBERS:
-                row[name][at] = [getattr(mode, name) for mode in modes]
-            row["kind"][at] = [KINDS.index(mode.kind) for mode in modes]
-        if verdict := point.stability:
-            row["fastest_growth"] = verdict.growth
-            row["fastest_sector"] = verdict.l, verdict.m, PARITY_LABELS.index(verdict.parity)
-        notes.append(point.info)
-    return rows, notes
-
-
-def point_by_point(
-    line: Line, values: Values, follow: Callable[[list[Model], Settings], Iterable[Outcome]]
-) -> Iterator[Batch]:
-    """The batches of a solver that yields, for each model in turn, its spectrum or an error."""
-    models = [line.at(value) for value in values.tolist()]
-    for value, model, found in zip(values, models, follow(models, line.settings), strict=True):
-        if isinstance(found, BogolonError):
-            yield tabulate(line, [value], [Missing.because(model, line.settings, found)])
-        else:
-            yield tabulate(line, [value], [found])
-
-
-def distinct(notes: list[dict[str, Any]]) -> tuple[list[dict[str, Any]], list[int]]:
-    """Each note once, and each point's place among them. A stretch of points shares one."""
-    found = {id(note): note for note in notes}
-    places = {key: place for place, key in enumerate(found)}
-    return list(found.values()), [places[id(note)] for note in notes]
+__all__ = [
+    "BRANCHES",
+    "KINDS",
+    "STATUSES",
+    "PARITY_LABELS",
+    "Batch",
+    "Missing",
+    "Outcome",
+    "Point",
+    "Scan",
+    "blank",
+    "point_by_point",
+    "row_type",
+    "tabulate",
+]
 
 
 def _column(name: str, doc: str) -> property:
@@ -153,17 +66,20 @@ class Scan(Printable):
     """
 
     model: Model  # of the first point
-    settings: Settings  # `branch` is the one that the scan starts on
+    settings: Settings  # `branch` is the first one; `method` is auto if several were used
     parameter: str  # what varies: see `Line`
     table: NDArray[np.void] = field(repr=False)
     notes: list[dict[str, Any]] = field(repr=False)
-    fold: Critical | None = None  # where the branch ends, if the scan got there
+    fold: Critical | None = None  # where the state stops being stable, if the scan got there
 
     values = _column("value", "The parameter at each point.")
     mu = _column("mu", "The chemical potential.")
     energy = _column("energy", "The mean-field energy.")
     r_rms = _column("r_rms", "√⟨r²⟩.")
     rms = _column("rms", "√⟨x²⟩, √⟨y²⟩ and √⟨z²⟩, [point, axis].")
+    central_density = property(lambda scan: scan.table["shape"][:, 0], doc="|ψ(0)|².")
+    peak_density = property(lambda scan: scan.table["shape"][:, 1], doc="The largest |ψ|².")
+    core_radius = property(lambda scan: scan.table["shape"][:, 2], doc="Of a sphere, else NaN.")
     fastest_growth = _column("fastest_growth", "Of any mode, listed or not; 0 if it is stable.")
     omega = _column("omega", "The frequencies, [point, sector, n].")
     growth = _column("growth", "The growth rates, [point, sector, n].")
@@ -196,50 +112,7 @@ class Scan(Printable):
             table = self.table[index]
             model = self.line.at(table["value"][0].item()) if len(table) else self.model
             return replace(self, model=model, table=table, notes=self.notes[index])
-        row, note = self.table[as_index(index)], self.notes[index]
-        model, settings = self.line.at(row["value"].item()), self.settings
-        if (branch := BRANCHES[row["branch"]]) != settings.branch:
-            settings = replace(settings, branch=branch)
-        if (status := STATUSES[row["status"]]) != "ok":
-            return Missing(model, settings, status, note["message"])
-        if "method" in note:  # the program chose it for this point
-            settings = replace(settings, method=note["method"])
-        state, modes = _state(row, self.line.parts), _modes(row, self.line.sectors)
-        info = dict(note)  # points share their notes
-        return Spectrum(model, settings, state, modes, info, _stability(row))
+        return point_of(self.line, self.table[as_index(index)], self.notes[index])
 
     def __repr__(self) -> str:
         return f"<Scan of {len(self)} points over {self.parameter}, from {self.model!r}>"
-
-
-def _known(names: Iterable[str], values: NDArray) -> dict[str, Any]:
-    return {name: x for name, x in zip(names, values.tolist(), strict=True) if not isnan(x)}
-
-
-def _state(row: np.void, parts: tuple[str, ...]) -> State:
-    mu, energy, r_rms = (row[name].item() for name in OBSERVABLES)
-    errors = _known(OBSERVABLES, row["errors"]) | _known(SHAPE, row["shape_errors"])
-    rms, shape = tuple(_known("xyz", row["rms"]).values()), _known(SHAPE, row["shape"])
-    return State(mu, energy, r_rms, _known(parts, row["parts"]), errors, rms=rms, **shape)
-
-
-def _modes(row: np.void, sectors: tuple[Sector, ...]) -> tuple[Mode, ...]:
-    omega, growth, error, defect = (row[name].tolist() for name in MODE_NUMBERS)
-    return tuple(
-        Mode(
-            *(sector.l, n, omega[s][n], growth[s][n], KINDS[kind], error[s][n]),
-            m=sector.m,
-            parity=sector.parity,
-            theorem_defect=None if isnan(defect[s][n]) else defect[s][n],
-        )
-        for s, (sector, band) in enumerate(zip(sectors, row["kind"].tolist(), strict=True))
-        for n, kind in enumerate(band)
-        if kind
-    )
-
-
-def _stability(row: np.void) -> Stability | None:
-    if isnan(growth := row["fastest_growth"].item()):
-        return None
-    l, m, parity = (None if isnan(x) else int(x) for x in row["fastest_sector"].tolist())
-    return Stability.of({Sector(l, m, PARITY_LABELS[parity or 0]): growth})

@@ -120,10 +120,3 @@ def dimensionless(model: Model, quantity: str, value: Quantities) -> Any:
         raise InputError(f"{value!s} needs a model in physical units: give the mass (--mass)")
     found = in_si(kind.replace("_", " "), value, QUANTITIES[KINDS[kind]][1])
     return found / units.to_si(KINDS[kind], 1.0)
-
-
-def physical_model(**given: Any) -> PhysicalModel:
-    """Until `bogolon.physical_model` points at drivers/physical.py."""
-    from bogolon.drivers import physical
-
-    return physical.physical_model(**given)

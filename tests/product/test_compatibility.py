@@ -5,6 +5,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+import bogolon
 from bogolon import load, physical, to_xarray
 
 SAMPLES = Path(__file__).with_name("format_1")
@@ -51,3 +52,32 @@ def test_defects_and_comparison():
     assert defects.band(0).levels[-1].defect == pytest.approx(-0.36181, abs=5e-6)
     comparison = to_xarray(load(SAMPLES / "comparison.json")).sel(l=0, n=1)
     assert [comparison.omega, comparison.omega_fd] == pytest.approx([4, 4])
+
+
+def test_every_released_name_is_still_public():
+    names = """BogolonError BuildError ConvergenceError EvolutionError Flow InputError Model
+    NoStateError check compare critical dimensionless evolve frequencies generate integral
+    largest_condensate load physical physical_model plot quantum_defects reproduce_paper save scan
+    spectrum to_xarray verify verify_formula"""
+    assert set(names.split()) <= set(bogolon.__all__)
+
+
+@pytest.mark.parametrize(
+    "resave",
+    [
+        lambda text: text.encode(),
+        lambda text: text.replace("\n", "\r\n").encode("utf-8-sig"),
+        lambda text: text.replace("\n", "\r\n").encode("utf-16"),
+    ],
+    ids=["as written", "CRLF and BOM", "UTF-16"],
+)
+def test_an_unfinished_scan_resumes(resave, tmp_path, caplog):
+    """The sample has a = 1 and 0 of `scan --trap 1 --l-max 1 --modes 2`."""
+    text = (SAMPLES / "scan.json.partial").read_text()
+    (tmp_path / "x.json.partial").write_bytes(resave(text))
+    with caplog.at_level("INFO", "bogolon"):
+        model = bogolon.Model(trap=1)
+        result = bogolon.scan(model, a=[1, 0, -0.4], l_max=1, modes=2, out=tmp_path / "x.json")
+    assert "resuming with 2 of 3" in caplog.text
+    assert result.mu[1] == pytest.approx(3) and result.omega[:, 1, 0] == pytest.approx(2)
+    assert result[1].stability is None and result[2].stability.stable

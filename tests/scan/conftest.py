@@ -1,7 +1,8 @@
 import numpy as np
 import pytest
 
-import bogolon.fd
+from bogolon.fd.radial import driver
+from bogolon.results.rows import Missing, tabulate
 
 
 @pytest.fixture
@@ -22,15 +23,17 @@ def agree():
 @pytest.fixture
 def watch(monkeypatch):
     """Calls a function with each model before `fd` solves it. What it returns takes its place."""
-    follow = bogolon.fd.follow
+    follow = driver.follow
 
     def install(visit):
-        def watched(models, settings):
-            results = follow(models, settings)
-            for model in models:
-                replacement, result = visit(model), next(results)
-                yield replacement or result
+        def watched(line, values):
+            for value in values:
+                error = visit(model := line.at(float(value)))
+                if error:
+                    yield tabulate(line, [value], [Missing.because(model, line.settings, error)])
+                else:
+                    yield from follow(line, np.array([value]))
 
-        monkeypatch.setattr(bogolon.fd, "follow", watched)
+        monkeypatch.setattr(driver, "follow", watched)
 
     return install

@@ -100,8 +100,8 @@ def test_a_killed_command_resumes_and_leaves_no_worker(jobs, out, partial, capsy
     words = "scan --trap-range 1 2 40 --method fd --l-max 0 --modes 2".split()  # noqa: SIM905
     words += ["--jobs", str(jobs), "--out", str(out)]
     script = (
-        "import sys, bogolon.cli, bogolon.drivers.scanning.workers as w;"
-        "w.OWN_TURN = w.WORKER_TURN = 0; bogolon.cli.main(sys.argv[1:])"
+        "import sys, bogolon.cli.frame, bogolon.drivers.scanning.workers as w;"
+        "w.OWN_TURN = w.WORKER_TURN = 0; bogolon.cli.frame.main(sys.argv[1:])"
     )
     with subprocess.Popen([sys.executable, "-c", script, *words], stdout=subprocess.PIPE) as run:
         while run.poll() is None and not (partial.exists() and partial.read_text().count("\n") > 2):

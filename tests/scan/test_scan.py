@@ -7,8 +7,10 @@ import pytest
 
 import bogolon
 from bogolon import ConvergenceError, InputError, Model
-from bogolon.drivers.scanning import runs, sweep
-from bogolon.results.scan import Missing, Scan, tabulate
+from bogolon.drivers.scanning import runs
+from bogolon.problems.line import Line
+from bogolon.results.rows import Missing, tabulate
+from bogolon.results.scan import Scan
 
 MONOPOLAR, TRAP = Model(monopolar=True), Model(trap=1)
 SMALL = {"l_max": 1, "modes": 2}
@@ -18,7 +20,8 @@ both_methods = pytest.mark.parametrize("method", ["variational", "fd"])
 
 def scan_of(points):
     model, settings = points[0].model, points[0].settings
-    return Scan(model, settings, "a", *tabulate(points, "a", settings))
+    line = Line(model, "a", settings)
+    return Scan(model, settings, "a", *tabulate(line, [p.model.a for p in points], points))
 
 
 def close(value, tol=1e-7):
@@ -109,9 +112,8 @@ def test_a_failed_point_is_marked_and_the_rest_are_kept(watch, caplog):
 
 def test_a_long_scan_is_solved_in_runs_and_shows_progress(monkeypatch, caplog):
     monkeypatch.setattr(runs, "LONGEST_RUN", 2)
-    monkeypatch.setattr(sweep, "FIRST_REPORT", 0)
     monkeypatch.setattr("bogolon.drivers.scanning.workers.OWN_TURN", 0)
-    with caplog.at_level(logging.INFO, "bogolon"):
+    with caplog.at_level(logging.DEBUG, "bogolon"):
         scan = bogolon.scan(TRAP, trap=[3, 1, 2, 2, 5], method="fd", **SMALL)
     assert scan.mu == close([9, 3, 6, 6, 15])
     assert "1 of 5 points" in caplog.text

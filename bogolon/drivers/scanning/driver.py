@@ -1,99 +1,162 @@
-"""Spectra along a branch, by continuation in a or in the trap strength."""
+"""`scan` and `stability_diagram`: spectra, or critical points, along a line of models."""
 
-import logging
+from collections.abc import Mapping
 from concurrent.futures import Executor
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bogolon import paths
-from bogolon.drivers import solvers
+from bogolon import progress
+from bogolon.drivers import methods
 from bogolon.drivers.scanning import fold, runs, sweep
-from bogolon.drivers.scanning.checkpoint import Checkpoint
+from bogolon.drivers.scanning.checkpoint import Checkpoint, resumable
 from bogolon.drivers.scanning.workers import Workers
 from bogolon.errors import InputError
 from bogolon.model import Model, require_model
-from bogolon.output.files import formats
+from bogolon.output.files.formats import save
+from bogolon.paths import PathLike
 from bogolon.problems.line import Line, Values
-from bogolon.problems.settings import settings_for
-from bogolon.results.scan import STATUSES, Scan
+from bogolon.results.diagram import StabilityDiagram, unpacked
+from bogolon.results.rows import STATUSES, Batch, distinct, point_of
+from bogolon.results.scan import Scan
+from bogolon.results.stationary import Critical
+from bogolon.units import limits, validity
+from bogolon.units.scales import units_of
+from bogolon.validation import known_keywords
 
-log = logging.getLogger("bogolon")
 
-
+@known_keywords
 def scan(
     model: Model,
     *,
     a: ArrayLike | None = None,
     trap: ArrayLike | None = None,
+    a_dd: ArrayLike | None = None,
+    aspect: ArrayLike | None = None,
+    atoms: ArrayLike | None = None,
+    total_mass: ArrayLike | None = None,
     round_fold: bool = False,
     jobs: int | None = None,
     executor: Executor | None = None,
-    out: paths.PathLike | None = None,
-    **options: Any,
+    out: PathLike | None = None,
+    branch: str = "ground",
+    nodes: int = 0,
+    l_max: int | None = None,
+    m_max: int | None = None,
+    modes: int = 4,
+    method: str = "auto",
+    gaussians: int | None = None,
+    ansatz: str = "harmonic",
+    jacobian: str = "exact",
+    precision: str = "auto",
+    scheme: str = "high-order",
+    tol: float = 1e-7,
 ) -> Scan:
-    """The spectrum at each of the values `a`, or `trap`, which replace the model's own.
+    """The spectrum at each value of one parameter, which replaces the model's own.
 
-    A point that has no state, or misses the tolerance, is marked and the rest are kept.
-    `round_fold` adds the other branch at the same values. `jobs` is the number of processes,
-    or of tasks kept in `executor`. With `out` the result is saved there, and the same call
-    resumes a scan that was cut short. The options are those of `spectrum`.
+    A point that has no state, or misses the tolerance, is marked and the rest are kept. With a
+    physical model the values may carry units. The keywords from `branch` on are `spectrum`'s.
+
+    Args:
+        a: Scattering lengths.
+        trap: Trap strengths along x. A trap of several numbers keeps its shape.
+        a_dd: Dipolar lengths.
+        aspect: Ratios γz/γx, at fixed γx and γy.
+        atoms: Particle numbers of a physical model.
+        total_mass: The same, as masses.
+        round_fold: Whether to add the other branch at the same values.
+        jobs: The number of processes, or of tasks kept in `executor`.
+        executor: Where to compute, such as dask's `client.get_executor()`.
+        out: A file to save the result to. The same call then resumes a scan that was cut short.
     """
-    require_model(model)
-    if (a is None) == (trap is None):
-        raise InputError("give the values of exactly one parameter: a=[...] or trap=[...]")
-    line = Line(model, "trap" if a is None else "a", settings_for(model, options))
-    values = runs.checked(line, trap if a is None else a)
-    line = replace(line, settings=solvers.methods(line.model, line.settings)[0])
+    line, values = _line(locals(), "a", "trap", "a_dd", "aspect", "atoms", "total_mass")
     workers = Workers(jobs, executor)
-    if out is None:
-        return _follow(line, values, round_fold, workers, None)
-
-    paths.ending(out, formats.WRITERS)
-    paths.require_writable(out)
-    checkpoint = Checkpoint(Path(out).expanduser(), line)
-    try:
+    with resumable(out, line) as checkpoint, progress.shown("scan"):
         result = _follow(line, values, round_fold, workers, checkpoint)
-        formats.save(result, out)
-    except BaseException:
-        if checkpoint.begun:
-            log.warning("the finished points are in %s: repeat the scan to resume", checkpoint.path)
-        else:
-            checkpoint.discard()
-        raise
-    checkpoint.discard()
+        if out is not None:
+            save(result, out)
     return result
+
+
+@known_keywords
+def stability_diagram(
+    model: Model,
+    *,
+    a_dd: ArrayLike | None = None,
+    aspect: ArrayLike | None = None,
+    jobs: int | None = None,
+    executor: Executor | None = None,
+    out: PathLike | None = None,
+    method: str = "auto",
+    gaussians: int | None = None,
+    ansatz: str = "harmonic",
+    precision: str = "auto",
+    tol: float = 1e-7,
+) -> StabilityDiagram:
+    """The `critical` point at each of the values `a_dd`, or `aspect`, by continuation.
+
+    `model.a` is ignored. The keywords are those of `scan`.
+    """
+    line, values = _line(locals(), "a_dd", "aspect")
+    settings = next(methods.serving(line.model, line.settings, "critical"))[0]
+    line = Line(replace(line.model, a=0.0), line.parameter, settings, critical=True)
+    workers = Workers(jobs, executor)
+    with resumable(out, line) as checkpoint, progress.shown("stability diagram"):
+        batch = sweep.solve(line, values, workers, checkpoint)
+        sweep.report_missing(line, batch)
+        points = tuple(unpacked(point_of(line, *point)) for point in zip(*batch, strict=True))
+        result = StabilityDiagram(line.at(values[0].item()), settings, line.parameter, points)
+        if out is not None:
+            save(result, out)
+    return result
+
+
+def _line(arguments: Mapping[str, Any], *parameters: str) -> tuple[Line, Values]:
+    require_model(model := arguments["model"])
+    if len(given := [name for name in parameters if arguments[name] is not None]) != 1:
+        names = ", ".join(f"{name}=[...]" for name in parameters)
+        raise InputError(f"give the values of exactly one parameter: {names}")
+    line = Line.through(model, "atoms" if given == ["total_mass"] else given[0], arguments)
+    return line, runs.checked(line, given[0], arguments[given[0]])
 
 
 def _follow(
     line: Line, values: Values, round_fold: bool, workers: Workers, checkpoint: Checkpoint | None
 ) -> Scan:
     table, notes = sweep.solve(line, values, workers, checkpoint)
-    result = Scan(line.at(values[0].item()), line.settings, line.parameter, table, notes)
-    if round_fold or fold.past_fold(line, table).any():
-        result = replace(result, fold=fold.locate(line, table))
+    critical = fold.locate(line, table) if round_fold or fold.collapsed(line, table).any() else None
     if round_fold:
         other, back = fold.way_back(line, table)
         if len(back):
             rows, more = sweep.solve(other, back, workers, checkpoint)
-            result = replace(result, table=np.concatenate([table, rows]), notes=notes + more)
-    _report_missing(result)
-    return result
+            table, notes = np.concatenate([table, rows]), notes + more
+    if units_of(line.model):
+        _speak_in_units(line, (table, notes), critical)
+    sweep.report_missing(line, (table, notes))
+    settings = line.settings
+    if settings.method == "auto":
+        shared = distinct(notes)[0]
+        used = {note.setdefault("method", "variational") for note in shared}  # as format 1 had it
+        if len(used) == 1:
+            settings = replace(settings, method=used.pop())
+            for note in shared:
+                del note["method"]
+    return Scan(line.at(values[0].item()), settings, line.parameter, table, notes, critical)
 
 
-def _report_missing(result: Scan) -> None:
-    """Running past the fold is an ordinary way to end a scan; a failure is not."""
-    for status, verb, level in (
-        ("no-state", "have no state", logging.INFO),
-        ("not-converged", "did not converge", logging.WARNING),
-    ):
-        if len(found := np.flatnonzero(result.table["status"] == STATUSES.index(status))):
-            log.log(
-                logging.WARNING if len(found) == len(result) else level,
-                "%d of %d points %s. The first, at %s = %.10g: %s",
-                *(len(found), len(result), verb, result.parameter, result.values[found[0]]),
-                result.notes[found[0]]["message"],
-            )
+def _speak_in_units(line: Line, batch: Batch, critical: Critical | None) -> None:
+    """Say where the collapse is in the user's terms, and warn where the theory does not hold."""
+    table, notes = batch
+    if critical is not None:
+        where = limits.fold_in_units(critical.model)
+        message = f"no stationary state, since the condensate collapses at {where}"
+        for index in np.flatnonzero(fold.past_fold(line, table)):
+            notes[index] = notes[index] | {"message": message}
+    found = table[table["status"] == STATUSES.index("ok")]
+    if len(found):
+        columns = found["value"], found["shape"][:, 1], found["mu"], found["r_rms"]
+        extremes = {pick(column) for column in columns for pick in (np.argmin, np.argmax)}
+        points = ([float(column[index]) for column in columns] for index in extremes)
+        validity.warn_extremes([(line.at(value), peak, mu, r) for value, peak, mu, r in points])

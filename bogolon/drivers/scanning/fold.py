@@ -1,4 +1,4 @@
-"""Where a scan meets the fold, and its way back along the other branch."""
+"""Where a scan meets the collapse, and its way back along the other branch."""
 
 import logging
 from dataclasses import replace
@@ -7,10 +7,10 @@ from functools import cache
 import numpy as np
 from numpy.typing import NDArray
 
-from bogolon.drivers import solvers
+from bogolon.drivers import methods
 from bogolon.errors import ConvergenceError, NoStateError
 from bogolon.problems.line import Line, Values
-from bogolon.results.scan import STATUSES
+from bogolon.results.rows import STATUSES
 from bogolon.results.stationary import Critical
 
 log = logging.getLogger("bogolon")
@@ -24,44 +24,52 @@ def way_back(line: Line, table: NDArray[np.void]) -> tuple[Line, Values]:
     return _on_branch(line, branch), values[line.towards_fold(values)[::-1]]
 
 
-def past_fold(line: Line, table: NDArray[np.void]) -> NDArray[np.bool_]:
-    return (table["status"] == STATUSES.index("no-state")) & _attractive(line, table)
+def collapsed(line: Line, table: NDArray[np.void]) -> NDArray[np.bool_]:
+    """The points beyond the critical one: past the fold, or past an angular roton's softening."""
+    angular = line.model.symmetry != "spherical" and line.settings.branch == "ground"
+    return past_fold(line, table) | (angular & (table["fastest_growth"] > 0))
 
 
 def locate(line: Line, table: NDArray[np.void]) -> Critical | None:
-    """The fold. In a scan of the trap it has to lie between two of the points."""
-    line = _on_branch(line, "ground")
+    """The critical point. Unless a is what varies, it has to lie between two of the points."""
+    beyond, line = collapsed(line, table), _on_branch(line, "ground")
 
     @cache
     def critical(value: float) -> Critical:
-        return solvers.critical(line.at(value), line.settings)
+        return methods.critical(line.at(value), line.settings)
+
+    def margin(value: float) -> float:
+        return line.at(value).a - critical(value).a_crit
 
     try:
         if line.parameter == "a":
             return critical(0.0)
         from scipy.optimize import brentq
 
-        weak = table["value"][table["status"] == STATUSES.index("ok")]
-        strong = table["value"][past_fold(line, table)]
-        if not (len(weak) and len(strong)):
+        known = np.flatnonzero(beyond | (table["status"] == STATUSES.index("ok")))
+        known = known[line.towards_fold(table["value"][known])]
+        if not len(changes := np.flatnonzero(np.diff(beyond[known]))):
             return None
-        ends = float(weak.max()), float(strong.min())
-
-        def margin(trap: float) -> float:
-            return line.model.a - critical(trap).a_crit
-
+        ends = table["value"][known[changes[0] : changes[0] + 2]].tolist()
         if margin(ends[0]) * margin(ends[1]) > 0:
             # Either one end is the fold, within its error, or a state is missing for another cause.
-            near = critical(min(ends, key=lambda trap: abs(margin(trap))))
-            return near if abs(near.a_crit - line.model.a) <= line.settings.tol else None
+            near = min(ends, key=lambda value: abs(margin(value)))
+            return critical(near) if abs(margin(near)) <= line.settings.tol else None
         return critical(brentq(margin, *ends, xtol=1e-300, rtol=line.settings.tol / 100))
     except (ConvergenceError, NoStateError) as error:
         log.warning("the scan is complete, but its fold was not located: %s", error)
         return None
 
 
+def past_fold(line: Line, table: NDArray[np.void]) -> NDArray[np.bool_]:
+    return (table["status"] == STATUSES.index("no-state")) & _attractive(line, table)
+
+
 def _attractive(line: Line, table: NDArray[np.void]) -> NDArray[np.bool_]:
-    return (table["value"] if line.parameter == "a" else np.full(len(table), line.model.a)) < 0
+    """Whether the contact and dipolar terms together attract in some direction."""
+    values = {"a": line.model.a, "a_dd": line.model.a_dd, line.parameter: table["value"]}
+    dipolar = np.maximum(values["a_dd"], -2 * values["a_dd"])
+    return np.broadcast_to(values["a"] < dipolar, len(table))
 
 
 def _on_branch(line: Line, branch: str) -> Line:

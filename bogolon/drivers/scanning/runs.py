@@ -1,18 +1,23 @@
 """The points of a line in runs of bounded size: all that a worker needs."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sized
+from dataclasses import replace
 from math import inf
 from time import monotonic
 from typing import Any
 
 import numpy as np
 
-from bogolon.drivers import solvers
+from bogolon import progress
+from bogolon.drivers import methods, solvers
 from bogolon.errors import InputError
-from bogolon.problems.line import Line, Values
-from bogolon.results.scan import Batch, row_type
+from bogolon.problems.line import MOST_POINTS, Line, Values
+from bogolon.results import diagram
+from bogolon.results.rows import Batch, point_by_point, row_type
+from bogolon.units.arguments import scaled
+from bogolon.units.reading import carries_unit, in_si
+from bogolon.units.scales import IN_UNITS, PhysicalModel
 
-MOST_POINTS = 1_000_000
 LARGEST_TABLE = 2_000_000_000  # bytes
 # A solver may finish a whole run before it yields a point. These limits on the points and modes
 # of a run therefore bound the memory of a scan, its silences, and what a kill can lose.
@@ -20,21 +25,29 @@ LONGEST_RUN, MODES_IN_RUN = 2000, 32_000
 
 
 def run_length(line: Line) -> int:
-    return min(LONGEST_RUN, MODES_IN_RUN // (len(line.sectors) * line.settings.modes))
+    return min(LONGEST_RUN, MODES_IN_RUN // max(1, len(line.sectors) * line.settings.modes))
 
 
-def checked(line: Line, values: Any) -> Values:
-    """The values as an array, if each of them gives a valid model."""
-    advice = f"{line.parameter} must be a list of real numbers, such as np.linspace(0.1, 1, 10)"
-    try:
+def checked(line: Line, name: str, values: Any) -> Values:
+    """The values of the argument `name` as an array, if each of them gives a valid model."""
+    advice = f"{name} must be a list of real numbers, such as np.linspace(0.1, 1, 10)"
+    if isinstance(values, str) and not isinstance(line.model, PhysicalModel):
+        raise InputError(advice)
+    if isinstance(values, Sized) and getattr(values, "ndim", 1):
         require_room(len(values), line)
+    if name == "total_mass" and isinstance(line.model, PhysicalModel):
+        values = in_si(name, values, "kg") / line.model.units.mass
+    elif name in IN_UNITS:
+        values = scaled(line.model, IN_UNITS[name], values, name)
+    elif carries_unit(values):
+        raise InputError(f"{name} takes plain numbers, without a unit")
+    try:
         array = np.asarray(values)
-    except InputError:
-        raise
     except (TypeError, ValueError):
         raise InputError(advice) from None
     if array.ndim != 1 or array.dtype.kind not in "iuf":
         raise InputError(advice)
+    require_room(len(array), line)
     array = array.astype(float)
     for extreme in (array.min(), array.max(), *np.sort(array[array > 0])[:1]):
         line.at(float(extreme))
@@ -45,9 +58,45 @@ def batches(line: Line, values: Values, seconds: float) -> Iterator[Batch]:
     """The points at these values, in order, handed over every so many seconds."""
     length = run_length(line)
     runs = (values[start : start + length] for start in range(0, len(values), length))
-    pieces = (piece for run in runs for piece in solvers.follow(line, run))
-    while taken := list(_for_a_while(pieces, seconds)):
-        yield np.concatenate([rows for rows, _ in taken]), [n for _, notes in taken for n in notes]
+    pieces = (piece for run in runs for piece in _pieces(line, run))
+    while True:
+        with progress.shown("scan"):  # what a solver reports must not replace the scan's count
+            taken = list(_for_a_while(pieces, seconds))
+        if not taken:
+            return
+        yield _joined(taken)
+
+
+def _pieces(line: Line, values: Values) -> Iterator[Batch]:
+    if line.critical:
+        return point_by_point(line, values, lambda *x: diagram.packed(solvers.thresholds(*x)))
+    if line.parameter == "atoms":
+        return _over_atoms(line, values)
+    return methods.follow(line, values)
+
+
+def _over_atoms(line: Line, atoms: Values) -> Iterator[Batch]:
+    """Where the atom number changes nothing but a, that is a scan of a, and as quick."""
+    models = [line.at(value) for value in atoms.tolist()]
+    if any((model.trap, model.a_dd) != (line.model.trap, line.model.a_dd) for model in models):
+        yield from methods.follow(line, atoms)
+        return
+    a = np.array([model.a for model in models])
+    order = (over_a := replace(line, parameter="a")).towards_fold(a)
+    if (order == np.arange(len(a))).all():
+        pieces: Iterable[Batch] = methods.follow(over_a, a)
+    else:  # repulsion: the run is solved from its far end
+        rows, notes = _joined(list(methods.follow(over_a, a[order])))
+        pieces = [(rows[np.argsort(order)], [notes[place] for place in np.argsort(order)])]
+    for rows, notes in pieces:
+        rows["value"], atoms = np.split(atoms, [len(rows)])
+        yield rows, notes
+
+
+def _joined(pieces: list[Batch]) -> Batch:
+    if len(pieces) == 1:
+        return pieces[0]
+    return np.concatenate([rows for rows, _ in pieces]), [n for _, notes in pieces for n in notes]
 
 
 def require_room(count: int, line: Line) -> None:

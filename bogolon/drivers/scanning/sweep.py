@@ -2,18 +2,17 @@
 
 import logging
 from contextlib import closing
-from time import monotonic
 from typing import Any
 
 import numpy as np
 
+from bogolon import progress
 from bogolon.drivers.scanning.checkpoint import Checkpoint
 from bogolon.drivers.scanning.workers import Indices, Workers
 from bogolon.problems.line import Line, Values
-from bogolon.results.scan import BRANCHES, STATUSES, Batch, row_type
+from bogolon.results.rows import BRANCHES, STATUSES, Batch, row_type
 
 log = logging.getLogger("bogolon")
-FIRST_REPORT, LONGEST_SILENCE = 1.0, 30.0  # seconds
 
 
 def solve(line: Line, values: Values, workers: Workers, checkpoint: Checkpoint | None) -> Batch:
@@ -35,13 +34,18 @@ def solve(line: Line, values: Values, workers: Workers, checkpoint: Checkpoint |
             log.info("resuming with %d of %d points from %s", sum(done), len(done), checkpoint.path)
     order = line.towards_fold(values)
     todo = order[~done[order]]
-    progress = _Progress(line.settings.branch, len(values), len(todo))
+
+    def report() -> None:
+        stage, count = "" if line.critical else f"{line.settings.branch} branch, ", int(done.sum())
+        progress.report(f"{stage}{count} of {len(done)} points", count, len(done))
+
+    report()
     with closing(workers.solve(line, values, todo)) as results:
         for indices, batch in results:
             if checkpoint is not None:
                 checkpoint.add(batch)
             keep(indices, batch)
-            progress.advance(len(indices))
+            report()
     return table, notes
 
 
@@ -57,22 +61,17 @@ def _wanted(batch: Batch, line: Line, values: Values, ascending: Indices) -> tup
     return indices[wanted], (rows[wanted], [notes[index] for index in wanted])
 
 
-class _Progress:
-    """Silent for a short scan, and ever less talkative for a long one."""
-
-    def __init__(self, branch: str, total: int, todo: int) -> None:
-        self.branch, self.total, self.todo, self.left = branch, total, todo, todo
-        self.start, self.due = monotonic(), FIRST_REPORT
-
-    def advance(self, count: int) -> None:
-        self.left -= count
-        spent = monotonic() - self.start
-        if self.left and spent >= self.due:
-            self.due = spent + min(spent, LONGEST_SILENCE)
-            log.info(
-                "%s branch: %d of %d points, about %.0f s left",
-                self.branch,
-                self.total - self.left,
-                self.total,
-                max(1, spent * self.left / (self.todo - self.left)),
+def report_missing(line: Line, batch: Batch) -> None:
+    """Running past the fold is an ordinary way to end a scan; a failure is not."""
+    table, notes = batch
+    for status, verb, level in (
+        ("no-state", "have no state", logging.INFO),
+        ("not-converged", "did not converge", logging.WARNING),
+    ):
+        if len(found := np.flatnonzero(table["status"] == STATUSES.index(status))):
+            log.log(
+                logging.WARNING if len(found) == len(table) else level,
+                "%d of %d points %s. The first, at %s = %.10g: %s",
+                *(len(found), len(table), verb, line.parameter, table["value"][found[0]]),
+                notes[found[0]]["message"],
             )

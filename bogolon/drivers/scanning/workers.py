@@ -7,17 +7,19 @@ import sys
 import threading
 from collections.abc import Generator, Iterator
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, wait
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
+from functools import cache
 
 import numpy as np
 from numpy.typing import NDArray
-from threadpoolctl import threadpool_limits
+from threadpoolctl import ThreadpoolController
 
-from bogolon.drivers import solvers
+from bogolon import progress
+from bogolon.drivers import methods
 from bogolon.drivers.scanning.runs import batches, run_length
 from bogolon.errors import BogolonError, InputError
 from bogolon.problems.line import Line, Values
-from bogolon.results.scan import Batch
+from bogolon.results.rows import Batch
 from bogolon.validation import integer
 
 MOST_JOBS = 4096
@@ -27,6 +29,10 @@ OWN_TURN, WORKER_TURN = 0.1, 2.0
 SHARES, SHORTEST_SHARE = 64, 16
 
 Indices = NDArray[np.intp]
+
+
+class WorkerLost(BogolonError):
+    """The executor failed. The points that were finished are sound."""
 
 
 class Workers:
@@ -82,16 +88,16 @@ def _share_out(
     try:
         hand_out(todo)
         while running:
-            for future in wait(running, return_when=FIRST_COMPLETED).done:
+            done = wait(running, return_when=FIRST_COMPLETED).done
+            for future in sorted(done, key=_failed):  # what is finished is kept first
                 batch = future.result()
                 finished, rest = np.split(running.pop(future), [len(batch[0])])
                 hand_out(rest)
                 yield finished, batch
-    except BrokenExecutor as error:
-        raise BogolonError(
-            "a worker of the scan died. If memory ran out, use fewer jobs. A script that uses "
-            'jobs must start its work under `if __name__ == "__main__":`'
-        ) from error
+    except BaseException as error:
+        if (cause := _lost_because(error)) is None:
+            raise
+        raise WorkerLost(cause) from error
     finally:
         for future in running:
             future.cancel()
@@ -102,10 +108,35 @@ def _take_turn(line: Line, values: Values) -> Batch:
         return next(batches(line, values, WORKER_TURN))
 
 
-def _one_thread(line: Line) -> threadpool_limits:
+def _failed(future: Future[Batch]) -> bool:
+    return future.cancelled() or future.exception() is not None
+
+
+def _lost_because(error: BaseException) -> str | None:
+    """What to tell the user if the executor failed, and not the calculation."""
+    names = {kind.__name__ for kind in type(error).__mro__}  # dask need not be installed
+    if isinstance(error, BrokenExecutor):
+        return (
+            "a worker of the scan died. If memory ran out, use fewer jobs. A script that uses "
+            'jobs must start its work under `if __name__ == "__main__":`'
+        )
+    if "KilledWorker" in names:
+        return "workers of the scan died again and again: see their logs, and their memory limit"
+    if names & {"CancelledError", "CommClosedError", "ClosedClientError"}:
+        return "the executor cancelled the scan's work, as when a cluster restarts or shuts down"
+    return None
+
+
+def _one_thread(line: Line) -> AbstractContextManager[object]:
     """The matrices are too small to gain from BLAS threads, which would fight the other jobs."""
-    solvers.stationary(line.model, line.settings)  # only libraries that are loaded can be limited
-    return threadpool_limits(1)
+    next(methods.serving(line.model, line.settings, "scan"))  # loads what is to be limited
+    return _libraries("scipy.linalg" in sys.modules).limit(limits=1)
+
+
+@cache
+def _libraries(with_scipy: bool) -> ThreadpoolController:
+    """NumPy's BLAS and SciPy's. Finding them takes as long as a short scan."""
+    return ThreadpoolController()
 
 
 @contextmanager
@@ -113,9 +144,12 @@ def _pool(processes: int) -> Iterator[Executor]:
     from concurrent.futures import ProcessPoolExecutor
 
     # A fork starts in milliseconds, but is safe only on Linux and without other threads.
-    safe = sys.platform == "linux" and threading.active_count() == 1
-    context = multiprocessing.get_context("fork" if safe else "spawn")
-    with ProcessPoolExecutor(processes, context, initializer=_prepare_worker) as pool:
+    with progress.paused():
+        safe = sys.platform == "linux" and threading.active_count() == 1
+        context = multiprocessing.get_context("fork" if safe else "spawn")
+        pool = ProcessPoolExecutor(processes, context, initializer=_prepare_worker)
+        pool.submit(int)  # the first task is what forks
+    with pool:
         yield pool
 
 

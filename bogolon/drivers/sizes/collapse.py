@@ -6,7 +6,7 @@ from math import exp, log, sqrt
 from typing import cast
 
 from bogolon import progress
-from bogolon.drivers import solvers
+from bogolon.drivers import methods
 from bogolon.drivers.sizes.root import LevelsOff, find_root
 from bogolon.errors import BogolonError, NoStateError
 from bogolon.problems.settings import BelowFold, Settings
@@ -42,7 +42,7 @@ def largest(model: PhysicalModel, settings: Settings) -> Critical:
         trial = model.with_particles(exp(log_particles))
         progress.report(f"the collapse of {trial.units.particles:.7g} particles")
         with progress.shown("critical"):
-            found.append((trial, fold := solvers.critical(trial, settings)))
+            found.append((trial, fold := methods.critical(trial, settings)))
         return log(softest(trial.a, trial.a_dd) / softest(fold.a_crit, trial.a_dd))
 
     start = log(model.units.particles)

@@ -4,7 +4,7 @@ from math import cosh, exp, log, pi, sqrt
 from typing import NamedTuple, cast
 
 from bogolon import progress
-from bogolon.drivers import solvers
+from bogolon.drivers import methods
 from bogolon.drivers.sizes.collapse import largest, near_collapse, softest
 from bogolon.drivers.sizes.root import LevelsOff, find_root
 from bogolon.errors import ConvergenceError, InputError, NoStateError
@@ -33,7 +33,7 @@ def matching(gas: Gas, target: Target, settings: Settings) -> PhysicalModel:
         progress.report(f"the {name} of {model.units.particles:.7g} particles")
         require_branch(model, "ground" if state else settings.branch)
         with progress.shown("spectrum"):
-            value = getattr(state or solvers.spectrum(model, settings).state, field)
+            value = getattr(state or methods.spectrum(model, settings).state, field)
         seen.append((model, value))
         return log(model.units.to_si(target.quantity, value) / target.value)
 

@@ -8,6 +8,7 @@ from bogolon.output.tables.render import Block, as_html, as_text
 from bogolon.results.accuracy import Accuracy
 from bogolon.results.comparison import Comparison
 from bogolon.results.defects import QuantumDefects
+from bogolon.results.diagram import StabilityDiagram
 from bogolon.results.lines import Lines
 from bogolon.results.paper import Reproduction
 from bogolon.results.scan import Scan
@@ -21,6 +22,7 @@ LAYOUTS: dict[type, Callable[[Any], list[Block]]] = {
     Comparison: stationary.comparison,
     QuantumDefects: stationary.defects,
     Scan: curves.scan,
+    StabilityDiagram: curves.diagram,
     Trajectory: trajectory.trajectory,
     Lines: trajectory.lines,
     Accuracy: checks.accuracy,

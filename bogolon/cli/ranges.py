@@ -1,0 +1,105 @@
+"""The options FIRST LAST COUNT of `scan` and `critical`."""
+
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from typing import Any
+
+import numpy as np
+
+from bogolon.cli import options
+from bogolon.cli.parsing import plain, real, whole
+from bogolon.errors import InputError
+from bogolon.model import LARGEST_A, Model
+from bogolon.problems.line import MOST_POINTS
+from bogolon.units.reading import in_si
+from bogolon.units.scales import IN_UNITS, units_of
+from bogolon.validation import integer, number
+
+SIZES = ("atoms", "total_mass", "core_radius", "central_density")
+# What each range runs over, and the options that would say the same again.
+RANGES = {
+    "a": ("scattering lengths", ("a", "scattering_length")),
+    "trap": ("trap strengths along x", ()),
+    "a_dd": ("dipolar lengths", ("a_dd", "dipolar_length", "dipole_moment")),
+    "aspect": ("ratios γz/γρ, at the γρ of the trap", ()),
+    "atoms": ("atom numbers", SIZES),
+    "total_mass": ("total masses", SIZES),
+}
+
+
+def add(parser: ArgumentParser, *names: str, required: bool) -> Any:
+    """These ranges, of which one may be given, and --jobs. Returns their group."""
+    group = parser.add_argument_group("range")
+    one = group.add_mutually_exclusive_group(required=required)
+    for name in names:
+        meaning = f"evenly spaced {RANGES[name][0]}, ends included"
+        one.add_argument(_flag(name), nargs=3, metavar=("FIRST", "LAST", "COUNT"), help=meaning)
+    group.add_argument("--jobs", type=whole, metavar="J", help="processes to use (default: 1)")
+    return group
+
+
+def given(args: Namespace) -> str | None:
+    return next((name for name in RANGES if getattr(args, f"{name}_range", None)), None)
+
+
+def line_from(args: Namespace, name: str) -> tuple[Model, dict[str, Any]]:
+    """The model, and the API's keywords: the range's values, the settings, jobs and out."""
+    (first, last, count), flag = getattr(args, f"{name}_range"), _flag(name)
+    for twin in RANGES[name][1]:
+        if getattr(args, twin, None) is not None:
+            raise InputError(f"{flag} replaces {options.flag_of(twin)}: do not give it twice")
+    try:
+        count = integer(f"COUNT of {flag}", whole(count), 1, MOST_POINTS)
+    except ArgumentTypeError as error:
+        raise InputError(f"COUNT of {flag}: {error}") from None
+    model = _model(args, name, first)
+    ends = [_end(model, name, end) for end in (first, last)]
+    if count == 1 and ends[0] != ends[1]:
+        raise InputError(f"{flag} includes both ends, so COUNT must be at least 2")
+    values = {"atoms" if name == "total_mass" else name: _evenly_spaced(ends[0], ends[1], count)}
+    out, args.out = args.out, None  # the driver writes this file itself, since it can resume
+    return model, values | options.settings_from(args) | {"jobs": args.jobs, "out": out}
+
+
+def _flag(name: str) -> str:
+    return options.flag_of(f"{name}_range")
+
+
+def _model(args: Namespace, name: str, first: str) -> Model:
+    """What the range varies may be all that binds, or set the units, so it needs a stand-in."""
+    if name == "atoms":
+        args.atoms = _number(name, first)
+    elif name == "total_mass":
+        args.total_mass = plain(first)
+    elif name == "trap" and args.trap is None and args.trap_frequency is None:
+        if not args.monopolar and options.physical_from(args):
+            args.trap_frequency = plain(first)
+        elif not args.monopolar:
+            args.trap = 1.0
+    elif name == "trap" and isinstance(options.model_from(args).trap, float):
+        raise InputError("--trap-range gives the trap: do not give it twice, but for its shape")
+    return options.model_from(args)
+
+
+def _end(model: Model, name: str, text: str) -> float:
+    if name in IN_UNITS:
+        value = options.scaled(model, IN_UNITS[name], _flag(name), text)
+    elif name == "total_mass" and (units := units_of(model)):
+        return float(in_si(_flag(name), plain(text), "kg") / units.mass)
+    else:
+        value = _number(name, text)
+    return number(f"each end of {_flag(name)}", value, -LARGEST_A, LARGEST_A)
+
+
+def _number(name: str, text: str) -> float:
+    try:
+        return real(text)
+    except ArgumentTypeError as error:
+        raise InputError(f"argument {_flag(name)}: {error}") from None
+
+
+def _evenly_spaced(first: float, last: float, count: int) -> np.ndarray:
+    """The same values in either order, and 0 where rounding would leave ±1e-16."""
+    values = np.linspace(min(first, last), max(first, last), count)
+    inner = values[1:-1]
+    inner[abs(inner) < 1e-14 * abs(last - first)] = 0
+    return values if first <= last else values[::-1]

@@ -1,0 +1,122 @@
+"""The choice of a method where the user has named none, and the turn to the next if it fails."""
+
+import logging
+from bisect import bisect_left
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from typing import TypeVar
+
+import numpy as np
+
+from bogolon.drivers import solvers
+from bogolon.drivers.solvers import Stationary
+from bogolon.errors import ConvergenceError, InputError
+from bogolon.model import Model, require_terms
+from bogolon.problems.line import Line, Values
+from bogolon.problems.settings import Settings
+from bogolon.results.rows import STATUSES, Batch, distinct
+from bogolon.results.stationary import Critical, Spectrum
+
+Result = TypeVar("Result")
+
+log = logging.getLogger("bogolon")
+
+# The a beyond which the grid is quicker than Gaussians, in units of the cloud's size at a = 0.
+GRID_FROM = {"spectrum": 100.0, "scan": 300.0}
+
+
+def ranked(model: Model, settings: Settings, task: str) -> tuple[str, ...]:
+    """The methods to try, the quickest first. One that the user named stands alone."""
+    if settings.method != "auto":
+        return (settings.method,)
+    if model.symmetry != "spherical":
+        return ("fd",)
+    repulsion = model.a * max(model.gamma_r**0.5, 0.25 * model.monopolar)
+    if task == "critical" or repulsion < GRID_FROM[task]:
+        return ("variational", "fd")
+    from bogolon.fd.thomas_fermi.validity import suffices
+
+    return ("thomas-fermi", "fd") if suffices(model, settings) else ("fd", "variational")
+
+
+def serving(model: Model, settings: Settings, task: str) -> Iterator[tuple[Settings, Stationary]]:
+    """The solvers of those methods that have all the model's terms. Each loads when it is due."""
+    refusals = []
+    methods = ranked(model, settings, task)
+    for method in methods:
+        named = replace(settings, method=method)
+        solver = solvers.stationary(model, named)
+        other = "leave --method out" if method == "fd" else "try --method fd"
+        try:
+            remedy = other if settings.method != "auto" else "give --gaussians N"
+            require_terms(model, solver.TERMS, f"--method {method}", remedy)
+        except InputError as refusal:
+            refusals.append(refusal)
+        else:
+            yield named, solver
+    if len(refusals) == len(methods):
+        raise refusals[0]
+
+
+def _first_to_converge(
+    model: Model, settings: Settings, task: str, solve: Callable[[Stationary, Settings], Result]
+) -> Result:
+    failures = []
+    for named, solver in serving(model, settings, task):
+        try:
+            return solve(solver, named)
+        except ConvergenceError as error:
+            log.debug("--method %s failed: %s", named.method, error)
+            failures.append((named.method, error))
+    if len(failures) == 1:
+        raise failures[0][1]
+    # Each message ends in a remedy, and one of those is the other method.
+    causes = "; ".join(f"{method}: {str(error).partition('. ')[0]}" for method, error in failures)
+    raise ConvergenceError(f"no method converged ({causes}). Try a larger --tol or fewer --modes")
+
+
+def spectrum(model: Model, settings: Settings) -> Spectrum:
+    return _first_to_converge(model, settings, "spectrum", lambda s, x: s.spectrum(model, x))
+
+
+def critical(model: Model, settings: Settings) -> Critical:
+    return _first_to_converge(model, settings, "critical", lambda s, x: s.critical(model, x))
+
+
+def follow(line: Line, values: Values) -> Iterator[Batch]:
+    """The points at these ordered values. Where the program chooses, each note names the method."""
+    if line.settings.method != "auto":
+        yield from solvers.stationary(line.model, line.settings).follow(line, values)
+        return
+
+    def choice(value: np.float64) -> tuple[str, ...]:
+        return ranked(line.at(value.item()), line.settings, "scan")
+
+    while len(values):
+        first = choice(values[0])
+        alike = first == choice(values[-1])
+        end = len(values) if alike else bisect_left(values, True, key=lambda x: choice(x) != first)
+        options = serving(line.at(values[0].item()), line.settings, "scan")
+        yield from _with_second_tries(line, values[:end], options)
+        values = values[end:]
+
+
+def _with_second_tries(
+    line: Line, values: Values, options: Iterator[tuple[Settings, Stationary]]
+) -> Iterator[Batch]:
+    def batches(named: Settings, solver: Stationary, at: Values) -> Iterator[Batch]:
+        for rows, notes in solver.follow(replace(line, settings=named), at):
+            for note in distinct(notes)[0]:
+                note["method"] = named.method
+            yield rows, notes
+
+    others: list[tuple[Settings, Stationary]] = []
+    for rows, notes in batches(*next(options), values):
+        if len(failed := np.flatnonzero(rows["status"] == STATUSES.index("not-converged"))):
+            others += options
+            for other in others[:1]:
+                again = list(batches(*other, rows["value"][failed]))
+                rows[failed] = np.concatenate([more for more, _ in again])
+                for index, note in zip(failed, (n for _, more in again for n in more), strict=True):
+                    notes[index] = note
+        yield rows, notes
