@@ -1,0 +1,123 @@
+# cython: language_level=3, cdivision=True, auto_pickle=False, binding=False
+# cython: boundscheck=False, wraparound=False, initializedcheck=False
+# distutils: language = c++
+"""The equation in a frame that expands with the cloud, and the motion of that frame.
+
+Along each axis, ψ(x) = exp(i v x² / 2l) φ(x / l) / √l. For any w(t) and s(t), the motion
+
+    dl/dt = 2v - s l,    dv/dt = 2w / l - 2γ² l - s v
+
+leaves φ the Hamiltonian p² / l² + w ξ² + s (ξp + pξ) / 2 + U. In oscillator functions that is
+tridiagonal: ξ² = 2K₀ + K₊ + K₋, p² = 2K₀ - K₊ - K₋ and (ξp + pξ) / 2 = i (K₊ - K₋).
+
+So w and s decide only how many functions φ needs. Their main parts hold ⟨ξ²⟩ and ⟨ξp + pξ⟩ still,
+which gives Castin and Dum's equations for a Thomas-Fermi cloud and Ermakov's for an ideal one.
+The rest steers towards the frame in which the highest functions are emptiest.
+
+y is the coefficients of φ, then l + iv for each axis, then a global phase.
+"""
+
+from libc.math cimport sqrt
+
+import numpy as np
+
+
+cdef struct Means:
+    double square, momentum, dilation  # ⟨ξ²⟩, ⟨p²⟩ and ⟨ξp + pξ⟩ / 2
+
+
+cdef class Frame:
+    """Takes `Space.raising()`, and for each function the cost of its being occupied."""
+
+    cdef Py_ssize_t axes, size
+    cdef Py_ssize_t[:, ::1] above
+    cdef double[:, ::1] links, levels, slopes
+    cdef public double steering, extra
+
+    def __init__(self, above, links, levels, cost):
+        self.axes, self.size = above.shape
+        self.above = np.ascontiguousarray(above, np.intp)
+        self.links, self.levels = np.ascontiguousarray(links), np.ascontiguousarray(levels)
+        self.slopes = np.ascontiguousarray((cost[above] - cost) * links)
+
+    def moments(self, const double complex[::1] y):
+        """(⟨ξ²⟩, ⟨p²⟩, ⟨ξp + pξ⟩ / 2) for each axis."""
+        found = [self.means(<double*>&y[0], axis) for axis in range(self.axes)]
+        return [(m["square"], m["momentum"], m["dilation"]) for m in found]
+
+    def velocity(self, const double complex[::1] y, double complex[::1] force, traps):
+        """dy/dt, from the coefficients of Uφ and from γ² along each axis."""
+        result = np.zeros(self.size + self.axes + 1, complex)
+        cdef double complex[::1] view = result
+        cdef double* c = <double*>&y[0]
+        cdef double* f = <double*>&force[0]
+        cdef double* out = <double*>&view[0]
+        cdef Py_ssize_t axis, i, at
+        cdef double l, v, w, s, rate, norm = 0, mu = 0, real
+        cdef double pull[2]
+        cdef Means m
+        for axis in range(self.axes):
+            at = 2 * (self.size + axis)
+            l, v, m = c[at], c[at + 1], self.means(c, axis)
+            w = (m.momentum / (l * l) - self.virial(c, f, axis)) / m.square
+            s = -2 * m.dilation / (l * l * m.square)
+            self.steepest(c, axis, pull)
+            rate = self.steering * sqrt(1 / (l * l * l * l) + self.extra * w * w)
+            w, s = w + rate * pull[0], s + rate * pull[1]
+            self.add_quadratic(c, axis, w + 1 / (l * l), w - 1 / (l * l), s, out)
+            out[at], out[at + 1] = 2 * v - s * l, 2 * w / l - 2 * <double>traps[axis] * l - s * v
+        for i in range(2 * self.size):
+            out[i] += f[i]
+            norm, mu = norm + c[i] * c[i], mu + c[i] * out[i]
+        mu /= norm  # the global phase takes it, so that a stationary φ stands still
+        for i in range(0, 2 * self.size, 2):
+            real = out[i] - mu * c[i]
+            out[i], out[i + 1] = out[i + 1] - mu * c[i + 1], -real
+        out[2 * (self.size + self.axes)] = -mu
+        return result
+
+    cdef Means means(self, double* c, Py_ssize_t axis) noexcept:
+        cdef double level = 0, real = 0, imag = 0, link
+        cdef Py_ssize_t n, i, j
+        for n in range(self.size):
+            i, j, link = 2 * n, 2 * self.above[axis, n], self.links[axis, n]
+            level += self.levels[axis, n] * (c[i] * c[i] + c[i + 1] * c[i + 1])
+            real += link * (c[j] * c[i] + c[j + 1] * c[i + 1])
+            imag += link * (c[j] * c[i + 1] - c[j + 1] * c[i])
+        return Means(level + 2 * real, level - 2 * real, -2 * imag)
+
+    cdef double virial(self, double* c, double* f, Py_ssize_t axis) noexcept:
+        """⟨ξ ∂U/∂ξ⟩ / 2 = Re ⟨Uφ| K₊ - K₋ |φ⟩."""
+        cdef double total = 0
+        cdef Py_ssize_t n, i, j
+        for n in range(self.size):
+            i, j = 2 * n, 2 * self.above[axis, n]
+            total += self.links[axis, n] * (
+                f[j] * c[i] + f[j + 1] * c[i + 1] - f[i] * c[j] - f[i + 1] * c[j + 1]
+            )
+        return total
+
+    cdef void steepest(self, double* c, Py_ssize_t axis, double* pull) noexcept:
+        """The (w, s) that lowers the mean cost fastest, of length 1 at most."""
+        cdef double real = 0, imag = 0, scale = 1e-300, slope
+        cdef Py_ssize_t n, i, j
+        for n in range(self.size):
+            i, j, slope = 2 * n, 2 * self.above[axis, n], self.slopes[axis, n]
+            real += slope * (c[j] * c[i] + c[j + 1] * c[i + 1])
+            imag += slope * (c[j] * c[i + 1] - c[j + 1] * c[i])
+            scale -= slope * (c[i] * c[i] + c[i + 1] * c[i + 1] + c[j] * c[j] + c[j + 1] * c[j + 1])
+        pull[0], pull[1] = -2 * imag / scale, -2 * real / scale
+
+    cdef void add_quadratic(
+        self, double* c, Py_ssize_t axis, double diagonal, double real, double imag, double* out
+    ) noexcept:
+        """out += [diagonal 2K₀ + (real + i imag) K₊ + (real - i imag) K₋] φ."""
+        cdef double level, link
+        cdef Py_ssize_t n, i, j
+        for n in range(self.size):
+            i, j, link = 2 * n, 2 * self.above[axis, n], self.links[axis, n]
+            level = diagonal * self.levels[axis, n]
+            out[i] += level * c[i] + link * (real * c[j] + imag * c[j + 1])
+            out[i + 1] += level * c[i + 1] + link * (real * c[j + 1] - imag * c[j])
+            out[j] += link * (real * c[i] - imag * c[i + 1])
+            out[j + 1] += link * (real * c[i + 1] + imag * c[i])

@@ -1,0 +1,107 @@
+"""The functions of the scaled coordinates ξ = x / length, and the grid on which they multiply.
+
+A cloud fills a ball in phase space, so only the functions with Σ n / size < 1 over the axes are
+kept. The corners beyond would stay empty, and their energies would force shorter steps.
+"""
+
+from collections.abc import Sequence
+from itertools import product
+from math import ceil, prod, sqrt
+
+import numpy as np
+
+from bogolon.fd.anisotropic.axis import Axis
+from bogolon.fd.anisotropic.basis import Basis, Orders, outer, transform
+from bogolon.results.oscillators import Array
+
+NODES = 1.3  # for each function along an axis; with these, aliasing errs less than truncation
+
+
+class Space:
+    """Coefficients are one complex vector. Values are real, as [image, Re or Im, *grid].
+
+    The grid covers x > 0. If ψ has several parities, there are as many mirror images of the grid.
+    """
+
+    def __init__(self, sizes: Sequence[float], sectors: Sequence[Orders]) -> None:
+        self.dimensions = np.array((2, 1) if len(sizes) == 2 else (1, 1, 1))
+        self.shape, self.orders = tuple(map(ceil, sizes)), np.array(sectors)
+        self.grid = Basis(tuple(map(grid_axis, self.dimensions.tolist(), self.shape)))
+        self.mirrors = _mirrors(self.orders)  # [image, axis]: the signs of the coordinates
+        self.signs = np.prod(self.mirrors[:, None] ** self.orders, axis=2)  # [image, sector]
+        self.weights = self.grid.weights / len(sectors)
+
+        quanta = np.indices((len(sectors), *self.shape)).reshape(1 + len(sizes), -1)
+        shares = quanta[1:] / np.array(sizes)[:, None]
+        self.kept = np.flatnonzero(shares.sum(axis=0) < 1)
+        self.sector, self.n = quanta[0, self.kept], quanta[1:, self.kept]
+        self.shares = shares[:, self.kept]  # [axis, function]
+        self.size, block = len(self.kept), prod(self.shape)
+        self._places = ((self.kept + block * self.sector)[:, None] + [0, block]).ravel()
+        self._dense = np.zeros((len(sectors), 2, *self.shape))
+
+        self._values, self._projectors, centre = [], [], []
+        for orders in sectors:
+            triples = zip(self.grid.axes, self.shape, orders, strict=True)
+            found = [
+                Axis(axis.dimension, size, 1.0, order=order).at(np.append(0, axis.nodes))
+                for axis, size, order in triples
+            ]
+            centre.append(outer(f[0] for f in found))
+            self._values.append([f[1:].copy() for f in found])
+            pairs = zip(found, self.grid.axes, strict=True)
+            self._projectors.append([np.ascontiguousarray(f[1:].T * a.weights) for f, a in pairs])
+        self.centre = np.ravel(centre)[self.kept]  # the functions at the origin
+
+    def values(self, c: Array) -> Array:
+        self._dense.reshape(-1)[self._places] = c.view(float)
+        if len(self.orders) == 1:
+            return transform(self._values[0], self._dense)
+        return self.to_images(np.array(list(map(transform, self._values, self._dense))))
+
+    def project(self, values: Array) -> Array:
+        if len(self.orders) == 1:
+            dense = transform(self._projectors[0], values)
+        else:
+            dense = np.array(list(map(transform, self._projectors, self.to_sectors(values))))
+        return dense.take(self._places).view(complex)
+
+    def to_images(self, parts: Array) -> Array:
+        return (self.signs @ parts.reshape(len(parts), -1)).reshape(parts.shape)
+
+    def to_sectors(self, images: Array) -> Array:
+        return (self.signs.T / len(images) @ images.reshape(len(images), -1)).reshape(images.shape)
+
+    def coordinate(self, index: int) -> Array:
+        """ξ along one axis, broadcastable to [image, *grid]."""
+        along = np.ix_(*(axis.nodes for axis in self.grid.axes))[index]
+        return np.multiply.outer(self.mirrors[:, index], along)
+
+    def unpacked(self, c: Array) -> Array:
+        """[sector, one index for each axis]."""
+        dense = np.zeros((len(self.orders), *self.shape), complex)
+        dense.reshape(-1)[self.kept] = c
+        return dense
+
+    def raising(self) -> tuple[Array, Array, Array]:
+        """As [axis, function]: the place of the next function, K₊ to that one, and 2K₀."""
+        places = np.full((len(self.orders), *(size + 1 for size in self.shape)), -1)
+        places[(self.sector, *self.n)] = np.arange(self.size)
+        steps = np.eye(len(self.shape), dtype=int)[..., None]
+        above = np.array([places[(self.sector, *(self.n + step))] for step in steps])
+        lowest = (self.orders + self.dimensions / 2)[self.sector].T
+        links = -np.sqrt((self.n + 1) * (self.n + lowest)) * (above >= 0)
+        return np.where(above >= 0, above, np.arange(self.size)), links, 2 * self.n + lowest
+
+
+def grid_axis(dimension: int, size: int) -> Axis:
+    """One whose nodes are Gauss's for products of two functions of ξ."""
+    return Axis(dimension, ceil(NODES * size / 2) + 1, sqrt(2))
+
+
+def _mirrors(orders: Array) -> Array:
+    """One reflection for each way in which the sectors can change their signs."""
+    distinct: dict[bytes, Array] = {}
+    for flips in np.array(list(product((0, 1), repeat=orders.shape[1]))):
+        distinct.setdefault((orders @ flips % 2).tobytes(), 1.0 - 2 * flips)
+    return np.array(list(distinct.values()))

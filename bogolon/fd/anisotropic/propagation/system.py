@@ -1,0 +1,137 @@
+"""An experiment in one basis, as an ordinary differential equation. frame.pyx explains y."""
+
+from math import prod
+from typing import Any
+
+import numpy as np
+
+from bogolon.fd.anisotropic.long_range import KERNELS
+from bogolon.fd.anisotropic.propagation.dilation import Dilated
+from bogolon.fd.anisotropic.propagation.frame import Frame
+from bogolon.fd.anisotropic.propagation.space import Space
+from bogolon.fd.anisotropic.propagation.start import Fit, coefficients
+from bogolon.problems.experiment import Array, Experiment, Snapshot
+from bogolon.problems.starts import Cloud
+from bogolon.results.chirped import ChirpedField
+
+STEEPNESS = 6  # the frame minimises the mean of this power of Σ n / size
+TOP = 0.8  # of Σ n / size: the functions beyond it show whether the basis suffices
+OVERFLOW = 1e-3  # with this share of the norm in them, a run is not worth finishing
+STEER = [1.0, 1.0]
+
+
+class Propagation:
+    """The `System`. `crowding` is the most that the top of the basis has held, by axis."""
+
+    channels = ()
+    r = None
+
+    def __init__(
+        self, experiment: Experiment[Cloud], space: Space, fit: Fit, accuracy: float, depth: float
+    ) -> None:
+        self.experiment, self.space, self.accuracy, self.depth = experiment, space, accuracy, depth
+        height = space.shares.sum(axis=0)
+        self.frame = Frame(*space.raising(), height**STEEPNESS)
+        self.frame.steering, self.frame.extra = STEER
+        self.top = space.shares * (height > TOP) / np.maximum(height, TOP) / experiment.start.norm
+        self.crowding, self.overflown = np.zeros(len(space.shape)), False
+        self.info: dict[str, Any] = {"functions": list(space.shape)}
+        self.long_range: list[Dilated] = []
+        self.dimensions = space.dimensions.tolist()
+        self._first = self._couplings(0.0)
+        self._latest: tuple[float, Array] = (np.nan, np.zeros(1))
+        c = coefficients(experiment.start, space, fit)
+        self.y0 = np.concatenate([c, fit.lengths * (1 + 1j * fit.chirps), [0]])
+
+    def velocity(self, t: float, y: Array) -> Array:
+        if self.overflown:
+            return y * np.nan  # which stalls the run
+        strengths, traps, shear = self._first if self.experiment.steady else self._couplings(t)
+        c, lengths = y[: self.space.size], y[self.space.size : -1].real
+        values, density = self._sampled(c)
+        self._latest = t, density
+        potential = self._mean_field(density, lengths, strengths)
+        if shear:
+            x, z = self.space.coordinate(0), self.space.coordinate(2)
+            potential += 2 * shear * lengths[0] * lengths[2] * x * z
+        values *= potential[:, None]
+        return self.frame.velocity(y, self.space.project(values), traps)
+
+    def squared_sizes(self, y: Array, changes: Array) -> Array:
+        size = self.space.size
+        c, frame, lengths = changes[:, :size].view(float), changes[:, size:-1], y[size:-1].real
+        moved = ((frame.real / lengths) ** 2 + (frame.imag * lengths) ** 2) @ self.space.shape
+        return np.einsum("ij,ij->i", c, c) / self.experiment.start.norm + moved
+
+    def tended(self, t: float, y: Array) -> Array:
+        return y
+
+    def peak_density(self, t: float, y: Array) -> float:
+        """It is asked after every step, so it also watches the top of the basis."""
+        c, lengths = y[: self.space.size], y[self.space.size : -1].real
+        crowding = self.top @ abs(c) ** 2
+        self.crowding = np.maximum(self.crowding, crowding)
+        self.overflown = crowding.sum() > OVERFLOW
+        density = self._latest[1] if self._latest[0] == t else self._sampled(c)[1]
+        return max(density.max(), abs(self.space.centre @ c) ** 2) / self._volume(lengths)
+
+    def observe(self, t: float, y: Array) -> Snapshot:
+        space, (strengths, traps, shear) = self.space, self._couplings(t)
+        c, lengths, v = y[: space.size], y[space.size : -1].real, y[space.size : -1].imag
+        square, momentum, dilation = np.transpose(self.frame.moments(y))
+        density = self._sampled(c)[1]
+        share = density * space.weights
+        first, second = np.zeros(3), np.zeros((3, 3))
+        second[range(3), range(3)] = (lengths**2 * square / space.dimensions)[[0, -2, -1]]
+        for orders in space.orders[1:]:  # these are the parities of the density too
+            if len(odd := np.flatnonzero(orders)) < 3:
+                mean = np.sum(share * prod(lengths[i] * space.coordinate(i) for i in odd))
+                i, j = odd[[0, -1]] - len(orders)
+                if i == j:
+                    first[i] = mean
+                else:
+                    second[i, j] = second[j, i] = mean
+        kinetic = momentum / lengths**2 + 2 * v / lengths * dilation + v**2 * square
+        trap = (lengths**2 * square) @ traps + 2 * shear * second[0, 2]
+        interaction = np.vdot(share, self._mean_field(density, lengths, strengths)) / 2
+        psi = None
+        if self.experiment.keeps(t):
+            dense = space.unpacked(c * np.exp(1j * y[-1].real))
+            scales = tuple(lengths.tolist()), tuple((v / lengths).tolist())
+            psi = ChirpedField(dense, space.orders, *scales)
+        return Snapshot(
+            np.vdot(c, c).real,
+            kinetic.sum() + trap + interaction,
+            second.trace(),
+            first=first,
+            second=second,
+            central_density=abs(space.centre @ c) ** 2 / self._volume(lengths),
+            psi=psi,
+        )
+
+    def _couplings(self, t: float) -> tuple[dict[str, float], list[float], float]:
+        """Those of the terms, the diagonal of the trap's matrix, and its element xz."""
+        matrix = self.experiment.trap_matrix(t)
+        diagonal = matrix.diagonal()[-len(self.dimensions) :].tolist()
+        return self.experiment.strengths(t), diagonal, float(matrix[0, 2])
+
+    def _sampled(self, c: Array) -> tuple[Array, Array]:
+        """φ and |φ|² on the grid."""
+        values = self.space.values(c)
+        squares = values * values
+        return values, squares[:, 0] + squares[:, 1]
+
+    def _volume(self, lengths: Array) -> float:
+        return prod(map(pow, lengths, self.dimensions))
+
+    def _mean_field(self, density: Array, lengths: Array, strengths: dict[str, float]) -> Array:
+        space, volume = self.space, self._volume(lengths)
+        potential = strengths["contact"] / volume * density
+        if not any(strengths[name] for name in KERNELS):
+            return potential
+        if not (self.long_range and self.long_range[0].serves(lengths)):
+            sectors = map(tuple, space.orders.tolist())
+            self.long_range = [Dilated(space.grid, s, lengths.copy(), self.depth) for s in sectors]
+        parts = zip(self.long_range, space.to_sectors(density / volume), strict=True)
+        found = [operator.potential(part, lengths, strengths) for operator, part in parts]
+        return potential + space.to_images(np.array(found))
