@@ -5,22 +5,33 @@ from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from typing import Any
 
 from bogolon.cli import options, output
-from bogolon.cli.parsing import complex_number, real, whole
+from bogolon.cli.parsing import complex_number, plain, real, whole
 from bogolon.drivers.evolution.driver import TIME_LIMIT, EvolutionError, evolve
-from bogolon.drivers.evolution.frequencies import frequencies, require_samples
+from bogolon.drivers.evolution.frequencies import SIGNALS, frequencies
+from bogolon.drivers.evolution.request import TOLERANCES
 from bogolon.errors import InputError
+from bogolon.generated.terms import PARAMETERS
+from bogolon.model import Model
+from bogolon.problems.settings import CHOICES
+from bogolon.units.scales import IN_UNITS, units_of
 
 CALCULATION = {
-    "--samples": (whole, "K", "evenly spaced times, with 0 and T (default: 101)"),
+    "--samples": (whole, "K", "evenly spaced times to print, with 0 and T (default: 101)"),
     "--gaussians": (whole, "N", "exactly N Gaussians (default: converge to --tol)"),
     "--l-max": (whole, "L", "highest angular momentum (default: converge to --tol)"),
     "--tol": (real, "T", "bound on |error| / max(1, |value|) (default: 1e-4; 1e-5 with fd)"),
     "--time-limit": (real, "SECONDS", f"stop computing after this long (default: {TIME_LIMIT:g})"),
 }
-SCALED = {
-    "until": ("--until", "time"),
-    "a": ("--quench-to", "scattering_length"),
-    "trap": ("--quench-trap-to", "trap_frequency"),
+CHOSEN = {
+    "--method": (list(TOLERANCES), "Gaussians, or a grid or basis (default: auto, which chooses)"),
+    "--ansatz": (CHOICES["ansatz"], "the Gaussians' form (default: the simplest that serves)"),
+    "--edge": (("absorbing", "closed"), "of the radial grid (default: absorbing if it radiates)"),
+    "--frequencies": (SIGNALS, "give the frequencies in this signal"),
+}
+QUENCHES = {
+    name: "--quench-to" if name == "a" else f"--quench-{name.replace('_', '-')}-to"
+    for name, parameter in PARAMETERS.items()
+    if parameter.takes != "switch"
 }
 
 
@@ -28,38 +39,54 @@ def configure(parser: ArgumentParser) -> None:
     options.add_model(parser)
     group = parser.add_argument_group("what happens to the stationary state")
     options.add_quantity(group, "--until", "T", required=True, help="the time to evolve for")
-    options.add_quantity(group, "--quench-to", "A", help="the scattering length from t = 0 on")
-    options.add_quantity(group, "--quench-trap-to", "G", help="the trap from t = 0 on; 0 releases")
+    for name, flag in QUENCHES.items():
+        more = ", as one, two or three values; 0 releases" * (name == "trap")
+        meaning = f"the {PARAMETERS[name].meaning or name} from t = 0 on{more}"
+        options.add_quantity(group, flag, dest=f"quench_{name}", help=meaning)
+    options.add_quantity(group, "--ramp", "T", help="reach those values linearly, in this time")
+    options.add_quantity(group, "--tilt", "ANGLE", help="turn the trap about y: 0.05, or 3 deg")
     kicks = group.add_mutually_exclusive_group()
+    options.add_quantity(kicks, "--displace", "X Y Z", help="move the condensate")
     kicks.add_argument(
         "--imprint", nargs=3, metavar=("L", "M", "EPS"), help="multiply ψ by 1 + EPS r^L Y_LM"
     )
     kicks.add_argument(
-        "--mode", nargs=4, metavar=("L", "M", "N", "EPS"), help="add EPS times a Bogoliubov mode"
+        "--mode",
+        nargs="+",
+        metavar=("L M N EPS", "or LABEL N EPS"),
+        help="add EPS times a Bogoliubov mode; a label is 2+, or eoe for the parities +-+",
     )
-    options.add_settings(parser, "branch", "method")
+    options.add_settings(parser, "branch")
+    group.add_argument("--nodes", type=whole, metavar="K", help="of the state (default: 0)")
     group = parser.add_argument_group("time stepping and analysis")
     for flag, (kind, metavar, meaning) in CALCULATION.items():
         group.add_argument(flag, type=kind, metavar=metavar, help=meaning)
-    group.add_argument(
-        "--frequencies", type=str.lower, choices=("r2", "multipole"), help="analyse this signal"
-    )
+    for flag, (choices, meaning) in CHOSEN.items():
+        group.add_argument(flag, type=str.lower, choices=choices, help=meaning)
     output.add_files(parser)
 
 
 def run(args: Namespace) -> output.Report:
-    model, given = options.model_from(args), options.settings_from(args)
-    for name, (flag, quantity) in SCALED.items():
-        if (text := getattr(args, flag[2:].replace("-", "_"))) is not None:
-            given[name] = options.scaled(model, quantity, flag, text)
-    given |= {name: _kick(args, name) for name in ("imprint", "mode")}
-    given |= {
-        name: x for name in ("samples", "time_limit") if (x := getattr(args, name)) is not None
+    model = options.model_from(args)
+    given = {
+        "until": options.scaled(model, "time", "--until", args.until),
+        "ramp": args.ramp and options.scaled(model, "time", "--ramp", args.ramp),
+        "parameters": {
+            name: _quench(model, name, text)
+            for name in QUENCHES
+            if (text := getattr(args, f"quench_{name}")) is not None
+        },
+        "tilt": args.tilt and _number_or_text(args.tilt),
+        "displacement": args.displace and _displacement(model, args.displace),
+        "imprint": _kick("--imprint", args.imprint),
+        "mode": _kick("--mode", args.mode),
+        "absorb": args.edge and args.edge == "absorbing",
+        "samples": args.samples,
+        "time_limit": args.time_limit,
     }
-    if args.frequencies and args.samples is not None:
-        require_samples(args.samples)
+    given = {name: x for name, x in given.items() if x is not None}
     try:
-        result = evolve(model, **given)
+        result = evolve(model, **given, **options.settings_from(args))
     except EvolutionError as error:  # the run is still worth seeing
         logging.getLogger("bogolon").error("%s", error)
         return output.Report(error.trajectory, status=error.exit_status)
@@ -71,10 +98,29 @@ def run(args: Namespace) -> output.Report:
     return output.Report(result, extras=extras)
 
 
-def _kick(args: Namespace, name: str) -> tuple[Any, ...] | None:
-    if (words := getattr(args, name)) is None:
+def _quench(model: Model, name: str, text: str) -> Any:
+    if name in IN_UNITS:
+        return options.scaled(model, IN_UNITS[name], QUENCHES[name], text)
+    return _number_or_text(text)
+
+
+def _displacement(model: Model, text: str) -> Any:
+    return text if units_of(model) else [_number_or_text(word) for word in text.split()]
+
+
+def _number_or_text(text: str) -> Any:
+    """`evolve` reads or refuses what is no plain number."""
+    try:
+        return real(text)
+    except ArgumentTypeError:
+        return text
+
+
+def _kick(flag: str, words: list[str] | None) -> tuple[Any, ...] | None:
+    if words is None:
         return None
     try:
-        return *map(whole, words[:-1]), complex_number(words[-1])
+        first = plain(words[0]) if flag == "--mode" and len(words) == 3 else whole(words[0])
+        return (first, *map(whole, words[1:-1]), complex_number(words[-1]))[: len(words)]
     except ArgumentTypeError as error:
-        raise InputError(f"argument --{name}: {error}") from None
+        raise InputError(f"argument {flag}: {error}") from None

@@ -1,4 +1,4 @@
-"""A condensate in time, the same for both methods."""
+"""A condensate in time, the same for every method."""
 
 from dataclasses import dataclass, field
 from typing import Any
@@ -8,8 +8,14 @@ from numpy.typing import ArrayLike, NDArray
 
 from bogolon.errors import InputError
 from bogolon.model import Model
-from bogolon.results.functions import Profile
+from bogolon.results.functions import Field, cartesian
 from bogolon.results.printable import Printable
+from bogolon.results.waves import PartialWaves, summed
+from bogolon.results.waves import harmonic as harmonic
+from bogolon.units.arguments import scaled
+from bogolon.validation import integer
+
+Reals = NDArray[np.float64]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -18,17 +24,53 @@ class EvolveSettings:
 
     until: float
     samples: int
-    method: str
+    method: str  # a result names the one that was used
     gaussians: int | None
     l_max: int | None
     tol: float
     start: str  # in words
     ansatz: str = "harmonic"
+    absorb: bool = False  # whether matter may leave through the edge of the grid
+    tilt: float = 0.0  # of the trap about y, in radians
 
 
-@dataclass(frozen=True, eq=False)
-class Trajectory(Printable):
-    """Observables at evenly spaced times, and ψ = Σ R(r) Y_lm over the channels (l, m).
+@dataclass(frozen=True, eq=False, kw_only=True, repr=False)
+class Signals:
+    """Observables at evenly spaced times. A file of format 1 lacks those from `rms` on.
+
+    With an absorbing edge, means are over the matter within the radius info["window"].
+    """
+
+    t: Reals
+    r2: Reals  # ⟨r²⟩
+    multipole: Reals  # Re⟨r^L Y_LM⟩
+    norm: Reals
+    energy: Reals
+    rms: Reals | None = None  # [t, axis]: √⟨x²⟩, √⟨y²⟩, √⟨z²⟩ per particle, like the next two
+    centre: Reals | None = None  # [t, axis]: ⟨x⟩, ⟨y⟩, ⟨z⟩
+    xz: Reals | None = None  # ⟨xz⟩, which the scissors mode moves
+    central_density: Reals | None = None  # |ψ|² at the origin, or at a displaced cloud's centre
+    lost: Reals | None = None  # the part of the norm that is outside the window
+
+    @property
+    def sizes(self) -> Reals:
+        """[t, axis]: the rms sizes about the centre of mass."""
+        if self.rms is None or self.centre is None:
+            raise InputError("this trajectory comes from a file without sizes: compute it again")
+        return np.sqrt(self.rms**2 - self.centre**2)
+
+    @property
+    def aspect_ratio(self) -> Reals:
+        """The size along x over that along z."""
+        return self.sizes[:, 0] / self.sizes[:, 2]
+
+    def __repr__(self) -> str:
+        return f"<Signals at {len(self.t)} times up to {self.t[-1]:.6g}>"
+
+
+@dataclass(frozen=True, eq=False, kw_only=True, repr=False)
+class Trajectory(Signals, Printable):
+    """The observables and ψ at the samples that were asked for.
 
     The samples end early unless `status` is "completed": it is "collapsed" if the condensate
     collapsed, and "stalled" if the calculation broke down or ran out of time.
@@ -38,23 +80,24 @@ class Trajectory(Printable):
     settings: EvolveSettings
     status: str
     collapse_time: float | None
-    t: NDArray[np.float64]
-    r2: NDArray[np.float64]  # ⟨r²⟩
-    multipole: NDArray[np.float64]  # Re⟨r^L Y_LM⟩
-    norm: NDArray[np.float64]
-    energy: NDArray[np.float64]
-    error: NDArray[np.float64]  # of those four, as |error| / max(1, |value|); NaN if unknown
-    a: NDArray[np.float64]
-    trap: NDArray[np.float64]
-    multipole_lm: tuple[int, int]  # its L and M
-    channels: tuple[tuple[int, int], ...]  # ascending, from (0, 0)
+    collapse_sizes: tuple[float, ...] | None = None  # `sizes` at info["followed_until"]
+    error: Reals  # the largest so far, as |error| / max(1, |value|); NaN if unknown
+    a: Reals
+    trap: Reals  # [t], or [t, axis] without spherical symmetry
+    parameters: dict[str, Reals] = field(default_factory=dict)  # others in use, such as a_dd
+    multipole_lm: tuple[int, int]  # the L and M of `multipole`
+    channels: tuple[tuple[int, int], ...]  # of ψ = Σ R(r) Y_lm, from (0, 0); () for no such sum
     info: dict[str, Any]  # how it was computed: numbers, strings and lists of them
-    moments: NDArray[np.complex128] = field(repr=False)  # [t, channel]: ⟨r^l Y_lm⟩
+    fine: Signals | None = field(default=None, repr=False)  # if the samples are too far apart
+    moments: NDArray[np.complex128] | None = field(default=None, repr=False)  # ⟨r^l Y_lm⟩
     # Variational: R = r^l Σ_k amplitudes[t, channel, k] exp(-widths[t, k] r²).
     # Finite differences: R(r[j]) = amplitudes[t, channel, j].
-    amplitudes: NDArray[np.complex128] = field(repr=False)
+    amplitudes: NDArray[np.complex128] | None = field(default=None, repr=False)
     widths: NDArray[np.complex128] | None = field(default=None, repr=False)
-    r: NDArray[np.float64] | None = field(default=None, repr=False)
+    r: Reals | None = field(default=None, repr=False)
+    fields: tuple[Field, ...] | None = field(default=None, repr=False)  # ψ, where those fall short
+    # [t, 7]: R, P and S, if the above describe φ in ψ = φ(r - R) exp(iP·(r - R) + iS).
+    path: Reals | None = field(default=None, repr=False)
 
     @property
     def converged(self) -> bool:
@@ -62,9 +105,18 @@ class Trajectory(Printable):
         return self.status != "stalled" and bool((self.error <= self.settings.tol).all())
 
     @property
+    def signals(self) -> Signals:
+        """The observables at times close enough to show the motion, for plots and analysis."""
+        return self.fine or self
+
+    @property
     def z(self) -> NDArray[np.complex128]:
-        """[t, parameter], as `Flow` takes it for these channels."""
-        if self.widths is None:
+        """[t, parameter], as `Flow` takes it for this ansatz and these channels."""
+        if self.path is not None:
+            raise InputError("only general Gaussians hold a displacement in z: ansatz='general'")
+        if self.fields and hasattr(self.fields[0], "z"):
+            return np.array([psi.z for psi in self.fields])  # type: ignore[attr-defined]
+        if self.widths is None or self.amplitudes is None:
             raise InputError("z belongs to the Gaussian ansatz: use method='variational', or psi")
         scale = self.amplitudes[:, 0] / np.sqrt(4 * np.pi)
         scale = np.where(scale == 0, 1e-100, scale)  # γ is finite even for an empty Gaussian
@@ -74,31 +126,28 @@ class Trajectory(Printable):
 
     def psi(self, points: ArrayLike, sample: int = -1) -> NDArray[np.complex128]:
         """ψ at time t[sample], at Cartesian points of shape (…, 3)."""
-        xyz = np.asarray(points, dtype=float)
-        if xyz.shape[-1:] != (3,) or not np.isfinite(xyz).all():
-            raise InputError(f"points must be finite and have shape (…, 3), not {xyz.shape}")
-        if not -len(self.t) <= sample < len(self.t):
-            raise InputError(f"sample is an index into the {len(self.t)} times, not {sample!r}")
-        x, y, z = np.moveaxis(xyz, -1, 0)
-        r, theta, phi = (
-            np.linalg.norm(xyz, axis=-1),
-            np.arctan2(np.hypot(x, y), z),
-            np.arctan2(y, x),
-        )
-        total = np.zeros(r.shape, complex)
-        for (l, m), amplitudes in zip(self.channels, self.amplitudes[sample], strict=True):
-            if self.r is not None:
-                radial = Profile(self.r, amplitudes)(r)
-            elif self.widths is not None:
-                radial = r**l * (np.exp(-(r[..., None] ** 2) * self.widths[sample]) @ amplitudes)
-            total += radial * harmonic(l, m, theta, phi)
-        return total
+        xyz = cartesian(scaled(self.model, "length", points, name="points"))
+        name = f"sample, an index into the {len(self.t)} times,"
+        sample = integer(name, sample, -len(self.t), len(self.t) - 1)
+        if self.path is None:
+            return self._psi(xyz, sample)
+        R, P, (S,) = np.split(self.path[sample], [3, 6])
+        return self._psi(xyz - R, sample) * np.exp(1j * ((xyz - R) @ P + S))
 
+    def _psi(self, xyz: Reals, sample: int) -> NDArray[np.complex128]:
+        if self.fields:
+            return self.fields[sample](xyz)
+        assert self.amplitudes is not None
+        if self.r is not None:
+            return PartialWaves(self.channels, self.r, self.amplitudes[sample])(xyz)
+        assert self.widths is not None
+        r = np.linalg.norm(xyz, axis=-1)
+        gaussians = np.exp(-(r[..., None] ** 2) * self.widths[sample])
+        rows = zip(self.channels, self.amplitudes[sample], strict=True)
+        radial = np.array([r**l * (gaussians @ amplitudes) for (l, _), amplitudes in rows])
+        return summed(self.channels, radial, *np.moveaxis(xyz, -1, 0))
 
-def harmonic(l: int, m: int, theta: ArrayLike, phi: ArrayLike) -> NDArray[np.complex128]:
-    """Y_lm with the Condon-Shortley phase."""
-    from scipy.special import lpmv, poch
-
-    k = abs(m)
-    weight = np.sqrt((2 * l + 1) / (4 * np.pi) / poch(l - k + 1, 2 * k)) * (-1) ** (k * (m < 0))
-    return weight * lpmv(k, l, np.cos(theta)) * np.exp(1j * m * np.asarray(phi))
+    def __repr__(self) -> str:
+        N, end = self.settings.gaussians, self.collapse_time or self.t[-1]
+        method = f"the ansatz of {N} Gaussian{'s' * (N > 1)}" if N else self.settings.method
+        return f"<Trajectory from {self.model!r} by {method}: {self.status} at t = {end:.6g}>"

@@ -133,13 +133,13 @@ def test_running_out_of_time_is_no_collapse():
         ({"imprint": (2, 0, np.nan)}, "EPS"),
         ({"imprint": (2, 0)}, r"\(L, M, EPS\)"),
         ({"imprint": (3, 0, 0.1), "l_max": 2}, "--l-max"),
-        ({"imprint": (20, 0, 1e-9)}, "--l-max"),
+        ({"imprint": (30, 0, 1e-9)}, "--l-max"),
         ({"imprint": (2, 1, 0.1), "l_max": 40}, "channels"),
         ({"imprint": (2, 1, 0.1), "method": "fd"}, "M = 0"),
         ({"imprint": (1, 0, 0.1), "mode": (1, 0, 0, 0.1)}, "only one"),
         ({"mode": (2, 0, 5, 0.1), "gaussians": 1}, "modes"),
         ({"method": "fd", "gaussians": 3}, "--gaussians"),
-        ({"z": [1, 1]}, "gaussians"),
+        ({"z": [1, 1, 1]}, "length 2"),
         ({"z": [1, 1, 1], "gaussians": 1}, "length 2"),
         ({"z": [1, -1], "gaussians": 1}, "Re A"),
         ({"z": [-900, 1], "gaussians": 1}, "norm"),
@@ -155,12 +155,12 @@ def test_bad_input(options, words):
 def test_frequencies_of_a_known_signal(run, samples):
     t = np.linspace(0, 6, samples)
     signal = 2 + 0.5 * np.cos(3.1 * t - 0.4) + 0.1 * np.exp(-0.2 * t) * np.cos(3.9 * t + 1)
-    found = frequencies(replace(run, t=t), signal + 1e-3 * np.exp(0.7 * t))
+    found = frequencies(replace(run, t=t, fine=None), signal + 1e-3 * np.exp(0.7 * t))
     rows = [[x.omega, x.growth, x.amplitude, x.phase] for x in found.lines]
     want = [[3.1, 0, 0.5, 0.4], [3.9, -0.2, 0.1, -1], [0, 0.7, 1e-3, 0]]
     assert np.array(rows) == pytest.approx(np.array(want), abs=1e-6)
     assert found.offset == pytest.approx(2) and found.residual < 1e-8
-    assert frequencies(replace(run, t=t), np.ones(samples)).lines == ()
+    assert frequencies(replace(run, t=t, fine=None), np.ones(samples)).lines == ()
 
 
 def command(capsys, line):

@@ -1,207 +1,223 @@
-"""`evolve`: a condensate in time, by either method."""
+"""`evolve`: a condensate in time, by any method."""
 
 import logging
 import time
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
-from importlib import import_module
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
-from bogolon.drivers.evolution import request, starts
-from bogolon.drivers.evolution.refinement import Refined, multipole, refine
-from bogolon.errors import ConvergenceError, InputError
-from bogolon.model import LARGEST_PARAMETER, Model, require_model
-from bogolon.problems.experiment import Experiment, Start
+from bogolon import progress
+from bogolon.drivers.evolution import centre, outcome, request, sampling, solvers
+from bogolon.drivers.evolution.outcome import EvolutionError as EvolutionError
+from bogolon.drivers.evolution.preparation import prepare
+from bogolon.drivers.evolution.refinement import refine
+from bogolon.drivers.evolution.schedules import Schedule, TrapSchedule, schedules
+from bogolon.errors import InputError
+from bogolon.model import Model, require_model
+from bogolon.problems.experiment import Array, Experiment, Hamiltonian
 from bogolon.problems.sectors import Channel
+from bogolon.problems.starts import Cloud
+from bogolon.results.functions import Field
 from bogolon.results.trajectory import EvolveSettings, Trajectory
-from bogolon.runtime.spec import HIGHEST_L, flow_spec
-from bogolon.validation import number
+from bogolon.units.arguments import scaled
+from bogolon.validation import known_keywords, number
 
-METHODS = {
-    "variational": "bogolon.variational.dynamics.ladder",
-    "fd": "bogolon.fd.radial.propagation",
-}
-FEWEST_INTERVALS = 32  # at which runs are compared, however few samples are asked for
 TIME_LIMIT = 300.0
+GAUSSIANS_SHARE = 0.05  # of the time limit, when they are tried before the grid
+
+log = logging.getLogger("bogolon")
 
 
-class EvolutionError(ConvergenceError):
-    """The tolerance was not reached. `trajectory` is the best run, with its error estimates."""
-
-    trajectory: Trajectory
-
-
+@known_keywords
 def evolve(
     model: Model,
-    until: float,
+    until: float | str,
     *,
     samples: int = 101,
-    a: request.Schedule | None = None,
-    trap: request.Schedule | None = None,
+    a: Schedule | None = None,
+    a_dd: Schedule | None = None,
+    trap: TrapSchedule | None = None,
+    parameters: Mapping[str, Schedule] | None = None,
+    ramp: float | str | None = None,
+    tilt: float | str = 0.0,
+    branch: str = "ground",
+    nodes: int = 0,
+    displacement: Sequence[float | str] | str | None = None,
     imprint: tuple[int, int, complex] | None = None,
-    mode: tuple[int, int, int, complex] | None = None,
+    mode: tuple[int, int, int, complex] | tuple[str, int, complex] | None = None,
+    psi: Callable[[NDArray[np.float64]], ArrayLike] | None = None,
     z: ArrayLike | None = None,
     channels: Iterable[Channel] | None = None,
-    branch: str = "ground",
-    method: str = "variational",
+    method: str = "auto",
     gaussians: int | None = None,
+    ansatz: Literal["harmonic", "ellipsoidal", "general"] | None = None,
     l_max: int | None = None,
+    absorb: bool | None = None,
     tol: float | None = None,
     time_limit: float = TIME_LIMIT,
 ) -> Trajectory:
-    """Follow the model's stationary state, or `z`, from t = 0 to `until` or to its collapse.
+    """Follow a condensate from t = 0 to `until`, or to its collapse.
 
-    `a` and `trap` replace the model's from t = 0 on: numbers, or functions of time.
-    `imprint` = (L, M, eps) multiplies ψ by 1 + eps r^L Y_LM, and `mode` = (l, m, n, eps) adds a
-    Bogoliubov mode; both normalise. `z` is laid out as for Flow(model, gaussians, l_max, channels).
+    If the model has units, times, lengths and frequencies may be Pint quantities or strings such
+    as "5 ms". Plain numbers are dimensionless, as are the arguments of the functions given here.
 
-    `tol` bounds the error of the observables, apart from that of a given `gaussians` or `l_max`.
-    If it is not met within `time_limit` seconds, an EvolutionError holds the best trajectory.
+    Args:
+        model: The condensate before t = 0.
+        until: The time to evolve for.
+        samples: The number of evenly spaced times in the result, with 0 and `until`.
+        a: The scattering length from t = 0 on: a value, or a function of time.
+        a_dd: The dipolar length, in the same way.
+        trap: The trap, in the same way, or one such for each of two or three axes. 0 releases.
+        parameters: The same for any other parameter of the model, by its name.
+        ramp: The time over which values are approached linearly. Without it they jump.
+        tilt: The angle by which the trap turns about y at t = 0, in radians or as "2 deg".
+        branch: Of the stationary state to start from: "ground" or "excited".
+        nodes: Its radial nodes.
+        displacement: Moves that state by (x, y, z).
+        imprint: (L, M, eps) multiplies it by 1 + eps r^L Y_LM, and normalises.
+        mode: (l, m, n, eps) adds a Bogoliubov mode to it, and normalises. Without spherical
+            symmetry, (label, n, eps) with a label of `Spectrum.band`.
+        psi: In place of that state, any function of an array of radii, or the `psi` of a state
+            without spherical symmetry. It is normalised.
+        z: In place of that state, parameters of `Flow`, not normalised. With `gaussians` the
+            result is that ansatz's answer; without, it converges like any other.
+        channels: The (l, m) that z holds, as for `Flow`.
+        method: "variational", "fd", or "auto" for the one that should converge sooner.
+        gaussians: Exactly this many Gaussians, in place of converging.
+        ansatz: The family of Gaussians; by default the simplest that holds the motion.
+        l_max: The highest angular momentum, in place of converging; with z, that of its layout.
+        absorb: Whether radiation may leave through the edge of the radial grid. By default it
+            may in long runs that only the 1/r attraction binds.
+        tol: Bounds |error| / max(1, |value|) of the observables, apart from the error of a given
+            `gaussians` or `l_max`. The default is 1e-4, and 1e-5 with method="fd".
+        time_limit: Seconds of computing.
+
+    Raises:
+        EvolutionError: If `tol` is not met. It holds the best trajectory.
     """
     require_model(model)
-    settings = request.settings(until, samples, method, gaussians, l_max, tol)
     deadline = time.monotonic() + number("time_limit", time_limit, 1e-3, 1e9)
-    a_at = request.schedule("a", model.a if a is None else a, -LARGEST_PARAMETER)
-    trap_at = request.schedule("trap", model.trap if trap is None else trap, 0)
-    if sum(given is not None for given in (imprint, mode, z)) > 1:
-        raise InputError("give only one of imprint, mode and z")
-    if z is None and channels is not None:
-        raise InputError("channels describes the layout of z: give z too, or leave it out")
-    if z is None:
-        start, lm, settings = _kicked_state(model, settings, branch, imprint, mode)
-    else:
-        start, lm, settings = _given_state(settings, z, channels)
+    end = scaled(model, "time", until, name="until")
+    settings = request.settings(end, samples, method, gaussians, l_max, tol, ansatz)
+    if ramp is not None:
+        ramp = number("ramp", scaled(model, "time", ramp, name="ramp"), 1e-30, 1e30)
+    if absorb not in (None, True, False):
+        raise InputError(f"absorb must be True, False or None, not {absorb!r}")
+    hamiltonian = Hamiltonian(
+        schedules(model, {"a": a, "a_dd": a_dd, "trap": trap}, parameters, ramp),
+        np.array([0, settings.until]),
+        request.angle(tilt),
+    )
+    kicks = {"displacement": displacement, "imprint": imprint, "mode": mode}
+    origin = request.origin(
+        model, settings, branch, nodes, **kicks, psi=psi, z=z, channels=channels
+    )
+    moved = any(origin.displacement)
+    separate = moved and settings.ansatz != "general" and centre.separates(hamiltonian)
+    general = bool(hamiltonian.tilt) or (moved and not separate)
+    spherical = _spherical(model, hamiltonian, settings, origin) and not general
+    if not spherical and ansatz is None:
+        settings = replace(settings, ansatz="general" if general else "ellipsoidal")
+    elif not spherical and settings.ansatz == "harmonic":
+        raise InputError("in time, the harmonic ansatz needs spherical symmetry: leave it out")
 
-    stride = -(-FEWEST_INTERVALS // (settings.samples - 1))
-    times = np.linspace(0, settings.until, stride * (settings.samples - 1) + 1)
-    times[::stride] = np.linspace(0, settings.until, settings.samples)
-    schedules = vars(model) | {"a": a_at if callable(a) else a_at(0)}
-    schedules["trap"] = trap_at if callable(trap) else trap_at(0)
-    experiment = Experiment(schedules, times, start=start, stride=stride)
-    ladder = import_module(METHODS[settings.method]).ladder(experiment, settings)
-    found = refine(ladder, experiment, lm, settings.tol, deadline)
-    trajectory = _trajectory(model, settings, experiment, found, lm, stride)
-    _judge(trajectory, found, late=time.monotonic() > deadline)
-    return trajectory
-
-
-def _kicked_state(
-    model: Model, settings: EvolveSettings, branch: str, imprint: Any, mode: Any
-) -> tuple[Start, Channel, EvolveSettings]:
-    """The start, the multipole to watch, and the settings with the start in words."""
-    if settings.method == "fd" and settings.gaussians:
-        raise InputError("--gaussians needs --method variational")
-    imprint = None if imprint is None else request.kick("imprint", imprint, settings)
-    mode = None if mode is None else request.kick("mode", mode, settings)
-    l, m, n, eps = mode or (0, 0, 0, 0)
-    tol = float(np.clip(1e-3 * settings.tol, 1e-10, 1e-7))
-    options = {"method": settings.method, "branch": branch, "l_max": l, "modes": n + 1, "tol": tol}
-    try:
-        start, spectrum = starts.stationary(model, settings.gaussians, **options)
-    except ConvergenceError as error:
-        raise ConvergenceError(
-            f"the stationary state to start from needs tol / 1000, and {error}"
-        ) from None
-    words, lm = f"{spectrum.settings.branch} state", (2, 0)
-    if imprint:
-        start, lm = starts.imprinted(start, *imprint), imprint[:2]
-        words += " times (1 + ({2:g}) r^{0} Y_{0},{1})".format(*imprint)
-    if mode:
-        start, lm = starts.excited(start, spectrum, l, m, n, eps), (l, m)
-        words += f" plus ({eps:g}) times the mode l = {l}, m = {m}, n = {n}"
-    return start, lm, replace(settings, start=words)
+    with progress.shown("evolve"):
+        start, settings, lm, omega = prepare(model, settings, origin, spherical)
+        if isinstance(start, Cloud) and not separate:
+            start = replace(start, displacement=origin.displacement)
+        omega = max(sampling.breathing(start, hamiltonian), omega)
+        times, stride = sampling.fine_times(hamiltonian, settings.samples, omega)
+        experiment: Experiment[Any] = Experiment(
+            hamiltonian.schedules, times, hamiltonian.tilt, start=start, stride=stride
+        )  # type: ignore[type-var]
+        periods = omega * settings.until / (2 * np.pi)
+        settings = _settled(settings, experiment, ansatz is not None, absorb, periods)
+        path = centre.classical_path(experiment, origin.displacement) if separate else None
+        methods = solvers.methods(experiment, settings, periods)
+        return _first_to_converge(model, settings, experiment, methods, lm, path, deadline, omega)
 
 
-def _given_state(
-    settings: EvolveSettings, z: ArrayLike, channels: Iterable[Channel] | None
-) -> tuple[Start, Channel, EvolveSettings]:
-    if settings.gaussians is None:
-        raise InputError("z needs the ansatz that it is for: give gaussians, and l_max if it has d")
-    highest = settings.l_max if settings.l_max is not None else HIGHEST_L * (channels is not None)
-    spec = flow_spec(highest, channels)
-    start = starts.from_parameters(z, settings.gaussians, spec.channels)
-    R = start.samples[2]
-    kept = [0, *(c for c in range(1, len(R)) if R[c].any())]
-    occupied = tuple(start.channels[c] for c in kept)
-    lm, settings = (*occupied, (2, 0))[1], replace(settings, start="given z", l_max=spec.l_max)
-    if settings.method == "variational":
-        return start, lm, settings
-    if any(m for _, m in occupied):
-        raise InputError("method='fd' holds only m = 0, and this z has a d with m ≠ 0")
-    axial = Start(occupied, lambda r: start.radial(r)[kept], start.core, start.extent)
-    return axial, lm, replace(settings, gaussians=None, l_max=None)
+def _spherical(
+    model: Model, hamiltonian: Hamiltonian, settings: EvolveSettings, origin: request.Origin
+) -> bool:
+    """Whether ψ is a sum of spherical harmonics in a spherical Hamiltonian."""
+    return (
+        (model.symmetry == "spherical" or origin.psi is not None)
+        and not isinstance(origin.psi, Field)
+        and settings.ansatz == "harmonic"
+        and np.size(hamiltonian.value("trap", 0.0)) == 1
+        and all(term.symmetry == "spherical" for term in hamiltonian.terms)
+    )
 
 
-def _trajectory(
+def _settled(
+    settings: EvolveSettings,
+    experiment: Experiment[Any],
+    named: bool,
+    absorb: bool | None,
+    periods: float,
+) -> EvolveSettings:
+    """With the edge and the ansatz, which depend on the start. `named` says that it was given."""
+    start = experiment.start
+    grid = settings.method != "variational" and not isinstance(start, Cloud)
+    if absorb and not grid:
+        raise InputError("an absorbing edge needs the radial grid: --method fd, on a sphere")
+    if absorb is None:
+        absorb = grid and not any(m for _, m in start.channels)
+        absorb = absorb and solvers.radiates(experiment, periods)
+    if isinstance(start, Cloud) and not all(experiment.even) and settings.ansatz != "general":
+        if named and settings.method != "fd":
+            raise InputError("ellipsoidal Gaussians stay even in x, y and z: use --ansatz general")
+        settings = replace(settings, ansatz="general")
+    return replace(settings, absorb=bool(absorb), tilt=experiment.tilt)
+
+
+def _first_to_converge(
     model: Model,
     settings: EvolveSettings,
-    experiment: Experiment,
-    found: Refined,
+    experiment: Experiment[Any],
+    methods: list[str],
     lm: Channel,
-    stride: int,
+    path: Array | None,
+    deadline: float,
+    omega: float,
 ) -> Trajectory:
-    run = found.run
-    kept = slice(0, len(run.samples.moments), stride)
-    samples: dict[str, Any] = run.samples._asdict()
-    samples = {name: x if x is None else x[kept] for name, x in list(samples.items())[:6]}
-    t, collapsed = experiment.times[kept], run.status == "collapsed"
-    info = run.info | {"runs": found.runs}
-    if given := [name for name in ("gaussians", "l_max") if getattr(settings, name) is not None]:
-        info["error_excludes"] = given
-    if collapsed:
-        extrapolated = run.end - info["followed_until"]
-        info["collapse_time_error"] = found.error.collapse_time + extrapolated / 3
-    return Trajectory(
-        model=model,
-        settings=settings,
-        status=run.status,
-        collapse_time=run.end if collapsed else None,
-        t=t,
-        multipole=multipole(run, lm)[kept],
-        error=found.error.samples[kept],
-        a=np.array([experiment.a(when) for when in t.tolist()]),
-        trap=np.array([experiment.trap(when) for when in t.tolist()]),
-        multipole_lm=lm,
-        channels=run.channels,
-        info=info,
-        r=run.r,
-        **samples,
-    )
+    """If none does, the failure that came nearest."""
+    refusals = []
+    failures: list[tuple[float, float, EvolutionError]] = []
+    for method in methods:
+        chosen = replace(settings, method=method)
+        if method == "fd":
+            chosen = replace(chosen, ansatz="harmonic")
+        now, limit = time.monotonic(), deadline
+        if failures and now > deadline:
+            break
+        try:
+            ladder = solvers.ladder(experiment, chosen)
+        except InputError as refusal:
+            refusals.append(refusal)
+            continue
+        if method == "variational" and method != methods[-1] and _grid_serves(experiment, settings):
+            limit = now + GAUSSIANS_SHARE * (deadline - now)
+        found = refine(ladder, experiment, lm, chosen, limit)
+        result = outcome.trajectory(model, chosen, experiment, found, lm, path)
+        result.info["typical_frequency"] = omega
+        try:
+            outcome.judge(result, found, late=time.monotonic() > limit)
+        except EvolutionError as failure:
+            log.debug("--method %s failed: %s", method, failure)
+            failures.append((found.error.size, -found.run.end, failure))
+        else:
+            return result
+    raise min(failures, key=lambda failure: failure[:2])[2] if failures else refusals[0]
 
 
-def _judge(trajectory: Trajectory, found: Refined, late: bool) -> None:
-    """Raise unless the tolerance is met, or is missed for a reason that belongs to the result."""
-    if trajectory.converged and found.error.size <= trajectory.settings.tol:
-        return
-    tol, run = trajectory.settings.tol, found.run
-    held = trajectory.t[trajectory.error <= tol]
-    so_far = f"up to t = {held[-1]:.4g}" if len(held) else "at no sample"
-    if run.status == "collapsed" and found.error.size <= tol:
-        logging.getLogger("bogolon").warning("tol is met %s, not in the collapse itself", so_far)
-        return
-    measured = np.isfinite(found.error.size) and not late
-    if measured and trajectory.settings.gaussians and found.worst == "gaussians":
-        logging.getLogger("bogolon").warning(
-            "tol is met %s. Later, runs with these Gaussians scatter by up to %.1e, so the "
-            "ansatz errs by about that at least: use more --gaussians, or leave it out",
-            so_far,
-            np.nanmax(trajectory.error),
-        )
-        return
-    if run.status == "stalled":
-        cause = f"the calculation stalled at t = {run.end:.4g}, without a sign of collapse"
-    elif np.isfinite(found.error.size):
-        cause = f"the error estimate is {found.error.size:.1e}, mostly from {found.worst}"
-    else:
-        cause = "no second run confirms this one"
-    remedies = ["a larger --time-limit"] * late + ["a shorter --until", "a larger --tol"]
-    remedies += ["--method fd"] * (trajectory.settings.method != "fd")
-    error = EvolutionError(
-        f"{'time is up, and ' * late}{cause}; tol = {tol:g} is met {so_far}. "
-        f"Try {', '.join(remedies[:-1])} or {remedies[-1]}"
-    )
-    error.trajectory = trajectory
-    raise error
+def _grid_serves(experiment: Experiment[Any], settings: EvolveSettings) -> bool:
+    try:
+        solvers.ladder(experiment, replace(settings, method="fd"))
+    except InputError:
+        return False
+    return True

@@ -9,35 +9,75 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
 
 from bogolon.errors import InputError
+from bogolon.model import Model
 from bogolon.results.lines import Line, Lines
-from bogolon.results.trajectory import Trajectory
+from bogolon.results.trajectory import Signals, Trajectory
 from bogolon.validation import choice, integer
 
 FEWEST_SAMPLES = 12
 WIDEST_PENCIL = 200
 FAINTEST = 1e-4  # of the strongest component; fainter ones count as noise
-
-
-def require_samples(count: int) -> None:
-    if count < FEWEST_SAMPLES:
-        raise InputError(f"frequencies need at least {FEWEST_SAMPLES} samples, not {count}")
+MARGIN = 1.25  # on an estimate of the main frequency
+SIGNALS: tuple[str, ...] = ("r2", "multipole", "energy", "central_density", "xz", "aspect_ratio")
+SIGNALS += tuple(f"{vector}_{axis}" for vector in ("rms", "centre") for axis in "xyz")
 
 
 def frequencies(trajectory: Trajectory, signal: str | ArrayLike = "r2", count: int = 5) -> Lines:
-    """The `count` strongest lines in r2, multipole, energy, or any real values at its times.
+    """The strongest lines in a signal.
 
-    Frequencies above π over the spacing of the samples are aliased.
+    Args:
+        trajectory: A result of `evolve`.
+        signal: r2, multipole, energy, central_density, xz, aspect_ratio, rms_x, rms_y, rms_z,
+            centre_x, centre_y or centre_z, each at the fine times `trajectory.signals.t`.
+            Or any real values, at those times or at `trajectory.t`.
+        count: How many lines to give at most.
     """
     if not isinstance(trajectory, Trajectory):
         raise InputError(f"frequencies takes a Trajectory, not {type(trajectory).__name__}")
-    t, count = trajectory.t, integer("count", count, 1, WIDEST_PENCIL)
-    require_samples(len(t))
-    if isinstance(signal, str):
-        signal = getattr(trajectory, choice("signal", signal, ("r2", "multipole", "energy")))
-    y = np.asarray(signal)
+    count, fine = integer("count", count, 1, WIDEST_PENCIL), trajectory.signals
+    if hasattr(signal, "units"):
+        raise InputError("the signal must be plain numbers: take the quantity's magnitude")
+    y = _named(fine, signal) if isinstance(signal, str) else np.asarray(signal)
+    t = trajectory.t if y.shape == trajectory.t.shape else fine.t
     if y.shape != t.shape or y.dtype.kind not in "iuf" or not np.isfinite(y).all():
         raise InputError(f"the signal must be {len(t)} finite real numbers, one for each time")
+    if len(t) < FEWEST_SAMPLES:
+        raise InputError(f"frequencies need at least {FEWEST_SAMPLES} samples, not {len(t)}")
+    _require_resolved(trajectory, t)
+    return _lines(trajectory.model, t, y, count)
 
+
+def _named(signals: Signals, name: str) -> np.ndarray:
+    name = choice("signal", name, SIGNALS)
+    vector, _, axis = name.rpartition("_")
+    if (values := getattr(signals, vector if axis in ("x", "y", "z") else name)) is None:
+        raise InputError(f"this trajectory comes from a file without {name}: compute it again")
+    return values[:, "xyz".index(axis)] if values.ndim > 1 else values
+
+
+def _require_resolved(trajectory: Trajectory, t: np.ndarray) -> None:
+    """Samples show a frequency above π over their spacing as a lower one, without a trace."""
+    fine, model = trajectory.signals, trajectory.model
+    # A file of format 1 has no estimate: take the breathing mode of the trap, or of gravity.
+    gravity = model.monopolar * (5 / trajectory.r2.mean() ** 1.5) ** 0.5
+    fastest = trajectory.info.get("typical_frequency", max(4 * trajectory.trap.max(), gravity))
+    fastest *= MARGIN
+    remedy = "evolve with more samples, or for a shorter time"
+    if len(fine.t) > len(t) and fastest * fine.t[1] < np.pi:
+        found = [_lines(model, fine.t, y, 5).lines for y in (fine.r2, fine.multipole)]
+        fastest = max(
+            (x.omega for lines in found for x in lines if x.amplitude > 0.05 * lines[0].amplitude),
+            default=0,
+        )
+        remedy = "compute the signal from trajectory.signals, which has finer ones"
+    if fastest * (t[1] - t[0]) > np.pi:
+        raise InputError(
+            f"these samples are too coarse: they alias frequencies above {np.pi / t[1]:.3g}, "
+            f"and the motion has some near {fastest:.3g}. To avoid that, {remedy}"
+        )
+
+
+def _lines(model: Model, t: np.ndarray, y: np.ndarray, count: int) -> Lines:
     exponents = _exponents(y.astype(float)) / (t[1] - t[0])
     # Each term is taken relative to its largest value, at either end.
     peaks = np.where(exponents.real > 0, t[-1], 0)
@@ -53,7 +93,7 @@ def frequencies(trajectory: Trajectory, signal: str | ArrayLike = "r2", count: i
         for s, c in zip(exponents[strongest].tolist(), initial[strongest].tolist(), strict=True)
     )
     rest = y - solution[0] - parts[:, strongest].sum(axis=1)
-    return Lines(trajectory.model, float(solution[0]), lines, float(np.sqrt(np.mean(rest**2))))
+    return Lines(model, float(solution[0]), lines, float(np.sqrt(np.mean(rest**2))))
 
 
 def _exponents(y: np.ndarray) -> np.ndarray:

@@ -1,20 +1,23 @@
 """Climb a method's `Ladder` until one more rung, in any direction, changes too little to matter."""
 
-import logging
 import time
 from dataclasses import dataclass
-from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
+from bogolon import progress
+from bogolon.drivers.evolution.signals import Columns, observables
 from bogolon.errors import InputError
 from bogolon.problems.experiment import Array, Experiment, Ladder
 from bogolon.problems.sectors import Channel
+from bogolon.results.trajectory import EvolveSettings
 from bogolon.stepping.run import Run, integrate
 
 SAFETY = 2  # the error estimate, over the sum of the changes
 LATE = 0.9  # samples after this fraction of the collapse time need not meet the tolerance
 COLLAPSE_TIME = 0.01  # the relative tolerance of that time
+SIZES = ("gaussians", "points", "functions", "l_max")  # of a system's info, for its progress
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,63 +27,72 @@ class Change:
     samples: Array  # the largest so far, as |difference| / max(1, |value|)
     collapse_time: float
     size: float  # the one number to hold against the tolerance
+    central_density: float  # the largest, relative to the density at the start or, if more, then
 
 
 @dataclass(frozen=True, eq=False)
 class Refined:
     run: Run
+    observables: Columns
     error: Change
     worst: str  # the direction that contributes most to it
     runs: int
 
 
-def multipole(run: Run, lm: Channel) -> Array:
-    """Re⟨r^L Y_LM⟩; symmetry forbids it outside the channels."""
-    moments = run.samples.moments.real
-    return moments[:, run.channels.index(lm)] if lm in run.channels else np.zeros(len(moments))
+class Observed(NamedTuple):
+    run: Run
+    columns: Columns
 
 
-def change(coarse: Run, fine: Run, times: Array, lm: Channel, tol: float) -> Change:
-    one, other = (
-        np.array([run.samples.r2, run.samples.norm, run.samples.energy, multipole(run, lm)])
-        for run in (coarse, fine)
-    )
-    both = min(one.shape[1], other.shape[1])
-    one, other, samples = one[:, :both], other[:, :both], np.full(len(times), np.nan)
-    samples[:both] = np.maximum.accumulate((abs(one - other) / np.maximum(1, abs(other))).max(0))
-    shift = abs(coarse.end - fine.end)
-    if coarse.status == fine.status == "completed":
-        size = samples[-1]
-    elif coarse.status == fine.status == "collapsed":
-        early = samples[:both][times[:both] <= LATE * fine.end]
-        size = max(early[-1], tol * shift / fine.end / COLLAPSE_TIME)
-    else:
+def change(coarse: Observed, fine: Observed, times: Array, settings: EvolveSettings) -> Change:
+    both = min(len(coarse.columns["r2"]), len(fine.columns["r2"]))
+    changes = {}
+    for name, values in fine.columns.items():
+        floor = max(values[0], 1e-3 * values.max(), 1e-300) if name == "central_density" else 1
+        relative = abs(coarse.columns[name][:both] - values[:both]) / np.maximum(
+            floor, abs(values[:both])
+        )
+        changes[name] = relative.reshape(both, -1).max(axis=1)
+    density = changes["central_density"]
+    if not settings.absorb:  # a value at one point converges later than the means do
+        del changes["central_density"]
+    samples = np.full(len(times), np.nan)
+    samples[:both] = np.maximum.accumulate(np.max(list(changes.values()), axis=0))
+    one, other = coarse.run, fine.run
+    early = times[:both] <= (LATE * other.end if other.status == "collapsed" else np.inf)
+    size, shift = samples[:both][early][-1], abs(one.end - other.end)
+    if one.status == other.status == "collapsed":
+        size = max(size, settings.tol * shift / other.end / COLLAPSE_TIME)
+    elif not one.status == other.status == "completed":
         size = np.inf
-    return Change(samples, shift, float(np.nan_to_num(size, nan=np.inf, posinf=np.inf)))
+    size = np.nan_to_num(size, nan=np.inf, posinf=np.inf)
+    return Change(samples, shift, float(size), float(density[early].max()))
 
 
 def refine(
-    ladder: Ladder, experiment: Experiment, lm: Channel, tol: float, deadline: float
+    ladder: Ladder, experiment: Experiment, lm: Channel, settings: EvolveSettings, deadline: float
 ) -> Refined:
     """The best run that the ladder and the deadline allow, whether or not it meets `tol`."""
+    tol, runs = settings.tol, 0
 
-    @cache
-    def run(**levels: int) -> Run | None:
+    def run(**levels: int) -> Observed | None:
+        nonlocal runs
         if (system := ladder.build(**levels)) is None:
             return None
-        size = {key: system.info.get(key) for key in ("gaussians", "points", "l_max")}
-        words = ", ".join(f"{key} {value}" for key, value in size.items() if value is not None)
-        logging.getLogger("bogolon").info("evolving with %s", words)
-        return integrate(system, experiment, deadline)
+        runs += 1
+        sizes = [f"{key} {system.info[key]}" for key in SIZES if key in system.info]
+        progress.report(f"run {runs}: {', '.join(sizes)}")
+        done = integrate(system, experiment, deadline)
+        return Observed(done, observables(done.samples, done.channels, lm))
 
     levels = dict.fromkeys(ladder.rungs, 0)
     if (base := run(**levels)) is None:
         raise InputError(
-            "the start needs too large a grid: lower l_max, or the range of its scales"
+            "the start needs too large a basis: lower l_max, or the range of its scales"
         )
-    unknown = Change(np.full(len(experiment.times), np.nan), np.nan, np.inf)
+    unknown = Change(np.full(len(experiment.times), np.nan), np.nan, np.inf, np.nan)
     changes = {name: unknown for name, count in ladder.rungs.items() if count > 1}
-    finer: dict[str, Run] = {}  # one rung above `base`; the other changes date from lower down
+    finer: dict[str, Observed] = {}  # one rung above `base`; the other changes date from lower down
     exhausted: set[str] = set()
     while time.monotonic() < deadline:
         ranked = sorted(changes, key=lambda name: -changes[name].size)
@@ -90,21 +102,22 @@ def refine(
         if stale and (met or unmeasured or worst in stale):
             name = (unmeasured or stale)[0]
             trial = run(**levels | {name: levels[name] + 1})
-            if trial is None or (trial.status == "stalled" and time.monotonic() > deadline):
+            if trial is None or (trial.run.status == "stalled" and time.monotonic() > deadline):
                 exhausted.add(name)
             else:
-                finer[name], changes[name] = trial, change(base, trial, experiment.times, lm, tol)
+                finer[name], changes[name] = trial, change(base, trial, experiment.times, settings)
         elif met or worst in exhausted or levels[worst] + 2 == ladder.rungs[worst]:
             break
         else:
             levels[worst], base, finer = levels[worst] + 1, finer[worst], {}
 
     worst = max(changes, key=lambda name: changes[name].size)
-    sound = [name for name in finer if finer[name].status != "stalled"]
+    sound = [name for name in finer if finer[name].run.status != "stalled"]
     best = finer[max(sound, key=lambda name: changes[name].size)] if sound else base
     error = Change(
         SAFETY * np.sum([c.samples for c in changes.values()], axis=0),
         SAFETY * sum(c.collapse_time for c in changes.values()),
         SAFETY * sum(c.size for c in changes.values()),
+        SAFETY * sum(c.central_density for c in changes.values()),
     )
-    return Refined(best, error, worst, run.cache_info().currsize)
+    return Refined(*best, error, worst, runs)

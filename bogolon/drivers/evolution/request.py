@@ -1,27 +1,55 @@
 """Checks of the arguments of `evolve`. Each returns its argument in the form that is used."""
 
-from collections.abc import Callable
+import re
+from dataclasses import dataclass
 from numbers import Complex
 from typing import Any
 
+import numpy as np
+
 from bogolon.errors import InputError
-from bogolon.model import LARGEST_PARAMETER
-from bogolon.problems.settings import MOST_GAUSSIANS, RANGES
+from bogolon.model import LARGEST_PARAMETER, Axes, Model
+from bogolon.problems.sectors import Sector
+from bogolon.problems.settings import CHOICES, MOST_GAUSSIANS, RANGES
 from bogolon.results.trajectory import EvolveSettings
 from bogolon.runtime.spec import HIGHEST_L
+from bogolon.units.arguments import scaled
 from bogolon.validation import choice, integer, number
 
-Schedule = float | Callable[[float], float]
-
-TOLERANCES = {"variational": 1e-4, "fd": 1e-5}
+TOLERANCES = {"auto": 1e-4, "variational": 1e-4, "fd": 1e-5}
 MOST_SAMPLES = 100_001
 STRONGEST_KICK = 1e6
+AT_REST = (0.0, 0.0, 0.0)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Origin:
+    """Where ψ at t = 0 comes from: a stationary state, with at most one kick, or `psi`, or `z`."""
+
+    branch: str = "ground"
+    nodes: int = 0
+    imprint: tuple[int, int, complex] | None = None
+    mode: tuple[Sector, int, int, complex] | None = None  # its m comes second, if it has an l
+    displacement: Axes = AT_REST
+    psi: Any = None
+    z: Any = None
+    layout: str = "harmonic"  # the ansatz that z is for
+    channels: Any = None
 
 
 def settings(
-    until: float, samples: int, method: str, gaussians: Any, l_max: Any, tol: float | None
+    until: Any,
+    samples: Any,
+    method: Any,
+    gaussians: Any,
+    l_max: Any,
+    tol: Any,
+    ansatz: Any = None,
 ) -> EvolveSettings:
+    """The method stays "auto" unless it is named, or implied by an ansatz."""
     method = choice("method", method, list(TOLERANCES))
+    if method == "auto" and (gaussians is not None or ansatz is not None):
+        method = "variational"
     return EvolveSettings(
         until=number("until", until, 1e-30, 1e30),
         samples=integer("samples", samples, 2, MOST_SAMPLES),
@@ -30,43 +58,94 @@ def settings(
         l_max=None if l_max is None else integer("l_max", l_max, 0, HIGHEST_L),
         tol=number("tol", TOLERANCES[method] if tol is None else tol, 1e-10, 1e-1),
         start="stationary state",
+        ansatz="harmonic" if ansatz is None else choice("ansatz", ansatz, CHOICES["ansatz"]),
     )
 
 
-def schedule(name: str, given: Schedule, lowest: float) -> Callable[[float], float]:
-    """A number or a function of time, as a function whose values are checked."""
-    if not callable(given):
-        constant = number(name, given, lowest, LARGEST_PARAMETER)
-        return lambda t: constant
+def origin(model: Model, chosen: EvolveSettings, branch: Any, nodes: Any, **given: Any) -> Origin:
+    given = {name: x for name, x in given.items() if x is not None}
+    if len(starts := [name for name in given if name != "channels"]) > 1:
+        raise InputError(f"give only one of {' and '.join(starts)}")
+    if "channels" in given and "z" not in given:
+        raise InputError("channels describes the layout of z: give z too, or leave it out")
+    owned = "gaussians" if chosen.gaussians else "ansatz" * (chosen.ansatz != "harmonic")
+    if owned and chosen.method == "fd" and "z" not in given:
+        raise InputError(f"--{owned} needs --method variational")
+    branch = choice("branch", branch, CHOICES["branch"])
+    nodes = integer("nodes", nodes, *RANGES["nodes"])
+    if given.keys() & {"psi", "z"} and (nodes or branch != "ground"):
+        raise InputError(f"branch and nodes choose a stationary state, and {starts[0]} replaces it")
+    if "imprint" in given:
+        given["imprint"] = _harmonic_kick("imprint", given["imprint"], chosen)
+    if "mode" in given and model.symmetry == "spherical":
+        l, m, n, eps = _harmonic_kick("mode", given["mode"], chosen)
+        given["mode"] = Sector(l=l), m, n, eps
+    elif "mode" in given:
+        given["mode"] = _labelled_mode(model, given["mode"])
+    if "displacement" in given:
+        given["displacement"] = _displacement(model, given["displacement"])
+    plain = chosen.ansatz == "harmonic" and model.symmetry != "spherical"
+    layout = "ellipsoidal" if plain else chosen.ansatz
+    return Origin(branch=branch, nodes=nodes, layout=layout, **given)
 
-    def checked(t: float) -> float:
-        value = given(t)
-        if getattr(value, "shape", None) == ():  # as from numpy.where or an interpolant
-            value = value.item()  # type: ignore[attr-defined]
-        return number(f"{name}({t:.6g})", value, lowest, LARGEST_PARAMETER)
 
-    return checked
+def angle(given: Any) -> float:
+    """In radians, from a number, a Pint quantity or a string such as "2 deg"."""
+    if isinstance(given, str) or hasattr(given, "units"):
+        from bogolon.units.reading import si
+
+        given = si("tilt", given, "rad")
+    return number("tilt, in radians,", given, -np.pi, np.pi)
 
 
-def kick(name: str, given: Any, chosen: EvolveSettings) -> tuple[Any, ...]:
+def _harmonic_kick(name: str, given: Any, chosen: EvolveSettings) -> tuple[Any, ...]:
     """An imprint (L, M, eps), or a mode (l, m, n, eps)."""
     form = ("L", "M", "EPS") if name == "imprint" else ("L", "M", "N", "EPS")
     if not isinstance(given, tuple | list) or len(given) != len(form):
         raise InputError(f"{name} must be ({', '.join(form)}), not {given!r}")
     l = integer(f"L of the {name}", given[0], 0, HIGHEST_L)
     m = integer(f"M of the {name}", given[1], -l, l)
-    n = [integer(f"N of the {name}", n, 0, RANGES["modes"][1] - 1) for n in given[2:-1]]
-    eps = given[-1]
-    if (
-        isinstance(eps, bool)
-        or not isinstance(eps, Complex)
-        or not abs(complex(eps)) <= STRONGEST_KICK
-    ):
-        raise InputError(
-            f"EPS of the {name} must be a number up to {STRONGEST_KICK:g} in size, not {eps!r}"
-        )
     if chosen.l_max is not None and l > chosen.l_max:
         raise InputError(f"the {name} has L = {l}: raise --l-max to that, or leave it out")
-    if m and chosen.method == "fd":
-        raise InputError("--method fd holds only M = 0: use that, or --method variational")
-    return l, m, *n, complex(eps)
+    return l, m, *map(_mode_number, given[2:-1]), _amplitude(name, given[-1])
+
+
+def _labelled_mode(model: Model, given: Any) -> tuple[Sector, int, int, complex]:
+    """(label, n, eps). A label may have e and o for + and -, which a shell takes more kindly."""
+    axial = model.symmetry == "cylindrical"
+    label = None
+    if isinstance(given, tuple | list) and len(given) == 3 and isinstance(given[0], str):
+        signs = given[0].lower().translate(str.maketrans("eo", "+-"))
+        label = re.fullmatch(r"(\d\d?)([+-])" if axial else r"()([+-]{3})", signs)
+    if not label:
+        raise InputError(
+            f"a mode of this {model.symmetry} model is (LABEL, N, EPS), with a label of "
+            f"`spectrum` such as {'2+' if axial else '+-+'}, not {given!r}"
+        )
+    m = integer("m of the mode", int(label[1]), *RANGES["m_max"]) if axial else None
+    return Sector(m=m, parity=label[2]), 0, _mode_number(given[1]), _amplitude("mode", given[2])
+
+
+def _mode_number(n: Any) -> int:
+    return integer("N of the mode", n, 0, RANGES["modes"][1] - 1)
+
+
+def _amplitude(name: str, eps: Any) -> complex:
+    if isinstance(eps, np.ndarray) and not eps.ndim:
+        eps = eps.item()
+    numeric = isinstance(eps, Complex) and not isinstance(eps, bool)
+    if numeric and abs(complex(eps)) <= STRONGEST_KICK:
+        return complex(eps)
+    raise InputError(
+        f"EPS of the {name} must be a number up to {STRONGEST_KICK:g} in size, not {eps!r}"
+    )
+
+
+def _displacement(model: Model, given: Any) -> Axes:
+    shift = scaled(model, "length", given, name="displacement")
+    if not isinstance(shift, tuple | list | np.ndarray) or getattr(shift, "ndim", 1) != 1:
+        shift = [shift]
+    if len(shift) != 3:
+        raise InputError(f"displacement must be three lengths (x, y, z), not {given!r}")
+    x, y, z = (number("displacement", x, -LARGEST_PARAMETER, LARGEST_PARAMETER) for x in shift)
+    return x, y, z

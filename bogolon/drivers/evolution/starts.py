@@ -1,50 +1,55 @@
-"""ψ at t = 0: a stationary state, kicked or not, or any z."""
+"""ψ at t = 0 as a sum over spherical harmonics: a state, kicked or not, any ψ(r), or any z."""
 
-import logging
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from bogolon.drivers import stationary as api
-from bogolon.errors import ConvergenceError, InputError, NoStateError
-from bogolon.model import Model
-from bogolon.problems.experiment import Array, Start
+from bogolon.errors import InputError
 from bogolon.problems.sectors import Channel
-from bogolon.results.functions import Profile
-from bogolon.results.stationary import Spectrum
+from bogolon.problems.starts import Array, Start
+from bogolon.results.functions import Function, Profile
+from bogolon.results.stationary import Mode, Spectrum
 
 ROOT_4PI = np.sqrt(4 * np.pi)  # 1 / Y_00
 
 
-def stationary(model: Model, gaussians: int | None, **options: Any) -> tuple[Start, Spectrum]:
-    """The fixed point of N Gaussians; without N, or if they have none, the converged state."""
-    if gaussians is not None:
-        try:
-            found = api.spectrum(model, gaussians=gaussians, **options)
-        except (NoStateError, ConvergenceError) as error:
-            try:
-                converged = stationary(model, None, **options)
-            except ConvergenceError:
-                raise error from None
-            logging.getLogger("bogolon").warning(
-                "starting from the best fit of %d Gaussians to the converged state, since %s",
-                gaussians,
-                str(error).partition(". ")[0],
-            )
-            return converged
+def of_state(found: Spectrum) -> Start:
+    """With its Gaussians, if their number was given."""
+    if found.settings.gaussians:
         A, c = (
             np.array(found.info[name]) + 1j * np.array(found.info.get(f"{name}_imag", 0.0))
             for name in ("widths", "amplitudes")
         )
-        return _gaussians(((0, 0),), A, ROOT_4PI * c[None]), found
-    found = api.spectrum(model, **options)
+        return _gaussians(((0, 0),), A, ROOT_4PI * c[None])
     psi = _sampled(found.state.psi)
-    start = Start(
-        ((0, 0),), lambda r: ROOT_4PI * psi(r)[None] + 0j, found.state.r_rms / 4, psi.r[-1]
-    )
-    return _normalised(start), found
+    core = found.state.r_rms / 4 / (1 + found.settings.nodes) ** 2
+    return _normalised(Start(((0, 0),), lambda r: ROOT_4PI * psi(r)[None] + 0j, core, psi.r[-1]))
+
+
+def from_function(psi: Callable[[Array], Any]) -> Start:
+    """Any ψ(r), normalised."""
+
+    def radial(r: Array) -> Array:
+        with np.errstate(all="ignore"):
+            try:
+                values = np.asarray(psi(r), dtype=complex)
+            except (TypeError, ValueError) as error:
+                raise InputError(f"psi must take an array of radii, and raised: {error}") from None
+        if values.shape != r.shape:
+            raise InputError(f"psi must return one value for each radius, not shape {values.shape}")
+        return ROOT_4PI * values[None]
+
+    r = np.geomspace(1e-8, 1e8, 1601)
+    share = abs(radial(r)[0]) ** 2 * r**3
+    known = np.logical_and.accumulate(np.isfinite(share))  # a formula may overflow far outside
+    r, share = r[known], share[known]
+    inside = np.flatnonzero(share > 1e-16 * share.max(initial=0))
+    if not len(inside) or inside[-1] == len(r) - 1 or share[0] > 1e-6 * share.max():
+        raise InputError("psi must be finite, not 0 everywhere, and die away at large r")
+    core = r[np.argmax(share > 0.01 * share.max())]
+    return _normalised(Start(((0, 0),), radial, core, r[inside[-1] + 1]))
 
 
 def imprinted(state: Start, L: int, M: int, eps: complex) -> Start:
@@ -63,15 +68,10 @@ def imprinted(state: Start, L: int, M: int, eps: complex) -> Start:
     return _normalised(kicked)
 
 
-def excited(state: Start, spectrum: Spectrum, l: int, m: int, n: int, eps: complex) -> Start:
+def excited(state: Start, mode: Mode, m: int, eps: complex) -> Start:
     """ψ + eps u Y_lm + (eps v Y_lm)*, normalised."""
-    band = spectrum.band(l)
-    if n >= len(band):
-        raise InputError(
-            f"this ansatz has {len(band)} modes with l = {l}: lower n, or add Gaussians"
-        )
-    u, v = _sampled(band[n].u), _sampled(band[n].v)
-    if band[n].growth:  # its phase is free: take the one that changes the density most
+    l, u, v = mode.l or 0, _sampled(mode.u), _sampled(mode.v)
+    if mode.growth:  # its phase is free: take the one that changes the density most
         f = u.values + v(u.r)
         eps *= np.exp(-1j * np.angle(f[np.argmax(abs(f) > 0.01 * abs(f).max())]))
     channels = tuple(sorted({(0, 0), (l, m), (l, -m)}))
@@ -88,21 +88,11 @@ def excited(state: Start, spectrum: Spectrum, l: int, m: int, n: int, eps: compl
     return _normalised(Start(channels, radial, state.core, extent, state.widths))
 
 
-def from_parameters(z: ArrayLike, N: int, channels: tuple[Channel, ...]) -> Start:
+def from_parameters(z: Array, N: int, channels: tuple[Channel, ...]) -> Start:
     """Any z of `Flow`, as it is: not normalised."""
-    size = N * (2 + len(channels))
-    try:
-        z = np.array(z, dtype=complex)
-    except (TypeError, ValueError, OverflowError):
-        raise InputError(f"z must be a vector of {size} complex numbers") from None
-    if z.shape != (size,):
-        raise InputError(
-            f"z must have length {size} (for each of {N} Gaussians: γ, A and {len(channels)} d), "
-            f"not shape {z.shape}: give the gaussians and the l_max or channels that it is for"
-        )
     gamma, A, d = z[:N], z[N : 2 * N], z[2 * N :].reshape(N, -1).T
-    if not np.isfinite(z).all() or (A.real <= 0).any():
-        raise InputError("z must be finite, and every width needs Re A > 0")
+    if (A.real <= 0).any():
+        raise InputError("every width in z needs Re A > 0")
     if len(set(A.tolist())) < N:
         raise InputError("two Gaussians of z are one: give each a different width")
     with np.errstate(all="ignore"):
@@ -112,14 +102,21 @@ def from_parameters(z: ArrayLike, N: int, channels: tuple[Channel, ...]) -> Star
     return start
 
 
+def as_function(start: Start) -> Start:
+    """The same ψ without its ansatz, and without the channels that are empty."""
+    kept = [c for c, R in enumerate(start.samples[2]) if c == 0 or R.any()]
+    occupied = tuple(start.channels[c] for c in kept)
+    return Start(occupied, lambda r: start.radial(r)[kept], start.core, start.extent)
+
+
 def _gaussians(channels: tuple[Channel, ...], A: Array, D: Array) -> Start:
     l = np.array(channels)[:, :1]
     core, extent = 0.5 / np.sqrt(abs(A).max()), np.sqrt((30 + l.max()) / A.real.min())
     return Start(channels, lambda r: r**l * (D @ np.exp(-np.outer(A, r**2))), core, extent, A, D)
 
 
-def _sampled(profile: Profile | None) -> Profile:
-    assert profile is not None  # only the points of a scan lack them
+def _sampled(profile: Function | None) -> Profile:
+    assert isinstance(profile, Profile)  # as for every spherical spectrum
     return profile
 
 

@@ -1,35 +1,116 @@
 """The layouts of results in time."""
 
-from bogolon.output.tables.headings import heading, in_unit, in_units, method
+from typing import Any
+
+import numpy as np
+
+from bogolon.output.tables.headings import heading, in_units, method
 from bogolon.output.tables.render import Block, Estimate, Table
 from bogolon.results.lines import COLUMNS, Lines
 from bogolon.results.trajectory import Trajectory
-from bogolon.units.scales import PARAMETERS, units_of
+from bogolon.units.scales import IN_UNITS, Units, units_of
+from bogolon.units.words import in_unit, numbers
+
+Columns = dict[str, Any]
 
 
 def trajectory(result: Trajectory) -> list[Block]:
-    names = ["t", "r2", "multipole", "norm", "energy"]
-    names += [name for name in PARAMETERS if len(set(getattr(result, name))) > 1]
-    columns = [getattr(result, name).tolist() for name in names]
-    table = Table(
-        [*names, "error"], list(zip(*columns, map(Estimate, result.error), strict=True)), 8
-    )
-    if units := units_of(result.model):
-        table = in_units(units, table, {"t": "time", "r2": "mean_square_radius"}, table.columns)
+    units = units_of(result.model)
+    columns = {"t": result.t} | (_round(result) if result.channels else _shaped(result))
+    if result.centre is not None:
+        moving = np.flatnonzero(abs(result.centre).max(axis=0) > 1e-9 * result.r2.max() ** 0.5)
+        columns |= {f"centre_{'xyz'[i]}": result.centre[:, i] for i in moving}
+    if result.settings.absorb:
+        columns |= {"central_density": result.central_density, "lost": result.lost}
+    columns |= {"norm": result.norm, "energy": result.energy}
+    columns |= {name: x for name, x in _schedules(result).items() if len(set(x)) > 1}
+    shown = {name: values.tolist() for name, values in columns.items()}
+    shown["error"] = [Estimate(error) for error in result.error]
+    if units:
+        shown |= _physical(units, columns)
     title = heading("Evolution from", result.model).replace("from:", "from", 1)
-    after = f"At t = 0: {result.settings.start}; a = {result.a[0]:.9g}, trap = {result.trap[0]:.9g}"
-    legend = "r2 is <r^2>, and multipole is Re<r^L Y_LM> for L = {}, M = {}."
-    blocks: list[Block] = [
-        f"{title}\n{after}\n{method(result.settings, result.info)}",
-        table,
-        legend.format(*result.multipole_lm),
+    return [
+        f"{title}\n{_start(result, units)}",
+        Table(list(shown), list(zip(*shown.values(), strict=True)), 8),
+        "\n".join(_remarks(result, units, columns)),
+        method(result.settings, result.info),
     ]
+
+
+def _round(result: Trajectory) -> Columns:
+    kicked = len(result.channels) > 1
+    return {"r2": result.r2} | ({"multipole": result.multipole} if kicked else {})
+
+
+def _shaped(result: Trajectory) -> Columns:
+    sizes = result.sizes
+    axes = (0, 2) if np.allclose(sizes[:, 0], sizes[:, 1], rtol=1e-9) else (0, 1, 2)
+    columns = {f"size_{'xyz'[i]}": sizes[:, i] for i in axes}
+    columns["aspect_ratio"] = result.aspect_ratio
+    if result.xz is not None and abs(result.xz).max() > 1e-9 * result.r2.max():
+        columns["xz"] = result.xz
+    return columns
+
+
+def _schedules(result: Trajectory) -> Columns:
+    traps = {"trap": result.trap}
+    if result.trap.ndim > 1:
+        traps = {f"trap_{x}": axis for x, axis in zip("xyz", result.trap.T, strict=True)}
+    return {"a": result.a} | result.parameters | traps
+
+
+def _physical(units: Units, columns: Columns) -> Columns:
+    density = "central_mass_density" if units.astronomical else "central_number_density"
+    quantities = {"t": "time", "r2": "mean_square_radius", "central_density": density}
+    found = {}
+    for name, values in columns.items():
+        length = name.startswith(("size", "centre"))
+        if quantity := "radius" if length else quantities.get(name):
+            shown, unit = units.to_display(quantity, values)
+            found[f"{name if length else quantity.replace('_', ' ')} [{unit}]"] = shown.tolist()
+    return found
+
+
+def _start(result: Trajectory, units: Units | None) -> str:
+    words = []
+    for name, values in ({"a": result.a} | result.parameters | {"trap": result.trap}).items():
+        ends = values[[0, -1]] if np.any(values[0] != values[-1]) else values[:1]
+        text = " to ".join(map(numbers, ends))
+        if units and name in IN_UNITS and np.any(values):
+            text += f" ({' to '.join(in_unit(units, IN_UNITS[name], x) for x in ends)})"
+        words.append(f"{name} = {text}")
+    if tilt := result.settings.tilt:
+        words.append(f"tilted by {np.degrees(tilt):.6g} degrees")
+    return f"From t = 0: {result.settings.start}; {', '.join(words)}"
+
+
+def _remarks(result: Trajectory, units: Units | None, columns: Columns) -> list[str]:
+    def both(kind: str, value: Any) -> str:
+        return numbers(value, 6) + (f" ({in_unit(units, kind, value)})" if units else "")
+
+    remarks = ["r2 is <r^2>."]
+    if "multipole" in columns:
+        remarks[0] += " multipole is Re<r^L Y_LM> for L = {}, M = {}.".format(*result.multipole_lm)
+    elif "r2" not in columns:
+        remarks = ["Sizes are rms, about the centre. aspect_ratio is size_x / size_z."]
+    if result.settings.absorb:
+        remarks.append(
+            f"Radiation leaves through an absorbing edge. r2 and the other means are over "
+            f"r < {both('radius', result.info['window'])}, and lost is the norm beyond that;\n"
+            "norm and energy include what has left. tol covers all these, and central_density."
+        )
     if (time := result.collapse_time) is not None:
-        physical = f" ({in_unit(units, 'time', time)})" if units else ""
-        blocks.append(f"The condensate collapses at t = {time:.6g}{physical}.")
+        remarks.append(f"The condensate collapses at t = {both('time', time)}.")
+        if result.collapse_sizes:
+            remarks[-1] += f" Its rms sizes are then {both('radius', result.collapse_sizes)}."
     elif result.status != "completed":
-        blocks.append(f"The calculation {result.status} before t = {result.settings.until:g}.")
-    return blocks
+        end = both("time", result.settings.until)
+        remarks.append(f"The calculation {result.status} before t = {end}.")
+    if N := result.settings.gaussians:
+        remarks.append(
+            f"This is the answer of {N} Gaussian{'s' * (N > 1)}: error leaves out the ansatz's own."
+        )
+    return remarks
 
 
 def lines(result: Lines) -> list[Block]:

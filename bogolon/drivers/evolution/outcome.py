@@ -1,0 +1,135 @@
+"""The `Trajectory` of a refined run, and the verdict on it."""
+
+import logging
+from typing import Any
+
+import numpy as np
+
+from bogolon.drivers.evolution import centre, signals
+from bogolon.drivers.evolution.refinement import Refined
+from bogolon.errors import ConvergenceError
+from bogolon.generated.terms import PARAMETERS
+from bogolon.model import Model
+from bogolon.problems.experiment import Array, Experiment, Snapshot
+from bogolon.problems.sectors import Channel
+from bogolon.results.trajectory import EvolveSettings, Signals, Trajectory
+from bogolon.results.waves import PartialWaves
+from bogolon.units.scales import units_of
+
+log = logging.getLogger("bogolon")
+
+
+class EvolutionError(ConvergenceError):
+    """The tolerance was not reached. `trajectory` is the best run, with its error estimates."""
+
+    trajectory: Trajectory
+
+
+def trajectory(
+    model: Model,
+    settings: EvolveSettings,
+    experiment: Experiment[Any],
+    found: Refined,
+    lm: Channel,
+    path: Array | None,
+) -> Trajectory:
+    """`path` is that of a centre of mass which the solver did not see."""
+    run, fine = found.run, found.observables
+    if path is not None:
+        samples = centre.carried(signals.completed(run.samples, run.channels), experiment, path)
+        fine = signals.observables(samples, run.channels, lm)
+    fine = fine | {"t": experiment.times[: len(fine["r2"])]}
+    kept = slice(0, len(fine["t"]), experiment.stride)
+    t, collapsed = fine["t"][kept].tolist(), run.status == "collapsed"
+    info = run.info | {"runs": found.runs, "central_density_error": found.error.central_density}
+    if given := [name for name in ("gaussians", "l_max") if getattr(settings, name) is not None]:
+        info["error_excludes"] = given
+    if collapsed:
+        extrapolated = run.end - info["followed_until"]
+        info["collapse_time_error"] = found.error.collapse_time + extrapolated / 3
+    trap = experiment.trap if run.channels else experiment.axes
+    others = {term.parameter for term in experiment.terms} - {"a", "trap"}
+    return Trajectory(
+        model=model,
+        settings=settings,
+        status=run.status,
+        collapse_time=run.end if collapsed else None,
+        collapse_sizes=_sizes(run.last, run.channels) if collapsed and run.last else None,
+        error=found.error.samples[kept],
+        a=np.array([experiment.a(when) for when in t]),
+        trap=np.array([trap(when) for when in t]),
+        parameters={
+            name: np.array([experiment.value(name, when) for when in t])
+            for name, parameter in PARAMETERS.items()
+            if name in others and parameter.takes == "number"
+        },
+        multipole_lm=lm,
+        channels=run.channels,
+        info=info,
+        fine=Signals(**fine) if experiment.stride > 1 else None,
+        path=None if path is None else path[kept],
+        **{name: x[kept] for name, x in fine.items()},
+        **_wave_function(run.samples, kept),
+    )
+
+
+def _sizes(last: Snapshot, channels: tuple[Channel, ...]) -> tuple[float, ...]:
+    one: list[Any] = [None if x is None else np.array([x]) for x in last._replace(psi=None)]
+    found = signals.observables(Snapshot(*one), channels, (0, 0))
+    return tuple(np.sqrt(found["rms"] ** 2 - found["centre"] ** 2)[0].tolist())
+
+
+def _wave_function(samples: Snapshot, kept: slice) -> dict[str, Any]:
+    """The fields of a `Trajectory` that hold ψ."""
+    arrays = {name: getattr(samples, name) for name in ("moments", "amplitudes", "widths")}
+    found = {name: x[kept].copy() for name, x in arrays.items() if x is not None}
+    if samples.psi is None:
+        return found
+    fields = tuple(samples.psi[kept])
+    if not isinstance(fields[0], PartialWaves):
+        return found | {"fields": fields}
+    r = max((psi.r for psi in fields), key=lambda r: r[-1])
+    if all(psi.r[-1] == r[-1] and not psi.chirp for psi in fields):
+        return found | {"r": r, "amplitudes": np.array([psi.values for psi in fields])}
+    return found | {"r": r, "amplitudes": np.array([f.radial(r) for f in fields]), "fields": fields}
+
+
+def judge(result: Trajectory, found: Refined, late: bool) -> None:
+    """Raise unless the tolerance is met, or is missed for a reason that belongs to the result."""
+    tol, run = result.settings.tol, found.run
+    if result.converged and found.error.size <= tol:
+        return
+    held = result.t[result.error <= tol]
+    so_far = f"up to t = {_time(result.model, held[-1])}" if len(held) else "at no sample"
+    if run.status == "collapsed" and found.error.size <= tol:
+        log.warning("tol is met %s, not in the collapse itself", so_far)
+        return
+    measured = np.isfinite(found.error.size) and not late
+    if measured and result.settings.gaussians and found.worst == "gaussians":
+        log.warning(
+            "tol is met %s. Later, runs with these Gaussians scatter by up to %.1e, so the "
+            "ansatz errs by about that at least: use more --gaussians, or leave it out",
+            so_far,
+            np.nanmax(result.error),
+        )
+        return
+    if run.status == "stalled":
+        when = _time(result.model, run.end)
+        cause = f"the calculation stalled at t = {when}, without a sign of collapse"
+    elif np.isfinite(found.error.size):
+        cause = f"the error estimate is {found.error.size:.1e}, mostly from {found.worst}"
+    else:
+        cause = "no second run confirms this one"
+    remedies = ["a larger --time-limit"] * late + ["a shorter --until", "a larger --tol"]
+    remedies += ["--method fd"] * (result.settings.method != "fd")
+    error = EvolutionError(
+        f"{'time is up, and ' * late}{cause}; tol = {tol:g} is met {so_far}. "
+        f"Try {', '.join(remedies[:-1])} or {remedies[-1]}"
+    )
+    error.trajectory = result
+    raise error
+
+
+def _time(model: Model, t: float) -> str:
+    units = units_of(model)
+    return "{:.4g} {}".format(*units.to_display("time", t)) if units else f"{t:.4g}"

@@ -1,0 +1,162 @@
+"""From what the user says of t = 0 to ψ at that time."""
+
+import logging
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from bogolon.drivers import stationary as api
+from bogolon.drivers.evolution import clouds, starts
+from bogolon.drivers.evolution.request import Origin
+from bogolon.errors import ConvergenceError, InputError, NoStateError
+from bogolon.model import Model
+from bogolon.problems.sectors import Channel, Sector
+from bogolon.problems.settings import MOST_GAUSSIANS
+from bogolon.problems.starts import Array, Cloud, Start
+from bogolon.results.functions import Field
+from bogolon.results.stationary import Mode, Spectrum
+from bogolon.results.trajectory import EvolveSettings
+from bogolon.runtime.spec import HIGHEST_L, flow_spec
+
+log = logging.getLogger("bogolon")
+QUADRUPOLE = (2, 0)
+
+
+class Prepared(NamedTuple):
+    start: Start | Cloud
+    settings: EvolveSettings  # with the start in words
+    lm: Channel = QUADRUPOLE  # the multipole to watch
+    omega: float = 0.0  # of the mode that was added
+
+
+def prepare(model: Model, settings: EvolveSettings, origin: Origin, spherical: bool) -> Prepared:
+    """A `Start` for the spherical solvers, and otherwise a `Cloud`."""
+    if origin.z is not None:
+        found = _given_parameters(settings, origin, spherical)
+    elif origin.psi is not None:
+        if not callable(origin.psi):
+            raise InputError(f"psi must be a function of the radius, not {origin.psi!r:.60}")
+        build: Any = clouds if isinstance(origin.psi, Field) else starts
+        found = Prepared(build.from_function(origin.psi), replace(settings, start="given psi"))
+    else:
+        found = _kicked_state(model, settings, origin, spherical)
+    if spherical:
+        return found
+    if found.settings.l_max is not None:
+        raise InputError("--l-max cuts a sum of spherical harmonics, and this run is none")
+    cloud = clouds.of_start(found.start) if isinstance(found.start, Start) else found.start
+    return found._replace(start=cloud, lm=found.lm if found.lm[0] <= 2 else QUADRUPOLE)
+
+
+def _kicked_state(
+    model: Model, settings: EvolveSettings, origin: Origin, spherical: bool
+) -> Prepared:
+    found = _spectrum(model, settings, origin, spherical)
+    radial = spherical or (origin.mode and model.symmetry == "spherical")
+    build: Any = starts if radial else clouds
+    start, lm, omega = build.of_state(found), QUADRUPOLE, 0.0
+    words = f"{origin.branch} state" + f" with {origin.nodes} nodes" * bool(origin.nodes)
+    if origin.imprint:
+        start, lm = build.imprinted(start, *origin.imprint), origin.imprint[:2]
+        words += " times (1 + ({2:g}) r^{0} Y_{0},{1})".format(*origin.imprint)
+    if origin.mode:
+        sector, m, n, eps = origin.mode
+        mode = _mode(found, sector, n)
+        if sector.l is None:
+            start, labels = clouds.excited(start, mode, eps), str(sector)
+            lm = (min(sector.m + (sector.parity == "-"), 3), sector.m) if sector.m else QUADRUPOLE
+        else:
+            start, lm = starts.excited(start, mode, m, eps), (sector.l, m)
+            labels = f"{sector}, m = {m}"
+        words, omega = f"{words} plus ({eps:g}) times the mode {labels}, n = {n}", mode.omega
+    if any(origin.displacement):
+        words += " displaced by ({:g}, {:g}, {:g})".format(*origin.displacement)
+    return Prepared(start, replace(settings, start=words.replace("1 nodes", "1 node")), lm, omega)
+
+
+def _mode(found: Spectrum, sector: Sector, n: int) -> Mode:
+    if n >= len(band := found.band(sector.key)):
+        raise InputError(
+            f"this ansatz has {len(band)} modes with {sector}: lower n, or add Gaussians"
+        )
+    return band[n]
+
+
+def _spectrum(model: Model, settings: EvolveSettings, origin: Origin, spherical: bool) -> Spectrum:
+    """The fixed point of N Gaussians; without N, or if they have none, the converged state."""
+    sector, _, n, _ = origin.mode or (Sector(), 0, 0, 0)
+    options: dict[str, Any] = {"branch": origin.branch, "nodes": origin.nodes, "modes": n + 1}
+    options["tol"] = float(np.clip(1e-3 * settings.tol, 1e-10, 1e-7))
+    if model.symmetry == "spherical":
+        options["l_max"] = sector.l or 0
+    else:
+        options["tol"] *= 10  # each digit costs more in two and three dimensions
+        options["m_max"] = (sector.m or 0) if model.symmetry == "cylindrical" else None
+    failure = None
+    if settings.gaussians and not origin.nodes:
+        ansatz = "harmonic" if spherical or origin.mode else settings.ansatz
+        try:
+            return api.spectrum(model, gaussians=settings.gaussians, ansatz=ansatz, **options)
+        except (NoStateError, ConvergenceError) as error:
+            failure = error
+    try:
+        found = api.spectrum(model, method="fd" if settings.method == "fd" else "auto", **options)
+    except ConvergenceError as error:
+        raise failure or ConvergenceError(
+            f"the stationary state to start from needs a tol of {options['tol']:g}, and {error}"
+        ) from None
+    if settings.gaussians:
+        log.warning(
+            "starting from the best fit of %d Gaussians to the converged state, since %s",
+            settings.gaussians,
+            str(failure or "it has nodes").partition(". ")[0],
+        )
+    return found
+
+
+def _given_parameters(settings: EvolveSettings, origin: Origin, spherical: bool) -> Prepared:
+    """With `gaussians`, z stays in its ansatz. Otherwise it only stands for ψ."""
+    own = bool(settings.gaussians) and settings.method == "variational"
+    after = replace(settings, start="given z", l_max=None)
+    if own:
+        log.warning(
+            "this is the answer of the ansatz of z, not of the Gross-Pitaevskii equation: "
+            "leave gaussians out to converge to that"
+        )
+    else:
+        after = replace(after, gaussians=None)
+    layout = origin.layout
+    if layout != "harmonic":
+        if origin.channels is not None or settings.l_max is not None:
+            raise InputError(f"{layout} Gaussians have no channels and no l_max")
+        each = {"ellipsoidal": (4, "γ and three A"), "general": (10, "γ, six A and three p")}
+        z, N = _vector(origin.z, settings.gaussians, *each[layout])
+        return Prepared(clouds.from_parameters(z, N, layout), after)
+    highest = HIGHEST_L * (origin.channels is not None)
+    spec = flow_spec(highest if settings.l_max is None else settings.l_max, origin.channels)
+    count = len(spec.channels)
+    z, N = _vector(origin.z, settings.gaussians, 2 + count, f"γ, A and {count} d")
+    start = starts.from_parameters(z, N, spec.channels)
+    plain = starts.as_function(start)
+    lm = (*plain.channels, QUADRUPOLE)[1]
+    if own and spherical:
+        return Prepared(start, replace(after, l_max=spec.l_max), lm)
+    return Prepared(plain, after, lm)
+
+
+def _vector(given: Any, N: int | None, each: int, words: str) -> tuple[Array, int]:
+    """z, and its number of Gaussians."""
+    try:
+        z = np.array(given, dtype=complex)
+    except (TypeError, ValueError, OverflowError):
+        raise InputError("z must be a vector of complex numbers") from None
+    N = N or min(max(1, z.size // each), MOST_GAUSSIANS)
+    if z.shape != (N * each,):
+        raise InputError(
+            f"z must have length {N * each} (for each of {N} Gaussians: {words}), not shape "
+            f"{z.shape}: give the ansatz, or the l_max or channels, that it is for"
+        )
+    if not np.isfinite(z).all():
+        raise InputError("z must be finite")
+    return z, N

@@ -1,0 +1,56 @@
+"""Times that are close enough to show the motion, whatever samples the user prints."""
+
+from math import ceil
+
+import numpy as np
+
+from bogolon.problems.experiment import Array, Hamiltonian
+from bogolon.problems.starts import Cloud, Start
+
+PER_PERIOD = 16  # of the breathing mode, so that its overtones are resolved too
+FEWEST_INTERVALS = 32
+MOST_INTERVALS = 200_000
+ROUGHEST = 0.05  # the share of a schedule's variation that may fall between the times
+
+
+def breathing(start: Start | Cloud, hamiltonian: Hamiltonian) -> float:
+    """Roughly the frequency of the main motion: each force gives one, and the fastest counts."""
+    glimpses, r2 = hamiltonian.glimpses, start.r2
+    pressure = 8 * np.pi * max(abs(hamiltonian.a(t)) for t in glimpses) * start.peak_density
+    return max(
+        4 * max(max(hamiltonian.axes(t)) for t in glimpses),
+        2 * start.p2,
+        (4 * pressure / r2) ** 0.5,
+        (5 * start.norm / r2**1.5) ** 0.5 * hamiltonian.monopolar,
+    )
+
+
+def fine_times(hamiltonian: Hamiltonian, samples: int, omega: float) -> tuple[Array, int]:
+    """The times, and the stride at which they are the samples."""
+    until, most = hamiltonian.times[-1], max(1, MOST_INTERVALS // (samples - 1))
+    intervals = max(FEWEST_INTERVALS, PER_PERIOD * omega * until / (2 * np.pi))
+    stride = ceil(min(intervals / (samples - 1), most))
+    for _ in range(6):
+        if 2 * stride > most or _resolved(hamiltonian, stride * (samples - 1)):
+            break
+        stride *= 2
+    times = np.linspace(0, until, stride * (samples - 1) + 1)
+    times[::stride] = np.linspace(0, until, samples)
+    return times, stride
+
+
+def _resolved(hamiltonian: Hamiltonian, intervals: int) -> bool:
+    """Whether straight lines between the times follow every schedule, as a fast drive needs."""
+    step = hamiltonian.times[-1] / intervals
+    left = step * np.unique(np.linspace(0, intervals - 1, 200).astype(int))
+    share = 0.382  # irrational enough that no drive looks the same there as at both ends
+    for name, schedule in hamiltonian.schedules.items():
+        if callable(schedule):
+            read = hamiltonian.axes if name == "trap" else schedule
+            before, between, after = (
+                np.array([read(t) for t in (left + x * step).tolist()]) for x in (0, share, 1)
+            )
+            missed = between - before - share * (after - before)
+            if missed.std(axis=0).max() > ROUGHEST * between.std(axis=0).max() + 1e-14:
+                return False
+    return True
