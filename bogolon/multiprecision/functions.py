@@ -103,10 +103,16 @@ def two_body(couplings: Couplings, L: int, q: int = 0, p: int = 0) -> Function:
     for side in [0] * q + [1] * p:
         total = _lowered(total, side)
 
+    exponents = [set(powers) - {0} for powers in zip(*total, strict=True)]
+
     def integral(x: Number, y: Number) -> Number:
-        root, value = mp.sqrt(x + y), mp.zero
-        for (i, j, k), c in total.items():
-            value += c * root**k * x**i * y**j if i or j else c * root**k
+        bases = zip((x, y, mp.sqrt(x + y)), exponents, strict=False)  # none without an interaction
+        powers = [{n: base**n for n in wanted} for base, wanted in bases]
+        value = mp.zero
+        for key, term in total.items():
+            for n, power in zip(key, powers, strict=True):
+                term = term * power[n] if n else term
+            value += term
         return value
 
     return integral
@@ -119,7 +125,7 @@ def _lowered(monomials: Monomials, side: int) -> Monomials:
         result[i, j, k - 2] -= c * k / 2
         if power := (i, j)[side]:
             result[i - 1 + side, j - side, k] -= c * power
-    return result
+    return dict(result)
 
 
 def _present(terms: tuple[Any, ...], couplings: Couplings) -> list[tuple[Any, sp.Expr]]:

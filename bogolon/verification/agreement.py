@@ -24,9 +24,15 @@ def exactly(values: Any) -> Array:
     return np.array(numbers, dtype=object).reshape(values.shape)
 
 
-def row(spec: KernelSpec, what: str, errors: Iterable[Number], promised: int = 0) -> CrossCheck:
+def row(
+    spec: KernelSpec,
+    what: str,
+    errors: Iterable[Number],
+    promised: int = 0,
+    against: str = "derived values",
+) -> CrossCheck:
     """The errors are relative. One that is not a number leaves no digit."""
     sizes = np.nan_to_num([float(abs(error)) for error in errors], nan=1)
     digits = abs(float(np.log10(np.clip(sizes.max(), 10.0**-WORKING_DIGITS, 1))))
     verdict = "holds" if digits >= (promised or PROMISED[spec.precision]) else "fails"
-    return CrossCheck(f"kernel {spec.name}: {what}", "derived values", verdict, len(sizes), digits)
+    return CrossCheck(f"kernel {spec.name}: {what}", against, verdict, len(sizes), digits)

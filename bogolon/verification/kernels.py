@@ -1,4 +1,4 @@
-"""Every shipped kernel against the derived expressions in mpmath."""
+"""Every shipped kernel against values in mpmath, to the digits of its precision."""
 
 from collections.abc import Callable, Iterator
 
@@ -7,7 +7,7 @@ from mpmath import mp
 from bogolon.results.verification import CrossCheck
 from bogolon.runtime import spec as specs
 from bogolon.runtime.spec import KernelSpec
-from bogolon.verification import flow_kernels, radial_kernels
+from bogolon.verification import ellipsoid_kernels, flow_kernels, radial_kernels
 from bogolon.verification.agreement import WORKING_DIGITS
 
 # By the kind of kernel. Each check gives a row for each way into the kernel.
@@ -15,6 +15,8 @@ CHECKS: dict[str, Callable[[KernelSpec], Iterator[CrossCheck]]] = {
     "radial": radial_kernels.check,
     "radial_complex": radial_kernels.check,
     "flow": flow_kernels.check,
+    "ellipsoidal": ellipsoid_kernels.check,
+    "general": ellipsoid_kernels.check,
 }
 
 

@@ -55,18 +55,18 @@ def near(centre: float, random: Random) -> Number:
 
 
 @cache
-def _rule(degree: int, start: int, end: int) -> list[tuple[Number, Number]]:
+def rule(degree: int, start: int, end: int) -> list[tuple[Number, Number]]:
     """3 × 2^(degree - 1) nodes, each with its weight."""
     return GaussLegendre(mp).get_nodes(start, end, degree, mp.prec)
 
 
 def radial(integrand: Callable[[Number], Number]) -> Number:
-    return mp.fdot((integrand(r), weight) for r, weight in _rule(6, 0, REACH))
+    return mp.fdot((integrand(r), weight) for r, weight in rule(6, 0, REACH))
 
 
 @cache
 def _polar(l: int, m: int) -> list[Number]:
-    return [mp.spherharm(l, m, mp.acos(x), 0).real for x, _ in _rule(4, -1, 1)]
+    return [mp.spherharm(l, m, mp.acos(x), 0).real for x, _ in rule(4, -1, 1)]
 
 
 @cache
@@ -81,7 +81,7 @@ def _azimuthal(m: int) -> Number:
 
 def sphere(plain: list[Channel], conjugated: list[Channel]) -> Number:
     m = sum(m for _, m in plain) - sum(m for _, m in conjugated)
-    weights = [weight for _, weight in _rule(4, -1, 1)]
+    weights = [weight for _, weight in rule(4, -1, 1)]
     factors = zip(weights, *(_polar(*channel) for channel in plain + conjugated), strict=True)
     return _azimuthal(m) * mp.fsum(map(mp.fprod, factors))
 
@@ -89,13 +89,13 @@ def sphere(plain: list[Channel], conjugated: list[Channel]) -> Number:
 @cache
 def _wedge(inner: Number, outer: Number) -> list[list[Number]]:
     """Both Gaussians, at r_< = t r_>, by t and r_>."""
-    radii = [r for r, _ in _rule(6, 0, REACH)]
-    return [[mp.exp(-(inner * t**2 + outer) * r**2) for r in radii] for t, _ in _rule(5, 0, 1)]
+    radii = [r for r, _ in rule(6, 0, REACH)]
+    return [[mp.exp(-(inner * t**2 + outer) * r**2) for r in radii] for t, _ in rule(5, 0, 1)]
 
 
 @cache
 def _rays(inner: Number, outer: Number, power: int) -> list[Number]:
-    weights = [weight * r**power for r, weight in _rule(6, 0, REACH)]
+    weights = [weight * r**power for r, weight in rule(6, 0, REACH)]
     return [mp.fdot(row, weights) for row in _wedge(inner, outer)]
 
 
@@ -103,7 +103,7 @@ def double_integral(L: int, first: tuple[int, Number], second: tuple[int, Number
     """∬ r_<^L / r_>^(L+1) f(r) g(r') r² r'² dr dr', with r^power exp(-width r²) for f and g."""
     total = 0
     for (a, inner), (b, outer) in ((first, second), (second, first)):
-        weights = [weight * t ** (a + 2 + L) for t, weight in _rule(5, 0, 1)]
+        weights = [weight * t ** (a + 2 + L) for t, weight in rule(5, 0, 1)]
         total += mp.fdot(weights, _rays(inner, outer, a + b + 4))
     return total
 

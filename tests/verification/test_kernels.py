@@ -9,12 +9,20 @@ from bogolon.generated.terms import TERMS
 from bogolon.runtime import radial
 from bogolon.runtime.loader import load_kernel
 from bogolon.runtime.spec import SHIPPED, KernelSpec
-from bogolon.verification import appendix, crosschecks, driver, flow_kernels, kernels
+from bogolon.verification import (
+    appendix,
+    crosschecks,
+    driver,
+    ellipsoid_kernels,
+    flow_kernels,
+    flows,
+    kernels,
+)
 
 # The smallest kernel of each kind and precision.
 FAMILIES = list({(spec.kind, spec.precision): spec for spec in reversed(SHIPPED)}.values())
 RADIAL = [spec for spec in FAMILIES if spec.kind.startswith("radial")]
-FLOWS = [spec for spec in FAMILIES if spec.kind == "flow"]
+FLOWS = [spec for spec in FAMILIES if spec not in RADIAL]
 
 
 def named(spec):
@@ -51,7 +59,11 @@ def test_every_shipped_kind_has_a_check():
     assert set(SHIPPED) <= set(kernels.covered(1))
 
 
-@pytest.mark.parametrize("spec", SHIPPED, ids=named)
+@pytest.mark.parametrize(
+    "spec",
+    [spec if spec.l_max < 3 else pytest.param(spec, marks=pytest.mark.slow) for spec in SHIPPED],
+    ids=named,
+)
 def test_the_shipped_kernels_hold(spec):
     assert set(verdicts(spec)) == {"holds"}
 
@@ -72,19 +84,20 @@ def test_a_fault_in_a_radial_kernel(spec, entry, fault, monkeypatch):
 @pytest.mark.parametrize("spec", FLOWS, ids=named)
 def test_a_fault_in_a_flow_kernel(spec, entry, output, fault, monkeypatch):
     kernel = faulty(load_kernel(spec), entry, fault, output)
-    monkeypatch.setattr(flow_kernels, "load_kernel", lambda spec: kernel)
+    for module in flow_kernels, ellipsoid_kernels:
+        monkeypatch.setattr(module, "load_kernel", lambda spec: kernel)
     assert verdicts(spec) == ["fails", "holds"]
 
 
 @pytest.mark.parametrize("factors", [(1 + 1e-10, 1), (1, 1 + 1e-10), (float("nan"), 1)])
 @pytest.mark.parametrize("spec", FLOWS, ids=named)
 def test_a_fault_in_a_time_step(spec, factors, monkeypatch):
-    evaluated = flow_kernels.evaluated
+    evaluated = flows.evaluated
 
     def wrong(*arguments):
         return [x * factor for x, factor in zip(evaluated(*arguments), factors, strict=True)]
 
-    monkeypatch.setattr(flow_kernels, "evaluated", wrong)
+    monkeypatch.setattr(flows, "evaluated", wrong)
     assert verdicts(spec) == ["holds", "fails"]
 
 

@@ -1,0 +1,92 @@
+"""The kernels of ellipsoidal and of general Gaussians, with every term at once."""
+
+from collections.abc import Iterator
+from functools import cache
+from itertools import product
+from typing import Any
+
+import numpy as np
+from mpmath import mp
+
+from bogolon.multiprecision import linear
+from bogolon.multiprecision.functions import Array, Number
+from bogolon.results.verification import CrossCheck
+from bogolon.runtime.loader import load_kernel
+from bogolon.runtime.spec import KernelSpec
+from bogolon.verification import flows, gaussian_integrals
+from bogolon.verification.agreement import exactly, row
+from bogolon.verification.flows import STEPPING_DIGITS, N, Reference, relative
+from bogolon.verification.gaussian_integrals import ELEMENTS, TERMS, Gaussian
+
+AGAINST = "mpmath quadrature"
+PARAMETERS = {"ellipsoidal": (3, 0), "general": (6, 3)}  # of A and of p, in each Gaussian
+
+
+def check(spec: KernelSpec) -> Iterator[CrossCheck]:
+    kernel = load_kernel(spec)
+    true, gaussians = _reference(spec.kind, tuple(kernel.COUPLINGS))
+    yield row(spec, "K, h, ż", flows.equations(kernel, spec.precision, true), against=AGAINST)
+    errors = _stepping(kernel, true)
+    if spec.precision == "float64":
+        errors += _geometry(kernel, true, gaussians)
+    yield row(spec, "time step", errors, STEPPING_DIGITS[spec.precision], AGAINST)
+    for name in kernel.TERMS:
+        if name not in TERMS:
+            yield CrossCheck(f"kernel {spec.name}: {name} term", AGAINST, "unchecked", 0)
+
+
+@cache
+def _reference(kind: str, names: tuple[tuple[str, str], ...]) -> tuple[Reference, list[Gaussian]]:
+    """At a random complex z whose K is well conditioned. `names` are those of the couplings."""
+    random, (in_A, in_p) = np.random.default_rng(1), PARAMETERS[kind]
+    values = random.uniform(-0.15, 0.15, (N, 10, 2)) @ [1, 1j]
+    values[:, 1:4] += 1
+    values[:, 1:7] *= [[0.8], [4]]
+    values[:, 1 + in_A : 7] = values[:, 7 + in_p :] = 0
+    gaussians = [Gaussian(x[0], _symmetric(x[1:7]), x[7:]) for x in exactly(values)]
+    groups = range(1), range(1, 1 + in_A), range(7, 7 + in_p)
+    places = [10 * k + i for group in groups for k in range(N) for i in group]
+
+    couplings = random.uniform(0.5, 1.5, len(names)) * [name in TERMS for name, _ in names]
+    given = dict(zip(names, map(mp.mpf, couplings.tolist()), strict=True))
+    trap = _symmetric([given.get(("trap", "xyz"[i] + "xyz"[j]), 0) for i, j in ELEMENTS])
+    strengths = {name: given.get((name, ""), 0) for name in TERMS}
+    K, interaction, free = gaussian_integrals.equations(gaussians, strengths, trap)
+    K = K.reshape(10 * N, -1)[np.ix_(places, places)]
+    z, interaction, free = (x.ravel()[places] for x in (values, interaction, free))
+    return Reference.of(z, couplings, K, interaction, free), gaussians
+
+
+def _symmetric(elements: Any) -> Array:
+    matrix = np.empty((3, 3), dtype=object)
+    for (i, j), value in zip(ELEMENTS, elements, strict=True):
+        matrix[i, j] = matrix[j, i] = value
+    return matrix
+
+
+def _in_amplitudes(true: Reference, change: Array) -> tuple[Any, Array]:
+    """y = (A, p, exp(-γ)), and its change that goes with this one of z."""
+    D = linear.each(mp.exp, -exactly(true.z)[:N])
+    return np.append(true.z[N:], D).astype(complex), np.append(change[N:], -D * change[:N])
+
+
+def _stepping(kernel: Any, true: Reference) -> list[Number]:
+    ridge = np.linspace(0.25, 0, len(true.z) - N)
+    y, want = _in_amplitudes(true, true.velocity(ridge))
+    got, energy = flows.evaluated(kernel.Velocity(N), true.couplings, ridge, y)
+    return [*relative(exactly(got), want, 1), energy / true.energy - 1]
+
+
+def _geometry(kernel: Any, true: Reference, gaussians: list[Gaussian]) -> list[Number]:
+    """K as a quadratic form, and the moments of the density."""
+    u, v = exactly(true.z), exactly(true.z[::-1])
+    (y, du), (_, dv) = _in_amplitudes(true, u), _in_amplitudes(true, v)
+    geometry, moments = kernel.Geometry(N), np.empty(len(kernel.MONOMIALS), complex)
+    gram = np.array(geometry.gram(y, du.astype(complex), dv.astype(complex)))
+    forms = np.array([(x.conj() @ true.K @ w).real for x, w in ((u, u), (u, v), (v, v))])
+    geometry.observe(y, moments)
+    rules = [
+        gaussian_integrals.density(*pair).quadrature() for pair in product(gaussians, repeat=2)
+    ]
+    means = [sum(w @ np.prod(r**powers, axis=1) for r, w in rules) for powers in kernel.MONOMIALS]
+    return [*relative(gram, forms, 1), *relative(moments, np.array(means), 1)]
