@@ -83,11 +83,12 @@ def elements(term: str, l_max: int) -> CrossCheck:
 def couplings() -> CrossCheck:
     """The strengths that the solvers hand to the kernels."""
     defined = {term.name: term.coupling for term in (*hamiltonian.ONE_BODY, *hamiltonian.TWO_BODY)}
-    agree = defined.keys() == {term.name for term in TERMS}
-    for term in TERMS if agree else ():
+    errors = [1e-16 if defined.keys() == {term.name for term in TERMS} else 1.0]
+    for term in (term for term in TERMS if term.name in defined):
         exact = defined[term.name].subs(dict.fromkeys(defined[term.name].free_symbols, 0.75))
-        agree &= bool(abs(term.coupling(0.75) - exact) <= 1e-15 * abs(exact))
-    return CrossCheck("couplings", "their definitions", _verdict(agree), len(defined))
+        errors.append(float(abs(term.coupling(0.75) / exact - 1)))
+    digits = abs(float(mp.log10(min(max(errors), 1))))
+    return CrossCheck("couplings", "their definitions", _verdict(digits >= 15), len(TERMS), digits)
 
 
 def added_terms() -> list[CrossCheck]:
