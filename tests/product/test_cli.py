@@ -10,6 +10,7 @@ import bogolon
 from bogolon.cli import options
 from bogolon.cli.frame import COMMANDS, parse
 from bogolon.cli.parsing import complex_number, whole
+from bogolon.generated.terms import PARAMETERS, Parameter
 from bogolon.problems.settings import Settings
 
 SMALL = "spectrum --trap 1 --method fd --l-max 2 --modes 2"
@@ -155,3 +156,42 @@ def test_a_variational_spectrum_imports_no_heavy_library():
     loaded = process("-c", code, capture_output=True, check=True).stdout.splitlines()[-1].split()
     heavy = {"scipy", "sympy", "matplotlib", "xarray", "pint", "Cython", "mpmath", "pandas"}
     assert not heavy.intersection(loaded)
+
+
+@pytest.mark.parametrize(
+    ("words", "dropped"),
+    [
+        ("--trap 3 4 --trap 1", "'--trap 3 4'"),
+        ("--trap 1 -a -5 -a 0", "'-a -5'"),
+        ("--trap 1 --method variational --method fd", "'--method variational'"),
+        ("--mass 7u --atoms 5 --trap-frequency 9 Hz --trap-frequency 1 Hz", "frequency 9 Hz'"),
+    ],
+)
+def test_a_repeated_option_wins_and_names_what_it_drops(cli, words, dropped):
+    run = cli(f"spectrum {words} --l-max 0 --json --quiet")
+    assert run.json["state"]["mu"] == pytest.approx(3)
+    assert f"{dropped} is dropped" in run.err
+
+
+def test_a_new_parameter_gets_its_option(monkeypatch):
+    monkeypatch.setitem(PARAMETERS, "g_4", Parameter("number", "quartic strength"))
+    args = parse("spectrum --g-4 -2 --trap 1 2 --a-dd 3".split())
+    assert (args.g_4, args.trap, args.a_dd) == (-2, (1, 2), 3)
+
+
+def test_widths_are_behind_verbose_and_in_the_json(cli):
+    line = "spectrum --trap 1 -a -0.4 --gaussians 2 --l-max 0"
+    assert "cond" not in cli(line).out and "widths" not in cli(line).out
+    assert "widths" in cli(f"{line} --verbose").out
+    assert len(cli(f"{line} --json").json["info"]["widths"]) == 2
+
+
+def test_the_table_tells_of_an_instability_that_it_does_not_list(cli):
+    out = cli("spectrum --monopolar --nodes 1 --l-max 0 --modes 2").out
+    assert "UNSTABLE" in out and "l = 2" in out and "0.0066667" in out
+
+
+def test_a_comparison_marks_what_a_theorem_supplied(cli):
+    out = cli("spectrum --trap 1 -a -0.4 --l-max 1 --modes 2 --compare").out
+    marked = [line.split()[:2] for line in out.splitlines() if "no test" in line]
+    assert marked == [["0", "0"], ["1", "0"]]

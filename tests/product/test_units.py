@@ -1,5 +1,5 @@
 import pickle
-from math import pi, sqrt
+from math import exp, pi, sqrt
 
 import pint
 import pytest
@@ -162,3 +162,82 @@ def test_a_physical_model_reaches_a_worker_whole():
 def test_a_dimensionless_result_has_no_physical_values():
     with pytest.raises(InputError, match="physical_model"):
         physical(bogolon.critical(bogolon.Model(trap=1), method="fd"))
+
+
+def test_results_add_to_the_users_quantities_and_functions_take_them(tmp_path):
+    result = bogolon.spectrum(physical_model(mass="7 u", atoms=5, trap_frequency="1 kHz"), l_max=0)
+    found = physical(result)
+    radius = found["rms_radius"] + pint.Quantity(0, "um")
+    bogolon.save(result, tmp_path / "ideal.nc")
+    for each in (result, bogolon.load(tmp_path / "ideal.nc")):
+        assert each.state.psi(radius) == pytest.approx(pi**-0.75 * exp(-0.75), rel=1e-6)
+        assert each.modes[1].u(f"{radius.m_as('nm')} nm") == pytest.approx(
+            each.modes[1].u(1.5**0.5)
+        )
+    kelvin = 1500 * constants.h / constants.k
+    assert found["chemical_potential_temperature"].m_as("nK") == pytest.approx(1e9 * kelvin)
+    assert found["chemical_potential_frequency"].m_as("Hz") == pytest.approx(1500)
+    peak = 5 * (1.5 / pi / radius**2) ** 1.5
+    assert (found["peak_number_density"] / peak).m_as("") == pytest.approx(1, rel=1e-6)
+    with pytest.raises(InputError, match="no units"):
+        bogolon.spectrum(bogolon.Model(trap=1), l_max=0).state.psi(radius)
+
+
+def test_an_anisotropic_ideal_gas():
+    model = physical_model(mass="7 u", atoms=5, trap_frequency="100 150 200 Hz")
+    assert model.trap == pytest.approx((1, 1.5, 2))
+    result = bogolon.spectrum(model, modes=1)
+    found = physical(result)
+    assert found["chemical_potential_frequency"].m_as("Hz") == pytest.approx(225)
+    width = sqrt(constants.hbar / (2 * 7 * constants.atomic_mass * 400 * pi))
+    assert found["rms_size_z"].m_as("m") / width == pytest.approx(1)
+    centre, beside = result.state.psi(pint.Quantity([[0, 0, 0], [0, 0, width]], "m"))
+    assert beside / centre == pytest.approx(exp(-0.25))
+    assert all(word in str(result) for word in ("(100, 150, 200) Hz", "parity", "+-+", "rms_z"))
+
+
+def test_dipoles():
+    gas = {"mass": "164Dy", "atoms": 100, "trap_frequency": "50 Hz"}
+    magnetic = physical_model(**gas, dipole_moment="9.93 muB")
+    assert magnetic.a_dd / physical_model(**gas, dipolar_length="130.8 bohr").a_dd == pytest.approx(
+        1, abs=1e-3
+    )
+    electric = physical_model(**gas, dipole_moment="0.5 debye")
+    dipole, units = 0.5e-21 / constants.c, electric.units
+    length = dipole**2 * units.mass / (12 * pi * constants.epsilon_0 * constants.hbar**2)
+    assert electric.a_dd == pytest.approx(100 * length / units.length)
+
+
+@pytest.mark.parametrize(
+    ("line", "echoes"),
+    [
+        (
+            "--mass Rb-87 --atoms 1×10^4 --trap-frequency 2π×100 Hz --scattering-length 100.4(1) a₀",
+            ["10000 atoms", "86.909181 u", "frequency 100 Hz", "100.4 bohr", "nK", "cm⁻³"],
+        ),
+        (
+            "--mass 1e-22 eV/c2 --total-mass 1e9 Msol --monopolar",
+            ["1e-22 eV/c²", "1e+09 solar", "self-gravity", "0.22895", "Msun/pc³"],
+        ),
+        ("--mass 7 u --atoms 1000 --monopolar --coupling 2e-12 eV nm", ["coupling 2e-12 eV nm"]),
+    ],
+)
+def test_every_input_is_echoed(cli, line, echoes):
+    run = cli(f"spectrum {line} --l-max 0 --modes 1 -q")
+    assert [text for text in echoes if text not in run.out] == [] and not run.err
+
+
+@pytest.mark.parametrize(
+    ("line", "warning"),
+    [
+        (
+            "--mass 1e-22 eV --total-mass 1e13 Msun --monopolar",
+            "Schwarzschild radius is 24.2 times",
+        ),
+        (f"{LAB} --scattering-length 5000 bohr", "not dilute"),
+        ("--mass 1e-13 eV --atoms 10 --trap-frequency 100 Hz", "not Newtonian"),
+    ],
+)
+def test_outside_the_theory(cli, line, warning):
+    run = cli(f"spectrum {line} --l-max 0 --modes 1")
+    assert run.status == 0 and warning in run.err

@@ -1,0 +1,144 @@
+"""The size of a condensate: from its core radius or density, and at its collapse."""
+
+import pickle
+import re
+from math import pi, sqrt
+
+import pytest
+from scipy import constants
+
+import bogolon
+from bogolon import InputError, NoStateError, physical, physical_model
+from bogolon.units.scales import PARSEC, SOLAR_MASS
+
+AXION = {"mass": "1e-22 eV", "monopolar": True}
+LITHIUM = {"mass": "7.016 u", "scattering_length": "-27.3 a0", "trap_frequency": "144.6 Hz"}
+RUBIDIUM = {"mass": "87Rb", "scattering_length": "100 bohr", "trap_frequency": "100 Hz"}
+MIXED = LITHIUM | {"monopolar": True, "coupling": "2e-12 eV*nm"}
+HALO = {"mass": "1 meV", "scattering_length": "1e-7 fm", "monopolar": True}
+DYSPROSIUM = {"mass": "164Dy", "dipolar_length": "130.8 bohr", "trap_frequency": "50 50 Hz"}
+
+
+def solar_masses(model):
+    return model.units.mass * model.units.particles / SOLAR_MASS
+
+
+def test_a_boson_star_by_its_core_or_its_density():
+    assert solar_masses(physical_model(**AXION, core_radius="0.2290 kpc")) == pytest.approx(
+        1e9, rel=3e-4
+    )
+    # The soliton's |ψ(0)|² is 0.0043998255, in units of ħ²/GMm².
+    mass = 1e-22 * constants.eV / constants.c**2
+    length = constants.hbar**2 / (constants.G * 1e9 * SOLAR_MASS * mass**2) / PARSEC
+    model = physical_model(**AXION, central_density=f"{0.0043998255 * 1e9 / length**3} Msun/pc^3")
+    assert solar_masses(model) == pytest.approx(1e9, rel=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("gas", "atoms", "state"),
+    [
+        (RUBIDIUM, 3e4, {}),
+        (LITHIUM, 300, {}),
+        (LITHIUM, 1255, {}),
+        (LITHIUM, 1000, {"branch": "excited"}),
+        (MIXED, 500, {}),
+        (AXION | {"scattering_length": "1e-62 fm"}, 1e97, {}),
+        (AXION, 1e97, {"nodes": 1}),
+    ],
+)
+def test_the_size_is_found_again_from_the_state(gas, atoms, state):
+    model = physical_model(**gas, atoms=atoms)
+    found = physical(bogolon.spectrum(model, method="fd", l_max=0, modes=1, **state))
+    for given in (
+        {"core_radius": found["half_density_radius"]},
+        {"central_density": found["central_number_density"]},
+    ):
+        again = physical_model(**gas, **given, **state)
+        assert again.units.particles == pytest.approx(atoms, rel=2e-5)
+
+
+@pytest.mark.parametrize(
+    ("given", "cause"),
+    [
+        (LITHIUM | {"core_radius": "1 um"}, r"nearest is 1\.350\d* µm, with 1256"),
+        (LITHIUM | {"central_density": "1e14 cm^-3"}, r"nearest is 3\.37\d*e\+13"),
+        (RUBIDIUM | {"core_radius": "0.5 um"}, r"nearest is 0\.89"),  # √(ln 2) oscillator lengths
+        (HALO | {"core_radius": "0.05 kpc"}, r"nearest is 0\.105"),  # where sin x / x = 1/2
+    ],
+)
+def test_a_state_that_no_size_gives(given, cause):
+    with pytest.raises(NoStateError, match=cause):
+        physical_model(**given)
+
+
+@pytest.mark.parametrize(
+    ("given", "cause"),
+    [
+        (DYSPROSIUM | {"core_radius": "1 um"}, "only a spherical"),
+        (RUBIDIUM | {"core_radius": "1 um", "scattering_length": 0}, "ideal gas"),
+        (RUBIDIUM | {"core_radius": "1 um", "atoms": 5}, "size once"),
+        (RUBIDIUM | {"central_density": "-1 cm^-3"}, "positive"),
+        (RUBIDIUM | {"atom": 5}, "no option 'atom'"),
+    ],
+)
+def test_refusals(given, cause):
+    with pytest.raises(InputError, match=cause):
+        physical_model(**given)
+
+
+def test_a_thomas_fermi_halo(cli):
+    mass = 1e-3 * constants.eV / constants.c**2
+    radius = pi * sqrt(constants.hbar**2 * 1e-22 / (constants.G * mass**3))
+    line = "spectrum --mass 1 meV --scattering-length 1e-7 fm --total-mass 1e10 Msun --monopolar"
+    shown = re.search(r"Thomas-Fermi radius .* (\S+) kpc", cli(line).out)
+    assert float(shown[1]) == pytest.approx(radius / PARSEC / 1e3, rel=1e-5)
+    density = pi * 1e10 * SOLAR_MASS / (4 * radius**3)
+    model = physical_model(**HALO, central_density=f"{density} kg/m^3")
+    assert solar_masses(model) == pytest.approx(1e10, rel=1e-6)
+
+
+def refusal(**given):
+    with pytest.raises(NoStateError) as caught:
+        bogolon.spectrum(physical_model(**given), l_max=0, modes=1)
+    assert str(pickle.loads(pickle.dumps(caught.value))) == str(caught.value)
+    return str(caught.value)
+
+
+def test_too_many_atoms():
+    assert re.search(r"at most 1256 atoms.* -22\.86\d* bohr", refusal(**LITHIUM, atoms=1500))
+
+
+def test_too_heavy_a_star():
+    message = refusal(**AXION, scattering_length="-1e-60 fm", total_mass="1e12 Msun")
+    mass = 1e-22 * constants.eV / constants.c**2
+    wanted = 1.0125 * constants.hbar / sqrt(constants.G * mass * 1e-75) / SOLAR_MASS
+    assert float(re.search(r"at most .*? (\S+) solar", message)[1]) == pytest.approx(wanted, 1e-4)
+
+
+def test_too_many_under_both_forces():
+    most = int(re.search(r"at most (\d+) atoms", refusal(**MIXED, atoms=3000))[1])
+    assert bogolon.spectrum(physical_model(**MIXED, atoms=most), method="fd").stability.stable
+    assert f"at most {most} atoms" in refusal(**MIXED, atoms=most + 1)
+
+
+def test_a_sphere_with_cylindrical_labels_holds_as_many():
+    fold = bogolon.largest_condensate(**LITHIUM | {"trap_frequency": "144.6 144.6 Hz"}, tol=1e-5)
+    assert fold.model.units.particles == pytest.approx(1256.241, rel=1e-4)
+
+
+def test_dipoles_collapse_at_a_positive_scattering_length():
+    gas = DYSPROSIUM | {"scattering_length": "40 bohr"}
+    atoms = bogolon.largest_condensate(**gas, tol=1e-4).model.units.particles
+    model = physical_model(**gas, atoms=atoms)
+    assert 0 < model.a == pytest.approx(bogolon.critical(model, tol=1e-5).a_crit, abs=3e-4)
+    with pytest.raises(NoStateError, match="any number"):
+        bogolon.largest_condensate(**gas | {"scattering_length": "131 bohr"})
+
+
+@pytest.mark.parametrize("gas", [LITHIUM, MIXED, MIXED | DYSPROSIUM])
+def test_another_number_of_the_same_particles(gas):
+    ours, wanted = (physical_model(**gas, atoms=atoms) for atoms in (100, 700))
+    ours = ours.with_particles(700)
+    for name in ("a", "a_dd", "trap"):
+        assert getattr(ours, name) == pytest.approx(getattr(wanted, name))
+    assert ours.units.length / wanted.units.length == pytest.approx(1)
