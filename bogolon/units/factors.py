@@ -1,4 +1,4 @@
-"""What a unit is worth in SI. A ValueError completes a sentence on why it is refused."""
+"""What a unit is worth in SI."""
 
 from collections.abc import Iterable
 from math import pi
@@ -6,6 +6,7 @@ from typing import Any
 
 from bogolon.units.registry import known_as, registry
 from bogolon.units.scales import LIGHT
+from bogolon.units.spelling import Unreadable
 
 BY_ENERGY = {"kg": "J", "kg/m**3": "J/m**3"}  # may be given as mc²
 ANGLES = ("radian", "degree", "turn")
@@ -29,10 +30,10 @@ def named(words: Iterable[tuple[str, int]]) -> Any:
     unit = known.Unit("")
     for word, power in words:
         if word.lower() == "au":
-            raise ValueError("may be in atomic or astronomical units")
+            raise Unreadable("may be in atomic or astronomical units")
         word = "bohr_magneton" if word in MAGNETON else known_as(known, word)
         if not (readings := known.parse_unit_name(word)):
-            raise ValueError(f"has the unknown unit {word!r}")
+            raise Unreadable(f"has the unknown unit {word!r}")
         prefix, stem, _ = readings[0]
         _require_usual(prefix, stem)
         unit *= known.Unit(prefix + stem) ** power
@@ -41,7 +42,7 @@ def named(words: Iterable[tuple[str, int]]) -> Any:
 
 def _require_usual(prefix: str, stem: str) -> None:
     if prefix and prefix not in PREFIXES.get(stem, ()):
-        raise ValueError(f"would be read as {prefix}-{stem}, which is hardly meant")
+        raise Unreadable(f"would be read as {prefix}-{stem}, which is hardly meant")
 
 
 def size_of(one: Any, units: tuple[str, ...], two_pi: bool = False) -> tuple[float, str]:
@@ -50,16 +51,18 @@ def size_of(one: Any, units: tuple[str, ...], two_pi: bool = False) -> tuple[flo
     for name, _ in one.unit_items():
         prefix, stem, _ = one._REGISTRY.parse_unit_name(name)[0]
         stems.append(stem)
+        if stem.startswith("degree_") and type(one)(1.0, name).check("[temperature]"):
+            raise Unreadable("has a temperature with an offset")
         if stem not in ("meter", "second", "gram"):  # `to_compact` gives them any prefix
             _require_usual(prefix, stem)
         if not type(one)(1.0, name).dimensionality:
             pure.append(name)
-    if not pure and not one.check("1/[time]") and "Hz" in units:
-        raise ValueError(f"is in {one.units:P}, which is no frequency")
+    if not one.check("1/[time]") and "Hz" in units:
+        raise Unreadable(f"is in {one.units:P}, which is no frequency")
     if "Hz" in units:
         return _hertz(one, stems, pure, two_pi), "Hz"
     if pure or two_pi:
-        raise ValueError(f"has the factor {pure[0] if pure else '2π'}, which does not belong here")
+        raise Unreadable(f"has the factor {pure[0] if pure else '2π'}, which does not belong here")
     for unit in units:
         if one.dimensionality == type(one)(1.0, unit).dimensionality:
             return float(one.m_as(unit)), unit
@@ -68,7 +71,7 @@ def size_of(one: Any, units: tuple[str, ...], two_pi: bool = False) -> tuple[flo
             and one.dimensionality == type(one)(1.0, BY_ENERGY[unit]).dimensionality
         ):
             return float(one.m_as(BY_ENERGY[unit])) / LIGHT**2, unit
-    raise ValueError(f"is in {one.units:P}, which has the wrong dimension")
+    raise Unreadable(f"is in {one.units:P}, which has the wrong dimension")
 
 
 def _hertz(one: Any, stems: list[str], pure: list[str], two_pi: bool) -> float:
@@ -82,4 +85,4 @@ def _hertz(one: Any, stems: list[str], pure: list[str], two_pi: bool) -> float:
             return float(root.magnitude) / (1 if two_pi else 2 * pi)
         if powers == {"second": -1} and two_pi:
             return float(root.magnitude)
-    raise ValueError("may count cycles or radians: use Hz or rad/s alone")
+    raise Unreadable("may count cycles or radians: use Hz or rad/s alone")

@@ -8,6 +8,7 @@ from bogolon.errors import InputError
 from bogolon.units import spelling
 from bogolon.units.factors import named, size_of
 from bogolon.units.scales import DALTON
+from bogolon.units.spelling import Unreadable
 
 EXAMPLES = {
     "kg": "'87Rb', '86.909 u', '1e-22 eV' or '1e9 Msun'",
@@ -63,8 +64,8 @@ def read(name: str, given: Any, *units: str) -> tuple[Any, str]:
     try:
         value, unit = _read(given, units)
         if not np.isfinite(value).all():
-            raise ValueError("is too large, or no number")
-    except ValueError as error:
+            raise Unreadable("is too large, or no number")
+    except Unreadable as error:
         raise InputError(
             f"{name}: {str(given)!r:.80} {error}. Write, for example, {EXAMPLES[units[0]]}"
         ) from None
@@ -96,7 +97,7 @@ def _read(given: Any, units: tuple[str, ...]) -> tuple[Any, str]:
         return found[0] if len(found) == 1 else _together(found, units)
     if (unit := _unit_of(given)) is None:
         if np.ndim(given) or given != 0:
-            raise ValueError("lacks its unit")
+            raise Unreadable("lacks its unit")
         return 0.0, units[0]
     given = given.data if hasattr(given, "attrs") else given
     if hasattr(given, "m_as"):  # Pint's, converted in its own registry, which may have own units
@@ -104,13 +105,13 @@ def _read(given: Any, units: tuple[str, ...]) -> tuple[Any, str]:
     else:
         magnitude, (size, target) = given, _read(f"1 {unit}", units)
     if np.asarray(magnitude).dtype.kind not in "iuf":
-        raise ValueError("is not a real number")
+        raise Unreadable("is not a real number")
     return np.asarray(magnitude, float) * size, target
 
 
 def _together(found: list[tuple[Any, str]], units: tuple[str, ...]) -> tuple[Any, str]:
     if len({(np.shape(value), unit) for value, unit in found}) > 1:
-        raise ValueError("has values of different kinds or lengths")
+        raise Unreadable("has values of different kinds or lengths")
     return np.array([value for value, _ in found], float), found[0][1] if found else units[0]
 
 

@@ -25,6 +25,10 @@ FACTOR = re.compile(
 ISOTOPE = re.compile(r"\^?(\d{1,3})[ -]?([A-Z][a-z]?)|([A-Za-z]+)[ -]?(\d{1,3})")
 
 
+class Unreadable(ValueError):
+    """Its message completes a sentence that begins with what was written."""
+
+
 class Written(NamedTuple):
     number: float
     two_pi: bool  # whether "2π ×" stood before it
@@ -42,9 +46,9 @@ def _value(match: re.Match[str]) -> float:
 
 
 def number(text: str) -> float:
-    """One number without a unit, such as 1×10^9. ValueError if it is none."""
+    """One number without a unit, such as 1×10^9. Unreadable if it is none."""
     if not (match := NUMBER.fullmatch(_tidy(text))):
-        raise ValueError(text)
+        raise Unreadable(text)
     return _value(match)
 
 
@@ -56,9 +60,9 @@ def isotope(text: str) -> tuple[str, int] | None:
 
 
 def quantities(text: str) -> list[Written]:
-    """Each number with the next unit that follows it. ValueError names what cannot be read."""
+    """Each number with the next unit that follows it."""
     if len(text) > LONGEST:
-        raise ValueError("is too long")
+        raise Unreadable("is too long")
     text = _tidy(text)
     if listed := re.fullmatch(rf"({TWO_PI})?\(([^()]*)\)(.*)", text):  # 2π × (10, 10, 5) Hz
         text = (
@@ -66,9 +70,9 @@ def quantities(text: str) -> list[Written]:
             + listed[3]
         )
     if "," in text:
-        raise ValueError("has a comma; write a decimal point, and spaces between values")
+        raise Unreadable("has a comma; write a decimal point, and spaces between values")
     if re.search(r"\d 0\d", text):
-        raise ValueError("has a space between thousands; leave it out")
+        raise Unreadable("has a space between thousands; leave it out")
     text = re.sub(r"(?<=[\d.)]) 1 ?/", " /", text)
     text = re.sub(r"(?i)(solar|bohr) (?=mass|radi|magneton)", r"\1_", text).replace("a.u.", "au")
 
@@ -77,7 +81,7 @@ def quantities(text: str) -> list[Written]:
     while text:
         two_pi = re.match(TWO_PI, text)
         if not (match := NUMBER.match(text, two_pi.end() if two_pi else 0)):
-            raise ValueError("is not one number and its unit")
+            raise Unreadable("is not one number and its unit")
         waiting.append((_value(match), bool(two_pi)))
         unit, end = [], match.end()
         while factor := FACTOR.match(text, end):
@@ -85,14 +89,14 @@ def quantities(text: str) -> list[Written]:
             unit.append((factor["word"], power))
             end = factor.end()
         if text[end:] and text[end] != " ":
-            raise ValueError("is not one number and its unit")
+            raise Unreadable("is not one number and its unit")
         text = text[end:].lstrip()
         if unit or not text:
             in_hertz = any(word.lower().endswith(("hz", "hertz")) for word, _ in unit)
             if len({two_pi for _, two_pi in waiting}) > 1 and not in_hertz:
-                raise ValueError("has 2π before some values only; write 2π × (a, b)")
+                raise Unreadable("has 2π before some values only; write 2π × (a, b)")
             found += [Written(*each, tuple(unit)) for each in waiting]
             waiting = []
     if not found:
-        raise ValueError("is empty")
+        raise Unreadable("is empty")
     return found

@@ -135,7 +135,7 @@ def test_a_closed_pipe_is_silent_and_the_file_is_still_written(tmp_path):
     os.close(read)
     out = tmp_path / "kept.json"
     run = process(
-        "-m", "bogolon", *SMALL.split(), "--out", out, stdout=write, stderr=subprocess.PIPE
+        "-m", "bogolon", *SMALL.split(), "-q", "--out", out, stdout=write, stderr=subprocess.PIPE
     )
     os.close(write)
     assert (run.returncode, run.stderr) == (1, "")

@@ -58,7 +58,7 @@ def test_spellings(unit, wanted, texts):
     [
         ("kg", "milli-", ["87 mu", "87 mDa", pint.Quantity(87, "mu")]),
         ("s", "hardly meant", ["100 myr", "5 Ms", "5 hs"]),
-        ("m", "hardly meant", ["2 mpc", "5 Mm", "5 Pm", "100 ma0"]),
+        ("m", "hardly meant", ["2 mpc", "5 Mm", "5 Pm", "100 mbohr"]),
         ("Hz", "cycles or radians", ["100 Hz/rad", "100 Hz rad", "1 Hz dB", "100 Bq", "100 pi/s"]),
         ("Hz", "cycles or radians", [pint.Quantity(100, "Hz/rad"), "100 sr/s", "2π×100 rpm"]),
         ("m", "does not belong", ["5 m pi", "5 m percent", "2π×5 m", "5 m/rad"]),

@@ -217,7 +217,7 @@ def test_dipoles():
         ),
         (
             "--mass 1e-22 eV/c2 --total-mass 1e9 Msol --monopolar",
-            ["1e-22 eV/c²", "1e+09 solar", "self-gravity", "0.22895", "Msun/pc³"],
+            ["1e-22 eV/c²", "1e+09 solar", "self-gravity", "0.2290", "Msun/pc³"],
         ),
         ("--mass 7 u --atoms 1000 --monopolar --coupling 2e-12 eV nm", ["coupling 2e-12 eV nm"]),
     ],

@@ -37,10 +37,13 @@ def matching(gas: Gas, target: Target, settings: Settings) -> PhysicalModel:
         seen.append((model, value))
         return log(model.units.to_si(target.quantity, value) / target.value)
 
+    def sized(particles: float) -> PhysicalModel:
+        return gas.model(max(1, particles))
+
     def from_a_guess() -> None:
         slope = (-1 if radius else 4) if gas.coupling else (0.2 if radius else 1)
         start = log(max(1, _first_guess(gas, target)))
-        find_root(lambda x: miss(gas.model(exp(x))), start, slope, settings.tol, reach=4)
+        find_root(lambda x: miss(sized(exp(x))), start, slope, settings.tol, reach=4)
 
     def from_the_fold() -> None:
         """With N = N_max / cosh x, the state is smooth in x even at the fold."""
@@ -50,7 +53,7 @@ def matching(gas: Gas, target: Target, settings: Settings) -> PhysicalModel:
         if (at_fold > 0) == (radius == (settings.branch == "ground")):
             raise LevelsOff
         N = most.units.particles
-        find_root(lambda x: miss(gas.model(N / cosh(x))), 1, 1, settings.tol, 4, (0, at_fold))
+        find_root(lambda x: miss(sized(N / cosh(x))), 1, 1, settings.tol, 4, (0, at_fold))
 
     try:
         if softest(gas.scattering_length, gas.dipolar_length) >= 0:
