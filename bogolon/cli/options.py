@@ -1,5 +1,6 @@
 """The option groups that commands share, each with the function that reads it back."""
 
+import logging
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from typing import Any
 
@@ -86,6 +87,12 @@ def model_from(args: Namespace) -> Model:
     from bogolon.drivers.physical import physical_model
 
     if given.keys() & {"core_radius", "central_density"}:  # they are those of the state asked for
+        if args.command in ("critical", "scan"):
+            logging.getLogger("bogolon").warning(
+                "the core radius or central density only sets the size, at a scattering length "
+                "of %s; it changes with the model, while the size stays",
+                given.get("scattering_length", 0),
+            )
         given |= {name: x for name, x in settings_from(args).items() if name in ("branch", "nodes")}
     return physical_model(**given)
 

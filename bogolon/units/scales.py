@@ -94,8 +94,8 @@ class Units:
 
     @property
     def astronomical(self) -> bool:
-        """More than a tonne of condensate is no laboratory's."""
-        return self.mass * self.particles > 1e3
+        """More than a tonne or a kilometre of condensate is no laboratory's."""
+        return max(self.mass * self.particles, self.length * self.typical[0]) > 1e3
 
     def to_si(self, quantity: str, value: Any) -> Any:
         """One of QUANTITIES, from the dimensionless value that it comes from."""

@@ -175,7 +175,7 @@ def test_a_repeated_option_wins_and_names_what_it_drops(cli, words, dropped):
 
 def test_a_new_parameter_gets_its_option(monkeypatch):
     monkeypatch.setitem(PARAMETERS, "g_4", Parameter("number", "quartic strength"))
-    args = parse("spectrum --g-4 -2 --trap 1 2 --a-dd 3".split())
+    args = parse(["spectrum", "--g-4", "-2", "--trap", "1", "2", "--a-dd", "3"])
     assert (args.g_4, args.trap, args.a_dd) == (-2, (1, 2), 3)
 
 

@@ -171,9 +171,8 @@ def test_results_add_to_the_users_quantities_and_functions_take_them(tmp_path):
     bogolon.save(result, tmp_path / "ideal.nc")
     for each in (result, bogolon.load(tmp_path / "ideal.nc")):
         assert each.state.psi(radius) == pytest.approx(pi**-0.75 * exp(-0.75), rel=1e-6)
-        assert each.modes[1].u(f"{radius.m_as('nm')} nm") == pytest.approx(
-            each.modes[1].u(1.5**0.5)
-        )
+        u = each.modes[1].u
+        assert u(f"{radius.m_as('nm') / 2} nm") == pytest.approx(u(1.5**0.5 / 2))
     kelvin = 1500 * constants.h / constants.k
     assert found["chemical_potential_temperature"].m_as("nK") == pytest.approx(1e9 * kelvin)
     assert found["chemical_potential_frequency"].m_as("Hz") == pytest.approx(1500)
@@ -217,7 +216,7 @@ def test_dipoles():
         ),
         (
             "--mass 1e-22 eV/c2 --total-mass 1e9 Msol --monopolar",
-            ["1e-22 eV/c²", "1e+09 solar", "self-gravity", "0.2290", "Msun/pc³"],
+            ["1e-22 eV/c²", "1e+09 solar", "self-gravity", "0.22897", "Msun/pc³"],
         ),
         ("--mass 7 u --atoms 1000 --monopolar --coupling 2e-12 eV nm", ["coupling 2e-12 eV nm"]),
     ],

@@ -1,5 +1,6 @@
 """The number of particles that gives a core radius or a central density."""
 
+from dataclasses import replace
 from math import cosh, exp, log, pi, sqrt
 from typing import NamedTuple, cast
 
@@ -33,7 +34,7 @@ def matching(gas: Gas, target: Target, settings: Settings) -> PhysicalModel:
         progress.report(f"the {name} of {model.units.particles:.7g} particles")
         require_branch(model, "ground" if state else settings.branch)
         with progress.shown("spectrum"):
-            value = getattr(state or methods.spectrum(model, settings).state, field)
+            value = getattr(state or _state(model, settings), field)
         seen.append((model, value))
         return log(model.units.to_si(target.quantity, value) / target.value)
 
@@ -76,6 +77,13 @@ def matching(gas: Gas, target: Target, settings: Settings) -> PhysicalModel:
             f"with {size(model.units)}"
         ) from None
     return seen[-1][0]
+
+
+def _state(model: PhysicalModel, settings: Settings) -> State:
+    """Gaussians converge the energies, but leave the density at a point far less exact."""
+    if methods.ranked(model, settings, "spectrum")[0] == "variational":
+        settings = replace(settings, method="fd")
+    return methods.spectrum(model, settings).state
 
 
 def _first_guess(gas: Gas, target: Target) -> float:
