@@ -12,7 +12,8 @@ from bogolon.results.functions import Field
 
 Array = NDArray[Any]
 
-FARTHEST = 52.0  # in s. Up to here the recurrence stays in range, which allows 660 functions
+FARTHEST = 100.0  # in s; the first 2000 functions vanish beyond it
+RUN = 48  # steps of the recurrence that cannot overflow
 CHUNK = 2**21  # numbers in a work array
 
 
@@ -26,15 +27,19 @@ def oscillators(dimension: int, order: int, count: int, s: Array) -> Array:
     exponent = (log(2) - lgamma(alpha + 1) - u) / 2
     if order:
         exponent += order / 2 * np.log(np.maximum(u, 1e-300))
-    start = np.maximum(exponent, -650)  # the rest of the Gaussian comes last, lest it underflow
-    rows = np.zeros((count + 1, len(u)))
-    rows[1] = np.exp(start)
     n = np.arange(count)[:, None]
     root = np.sqrt((n + 1) * (n + 1 + alpha))
     rising, falling = (2 * n + 1 + alpha - u) / root, (np.sqrt(n * (n + alpha)) / root).ravel()
-    for k in range(count - 1):
-        rows[k + 2] = rising[k] * rows[k + 1] - falling[k] * rows[k]
-    return (rows[1:] * (np.exp(exponent - start) * np.sign(s) ** order)).T
+    rows, before, last = np.empty((count, len(u))), np.zeros_like(u), np.sign(s) ** order
+    for start in range(0, count, RUN):  # the exponent is kept apart, lest the Gaussian underflow
+        for k in range(start, min(start + RUN, count)):
+            rows[k] = last
+            before, last = last, rising[k] * last - falling[k] * before
+        rows[start : start + RUN] *= np.exp(exponent)
+        scale = np.hypot(before, last) + 1e-300
+        before, last, exponent = before / scale, last / scale, exponent + np.log(scale)
+    rows[np.abs(rows) < 1e-60] = 0  # their products would be subnormal numbers, which are slow
+    return rows.T
 
 
 def volume(dimension: int, stretch: float, s: Array) -> Array:

@@ -105,6 +105,7 @@ class Sketch:
             terms.append(([(to * g) @ f for to, g, f in triples], long_range.kernel - mean))
         exchange = sum(_diagonal(*term) for term in terms)
         self.plus = np.maximum(self.minus + 2 * np.ravel(exchange), self.minus / 4)
+        self.plus[self.low] = 1.0  # unused, and possibly 0
         self.low_plus = self.low_minus + 2 * sum(_block(*term, places) for term in terms)
 
     def into(self, vectors: Array) -> Array:

@@ -70,7 +70,7 @@ class LongRange:
 
 
 def _beyond_horizon(basis: Basis, found: Sequence[Waves]) -> float:
-    """The constant that the waves miss of 1/r: what they miss for a Gaussian of the cloud's size."""
+    """The constant that the waves miss of 1/r: as much as for a Gaussian of the cloud's size."""
     times = [(axis.reach / 5) ** 2 for axis in basis.axes]
     power = outer(w.weights * np.exp(-t * w.k**2) for w, t in zip(found, times, strict=True))
     summed = np.sum(power / outer((w.k**2 for w in found), np.add))
@@ -84,16 +84,10 @@ def _beyond_horizon(basis: Basis, found: Sequence[Waves]) -> float:
 
 def coulomb_field(basis: Basis, density: Array, strength: float, depth: float) -> CoulombField:
     """The 1/r potential of a normalised density, as a function of any point."""
-    from scipy.interpolate import BSpline
-
     reach = max(axis.reach for axis in basis.axes)
-    knots, found, splines, forward = [], [], [], []
-    for axis in basis.axes:
-        t, k, coefficients = spline_waves(axis, 1e5 * reach, depth)
-        knots.append(t)
-        splines.append(coefficients)
-        found.append(Waves(k, BSpline(t, coefficients, DEGREE)(axis.nodes).T, coefficients[0] ** 2))
-        forward.append(found[-1].values * axis.weights)
+    each = (spline_waves(axis, 1e5 * reach, depth) for axis in basis.axes)
+    found, knots, splines = zip(*each, strict=True)
+    forward = [w.values * axis.weights for w, axis in zip(found, basis.axes, strict=True)]
     kernel = KERNELS["monopolar"](outer((w.k**2 for w in found), np.add), None)
     potential = transform(splines, kernel * transform(forward, density))
     potential += _beyond_horizon(basis, found)  # the splines add up to 1

@@ -32,10 +32,10 @@ def _densities(state: Solution) -> tuple[float, float, float]:
         return transform([axis.at(x) for axis, x in zip(axes, points, strict=True)], state.c) ** 2
 
     def peak(points: list[Array], values: Array) -> float:
-        for _ in range(6):
-            if not any(place := np.unravel_index(np.argmax(values), values.shape)):
-                if not any(x[0] for x in points) and _:
-                    break  # the centre, also on a closer look
+        for closer in range(6):
+            place = np.unravel_index(np.argmax(values), values.shape)
+            if closer and not any(x[i] for x, i in zip(points, place, strict=True)):
+                break  # the centre, also on a closer look
             pairs = zip(points, place, strict=True)
             points = [
                 np.linspace(x[max(i - 1, 0)], x[min(i + 1, len(x) - 1)], 17) for x, i in pairs

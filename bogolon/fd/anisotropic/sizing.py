@@ -19,11 +19,10 @@ from bogolon.problems.settings import Settings
 from bogolon.results.oscillators import Array
 
 ROUGH = 5.5  # the depth at which a branch is followed
-LONGEST = 320  # functions along one axis
-LARGEST = {2: 20_000, 3: 80_000}  # functions in all, by the number of axes
-MOST_COEFFICIENTS = 1_000_000  # functions times the modes of one sector
+LONGEST = 600  # functions along one axis
+LARGEST = {2: 40_000, 3: 200_000}  # functions in all, by the number of axes
+MOST_COEFFICIENTS = 1_200_000  # functions times the modes of one sector
 OUTSIDE = 1e-3  # the share of a function's norm that lies beyond its `rim`
-CORE = 11.0  # an axis is stretched if it must reach further than so many rms sizes
 
 
 class TooLarge(ConvergenceError):
@@ -82,7 +81,7 @@ def fitted(
     roton = 1.2 * sqrt(2 * attraction) if model.a_dd else 0.0
     found = zip(state.basis.axes, traps(model), rims, depths(state, bands), strict=True)
     for (old, gamma, rim, reached), square in zip(found, state.squares, strict=True):
-        width = sqrt(square / old.dimension)
+        core = _core(sqrt(square / old.dimension), gamma)
         growth = float(np.clip((depth / max(reached, 1)) ** 1.4, 0.7, 2.2 if expected else 1.6))
         size = old.size * growth
         if expected:
@@ -93,8 +92,8 @@ def fitted(
         reach = _reach(rim, gamma, model.monopolar, depth)
         if finer:
             reach = max(reach, min(1.02 * old.reach, 1.15 * reach))
-        size = max(size, roton * min(reach, CORE * width) / 4)
-        axes.append(_axis(old.dimension, size, reach, width))
+        size = max(size, roton * min(reach, core) / 4)
+        axes.append(_axis(old.dimension, size, reach, core))
     return _checked(Basis(tuple(axes)), max((len(band.f) for band in bands), default=1))
 
 
@@ -106,9 +105,14 @@ def fits(state: Solution) -> bool:
     return similar and depths(state).min() > depth - 0.7
 
 
-def _axis(dimension: int, size: float, reach: float, width: float) -> Axis:
+def _core(width: float, gamma: float) -> float:
+    """An axis that must reach further is stretched. A self-bound cloud has the sharper core."""
+    return width * float(np.interp(gamma * width**2, (0.1, 0.3), (6, 11)))
+
+
+def _axis(dimension: int, size: float, reach: float, core: float) -> Axis:
     count, spare = max(ceil(size), 6), 4 * (dimension - 1)
-    edge, excess, bend = sqrt(4 * count + spare), reach / (CORE * width), 0.0
+    edge, excess, bend = sqrt(4 * count + spare), reach / core, 0.0
     if excess > 1.2:
         bend = 1.0
         for _ in range(30):  # sinh(bend) / bend = excess
@@ -154,13 +158,14 @@ def _reach(rim: float, gamma: float, monopolar: bool, depth: float) -> float:
     x = rim * (1 + ((depth + 1) / at_rim - 1) * np.linspace(0, 1, 60) ** 2)
     decay = np.sqrt(gamma**2 * (x**2 - rim**2) + 2 * monopolar * (1 / rim - 1 / x))
     exponent = np.cumsum(np.append(0, np.diff(x) * (decay[1:] + decay[:-1]) / 2))
-    return float(np.interp(depth - at_rim, exponent, x))
+    # A large cloud has its highest wave numbers at the rim, and a basis has none at its reach.
+    return max(float(np.interp(depth - at_rim, exponent, x)), 1.35 * rim)
 
 
 def _orbit(rim: float, gamma: float, monopolar: bool, quanta: float) -> float:
     """The rim of a mode with so many nodes along an axis, in the trap or in a Rydberg series."""
     trapped = sqrt(rim**2 + 4 * (quanta - 1) / gamma) if gamma else np.inf
-    return max(rim, min(trapped, rim + 3 * (2 * quanta) ** 2 if monopolar else np.inf))
+    return max(rim, min(trapped, rim + 1.5 * (2 * quanta) ** 2 if monopolar else np.inf))
 
 
 def _gaussian(model: Model, a: float) -> list[float]:
@@ -184,5 +189,6 @@ def _estimated(model: Model, widths: Sequence[float], depth: float) -> Basis:
         reach = _reach(rim, gamma, model.monopolar, depth)
         surface = (2 * gamma**2 * rim + 2 * model.monopolar / rim**2) ** (1 / 3)  # 1 / its depth
         k = max(1.2 * sqrt(depth) / width, 0.5 * depth * surface)
-        axes.append(_axis(dimension, k * min(reach, CORE * width) / 4, reach, width))
+        core = _core(width, gamma)
+        axes.append(_axis(dimension, k * min(reach, core) / 4, reach, core))
     return Basis(tuple(axes))

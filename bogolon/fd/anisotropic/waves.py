@@ -30,13 +30,12 @@ def waves(axis: Axis, horizon: float, depth: float) -> Waves:
     """Enough of them for a relative error of exp(-2 depth)."""
     if not axis.stretch:
         return _fourier(axis, horizon, depth)
-    knots, k, coefficients = spline_waves(axis, horizon, depth)
-    return Waves(k, (_splines(knots, axis.nodes) @ coefficients).T, coefficients[0] ** 2)
+    return spline_waves(axis, horizon, depth)[0]
 
 
 def _fourier(axis: Axis, horizon: float, depth: float) -> Waves:
     """Cosines, sines or Bessel functions, at the nodes of a trapezoidal rule in log(e^k - 1)."""
-    d, step = axis.dimension, pi**2 / (2 * depth + 3)
+    d, step = axis.dimension, pi**2 / (2 * depth + 5)
     unit = pi / (1.5 * axis.reach * step)
     highest = (1.25 * axis.edge + 2) / axis.length
     u = np.arange(-log(unit * horizon), highest / unit + step, step)
@@ -51,34 +50,43 @@ def _fourier(axis: Axis, horizon: float, depth: float) -> Waves:
     return Waves(k, values, weights / (pi * d))
 
 
-def spline_waves(axis: Axis, horizon: float, depth: float) -> tuple[Array, Array, Array]:
-    """Knots, k and the coefficients [spline, wave] of the eigenfunctions of -Δ up to the horizon.
+def spline_waves(axis: Axis, horizon: float, depth: float) -> tuple[Waves, Array, Array]:
+    """The eigenfunctions of -Δ up to the horizon, their knots, and coefficients [spline, wave].
 
     Splines can be fine in the core and coarse in the halo, as a stretched axis is.
     """
+    from scipy.interpolate import BSpline
+
     breaks = list(axis.x(np.linspace(0, axis.edge, ceil(0.45 * axis.edge**2) + 4)))
     ratio = 1 + 5 / depth
     while breaks[-1] < horizon:
         breaks.append(breaks[-1] + ratio * (breaks[-1] - breaks[-2]))
-    knots = np.pad(breaks, DEGREE, "edge")
+    knots = np.concatenate([-np.array(breaks[DEGREE:0:-1]), breaks, [breaks[-1]] * DEGREE])
     t, w = np.polynomial.legendre.leggauss(DEGREE + 3)
     widths = np.diff(breaks)[:, None]
     x = (np.array(breaks[:-1])[:, None] + widths * (t + 1) / 2).ravel()
     root = np.sqrt((widths * w).ravel() * (pi * x) ** (axis.dimension - 1))[:, None]
-    free = slice(1 if axis.order else 0, -1)  # the others do not vanish where the waves must
-    f, slope = (root * _splines(knots, x, derivative)[:, free] for derivative in (0, 1))
+    splines = BSpline(knots, _symmetric(knots, axis.order), DEGREE)
+    f, slope = root * splines(x), root * splines(x, 1)
     stiffness = slope.T @ slope
     if axis.dimension == 2:
         stiffness += axis.order**2 * (f.T / x**2) @ f
     # The singular values of the gradient keep the digits that its square's eigenvalues lose.
     mass, gradient = cholesky(f.T @ f), cholesky(stiffness)
-    vectors, k, _ = svd(solve_triangular(mass, gradient.T, trans="T"), lapack_driver="gesvd")
-    coefficients = np.zeros((len(knots) - DEGREE - 1, len(k)))
-    coefficients[free] = solve_triangular(mass, vectors)
-    return knots, k, coefficients
+    vectors, k, _ = svd(solve_triangular(mass, gradient.T, trans="T"))
+    mixture = solve_triangular(mass, vectors)
+    found = Waves(k, (splines(axis.nodes) @ mixture).T, (splines(0.0) @ mixture) ** 2)
+    return found, knots, splines.c @ mixture
 
 
-def _splines(knots: Array, x: Array, derivative: int = 0) -> Array:
+def _symmetric(knots: Array, order: int) -> Array:
+    """Sums of splines that vanish at the horizon, with the parity and the zero of x^order."""
     from scipy.interpolate import BSpline
 
-    return BSpline(knots, np.eye(len(knots) - DEGREE - 1), DEGREE)(x, derivative)
+    unit, middle = np.eye(len(knots) - DEGREE - 1), DEGREE // 2  # the spline that peaks at 0
+    sums = unit[:, middle:-1].copy()
+    sums[:, 1 : middle + 1] += (-1) ** order * unit[:, middle - 1 :: -1]
+    if not order:
+        return sums
+    origin = BSpline(knots, sums, DEGREE)(0.0)
+    return sums[:, 1:] - np.outer(sums[:, 0], origin[1:] / origin[0])
