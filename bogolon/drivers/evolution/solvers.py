@@ -13,7 +13,7 @@ from bogolon.results.trajectory import EvolveSettings
 # Beyond these the grid converges sooner than Gaussians do.
 MOST_PERIODS = 12  # of the breathing mode
 MOST_PRESSURE = 10  # the contact energy at the peak, over the kinetic energy
-RADIATING_PERIODS = 10  # after so many, no affordable box holds what a free condensate sheds
+RADIATING_PERIODS = 14  # after so many, no affordable box holds what a free condensate sheds
 
 
 class InTime(Protocol):

@@ -34,6 +34,12 @@ class Absorbing(Propagation):
         self.absorption = OPACITY * experiment.rate**0.5 / r[-1] * depth**3
         self.window = np.array([erfc(SHARPNESS * (x / window - 1)) / 2 for x in r])
 
+    def begin(self, u: Array, kinetic: Array) -> Array:
+        """The core changes little, so the linear part takes all of its first mean field."""
+        self.trap = self.experiment.trap(0.0)
+        self.shift = self.solid_angle @ self.mean_field(0.0, abs(self.Y @ u) ** 2) / (4 * np.pi)
+        return self.diagonalise(u, kinetic, self.trap**2 * self.r2 + self.shift)
+
     def velocity(self, t: float, y: Array) -> Array:
         phase, c, psi, density = self.state(t, y)
         force = self.coefficients(self.potential(t, density) * psi)

@@ -33,19 +33,20 @@ def ladder(experiment: Experiment[Start], settings: EvolveSettings) -> Ladder:
         tops = [top for top in tops[L < 3 :] if top <= HIGHEST_L]
         if len(tops) < 2:
             raise InputError(f"a kick with L = {L} cannot be converged in l: give --l-max")
-    radius, stretch = _radius(experiment.start), _stretch(experiment)
+    radius, stretch = _radius(experiment.start), _stretch(experiment, settings.absorb)
+    reach = 2.5 * max(1.2 * radius, _returning(experiment)) if settings.absorb else 1.62 * radius
     closed = Expanding if _flies(experiment) else Propagation
 
     def build(spacing: int, box: int, l_max: int) -> Propagation | None:
         ls, step = list(range(0, tops[l_max] + 1, stride)), 0.75 ** (spacing + 1)
-        wall = (2.5 if settings.absorb else 1.2) * 1.35 ** (box + 1) * radius
+        wall = 1.35**box * reach
         size = int(stretch.x(np.array([wall]))[0] / step) + 1
         if size > MOST_POINTS or 3 * len(ls) * size**2 > MOST_ELEMENTS:
             return None
         grid = StretchedGrid(stretch, step, size)
         accuracy = np.clip(1e-4 * settings.tol * 0.5**spacing, 1e-13, 1e-8)
         if settings.absorb:
-            return Absorbing(experiment, grid, ls, accuracy, 1.2 * radius)
+            return Absorbing(experiment, grid, ls, 10 * accuracy, 1.2 * radius)
         return closed(experiment, grid, ls, accuracy)
 
     return Ladder({"box": 20, "spacing": 20, "l_max": len(tops)}, build)
@@ -57,7 +58,13 @@ def _radius(start: Start) -> float:
     return float(r[outside > OUTSIDE * outside[0]][-1])
 
 
-def _stretch(experiment: Experiment[Start]) -> Stretch:
+def _returning(experiment: Experiment[Start]) -> float:
+    """The farthest that matter can go, and still fall back in time: by Kepler's third law."""
+    mass = experiment.start.norm * experiment.monopolar
+    return 2 * (mass * (experiment.times[-1] / np.pi) ** 2) ** (1 / 3)
+
+
+def _stretch(experiment: Experiment[Start], open_ended: bool) -> Stretch:
     """Even steps for outgoing waves, and finer ones at the centre if it might collapse."""
     momentum = np.sqrt(experiment.rate)
     attraction = min(experiment.collapse_attraction(experiment.a(t)) for t in experiment.glimpses)
@@ -65,6 +72,9 @@ def _stretch(experiment: Experiment[Start]) -> Stretch:
         core = (1.5, 0.0, min(2 / np.sqrt(attraction), 1 / momentum))
     else:
         core = (0.5, 0.0, 1 / momentum)
+    if open_ended:  # most of the box holds only long, faint waves
+        cloud = (1.5, 0.0, 4 / momentum)
+        return Stretch(1.4 * momentum, 0.0, 1.0, (core, cloud))
     return Stretch(2.2 * momentum, 0.0, 1.0, (core,))
 
 
