@@ -41,7 +41,7 @@ def _reference(kind: str, names: tuple[tuple[str, str], ...]) -> tuple[Reference
     random, (in_A, in_p) = np.random.default_rng(1), PARAMETERS[kind]
     values = random.uniform(-0.15, 0.15, (N, 10, 2)) @ [1, 1j]
     values[:, 1:4] += 1
-    values[:, 1:7] *= [[0.8], [4]]
+    values[:, 1:7] *= np.array([[0.8], [4]])
     values[:, 1 + in_A : 7] = values[:, 7 + in_p :] = 0
     gaussians = [Gaussian(x[0], _symmetric(x[1:7]), x[7:]) for x in exactly(values)]
     groups = range(1), range(1, 1 + in_A), range(7, 7 + in_p)
@@ -53,8 +53,8 @@ def _reference(kind: str, names: tuple[tuple[str, str], ...]) -> tuple[Reference
     strengths = {name: given.get((name, ""), 0) for name in TERMS}
     K, interaction, free = gaussian_integrals.equations(gaussians, strengths, trap)
     K = K.reshape(10 * N, -1)[np.ix_(places, places)]
-    z, interaction, free = (x.ravel()[places] for x in (values, interaction, free))
-    return Reference.of(z, couplings, K, interaction, free), gaussians
+    z, h = values.ravel()[places], (interaction.ravel()[places], free.ravel()[places])
+    return Reference.of(z, couplings, K, *h), gaussians
 
 
 def _symmetric(elements: Any) -> Array:

@@ -71,7 +71,7 @@ def equations(
         free[l] += tangents * weights @ (kinetic * strengths["kinetic"] + _quadratic(trap, r))
         # Of the mean field, a quadratic tangent sees only the Hermite terms up to second order.
         fields = [_mean_field(pair, source, strengths) for source in pairs.values()]
-        value, gradient, hessian = (sum(parts) for parts in zip(*fields, strict=True))
+        value, gradient, hessian = _total(fields)
         offset = r - pair.mean
         curved = (_quadratic(hessian, offset) - np.sum(hessian * pair.covariance)) / 2
         interaction[l] += tangents * weights @ (curved + offset @ gradient + value)
@@ -87,7 +87,11 @@ def _mean_field(pair: Density, source: Density, strengths: Mapping[str, Number])
     for s, weight in rule(5, 0, 1):  # t = unit (1/s² - 1)
         dt, widened = 2 * unit * weight / s**3, covariance + IDENTITY * (2 * unit * (s**-2 - 1))
         terms.append(_normal(distance, widened, 4 * mp.pi * monopolar * dt, -3 * dipolar * dt))
-    value, gradient, hessian = (sum(parts) for parts in zip(*terms, strict=True))
+    return _total(terms)
+
+
+def _total(terms: list[Taylor]) -> Taylor:
+    value, gradient, hessian = (np.sum(parts, axis=0) for parts in zip(*terms, strict=True))
     return value, gradient, hessian
 
 

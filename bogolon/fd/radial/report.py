@@ -49,13 +49,14 @@ def mode_results(
     shapes = _amplitudes(state, band, kinds) if profiles else [(None, None)] * len(kinds)
     # Extrapolating from a grid on which the kind was another would leave a trace in the zero part.
     omega = omega.real * (band.omega.real != 0) + 1j * omega.imag * (band.omega.imag != 0)
-    return [
-        Mode(
-            *(band.l, n, abs(w.real), abs(w.imag), kinds[n], float(errors[n]), *shapes[n]),
-            theorem_defect=(defect if band.l else 0.0) if band.exact[n] else None,
+    modes = []
+    rows = zip(omega.tolist(), kinds, errors.tolist(), shapes, strict=True)
+    for n, (w, kind, error, (u, v)) in enumerate(rows):
+        theorem = (defect if band.l else 0.0) if band.exact[n] else None
+        modes.append(
+            Mode(band.l, n, abs(w.real), abs(w.imag), kind, error, u, v, theorem_defect=theorem)
         )
-        for n, w in enumerate(omega.tolist())
-    ]
+    return modes
 
 
 def _kind(band: Band, n: int) -> str:

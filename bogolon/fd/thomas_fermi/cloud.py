@@ -60,7 +60,7 @@ class Cloud:
 
     @cached_property
     def phi(self) -> Polynomial:
-        c = self.density.coef
+        c = self.density.coef.astype(float)
         k = np.arange(1, len(c) + 1)
         rise = 8 * pi * self.radius**2 * c / (2 * k * (2 * k + 1))
         return Polynomial([-2 / self.radius - rise.sum(), *rise]) * float(self.model.monopolar)
@@ -108,4 +108,4 @@ def _shape(x: float) -> Polynomial:
 
 def _mean(f: Polynomial) -> float:
     """Over the volume of the cloud."""
-    return float(f.coef @ (3 / (2 * np.arange(len(f.coef)) + 3)))
+    return float(f.coef.astype(float) @ (3 / (2 * np.arange(len(f.coef)) + 3)))

@@ -51,5 +51,5 @@ def _samples(degree: int, gap: float) -> Array:
     """r/R = cos θ, up to 1 - gap. The steps in θ are equal, and then shrink geometrically."""
     scale = 0.25 / degree / GROWTH
     ends = np.log(np.expm1(np.array([np.pi / 2, np.sqrt(2 * gap)]) / scale))
-    steps = np.linspace(*ends, 8 + int((ends[0] - ends[1]) / GROWTH))
+    steps = np.linspace(ends[0], ends[1], 8 + int((ends[0] - ends[1]) / GROWTH))
     return np.append(0, np.cos(scale * np.logaddexp(0, steps[1:])))
