@@ -1,5 +1,4 @@
 # cython: language_level=3, cdivision=True, auto_pickle=False, binding=False
-# cython: boundscheck=False, wraparound=False, initializedcheck=False
 # distutils: language = c++
 """The equation in a frame that expands with the cloud, and the motion of that frame.
 
@@ -17,10 +16,12 @@ The rest steers towards the frame in which the highest functions are emptiest.
 y is the coefficients of φ, then l + iv for each axis, then a global phase.
 """
 
-from libc.math cimport sqrt
+from libcpp.vector cimport vector
 
 import numpy as np
 
+cdef extern from "memory.hpp" namespace "bogolon":
+    void* address(object array, size_t size) except NULL
 
 cdef struct Means:
     double square, momentum, dilation  # ⟨ξ²⟩, ⟨p²⟩ and ⟨ξp + pξ⟩ / 2
@@ -30,28 +31,29 @@ cdef class Frame:
     """Takes `Space.raising()`, and for each function the cost of its being occupied."""
 
     cdef Py_ssize_t axes, size
-    cdef Py_ssize_t[:, ::1] above
-    cdef double[:, ::1] links, levels, slopes
-    cdef public double steering, extra
+    cdef vector[vector[Py_ssize_t]] above
+    cdef vector[vector[double]] links, levels, slopes
 
     def __init__(self, above, links, levels, cost):
         self.axes, self.size = above.shape
-        self.above = np.ascontiguousarray(above, np.intp)
-        self.links, self.levels = np.ascontiguousarray(links), np.ascontiguousarray(levels)
-        self.slopes = np.ascontiguousarray((cost[above] - cost) * links)
+        self.above, self.links, self.levels = above.tolist(), links.tolist(), levels.tolist()
+        self.slopes = ((cost[above] - cost) * links).tolist()
 
-    def moments(self, const double complex[::1] y):
+    def moments(self, y):
         """(⟨ξ²⟩, ⟨p²⟩, ⟨ξp + pξ⟩ / 2) for each axis."""
-        found = [self.means(<double*>&y[0], axis) for axis in range(self.axes)]
+        cdef double* c = <double*>address(y, 16 * (self.size + self.axes + 1))
+        found = [self.means(c, axis) for axis in range(self.axes)]
         return [(m["square"], m["momentum"], m["dilation"]) for m in found]
 
-    def velocity(self, const double complex[::1] y, double complex[::1] force, traps):
-        """dy/dt, from the coefficients of Uφ and from γ² along each axis."""
+    def velocity(self, y, force, traps, double haste):
+        """dy/dt, from the coefficients of Uφ and from γ² along each axis.
+
+        The frame steers at the rate 1 / l² + haste.
+        """
         result = np.zeros(self.size + self.axes + 1, complex)
-        cdef double complex[::1] view = result
-        cdef double* c = <double*>&y[0]
-        cdef double* f = <double*>&force[0]
-        cdef double* out = <double*>&view[0]
+        cdef double* c = <double*>address(y, 16 * (self.size + self.axes + 1))
+        cdef double* f = <double*>address(force, 16 * self.size)
+        cdef double* out = <double*>address(result, 16 * (self.size + self.axes + 1))
         cdef Py_ssize_t axis, i, at
         cdef double l, v, w, s, rate, norm = 0, mu = 0, real
         cdef double pull[2]
@@ -62,7 +64,7 @@ cdef class Frame:
             w = (m.momentum / (l * l) - self.virial(c, f, axis)) / m.square
             s = -2 * m.dilation / (l * l * m.square)
             self.steepest(c, axis, pull)
-            rate = self.steering * sqrt(1 / (l * l * l * l) + self.extra * w * w)
+            rate = 1 / (l * l) + haste
             w, s = w + rate * pull[0], s + rate * pull[1]
             self.add_quadratic(c, axis, w + 1 / (l * l), w - 1 / (l * l), s, out)
             out[at], out[at + 1] = 2 * v - s * l, 2 * w / l - 2 * <double>traps[axis] * l - s * v
@@ -80,8 +82,8 @@ cdef class Frame:
         cdef double level = 0, real = 0, imag = 0, link
         cdef Py_ssize_t n, i, j
         for n in range(self.size):
-            i, j, link = 2 * n, 2 * self.above[axis, n], self.links[axis, n]
-            level += self.levels[axis, n] * (c[i] * c[i] + c[i + 1] * c[i + 1])
+            i, j, link = 2 * n, 2 * self.above[axis][n], self.links[axis][n]
+            level += self.levels[axis][n] * (c[i] * c[i] + c[i + 1] * c[i + 1])
             real += link * (c[j] * c[i] + c[j + 1] * c[i + 1])
             imag += link * (c[j] * c[i + 1] - c[j + 1] * c[i])
         return Means(level + 2 * real, level - 2 * real, -2 * imag)
@@ -91,8 +93,8 @@ cdef class Frame:
         cdef double total = 0
         cdef Py_ssize_t n, i, j
         for n in range(self.size):
-            i, j = 2 * n, 2 * self.above[axis, n]
-            total += self.links[axis, n] * (
+            i, j = 2 * n, 2 * self.above[axis][n]
+            total += self.links[axis][n] * (
                 f[j] * c[i] + f[j + 1] * c[i + 1] - f[i] * c[j] - f[i + 1] * c[j + 1]
             )
         return total
@@ -102,7 +104,7 @@ cdef class Frame:
         cdef double real = 0, imag = 0, scale = 1e-300, slope
         cdef Py_ssize_t n, i, j
         for n in range(self.size):
-            i, j, slope = 2 * n, 2 * self.above[axis, n], self.slopes[axis, n]
+            i, j, slope = 2 * n, 2 * self.above[axis][n], self.slopes[axis][n]
             real += slope * (c[j] * c[i] + c[j + 1] * c[i + 1])
             imag += slope * (c[j] * c[i + 1] - c[j + 1] * c[i])
             scale -= slope * (c[i] * c[i] + c[i + 1] * c[i + 1] + c[j] * c[j] + c[j + 1] * c[j + 1])
@@ -115,8 +117,8 @@ cdef class Frame:
         cdef double level, link
         cdef Py_ssize_t n, i, j
         for n in range(self.size):
-            i, j, link = 2 * n, 2 * self.above[axis, n], self.links[axis, n]
-            level = diagonal * self.levels[axis, n]
+            i, j, link = 2 * n, 2 * self.above[axis][n], self.links[axis][n]
+            level = diagonal * self.levels[axis][n]
             out[i] += level * c[i] + link * (real * c[j] + imag * c[j + 1])
             out[i + 1] += level * c[i + 1] + link * (real * c[j + 1] - imag * c[j])
             out[j] += link * (real * c[i] - imag * c[i + 1])

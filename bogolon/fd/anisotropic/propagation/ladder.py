@@ -31,6 +31,7 @@ def ladder(experiment: Experiment[Cloud], settings: EvolveSettings) -> Ladder:
             "choose a larger --tol, or a few --gaussians"
         )
     experiment.require_room(len(sectors) * round(prod(first + 1)))
+    share = min(0.03, 10 / len(experiment.times))  # of the tolerance, for one step
     rungs: list[tuple[Array, Propagation]] = []
 
     def build(functions: int) -> Propagation | None:
@@ -41,7 +42,7 @@ def ladder(experiment: Experiment[Cloud], settings: EvolveSettings) -> Ladder:
         stored = len(experiment.times[:: experiment.stride]) * len(sectors) * prod(sizes)
         if not _allowed(sizes, sectors) or stored > MOST_VALUES:
             return None
-        accuracy = float(np.clip(1e-3 * tol * 0.5**functions, 1e-13, 1e-7))
+        accuracy = float(np.clip(share * tol * 0.5**functions, 1e-13, 1e-6))
         depth = log(100 / tol) / 2 + 0.35 * functions
         rungs.append((sizes, Propagation(experiment, Space(sizes, sectors), fit, accuracy, depth)))
         return rungs[-1][1]

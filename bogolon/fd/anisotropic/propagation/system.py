@@ -15,9 +15,10 @@ from bogolon.problems.starts import Cloud
 from bogolon.results.chirped import ChirpedField
 
 STEEPNESS = 6  # the frame minimises the mean of this power of Σ n / size
-TOP = 0.8  # of Σ n / size: the functions beyond it show whether the basis suffices
-OVERFLOW = 1e-3  # with this share of the norm in them, a run is not worth finishing
-STEER = [1.0, 1.0]
+TOP = 0.85  # of Σ n / size: the functions beyond it show whether the basis suffices
+OVERFLOW = 2e-3  # with this share of the norm in them, a run is not worth finishing
+HASTE = 0.15  # of the depth of the mean field: so fast must the frame steer to follow a collapse
+SPIKE = 0.7  # an attraction of so many times the highest k² is arrested by the basis alone
 
 
 class Propagation:
@@ -32,9 +33,8 @@ class Propagation:
         self.experiment, self.space, self.accuracy, self.depth = experiment, space, accuracy, depth
         height = space.shares.sum(axis=0)
         self.frame = Frame(*space.raising(), height**STEEPNESS)
-        self.frame.steering, self.frame.extra = STEER
         self.top = space.shares * (height > TOP) / np.maximum(height, TOP) / experiment.start.norm
-        self.crowding, self.overflown = np.zeros(len(space.shape)), False
+        self.crowding = np.zeros(len(space.shape))
         self.info: dict[str, Any] = {"functions": list(space.shape)}
         self.long_range: list[Dilated] = []
         self.dimensions = space.dimensions.tolist()
@@ -44,18 +44,19 @@ class Propagation:
         self.y0 = np.concatenate([c, fit.lengths * (1 + 1j * fit.chirps), [0]])
 
     def velocity(self, t: float, y: Array) -> Array:
-        if self.overflown:
-            return y * np.nan  # which stalls the run
+        if "stalled_because" in self.info:
+            return y * np.nan
         strengths, traps, shear = self._first if self.experiment.steady else self._couplings(t)
         c, lengths = y[: self.space.size], y[self.space.size : -1].real
         values, density = self._sampled(c)
         self._latest = t, density
         potential = self._mean_field(density, lengths, strengths)
+        haste = -HASTE * min(potential.min(), 0)
         if shear:
             x, z = self.space.coordinate(0), self.space.coordinate(2)
             potential += 2 * shear * lengths[0] * lengths[2] * x * z
         values *= potential[:, None]
-        return self.frame.velocity(y, self.space.project(values), traps)
+        return self.frame.velocity(y, self.space.project(values), traps, haste)
 
     def squared_sizes(self, y: Array, changes: Array) -> Array:
         size = self.space.size
@@ -67,13 +68,21 @@ class Propagation:
         return y
 
     def peak_density(self, t: float, y: Array) -> float:
-        """It is asked after every step, so it also watches the top of the basis."""
+        """It is asked after every step, so it also stalls a run that the basis no longer holds."""
         c, lengths = y[: self.space.size], y[self.space.size : -1].real
         crowding = self.top @ abs(c) ** 2
         self.crowding = np.maximum(self.crowding, crowding)
-        self.overflown = crowding.sum() > OVERFLOW
         density = self._latest[1] if self._latest[0] == t else self._sampled(c)[1]
-        return max(density.max(), abs(self.space.centre @ c) ** 2) / self._volume(lengths)
+        peak = max(density.max(), abs(self.space.centre @ c) ** 2) / self._volume(lengths)
+        if crowding.sum() > OVERFLOW:
+            self.info["stalled_because"] = "ψ has outgrown the basis"
+        if peak > 3 * self.experiment.start.peak_density:
+            attraction = -8 * np.pi * self.experiment.softest(t) * peak
+            spikes = attraction * lengths**2 / np.multiply(4, self.space.shape)
+            if spikes.max() > SPIKE:
+                self.crowding = spikes**8
+                self.info["stalled_because"] = "ψ contracts beyond the basis, and may collapse"
+        return peak
 
     def observe(self, t: float, y: Array) -> Snapshot:
         space, (strengths, traps, shear) = self.space, self._couplings(t)
