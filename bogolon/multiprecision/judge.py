@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from mpmath import mp
 
+from bogolon import progress
 from bogolon.codegen import ansatz
 from bogolon.errors import ConvergenceError, InputError
 from bogolon.multiprecision import functions, linear, modes
@@ -30,14 +31,14 @@ def check(spectrum: Spectrum, digits: int = 50) -> Accuracy:
     """
     digits = integer("digits", digits, *DIGITS)
     _require_variational(spectrum)
-    with mp.workdps(digits + GUARD):
+    with mp.workdps(digits + GUARD), progress.shown("check"):
         bases = _bases(spectrum)
         _require_affordable(len(spectrum.info["widths"]), bases, digits)
         state = _polished(spectrum, mp.mpf(10) ** -(digits + 3))
         values = state.observables()
         bands = {}
         for l, widths in bases.items():
-            log.info("check: the modes of l = %d", l)
+            progress.report(f"the modes of l = {l}", len(bands), len(bases))
             if l == 0 and widths is None:
                 bands[l] = modes.jacobian_band(state)
             else:
@@ -88,7 +89,6 @@ def _require_affordable(N: int, bases: dict[int, Array | None], digits: int) -> 
             f"the mpmath check of this spectrum needs {count:,} integrals, and the limit is "
             f"{limit:,}: check one with a lower --l-max, fewer --modes or a larger --tol"
         )
-    log.info("check: about %s integrals in mpmath", f"{count:,}")
 
 
 def _numbers(info: dict[str, Any], key: str) -> Array:
@@ -102,7 +102,7 @@ def _numbers(info: dict[str, Any], key: str) -> Array:
 def _polished(spectrum: Spectrum, accuracy: Number) -> State:
     gaussians = Gaussians(functions.couplings_of(spectrum.model), _numbers(spectrum.info, "widths"))
     c = _numbers(spectrum.info, "amplitudes") * functions.constant(ansatz.D_00)
-    log.info("check: polishing the state of %d Gaussians", len(c))
+    progress.report(f"polishing the state of {len(c)} Gaussians")
     polish = with_frozen_widths if spectrum.settings.gaussians is None else with_free_widths
     try:
         return polish(State(gaussians, c, mp.mpf(spectrum.state.mu)), accuracy)

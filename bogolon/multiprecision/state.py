@@ -4,12 +4,12 @@
 form here is bilinear: nothing is conjugated.
 """
 
-import logging
 from functools import cached_property
 
 import numpy as np
 from mpmath import mp
 
+from bogolon import progress
 from bogolon.codegen import ansatz
 from bogolon.codegen.spherical import angular, elements
 from bogolon.errors import ConvergenceError
@@ -17,8 +17,6 @@ from bogolon.multiprecision import functions, linear
 from bogolon.multiprecision.functions import Array, Couplings, Function, Number
 
 LONGEST_STEP = 0.1  # of a width, relative
-
-log = logging.getLogger("bogolon")
 
 
 def between(integral: Function, widths: Array) -> Array:
@@ -149,7 +147,7 @@ def with_free_widths(state: State, accuracy: Number) -> State:
         full, N = State(state.gaussians, state.c, state.mu, orders=2), len(state.c)
         shifts = -full.newton_step()[0][N:] / state.c
         size = max(abs(shifts / state.widths))
-        log.info("check: the widths are %s from the fixed point", mp.nstr(size, 2))
+        progress.report(f"the widths are {mp.nstr(size, 2)} from the fixed point")
         if size < accuracy:
             return full
         moved = Gaussians(state.couplings, state.widths + shifts * min(1, LONGEST_STEP / size))

@@ -123,8 +123,11 @@ def _rounding(state: Solution, bands: list[Band], values: Array) -> Array:
     scale = state.energy_scale
     shape = 100 * np.abs(values[len(OBSERVABLES) - len(SHAPE) : len(OBSERVABLES)])
     floors = [np.array([abs(state.a), scale, scale, state.r_rms, *[scale] * len(PARTS), *shape])]
-    if bands and state.layered:  # sound is far slower than μ, and its equations do not hold μ
-        scale = bands[0].scale * (10 + 0.02 * state.surface[0] / state.surface[1])
+    if state.layered:
+        sharpness = state.surface[0] / state.surface[1]
+        floors[0] *= 1 + 0.005 * sharpness * state.monopolar  # from the inverse of Δ
+        # Sound is far slower than μ, and its equations do not hold μ.
+        scale = bands[0].scale * (10 + 0.02 * sharpness)
     floors += [np.where(b.exact, 0, np.abs(b.omega) + scale) for b in bands]
     if not bands:  # the fold itself, where a is free and nothing is amplified
         return ROUNDING * floors[0]
