@@ -44,9 +44,9 @@ def _ellipsoids() -> InTime:
 
 
 def _anisotropic() -> InTime:
-    from bogolon.fd.anisotropic import propagation
+    from bogolon.fd.anisotropic.propagation import ladder
 
-    return propagation
+    return ladder
 
 
 class Solver(NamedTuple):
