@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.linalg.lapack import dpotrf, dtrtrs
 
-from bogolon.fd.anisotropic.basis import Basis, Orders, transform
+from bogolon.fd.anisotropic.basis import Basis, Orders, transform, traps
 from bogolon.fd.anisotropic.linearisation import Linearisation, Sketch
 from bogolon.fd.anisotropic.solution import ROUNDING, Diverged, Solution
 from bogolon.results.oscillators import Array
@@ -28,6 +28,11 @@ class Band:
     gauge: Array  # ψ·L₊f: u - v has this part along ψ, over ω
     noise: Array  # of ω², from rounding and from the iteration
     centre: int | None  # which of them moves the centre of mass
+    free: bool  # whether it does so along an axis without a trap
+
+    @property
+    def translation(self) -> int | None:
+        return self.centre if self.free else None
 
     @property
     def softest(self) -> int:
@@ -70,7 +75,8 @@ def band(
         centre = int(np.argmax(shares)) if shares.max() > 0.5 else None
     scale = state.energy_scale + np.sqrt(np.abs(squares))
     noise = errors + 10 * ROUNDING * scale * (_dots(f, f) + np.abs(squares) * _dots(g, g))
-    return Band(basis, squares, f, g, np.sum(plus_f @ ground.T, axis=1), noise, centre)
+    free = not np.dot(traps(state.equation.model), orders)
+    return Band(basis, squares, f, g, np.sum(plus_f @ ground.T, axis=1), noise, centre, free)
 
 
 def _davidson(

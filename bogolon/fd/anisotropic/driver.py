@@ -27,6 +27,16 @@ def spectrum(model: Model, settings: Settings) -> Spectrum:
     return _spectrum(Branch(settings), model, settings, functions=True)
 
 
+def state(model: Model, settings: Settings) -> Spectrum:
+    """The stationary state alone, with no modes and no verdict on its stability."""
+    _require(settings)
+    sizing.require_size(model, max(model.a, safe_a(model)), settings, 1)
+    branch = Branch(settings)
+    levels = refine(branch.rough(model), branch.solve, settings, {})
+    found, info = report.state_result(levels, functions=True)
+    return Spectrum(model, settings, found, (), info)
+
+
 def critical(model: Model, settings: Settings) -> Critical:
     """The highest a at which a mode of any sector goes soft."""
     _require(settings)
@@ -79,10 +89,9 @@ def _ramp(model: Model, settings: Settings, neighbour: Ramp | None = None) -> Ra
 
 def _critical(ramp: Ramp, settings: Settings, functions: bool) -> Critical:
     orders, point, levels = collapse.threshold(ramp, settings)
-    found = point.state, levels.fine.values, levels.errors
-    state, info = report.state_result(*found, functions), report.state_info(*found)
+    found, info = report.state_result(levels, functions)
     model = replace(ramp.model, a=point.state.a)
-    return Critical(model, settings, float(levels.errors[0]), state, info, sector_of(orders))
+    return Critical(model, settings, float(levels.errors[0]), found, info, sector_of(orders))
 
 
 def _spectrum(branch: Branch, model: Model, settings: Settings, functions: bool) -> Spectrum:
@@ -95,9 +104,8 @@ def _spectrum(branch: Branch, model: Model, settings: Settings, functions: bool)
         band, errors = fine.bands[orders], levels.mode_errors(orders)
         modes += report.mode_results(fine.state, band, errors, settings.modes, functions)
     growths = {sector_of(key): sqrt(max(-band.lowest, 0)) for key, band in fine.bands.items()}
-    found = fine.state, fine.values, levels.errors
-    state, info = report.state_result(*found, functions), report.state_info(*found)
-    return Spectrum(model, settings, state, tuple(modes), info, Stability.of(growths))
+    found, info = report.state_result(levels, functions)
+    return Spectrum(model, settings, found, tuple(modes), info, Stability.of(growths))
 
 
 def _add_unlisted(levels: Comparison) -> None:

@@ -29,7 +29,7 @@ class LongRange:
         if not self:
             return
         # What lies beyond the horizon matters as its inverse cube, but for a constant.
-        horizon = max(axis.reach for axis in basis.axes) * exp(0.65 * depth)
+        horizon = max(axis.reach for axis in basis.axes) * exp(0.65 * depth - 1)
         self.waves = [waves(axis, horizon, depth) for axis in basis.axes]
         self.forward = [w.values * a.weights for w, a in zip(self.waves, basis.axes, strict=True)]
         self.backward = [w.values.T for w in self.waves]

@@ -8,9 +8,10 @@ import numpy as np
 
 from bogolon import progress
 from bogolon.errors import ConvergenceError
-from bogolon.fd.anisotropic import report, sizing
+from bogolon.fd.anisotropic import sizing
 from bogolon.fd.anisotropic.basis import Orders, sector_of
 from bogolon.fd.anisotropic.bdg import Band, band
+from bogolon.fd.anisotropic.observables import BOUND, observables
 from bogolon.fd.anisotropic.solution import ROUNDING, Diverged, Equation, Solution
 from bogolon.problems.settings import Settings
 from bogolon.results.oscillators import Array
@@ -31,7 +32,7 @@ class Level:
 
     @cached_property
     def values(self) -> Array:
-        return report.observables(self.state)
+        return observables(self.state)
 
     @property
     def resolved(self) -> list[Band]:
@@ -61,7 +62,7 @@ class Comparison:
         scales[:3] = abs(state.a), state.energy_scale, state.energy_scale
         change = np.abs(values - self.coarse.values)
         # One value may agree by chance, so each takes a share of the others' relative change.
-        for group in slice(1, len(report.BOUND)), slice(len(report.BOUND), None):
+        for group in slice(1, len(BOUND)), slice(len(BOUND), None):
             change[group] += scales[group] * np.max(change[group] / scales[group]) / 4
         change[-3:] += scales[-3:] * np.exp(-sizing.depths(state).min())
         return change + 20 * ROUNDING * self.fine.gain * scales
@@ -75,14 +76,14 @@ class Comparison:
         change += fine.noise * self.fine.gain
         errors = change / np.maximum(np.sqrt(size) + np.sqrt(np.maximum(size - change, 0)), 1e-300)
         errors = np.minimum(errors, np.sqrt(2 * change))
-        if (n := report.translation(self.fine.state, fine)) is not None:
+        if (n := fine.translation) is not None:
             errors[n] = max(change[n], size[n]) / np.sqrt(size.max())
         return errors
 
     def worst(self, listed: Mapping[Orders, int]) -> tuple[float, str]:
         """The largest error in the tolerance's measure, and whose it is."""
         shares = self.errors / np.maximum(1, np.abs(self.fine.values))
-        names = [f"the rms size in {name}" if name in "xyz" else name for name in report.BOUND]
+        names = [f"the rms size in {name}" if name in "xyz" else name for name in BOUND]
         found = list(zip(shares.tolist(), names, strict=False))
         for orders, fine in self.fine.bands.items():
             shares = self.mode_errors(orders) / np.maximum(1, np.sqrt(np.abs(fine.squares)))

@@ -5,96 +5,55 @@ from typing import Any
 
 import numpy as np
 
-from bogolon.fd.anisotropic.basis import sector_of, transform, traps
+from bogolon.fd.anisotropic.basis import sector_of
 from bogolon.fd.anisotropic.bdg import Band
 from bogolon.fd.anisotropic.long_range import coulomb_field
+from bogolon.fd.anisotropic.observables import NAMES
+from bogolon.fd.anisotropic.refinement import Comparison
 from bogolon.fd.anisotropic.solution import Solution
 from bogolon.results.oscillators import Array
 from bogolon.results.stationary import Mode, State
 
-BOUND = ("a", "mu", "energy", "r_rms", "x", "y", "z")  # the tolerance binds these
-NAMES = (*BOUND, "central_density", "peak_density", "midplane_peak")
 
-
-def observables(state: Solution) -> Array:
-    """The values that NAMES lists."""
-    pairs = zip(state.basis.axes, state.squares, strict=True)
-    rms = [sqrt(square / a.dimension) for a, square in pairs for _ in range(a.dimension)]
-    energy, r_rms = sum(state.parts.values()), sqrt(sum(state.squares))
-    return np.array([state.a, state.mu, energy, r_rms, *rms, *_densities(state)])
-
-
-def _densities(state: Solution) -> tuple[float, float, float]:
-    """At the centre, at the peak, and at the peak within the plane z = 0."""
-    axes = state.basis.axes
-
-    def density(points: list[Array]) -> Array:
-        return transform([axis.at(x) for axis, x in zip(axes, points, strict=True)], state.c) ** 2
-
-    def peak(points: list[Array], values: Array) -> float:
-        for closer in range(6):
-            place = np.unravel_index(np.argmax(values), values.shape)
-            if closer and not any(x[i] for x, i in zip(points, place, strict=True)):
-                break  # the centre, also on a closer look
-            pairs = zip(points, place, strict=True)
-            points = [
-                np.linspace(x[max(i - 1, 0)], x[min(i + 1, len(x) - 1)], 17) for x, i in pairs
-            ]
-            values = density(points)
-        return float(values.max())
-
-    points = [np.append(0, axis.nodes) for axis in axes]
-    values = density(points)
-    highest = peak(points, values)
-    in_plane = values[..., 0].max() == values.max()
-    plane = highest if in_plane else peak([*points[:-1], np.zeros(1)], values[..., :1])
-    return float(values.flat[0]), highest, plane
-
-
-def state_result(state: Solution, values: Array, errors: Array, functions: bool) -> State:
-    value, error = (dict(zip(NAMES, x.tolist(), strict=True)) for x in (values, errors))
+def state_result(levels: Comparison, functions: bool) -> tuple[State, dict[str, Any]]:
+    """The finer level's state, and its `info`."""
+    state, arrays = levels.fine.state, (levels.fine.values, levels.errors)
+    value, error = (dict(zip(NAMES, x.tolist(), strict=True)) for x in arrays)
     model, psi, phi = state.equation.model, None, None
     if functions:
         psi = state.basis.field(state.c * _sign(state))
         if model.monopolar:
             strength = model.strengths["monopolar"]
             phi = coulomb_field(state.basis, state.psi**2, strength, state.equation.depth)
-    return State(
+    found = State(
         value["mu"],
         value["energy"],
         value["r_rms"],
         {name: state.parts.get(name, 0.0) for name in model.parts},
-        {name: error[name] for name in ("mu", "energy", "r_rms", *NAMES[-3:-1])},
+        {
+            name: error[name]
+            for name in ("mu", "energy", "r_rms", "central_density", "peak_density")
+        },
         psi,
         phi,
         (value["x"], value["y"], value["z"]),
         value["central_density"],
         value["peak_density"],
     )
-
-
-def state_info(state: Solution, values: Array, errors: Array) -> dict[str, Any]:
-    central, _, plane = values[-3:]
-    return {
+    return found, {
         "functions": list(state.basis.shape),
         "lengths": [axis.length for axis in state.basis.axes],
         "stretches": [axis.stretch for axis in state.basis.axes],
-        "rms_errors": errors[4:7].tolist(),
-        "biconcave": bool(plane - central > errors[-3]),
+        "rms_errors": [error[name] for name in "xyz"],
+        "biconcave": value["midplane_peak"] - value["central_density"] > error["central_density"],
     }
-
-
-def translation(state: Solution, band: Band) -> int | None:
-    """Which mode of a band, if any, shifts the cloud along a free axis."""
-    gammas = zip(traps(state.equation.model), band.basis.orders, strict=True)
-    return None if any(gamma and order for gamma, order in gammas) else band.centre
 
 
 def mode_results(
     state: Solution, band: Band, errors: Array, count: int, functions: bool
 ) -> list[Mode]:
     """The first `count` modes of a sector. A zero mode comes first, and then ω² rises."""
-    basis, shift = band.basis, translation(state, band)
+    basis, shift = band.basis, band.translation
     sector, psi = sector_of(basis.orders), state.c.ravel() * _sign(state)
     found: list[tuple[complex, str, float, float | None, Array, Array]] = []
     if not any(basis.orders):

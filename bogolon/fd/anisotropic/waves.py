@@ -5,7 +5,7 @@ the inverse of a `horizon` far outside the cloud. There is no period, and hence 
 """
 
 from functools import lru_cache
-from math import ceil, expm1, log, pi, sqrt
+from math import ceil, log, pi, sqrt
 from typing import NamedTuple
 
 import numpy as np
@@ -35,13 +35,18 @@ def waves(axis: Axis, horizon: float, depth: float) -> Waves:
 
 def _fourier(axis: Axis, horizon: float, depth: float) -> Waves:
     """Cosines, sines or Bessel functions, at the nodes of a trapezoidal rule in log(e^k - 1)."""
-    d, step = axis.dimension, pi**2 / (2 * depth + 5)
-    unit = pi / (1.5 * axis.reach * step)
-    highest = (1.25 * axis.edge + 2) / axis.length
-    u = np.arange(-log(unit * horizon), highest / unit + step, step)
+    d, step = axis.dimension, pi**2 / (2 * depth + 3)
+    unit = pi / (1.25 * axis.reach * step)
+    highest = (axis.edge + 2) / axis.length
+    lowest, below = -log(unit * horizon), ceil(40 / step)
+    u = lowest + step * np.arange(-below, (highest / unit - lowest) / step + 1)
     k = unit * np.logaddexp(0, u)
     weights = step * unit / (1 + np.exp(-u)) * k ** (d - 1)
-    weights[0] /= -expm1(-d * step)  # it stands for all lower nodes too
+    # One node stands for all those below the horizon's k.
+    lump = slice(below + 1)
+    k[below] = sqrt(np.average(k[lump] ** 2, weights=weights[lump]))
+    weights[below] = weights[lump].sum()
+    k, weights = k[below:], weights[below:]
     # A density is a sum of narrower oscillator functions, and each is its own transform.
     count, length = axis.points - axis.order // 2, axis.length / sqrt(2)
     here = oscillators(d, axis.order, count, gauss(d, axis.points)[0])
