@@ -244,8 +244,16 @@ def _diagram(result: StabilityDiagram) -> Arrays:
 
 @arrays.register
 def _trajectory(result: Trajectory) -> Arrays:
-    names = "r2", "multipole", "norm", "energy", "error", "a", "trap", "t"
-    found = {name: Array(("t",), getattr(result, name)) for name in names}
+    names = ["r2", "multipole", "norm", "energy", "error", "a", "trap", "t"]
+    names += ["rms", "centre", "xz", "central_density", "lost"]
+    found = {}
+    for name, values in ({x: getattr(result, x) for x in names} | result.parameters).items():
+        if values is not None:
+            found[name] = Array(("t", "axis")[: values.ndim], values)
+        if values is not None and values.ndim > 1:  # a CSV file takes only those along t
+            found |= {f"{name}_{x}": Array(("t",), values[:, i]) for i, x in enumerate("xyz")}
+    if result.moments is None or result.amplitudes is None:
+        return found
     for name, values in zip(("channel_l", "channel_m"), np.array(result.channels).T, strict=True):
         found[name] = Array(("channel",), values)
     found["moments"] = Array(("t", "channel"), result.moments)

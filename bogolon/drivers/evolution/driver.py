@@ -1,6 +1,5 @@
 """`evolve`: a condensate in time, by any method."""
 
-import logging
 import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
@@ -10,14 +9,14 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from bogolon import progress
-from bogolon.drivers.evolution import centre, outcome, request, sampling, solvers
+from bogolon.drivers.evolution import centre, request, sampling, solvers
+from bogolon.drivers.evolution.attempts import first_to_converge
 from bogolon.drivers.evolution.outcome import EvolutionError as EvolutionError
 from bogolon.drivers.evolution.preparation import prepare
-from bogolon.drivers.evolution.refinement import refine
 from bogolon.drivers.evolution.schedules import Schedule, TrapSchedule, schedules
 from bogolon.errors import InputError
 from bogolon.model import Model, require_model
-from bogolon.problems.experiment import Array, Experiment, Hamiltonian
+from bogolon.problems.experiment import Experiment, Hamiltonian
 from bogolon.problems.sectors import Channel
 from bogolon.problems.starts import Cloud
 from bogolon.results.functions import Field
@@ -26,9 +25,6 @@ from bogolon.units.arguments import scaled
 from bogolon.validation import known_keywords, number
 
 TIME_LIMIT = 300.0
-GAUSSIANS_SHARE = 0.05  # of the time limit, when they are tried before the grid
-
-log = logging.getLogger("bogolon")
 
 
 @known_keywords
@@ -136,8 +132,7 @@ def evolve(
         periods = omega * settings.until / (2 * np.pi)
         settings = _settled(settings, experiment, ansatz is not None, absorb, periods)
         path = centre.classical_path(experiment, origin.displacement) if separate else None
-        methods = solvers.methods(experiment, settings, periods)
-        return _first_to_converge(model, settings, experiment, methods, lm, path, deadline, omega)
+        return first_to_converge(model, settings, experiment, lm, path, omega, deadline)
 
 
 def _spherical(
@@ -173,51 +168,3 @@ def _settled(
             raise InputError("ellipsoidal Gaussians stay even in x, y and z: use --ansatz general")
         settings = replace(settings, ansatz="general")
     return replace(settings, absorb=bool(absorb), tilt=experiment.tilt)
-
-
-def _first_to_converge(
-    model: Model,
-    settings: EvolveSettings,
-    experiment: Experiment[Any],
-    methods: list[str],
-    lm: Channel,
-    path: Array | None,
-    deadline: float,
-    omega: float,
-) -> Trajectory:
-    """If none does, the failure that came nearest."""
-    refusals = []
-    failures: list[tuple[float, float, EvolutionError]] = []
-    for method in methods:
-        chosen = replace(settings, method=method)
-        if method == "fd":
-            chosen = replace(chosen, ansatz="harmonic")
-        now, limit = time.monotonic(), deadline
-        if failures and now > deadline:
-            break
-        try:
-            ladder = solvers.ladder(experiment, chosen)
-        except InputError as refusal:
-            refusals.append(refusal)
-            continue
-        if method == "variational" and method != methods[-1] and _grid_serves(experiment, settings):
-            limit = now + GAUSSIANS_SHARE * (deadline - now)
-        found = refine(ladder, experiment, lm, chosen, limit)
-        result = outcome.trajectory(model, chosen, experiment, found, lm, path)
-        result.info["typical_frequency"] = omega
-        try:
-            outcome.judge(result, found, late=time.monotonic() > limit)
-        except EvolutionError as failure:
-            log.debug("--method %s failed: %s", method, failure)
-            failures.append((found.error.size, -found.run.end, failure))
-        else:
-            return result
-    raise min(failures, key=lambda failure: failure[:2])[2] if failures else refusals[0]
-
-
-def _grid_serves(experiment: Experiment[Any], settings: EvolveSettings) -> bool:
-    try:
-        solvers.ladder(experiment, replace(settings, method="fd"))
-    except InputError:
-        return False
-    return True

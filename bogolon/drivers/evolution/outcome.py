@@ -12,6 +12,7 @@ from bogolon.generated.terms import PARAMETERS
 from bogolon.model import Model
 from bogolon.problems.experiment import Array, Experiment, Snapshot
 from bogolon.problems.sectors import Channel
+from bogolon.results.functions import measured
 from bogolon.results.trajectory import EvolveSettings, Signals, Trajectory
 from bogolon.results.waves import PartialWaves
 from bogolon.units.scales import units_of
@@ -69,7 +70,7 @@ def trajectory(
         fine=Signals(**fine) if experiment.stride > 1 else None,
         path=None if path is None else path[kept],
         **{name: x[kept] for name, x in fine.items()},
-        **_wave_function(run.samples, kept),
+        **_wave_function(model, run.samples, kept),
     )
 
 
@@ -79,13 +80,13 @@ def _sizes(last: Snapshot, channels: tuple[Channel, ...]) -> tuple[float, ...]:
     return tuple(np.sqrt(found["rms"] ** 2 - found["centre"] ** 2)[0].tolist())
 
 
-def _wave_function(samples: Snapshot, kept: slice) -> dict[str, Any]:
+def _wave_function(model: Model, samples: Snapshot, kept: slice) -> dict[str, Any]:
     """The fields of a `Trajectory` that hold ψ."""
     arrays = {name: getattr(samples, name) for name in ("moments", "amplitudes", "widths")}
     found = {name: x[kept].copy() for name, x in arrays.items() if x is not None}
     if samples.psi is None:
         return found
-    fields = tuple(samples.psi[kept])
+    fields = tuple(measured(psi, model) for psi in samples.psi[kept])
     if not isinstance(fields[0], PartialWaves):
         return found | {"fields": fields}
     r = max((psi.r for psi in fields), key=lambda r: r[-1])
@@ -97,6 +98,12 @@ def _wave_function(samples: Snapshot, kept: slice) -> dict[str, Any]:
 def judge(result: Trajectory, found: Refined, late: bool) -> None:
     """Raise unless the tolerance is met, or is missed for a reason that belongs to the result."""
     tol, run = result.settings.tol, found.run
+    if result.lost is not None and result.lost[-1] > 1e-3 * tol:
+        log.warning(
+            "%.2g of the norm has left the cloud, and r2 and the other means leave it out: "
+            "--edge closed (absorb=False) keeps it, in a far larger box",
+            result.lost[-1],
+        )
     if result.converged and found.error.size <= tol:
         return
     held = result.t[result.error <= tol]
@@ -121,7 +128,10 @@ def judge(result: Trajectory, found: Refined, late: bool) -> None:
     else:
         cause = "no second run confirms this one"
     remedies = ["a larger --time-limit"] * late + ["a shorter --until", "a larger --tol"]
-    remedies += ["--method fd"] * (result.settings.method != "fd")
+    if result.settings.method != "fd":
+        remedies.append("--method fd")
+    elif result.channels and found.worst == "box" and not result.settings.absorb:
+        remedies.append("--edge absorbing")
     error = EvolutionError(
         f"{'time is up, and ' * late}{cause}; tol = {tol:g} is met {so_far}. "
         f"Try {', '.join(remedies[:-1])} or {remedies[-1]}"

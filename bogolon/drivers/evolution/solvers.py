@@ -11,8 +11,12 @@ from bogolon.problems.starts import Start
 from bogolon.results.trajectory import EvolveSettings
 
 # Beyond these the grid converges sooner than Gaussians do.
-MOST_PERIODS = 12  # of the breathing mode
+MOST_PERIODS = 16  # of the breathing mode
+UNTRAPPED_PERIODS = 3
+FINEST_TOL = 1e-6
+HIGHEST_KICK = 2  # its L
 MOST_PRESSURE = 10  # the contact energy at the peak, over the kinetic energy
+
 RADIATING_PERIODS = 14  # after so many, no affordable box holds what a free condensate sheds
 
 
@@ -78,22 +82,29 @@ def methods(experiment: Experiment[Any], settings: EvolveSettings, periods: floa
         return [settings.method]
     if settings.absorb or any(getattr(experiment.start, "displacement", ())):
         return ["fd" if settings.absorb else "variational"]
-    if isinstance(experiment.start, Start) and _suits_gaussians(experiment, periods):
+    if isinstance(experiment.start, Start) and _suits_gaussians(experiment, settings.tol, periods):
         return ["variational", "fd"]
     return ["fd", "variational"]
 
 
 def radiates(experiment: Experiment[Any], periods: float) -> bool:
     """Whether a condensate that only the 1/r attraction binds is followed for long."""
-    bound = experiment.monopolar and not any(experiment.axes(experiment.times[-1]))
-    return bound and periods > RADIATING_PERIODS
+    return _only_gravity_binds(experiment) and periods > RADIATING_PERIODS
 
 
-def _suits_gaussians(experiment: Experiment[Start], periods: float) -> bool:
+def _suits_gaussians(experiment: Experiment[Start], tol: float, periods: float) -> bool:
+    """They are quick for a smooth, weakly interacting cloud that sheds little."""
     start = experiment.start
     a = max(abs(experiment.a(t)) for t in experiment.glimpses)
-    pressure = 8 * np.pi * a * start.peak_density / start.p2
-    nodes = (start.samples[2][0] * start.samples[2][0, 0].conj()).real.min() < -1e-3 * (
-        4 * np.pi * start.peak_density
+    R = start.samples[2][0]
+    return (
+        periods < (UNTRAPPED_PERIODS if _only_gravity_binds(experiment) else MOST_PERIODS)
+        and 8 * np.pi * a * start.peak_density < MOST_PRESSURE * start.p2
+        and tol >= FINEST_TOL
+        and start.channels[-1][0] <= HIGHEST_KICK
+        and (R * R[0].conj()).real.min() > -1e-3 * abs(R[0]) ** 2  # no node
     )
-    return periods < MOST_PERIODS and pressure < MOST_PRESSURE and not nodes
+
+
+def _only_gravity_binds(experiment: Experiment[Any]) -> bool:
+    return experiment.monopolar and not any(experiment.axes(experiment.times[-1]))

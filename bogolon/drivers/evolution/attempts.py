@@ -1,0 +1,72 @@
+"""Try the methods that the request allows, in turn."""
+
+import logging
+import time
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from bogolon.drivers.evolution import outcome, solvers
+from bogolon.drivers.evolution.outcome import EvolutionError
+from bogolon.drivers.evolution.refinement import refine
+from bogolon.errors import InputError
+from bogolon.model import Model
+from bogolon.problems.experiment import Array, Experiment
+from bogolon.problems.sectors import Channel
+from bogolon.results.trajectory import EvolveSettings, Trajectory
+
+# Gaussians that are tried before the grid give way to it after so much.
+GAUSSIANS_SHARE, GAUSSIANS_RUNGS = 0.1, 3  # of the time limit, and of their ladder
+
+log = logging.getLogger("bogolon")
+
+
+def first_to_converge(
+    model: Model,
+    settings: EvolveSettings,
+    experiment: Experiment[Any],
+    lm: Channel,
+    path: Array | None,
+    omega: float,
+    deadline: float,
+) -> Trajectory:
+    """Or else the failure that came nearest. `omega` is the frequency of the main motion."""
+    methods = solvers.methods(experiment, settings, omega * settings.until / (2 * np.pi))
+    refusals = []
+    failures: list[tuple[float, float, EvolutionError]] = []
+    for method in methods:
+        chosen = replace(settings, method=method)
+        if method == "fd":
+            chosen = replace(chosen, ansatz="harmonic")
+        now, limit = time.monotonic(), deadline
+        if failures and now > deadline:
+            break
+        try:
+            ladder = solvers.ladder(experiment, chosen)
+        except InputError as refusal:
+            refusals.append(refusal)
+            continue
+        if method == "variational" and method != methods[-1] and _grid_serves(experiment, settings):
+            limit = now + GAUSSIANS_SHARE * (deadline - now)
+            rungs = min(ladder.rungs["gaussians"], GAUSSIANS_RUNGS)
+            ladder = ladder._replace(rungs=ladder.rungs | {"gaussians": rungs})
+        found = refine(ladder, experiment, lm, chosen, limit)
+        result = outcome.trajectory(model, chosen, experiment, found, lm, path)
+        result.info["typical_frequency"] = omega
+        try:
+            outcome.judge(result, found, late=time.monotonic() > limit)
+        except EvolutionError as failure:
+            log.debug("--method %s failed: %s", method, failure)
+            failures.append((found.error.size, -found.run.end, failure))
+        else:
+            return result
+    raise min(failures, key=lambda failure: failure[:2])[2] if failures else refusals[0]
+
+
+def _grid_serves(experiment: Experiment[Any], settings: EvolveSettings) -> bool:
+    try:
+        solvers.ladder(experiment, replace(settings, method="fd"))
+    except InputError:
+        return False
+    return True
