@@ -4,14 +4,20 @@ from argparse import ArgumentParser, Namespace
 
 from bogolon.cli import output
 from bogolon.cli.parsing import whole
+from bogolon.problems.settings import CHOICES
 from bogolon.runtime.generation import generate
 from bogolon.runtime.spec import PRECISIONS
 
 
 def configure(parser: ArgumentParser) -> None:
     group = parser.add_argument_group("kernel")
+    group.add_argument("--l-max", type=whole, metavar="L", help="highest angular momentum")
     group.add_argument(
-        "--l-max", type=whole, metavar="L", required=True, help="highest angular momentum"
+        "--ansatz",
+        type=str.lower,
+        choices=CHOICES["ansatz"],
+        default="harmonic",
+        help="the Gaussians' shape; harmonic (the default) needs --l-max",
     )
     group.add_argument("--axial", action="store_true", help="only the channels with m = 0")
     group.add_argument(
@@ -39,5 +45,6 @@ def run(args: Namespace) -> output.Report:
         axial=args.axial,
         precision=args.precision,
         source=args.source,
+        ansatz=args.ansatz,
     )
     return output.Report(kernel)

@@ -6,6 +6,8 @@ from typing import Protocol
 import jinja2
 
 from bogolon.codegen import terms
+from bogolon.codegen.ellipsoidal import flow
+from bogolon.codegen.ellipsoidal.gaussians import FAMILIES
 from bogolon.codegen.spherical.angular import Channel
 from bogolon.codegen.spherical.formulas import formulas
 from bogolon.codegen.spherical.tables import tables
@@ -32,6 +34,9 @@ class Spec(Protocol):
 
 def render(spec: Spec) -> str:
     twofold = spec.precision == "double-double"
+    if spec.kind in FAMILIES:
+        found = _TEMPLATES.get_template("ellipsoid_flow.pyx.j2")
+        return found.render(flow.context(spec.kind, twofold), spec=spec, twofold=twofold)
     context = {"spec": spec, "twofold": twofold, **vars(formulas(twofold))}
     if spec.kind == "flow":
         context |= vars(tables(spec.channels, twofold))

@@ -12,6 +12,7 @@ from bogolon.errors import ConvergenceError, InputError
 from bogolon.model import Model, require_model
 from bogolon.problems.sectors import Channel
 from bogolon.problems.settings import CHOICES, MOST_GAUSSIANS
+from bogolon.runtime import ellipsoids
 from bogolon.runtime.loader import load_kernel
 from bogolon.runtime.spec import flow_spec
 from bogolon.runtime.twofold import EPSILON, Array, buffer, cast, empty, rounded
@@ -27,6 +28,10 @@ class Flow:
 
     z holds all γ^k, then all A^k, then d^k_lm by k, l and m. With precision "auto" each call
     works in float64, and repeats itself in double-double if K proves too ill-conditioned.
+
+    With `ansatz` "ellipsoidal" or "general", which serve every model, a Gaussian is
+    exp(-rᵀA r - pᵀr - γ). Then z holds all γ, then A by k (xx, yy, zz, and if general xy, xz,
+    yz), then if general p by k (x, y, z).
     """
 
     def __init__(
@@ -37,17 +42,28 @@ class Flow:
         *,
         channels: Iterable[Channel] | None = None,
         precision: str = "auto",
+        ansatz: str = "harmonic",
     ) -> None:
         require_model(model)
         self.model = model
         self.gaussians = integer("gaussians", gaussians, 1, MOST_GAUSSIANS)
         self.precision = choice("precision", precision, CHOICES["precision"])
         first = "float64" if self.precision == "auto" else self.precision
-        self._spec = flow_spec(l_max, channels, first)
-        self.channels = self._spec.channels
-        self.size = self.gaussians * (2 + len(self.channels))
+        self._spec = flow_spec(l_max, channels, first, ansatz)
+        self.ansatz, self.channels = (
+            choice("ansatz", ansatz, CHOICES["ansatz"]),
+            self._spec.channels,
+        )
+        spherical = self.ansatz == "harmonic"
+        if spherical and model.symmetry != "spherical":
+            raise InputError(
+                f"the harmonic ansatz has a flow for spherical models only, and this one is "
+                f'{model.symmetry}: give ansatz="ellipsoidal" or ansatz="general"'
+            )
+        shapes = 1 + len(self.channels) if spherical else ellipsoids.SHAPES[self.ansatz]
+        self.size = self.gaussians * (1 + shapes)
         self._kernel = load_kernel(self._spec)
-        self._couplings = couplings(self._kernel, model)
+        self._couplings = (couplings if spherical else ellipsoids.couplings)(self._kernel, model)
 
     def __reduce__(self) -> tuple[Any, ...]:
         """A worker process gets the specification and loads the kernel itself."""
@@ -61,7 +77,7 @@ class Flow:
         self._kernel.assemble(self.gaussians, self._couplings, buffer(point), buffer(K), buffer(h))
         K, h = rounded(K), rounded(h)
         if not (np.isfinite(K).all() and np.isfinite(h).all()):
-            raise InputError("K or h overflows at this z: bring γ, A and d nearer to 1")
+            raise InputError("K or h overflows at this z: bring its parameters nearer to 1")
         return K, h
 
     def velocity(self, z: ArrayLike) -> NDArray[np.complex128]:
@@ -105,6 +121,8 @@ class Flow:
 
     def _scales(self, z: NDArray[np.complex128], condition: float) -> NDArray[np.float64]:
         """For each parameter, the change over which the flow stops being linear."""
+        if self.ansatz != "harmonic":
+            return ellipsoids.scales(z, self.ansatz)
         A = z[self.gaussians : 2 * self.gaussians].real
         l = np.array([l for l, _ in self.channels])
         # The square of a d drives the widths, which an ill-conditioned K lets move fast.
@@ -132,9 +150,12 @@ class Flow:
         except (TypeError, ValueError, OverflowError):
             raise InputError(f"z must be a vector of {self.size} complex numbers") from None
         if point.shape != (self.size,):
+            each = {"ellipsoidal": "γ and 3 of A", "general": "γ, 6 of A and 3 of p"}.get(
+                self.ansatz, f"γ, A and {len(self.channels)} d"
+            )
             raise InputError(
-                f"z must have length {self.size} (for each of {self.gaussians} Gaussians: γ, A "
-                f"and {len(self.channels)} d), not shape {point.shape}"
+                f"z must have length {self.size} (for each of {self.gaussians} Gaussians: {each}), "
+                f"not shape {point.shape}"
             )
         return point
 
@@ -142,7 +163,11 @@ class Flow:
         point = self._shaped(z)
         if not np.isfinite(point).all():
             raise InputError("z must be finite, but it holds NaN or inf")
-        if (point[self.gaussians : 2 * self.gaussians].real <= 0).any():
+        if self.ansatz == "harmonic":
+            widths = point[self.gaussians : 2 * self.gaussians].real
+        else:
+            widths = np.linalg.eigvalsh(ellipsoids.split(point.real, self.ansatz)[1])
+        if (widths <= 0).any():
             raise InputError("every width needs Re A > 0, or ψ cannot be normalised")
         return point
 
@@ -157,4 +182,6 @@ def couplings(kernel: ModuleType, model: Model) -> NDArray[np.float64]:
 
 
 def _rebuild(model: Model, gaussians: int, spec: Any, precision: str) -> Flow:
+    if spec.kind != "flow":
+        return Flow(model, gaussians, precision=precision, ansatz=spec.kind)
     return Flow(model, gaussians, spec.l_max, channels=spec.channels, precision=precision)

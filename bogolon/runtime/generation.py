@@ -14,23 +14,28 @@ from bogolon.validation import integer
 
 
 def generate(
-    l_max: int,
+    l_max: int | None = None,
     *,
     channels: Iterable[Channel] | None = None,
     axial: bool = False,
     precision: str = "float64",
     source: PathLike | None = None,
+    ansatz: str = "harmonic",
 ) -> Kernel:
     """Generate and compile the flow kernel for `l_max`, unless it is shipped or cached.
 
     It holds every (l, m) up to `l_max`, or those with m = 0 if `axial`, or the given `channels`.
-    `source` names a .pyx file to write its Cython source to.
+    `source` names a .pyx file to write its Cython source to. In place of `l_max`, `ansatz` may
+    name the "ellipsoidal" or "general" Gaussians.
     """
+    if l_max is None and ansatz == "harmonic":
+        raise InputError("name the kernel: give --l-max L, or --ansatz ellipsoidal or general")
+    l_max = 0 if l_max is None else l_max
     if axial:
         if channels is not None:
             raise InputError("axial already chooses the channels, those with m = 0: give only one")
         channels = axial_channels(integer("l_max", l_max, 0, HIGHEST_L))
-    spec = flow_spec(l_max, channels, precision)
+    spec = flow_spec(l_max, channels, precision, ansatz)
     if source is None:
         return provide_kernel(spec)
     ending(source, [".pyx"])

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from bogolon.errors import InputError
 from bogolon.problems.sectors import Channel
+from bogolon.problems.settings import CHOICES
 from bogolon.validation import choice, integer
 
 PRECISIONS = ("float64", "double-double")
@@ -26,6 +27,7 @@ class KernelSpec:
     """A `flow` kernel gives K, h and ż for its channels.
 
     A `radial` or `radial_complex` one gives the integrals about a spherical state, for any l.
+    `ellipsoidal` and `general` give K, h and ż of those ansätze.
     """
 
     kind: str
@@ -53,10 +55,17 @@ class KernelSpec:
 
 
 def flow_spec(
-    l_max: int, channels: Iterable[Channel] | None = None, precision: str = "float64"
+    l_max: int,
+    channels: Iterable[Channel] | None = None,
+    precision: str = "float64",
+    ansatz: str = "harmonic",
 ) -> KernelSpec:
     """The flow kernel for a user's request: every (l, m) up to l_max, or the given ones."""
     l_max = integer("l_max", l_max, 0, HIGHEST_L)
+    if (ansatz := choice("ansatz", ansatz, CHOICES["ansatz"])) != "harmonic":
+        if l_max or channels is not None:
+            raise InputError(f"{ansatz} Gaussians have no l_max and no channels: leave those out")
+        return KernelSpec(ansatz, choice("precision", precision, PRECISIONS))
     try:
         pairs = [(l, m) for l, m in (all_channels(l_max) if channels is None else channels)]
     except (TypeError, ValueError):
@@ -76,6 +85,7 @@ SHIPPED = (
     *(KernelSpec("flow", "float64", all_channels(l)) for l in range(4)),
     *(KernelSpec("flow", "float64", axial_channels(l)) for l in (2, 4, 6)),
     *(KernelSpec("flow", "double-double", axial_channels(l)) for l in (0, 3, 6)),
+    *(KernelSpec(kind, p) for kind in ("ellipsoidal", "general") for p in PRECISIONS),
 )
 
 

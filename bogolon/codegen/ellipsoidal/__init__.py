@@ -1,0 +1,1 @@
+"""Gaussians without spherical symmetry: ellipsoidal, general, and polynomials times them."""

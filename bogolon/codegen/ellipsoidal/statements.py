@@ -1,0 +1,64 @@
+"""Formulas as straight-line code, with each common part computed once."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import sympy as sp
+
+from bogolon.codegen.printing import literal, polynomial
+
+
+@dataclass(frozen=True)
+class Statements:
+    temporaries: list[tuple[str, str, str]]  # type, name, value
+    results: list[tuple[str, str]]  # target, value
+
+
+class Weights:
+    """The combinations of couplings and constants in the formulas, which a call computes once."""
+
+    def __init__(self, couplings: list[sp.Symbol], twofold: bool) -> None:
+        self.couplings, self.twofold = couplings, twofold
+        self.found: dict[sp.Expr, sp.Symbol] = {}
+
+    def of(self, expression: sp.Expr) -> sp.Expr:
+        """The polynomial, with each coefficient that is linear in the couplings named."""
+        expression = sp.expand(expression)
+        variables = sorted(expression.free_symbols - set(self.couplings), key=str) or [sp.Dummy()]
+        total = sp.S.Zero
+        for powers, coefficient in sp.Poly(expression, *variables).terms():
+            if coefficient == 0:
+                continue
+            # Multiples of one weight share it, if the factor is exact in a double.
+            ratios = ((sp.cancel(coefficient / known), name) for known, name in self.found.items())
+            shared = next((x * name for x, name in ratios if _dyadic(x)), None)
+            if shared is None:
+                shared = self.found[coefficient] = sp.Symbol(f"g[{len(self.found)}]", real=True)
+            total += shared * sp.Mul(*(x**n for x, n in zip(variables, powers, strict=True)))
+        return total
+
+    def table(self) -> list[tuple[int, int, str]]:
+        """(weight, coupling, factor): each weight is the sum of its factors times couplings."""
+        return [
+            (n, c, literal(factor, self.twofold))
+            for n, weight in enumerate(self.found)
+            for c, symbol in enumerate(self.couplings)
+            if (factor := weight.diff(symbol)) != 0
+        ]
+
+
+def statements(results: Mapping[str, sp.Expr], kind: str = "lanes") -> Statements:
+    """A temporary has the type `kind`, unless it is made of real symbols alone."""
+    names = sp.numbered_symbols("x")
+    common, reduced = sp.cse(list(results.values()), names, order="canonical")
+    real: set[sp.Symbol] = set()
+    temporaries = []
+    for name, value in common:
+        if all(x in real or x.name.startswith("g[") for x in value.free_symbols):
+            real.add(name)
+        temporaries.append(("real" if name in real else kind, name.name, polynomial(value)))
+    return Statements(temporaries, list(zip(results, map(polynomial, reduced), strict=True)))
+
+
+def _dyadic(x: sp.Expr) -> bool:
+    return bool(x.is_Rational and x.q & (x.q - 1) == 0)

@@ -1,0 +1,57 @@
+"""Ellipsoidal and general Gaussians as their kernels take them: couplings and parameters."""
+
+from collections.abc import Mapping
+from types import ModuleType
+
+import numpy as np
+from numpy.typing import NDArray
+
+from bogolon.generated.terms import TERMS
+from bogolon.model import Model, axes_of, require_terms
+
+SHAPES = {"ellipsoidal": 3, "general": 9}  # the elements of A and p in one Gaussian
+ROWS, COLUMNS = (0, 1, 2, 0, 0, 1), (0, 1, 2, 1, 2, 2)  # of the elements of A, in the order of z
+
+
+def couplings(kernel: ModuleType, model: Model) -> NDArray[np.float64]:
+    require_terms(model, kernel.TERMS, "the kernel of anisotropic Gaussians")
+    by_axis = {name for name, element in kernel.COUPLINGS if element}
+    matrices = {
+        term.name: np.diag([term.coupling(x) for x in axes_of(getattr(model, term.parameter))])
+        for term in TERMS
+        if term.name in by_axis
+    }
+    return arranged(kernel, model.strengths, matrices)
+
+
+def arranged(
+    kernel: ModuleType, strengths: Mapping[str, float], matrices: Mapping[str, NDArray]
+) -> NDArray[np.float64]:
+    """The couplings from each term's strength, or for one like the trap from the M of rᵀM r."""
+    return np.array(
+        [
+            matrices[name][tuple(map("xyz".index, element))] if element else strengths[name]
+            for name, element in kernel.COUPLINGS
+        ]
+    )
+
+
+def split(z: NDArray, ansatz: str) -> tuple[NDArray, NDArray, NDArray]:
+    """γ[k], the matrices A[k] and the vectors p[k]."""
+    N, elements = len(z) // (1 + SHAPES[ansatz]), min(6, SHAPES[ansatz])
+    A, rows, columns = np.zeros((N, 3, 3), z.dtype), ROWS[:elements], COLUMNS[:elements]
+    A[:, rows, columns] = A[:, columns, rows] = z[N : N + N * elements].reshape(N, elements)
+    return z[:N], A, z[7 * N :].reshape(N, 3) if ansatz == "general" else np.zeros((N, 3), z.dtype)
+
+
+def joined(gamma: NDArray, A: NDArray, p: NDArray, ansatz: str) -> NDArray:
+    """The inverse of `split`."""
+    if ansatz == "ellipsoidal":
+        return np.append(gamma, np.diagonal(A, axis1=1, axis2=2))
+    return np.concatenate([gamma, A[:, ROWS, COLUMNS].ravel(), p.ravel()])
+
+
+def scales(z: NDArray, ansatz: str) -> NDArray[np.float64]:
+    """For each parameter, the change that alters its Gaussian by about itself."""
+    p = np.sqrt(np.diagonal(split(z, ansatz)[1].real, axis1=1, axis2=2))
+    return joined(np.ones(len(p)), p[:, :, None] * p[:, None, :], p, ansatz)
