@@ -17,7 +17,7 @@ import numpy as np
 from bogolon.model import Model
 from bogolon.problems.line import Line
 from bogolon.problems.settings import Settings
-from bogolon.results import chirped, oscillators  # noqa: F401 - their Fields are found by their names
+from bogolon.results import chirped, gaussians, oscillators  # noqa: F401 - for their Fields
 from bogolon.results.functions import Field
 from bogolon.results.rows import Missing, Point, blank, distinct, tabulate
 from bogolon.results.scan import Scan

@@ -8,9 +8,9 @@ from numpy.typing import NDArray
 
 from bogolon.generated.terms import TERMS
 from bogolon.model import Model, axes_of, require_terms
+from bogolon.results.gaussians import COLUMNS, ROWS
 
 SHAPES = {"ellipsoidal": 3, "general": 9}  # the elements of A and p in one Gaussian
-ROWS, COLUMNS = (0, 1, 2, 0, 0, 1), (0, 1, 2, 1, 2, 2)  # of the elements of A, in the order of z
 
 
 def couplings(kernel: ModuleType, model: Model) -> NDArray[np.float64]:
