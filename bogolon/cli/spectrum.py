@@ -33,6 +33,7 @@ def run(args: Namespace) -> output.Report:
         )
     if args.check:
         settings["method"] = "variational"
+    result: bogolon.Comparison | bogolon.Spectrum
     if args.compare:
         result = bogolon.compare(model, **settings)
         spectrum = result.variational

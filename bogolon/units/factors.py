@@ -15,7 +15,9 @@ MAGNETON = ("muB", "uB", "µB", "μB")  # Pint reads microbytes
 # Any other prefix is a slip: mu is no milli-u, myr no milli-year, Mm no megametre.
 SMALL = ("yocto", "zepto", "atto", "femto", "pico", "nano", "micro", "milli")
 LARGE = ("kilo", "mega", "giga", "tera")
-PREFIXES = dict.fromkeys(("meter", "gram"), (*SMALL, "centi", "deci", "kilo"))
+PREFIXES: dict[str, tuple[str, ...]] = dict.fromkeys(
+    ("meter", "gram"), (*SMALL, "centi", "deci", "kilo")
+)
 PREFIXES |= dict.fromkeys(("second", "debye"), (*SMALL, "kilo"))
 PREFIXES |= dict.fromkeys(("year", "parsec", "light_year", "dalton"), LARGE)
 PREFIXES |= dict.fromkeys(

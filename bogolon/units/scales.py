@@ -64,7 +64,6 @@ QUANTITIES = {
     "chemical_potential_temperature": ("mu", "K"),  # μ/k_B
 }
 IN_UNITS = {"a": "scattering_length", "trap": "trap_frequency", "a_dd": "dipolar_length"}
-PARAMETERS = {name: IN_UNITS[name] for name in ("a", "trap")}
 # What an argument can be, and its entry in QUANTITIES.
 KINDS = {name: name for name in ("time", "frequency", *IN_UNITS.values())} | {"length": "radius"}
 

@@ -12,17 +12,17 @@ PLAIN = str.maketrans(
 
 TIMES = r"\s*[*x]\s*"
 POWER_OF_TEN = r"10(?:\^|\*\*)[({]?(?P<%s>[-+]?\d{1,3})[)}]?"
-NUMBER = re.compile(
+NUMBER = (
     rf"(?P<sign>[-+]?)(?:{POWER_OF_TEN % 'alone'}|(?P<digits>\d+\.?\d*|\.\d+)"
     r"(?:\(\d+(?:\.\d+)?\))?"  # an uncertainty, as in 100.4(1)
     rf"(?:[eE](?P<e>[-+]?\d+)|{TIMES}{POWER_OF_TEN % 'times'})?)(?![\d.])"
 )
 TWO_PI = rf"2\s*\*?\s*(?:π|pi(?![a-wyz]))(?:{TIMES}|\s*)"
-FACTOR = re.compile(
+FACTOR = (
     r"\s*(?P<operator>[*/]?)\s*(?P<word>a_?0\b|[^\W\d]+(?:(?<=_)0)?)"
     r"(?:(?:\^|\*\*)?(?P<power>-?[1-9]))?(?![\w.^])"
 )
-ISOTOPE = re.compile(r"\^?(\d{1,3})[ -]?([A-Z][a-z]?)|([A-Za-z]+)[ -]?(\d{1,3})")
+ISOTOPE = r"\^?(\d{1,3})[ -]?([A-Z][a-z]?)|([A-Za-z]+)[ -]?(\d{1,3})"
 
 
 class Unreadable(ValueError):
@@ -47,14 +47,14 @@ def _value(match: re.Match[str]) -> float:
 
 def number(text: str) -> float:
     """One number without a unit, such as 1×10^9. Unreadable if it is none."""
-    if not (match := NUMBER.fullmatch(_tidy(text))):
+    if not (match := re.fullmatch(NUMBER, _tidy(text))):
         raise Unreadable(text)
     return _value(match)
 
 
 def isotope(text: str) -> tuple[str, int] | None:
     """The element and mass number of 87Rb, Rb-87 or ⁸⁷Rb, if the text has such a form."""
-    if not (match := ISOTOPE.fullmatch(_tidy(text))):
+    if not (match := re.fullmatch(ISOTOPE, _tidy(text))):
         return None
     return match[2] or match[3], int(match[1] or match[4])
 
@@ -80,11 +80,11 @@ def quantities(text: str) -> list[Written]:
     waiting: list[tuple[float, bool]] = []
     while text:
         two_pi = re.match(TWO_PI, text)
-        if not (match := NUMBER.match(text, two_pi.end() if two_pi else 0)):
+        if not (match := re.compile(NUMBER).match(text, two_pi.end() if two_pi else 0)):
             raise Unreadable("is not one number and its unit")
         waiting.append((_value(match), bool(two_pi)))
         unit, end = [], match.end()
-        while factor := FACTOR.match(text, end):
+        while factor := re.compile(FACTOR).match(text, end):
             power = int(factor["power"] or 1) * (-1 if factor["operator"] == "/" else 1)
             unit.append((factor["word"], power))
             end = factor.end()

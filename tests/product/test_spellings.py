@@ -75,7 +75,7 @@ def test_what_could_be_misread_is_refused(unit, cause, texts):
 
 
 def test_any_text_is_read_or_refused():
-    pieces = ["1", "2.5", "0", "-", "e", "e9", "×10^", "2π", "×", "(", ")", ",", "/", "*", "^", "²", "⁻", "Hz", "rad", "s", "m", "k", "u", "dB", "degC", "a0", "_", "c", "%", "é", "∞"]
+    pieces = [*"10-e×(),/*^²⁻smkuc_%é∞", "2.5", "e9", "×10^", "2π", "Hz", "rad", "dB", "degC", "a0"]
     generator, accepted = random.Random(1), 0
     for _ in range(2000):
         text = "3" + "".join(generator.choices([*pieces, " ", " "], k=generator.randint(1, 5)))

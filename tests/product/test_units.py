@@ -211,7 +211,7 @@ def test_dipoles():
     ("line", "echoes"),
     [
         (
-            "--mass Rb-87 --atoms 1×10^4 --trap-frequency 2π×100 Hz --scattering-length 100.4(1) a₀",
+            "--mass Rb-87 --atoms 10^4 --trap-frequency 2π×100 Hz --scattering-length 100.4(1) a₀",
             ["10000 atoms", "86.909181 u", "frequency 100 Hz", "100.4 bohr", "nK", "cm⁻³"],
         ),
         (

@@ -9,14 +9,14 @@ from matplotlib.axes import Axes
 from bogolon.output.plots.style import ABOVE, angular_momenta, colour, legend, scale
 from bogolon.results.scan import Scan
 from bogolon.results.trajectory import Trajectory
-from bogolon.units.scales import PARAMETERS
+from bogolon.units.scales import IN_UNITS
 
 LINES = {"ground": "-", "excited": "--"}
 
 
 def _branches(ax: Axes, scan: Scan) -> Iterator[tuple[str, Any, Any, dict[str, Any]]]:
     """Each branch's name, points, x values and line style."""
-    unit = scale(ax.set_xlabel, scan.model, PARAMETERS[scan.parameter])
+    unit = scale(ax.set_xlabel, scan.model, IN_UNITS[scan.parameter])
     if scan.fold:
         ax.axvline(unit * getattr(scan.fold.model, scan.parameter), color="gray", linewidth=0.5)
     order = np.argsort(scan.values)
