@@ -84,8 +84,19 @@ cdef inline void monopolar_weights(lanes* weights, int q, lanes reciprocal) noex
         weights[n - 1] = weights[n] * (j*reciprocal)
 
 
+from cpython.pycapsule cimport PyCapsule_New
+
+cdef extern from "radial.hpp" namespace "bogolon":
+    ctypedef struct RadialFunctions:
+        void (*one_body)(int, int, int, void*, int, void*, int, void*) noexcept nogil
+        void (*two_body)(int, int, int, void*, int, void*, int, void**) noexcept nogil
+
+# The integral of a local term depends only on the sum of its two densities' widths.
+LOCAL = [True, False]
+
 cdef enum:
     HIGHEST = 128  # no moment beyond this one is needed, or fits a double
+    STRIP = 8  # integrals that go through each step together, to hide its latency
 
 
 cdef inline void pack(lanes* packed, number* values, int count) noexcept nogil:
@@ -96,20 +107,101 @@ cdef inline void pack(lanes* packed, number* values, int count) noexcept nogil:
 
 
 cdef hot one_body_matrices(
-    int l, int q, int p, lanes* bra, int rows, number* ket, int columns, number* out
+    int l, int q, int p, void* bra, int rows, void* kets, int columns, void* matrices
 ) noexcept nogil:
+    cdef number* ket = <number*>kets
+    cdef number* out = <number*>matrices
     cdef lanes moments[HIGHEST]
+    cdef lanes packed
     cdef number M[3]
-    cdef int i, k, n
-    for k in range(columns):
+    cdef int block, first, i, k, n
+    for block in range((rows + LANES - 1) // LANES):
+        first = block * LANES
+        pack(&packed, <number*>bra + first, min(LANES, rows - first))
+        for k in range(columns):
+            fill_moments(moments, l + p + q + 3, packed + ket[k])
+            for i in range(first, min(first + LANES, rows)):
+                for n in range(3):
+                    M[n] = lane(moments[l + p + q + n], i - first)
+                out[(0 * rows + i) * columns + k] = overlap_element(l, p, ket[k], M)
+                out[(1 * rows + i) * columns + k] = kinetic_element(l, p, ket[k], M)
+                out[(2 * rows + i) * columns + k] = trap_element(l, p, ket[k], M)
+
+
+cdef inline void strip_moments(lanes* moment, lanes* ratio, int size, lanes x, lanes* y, int n) noexcept nogil:
+    """M[n] of each x + y without its Gamma factor, and the ratio from one to the next."""
+    cdef lanes power[STRIP]
+    cdef int b
+    for b in range(size):
+        moment[b] = inverse_root(x + y[b])
+        power[b] = ratio[b] = moment[b] * moment[b]
+    while n:
+        if n & 1:
+            for b in range(size):
+                moment[b] *= power[b]
+        n >>= 1
+        if n:
+            for b in range(size):
+                power[b] *= power[b]
+
+
+cdef hot two_body_tables(
+    int L, int q, int p, void* left, int rows, void* right, int columns, void** tables
+) noexcept nogil:
+    cdef int first = L + 0, last = first, width = min(STRIP, HIGHEST // (p + 1))
+    cdef int strip, start, size, i, b, n, j, k
+    cdef lanes* x = <lanes*>left
+    cdef lanes* y
+    cdef lanes* out
+    cdef lanes moment[STRIP]
+    cdef lanes ratio[STRIP]
+    cdef lanes factor
+    cdef real gamma[3 * HIGHEST + 1]
+    cdef lanes monopolar_x[HIGHEST]
+    cdef lanes monopolar_y[HIGHEST]
+    if tables[0]:
+        last = max(last, L + 1 + q + p)
+    if tables[1]:
+        last = max(last, L + 0 + q + p)
+    gamma[0] = MOMENT_0 * SPHERICAL
+    for n in range(last):
+        gamma[n + 1] = gamma[n] * moment_ratio(n)
+    for strip in range((columns + width - 1) // width):
+        start = strip * width
+        y, size = <lanes*>right + start, min(width, columns - start)
+        if tables[1]:
+            for b in range(size):
+                monopolar_weights(monopolar_y + b * (p + 1), p, inverse(y[b]))
         for i in range(rows):
-            if i % LANES == 0:
-                fill_moments(moments, l + p + q + 3, bra[i // LANES] + ket[k])
-            for n in range(3):
-                M[n] = lane(moments[l + p + q + n], i % LANES)
-            out[(0 * rows + i) * columns + k] = overlap_element(l, p, ket[k], M)
-            out[(1 * rows + i) * columns + k] = kinetic_element(l, p, ket[k], M)
-            out[(2 * rows + i) * columns + k] = trap_element(l, p, ket[k], M)
+            strip_moments(moment, ratio, size, x[i], y, first)
+            if tables[1] and (rows > 1 or strip == 0):
+                monopolar_weights(monopolar_x, q, inverse(x[i]))
+            for n in range(first, last + 1):
+                if tables[0] and n == L + 1 + q + p:
+                    out = <lanes*>tables[0] + i * columns + start
+                    for b in range(size):
+                        out[b] = moment[b] * (gamma[n] * CONTACT)
+                if tables[1]:
+                    out = <lanes*>tables[1] + i * columns + start
+                    for k in range(p + 1):
+                        j = n - L - 0 - k
+                        if 0 <= j <= q:
+                            factor = monopolar_x[j] * (gamma[n] * MONOPOLAR)
+                            if j + k == 0:
+                                for b in range(size):
+                                    out[b] = moment[b] * (factor * monopolar_y[b * (p + 1)])
+                            else:
+                                for b in range(size):
+                                    out[b] += moment[b] * (factor * monopolar_y[b * (p + 1) + k])
+                if n < last:
+                    for b in range(size):
+                        moment[b] *= ratio[b]
+
+
+cdef RadialFunctions functions
+functions.one_body = <void (*)(int, int, int, void*, int, void*, int, void*) noexcept nogil>one_body_matrices
+functions.two_body = <void (*)(int, int, int, void*, int, void*, int, void**) noexcept nogil>two_body_tables
+FUNCTIONS = PyCapsule_New(&functions, b"RadialFunctions", NULL)
 
 
 def one_body(int l, int q, int p, bra, ket, out):
@@ -117,143 +209,39 @@ def one_body(int l, int q, int p, bra, ket, out):
     cdef int rows = len(bra), columns = len(ket)
     if min(l, q, p) < 0 or l + q + p + 2 >= HIGHEST or rows * columns == 0:
         raise ValueError("an index is out of range")
-    cdef number* left = <number*>address(bra, rows * sizeof(number))
-    cdef number* right = <number*>address(ket, columns * sizeof(number))
-    cdef number* result = <number*>address(out, 3 * sizeof(number) * rows * columns)
-    cdef Arena arena
-    arena.take((rows // LANES + 1) * sizeof(lanes))
-    arena.reserve()
-    cdef lanes* packed = <lanes*>arena.take(0)
+    cdef void* left = address(bra, rows * sizeof(number))
+    cdef void* right = address(ket, columns * sizeof(number))
+    cdef void* result = address(out, 3 * sizeof(number) * rows * columns)
     with nogil:
-        pack(packed, left, rows)
-        one_body_matrices(l, q, p, packed, rows, right, columns, result)
+        functions.one_body(l, q, p, left, rows, right, columns, result)
 
 
-cdef struct Densities:
-    # Density i is Σ_k weights[i, k] r^(L + 2 order) exp(-widths[i, k] r²) Y_LM.
-    int order, count, terms
-    number* widths
-    number* weights
-
-
-cdef struct Work:
-    int L
-    Densities left, right
-    lanes* widths  # of the left densities
-    lanes* reciprocals  # of those widths
-    lanes* moment  # without its Gamma factor, which goes with the source
-    lanes* ratio
-    lanes* sums  # [two-body term, j, block]
-    number* out
-
-
-cdef inline void add_source(Work* w, int blocks, number width, number weight) noexcept nogil:
-    """Add one Gaussian of a right density to the sums over moments, for all left Gaussians."""
-    cdef int q = w.left.order, p = w.right.order, first = w.L + 0
-    cdef int b, n, j, k
-    cdef lanes root
-    cdef lanes weights[HIGHEST]
-    cdef lanes* sums
-    cdef number factor
-    cdef real gamma = MOMENT_0 * SPHERICAL
-    for b in range(blocks):
-        root = inverse_root(w.widths[b] + width)
-        w.moment[b] = root
-        w.ratio[b] = root * root
-    for n in range(first):
-        gamma *= moment_ratio(n)
-        for b in range(blocks):
-            w.moment[b] *= w.ratio[b]
-    for n in range(first, w.L + 1 + q + p + 1):
-        if n == w.L + 1 + q + p:
-            factor = weight * (gamma * CONTACT)
-            sums = w.sums + (0 * (q + 1) + q) * blocks
-            for b in range(blocks):
-                sums[b] += w.moment[b] * factor
-        if n == first:
-            pack(&root, &width, 1)
-            monopolar_weights(weights, p, inverse(root))
-        for k in range(p + 1):
-            j = n - w.L - 0 - k
-            if 0 <= j <= q:
-                factor = weight * lane(weights[k], 0) * (gamma * MONOPOLAR)
-                sums = w.sums + (1 * (q + 1) + j) * blocks
-                for b in range(blocks):
-                    sums[b] += w.moment[b] * factor
-        if n < w.L + 1 + q + p:
-            gamma *= moment_ratio(n)
-            for b in range(blocks):
-                w.moment[b] *= w.ratio[b]
-
-
-cdef hot pair_matrices(Work* w, bint symmetric) noexcept nogil:
-    cdef int q = w.left.order, rows, blocks, b, i, j, k, t, column, term
-    cdef lanes weights[HIGHEST]
-    cdef lanes total
-    cdef lanes* sums
-    cdef number element
-    cdef number* out
-    for b in range((w.left.count * w.left.terms + LANES - 1) // LANES):
-        w.reciprocals[b] = inverse(w.widths[b])
-    for column in range(w.right.count):
-        rows = column + 1 if symmetric else w.left.count
-        blocks = (rows * w.left.terms + LANES - 1) // LANES
-        clear(w.sums, 2 * (q + 1) * blocks)
-        for k in range(column * w.right.terms, (column + 1) * w.right.terms):
-            add_source(w, blocks, w.right.widths[k], w.right.weights[k])
-        sums = w.sums + 1 * (q + 1) * blocks
-        for b in range(blocks):
-            monopolar_weights(weights, q, w.reciprocals[b])
-            clear(&total, 1)
-            for j in range(q + 1):
-                total += weights[j] * sums[j * blocks + b]
-            sums[q * blocks + b] = total
-        for term in range(2):
-            sums = w.sums + (term * (q + 1) + q) * blocks
-            out = w.out + <Py_ssize_t>term * w.left.count * w.right.count
-            for i in range(rows):
-                element = zero
-                for t in range(i * w.left.terms, (i + 1) * w.left.terms):
-                    element += w.left.weights[t] * lane(sums[t // LANES], t % LANES)
-                out[i * w.right.count + column] = element
-                if symmetric:
-                    out[column * w.right.count + i] = element
-
-
-cdef int read_densities(Densities* into, densities) except -1:
-    into.order, widths, weights = densities
-    into.count, into.terms = widths.shape
-    if not 0 <= into.order < HIGHEST or widths.size == 0:
-        raise ValueError("an index is out of range")
-    into.widths = <number*>address(widths, widths.size * sizeof(number))
-    into.weights = <number*>address(weights, widths.size * sizeof(number))
-    return 0
-
-
-cdef void lay_out(Work* w, Arena* arena) noexcept:
-    cdef size_t size = (w.left.count * w.left.terms // LANES + 1) * sizeof(lanes)
-    w.widths = <lanes*>arena.take(size)
-    w.reciprocals = <lanes*>arena.take(size)
-    w.moment = <lanes*>arena.take(size)
-    w.ratio = <lanes*>arena.take(size)
-    w.sums = <lanes*>arena.take(2 * (w.left.order + 1) * size)
-
-
-def two_body(int L, tuple left, tuple right, out):
-    """out[term, i, k]: TWO_BODY without couplings, between densities (order, widths, weights).
+def two_body(int L, int q, int p, x, y, out):
+    """out[term, i, k]: TWO_BODY without couplings, between the densities of widths x[i] and y[k].
 
     Each density is the product of a spherical function's radial part with another's.
     """
-    cdef Work w
+    cdef int rows = len(x), columns = len(y), blocks = (columns + LANES - 1) // LANES, term, i, k
+    if min(L, q, p) < 0 or max(L, q, p) >= HIGHEST or rows == 0 or columns == 0:
+        raise ValueError("an index is out of range")
+    cdef number* left = <number*>address(x, rows * sizeof(number))
+    cdef number* right = <number*>address(y, columns * sizeof(number))
+    cdef number* result = <number*>address(out, 2 * sizeof(number) * rows * columns)
     cdef Arena arena
-    cdef bint symmetric = left is right
-    w.L = L
-    read_densities(&w.left, left)
-    read_densities(&w.right, right)
-    w.out = <number*>address(out, 2 * sizeof(number) * w.left.count * w.right.count)
-    lay_out(&w, &arena)
+    arena.take(3 * blocks * sizeof(lanes))
     arena.reserve()
-    lay_out(&w, &arena)
+    cdef lanes* packed = <lanes*>arena.take(0)
+    cdef lanes one
+    cdef void* tables[2]
     with nogil:
-        pack(w.widths, w.left.widths, w.left.count * w.left.terms)
-        pair_matrices(&w, symmetric)
+        pack(packed, right, columns)
+        for term in range(2):
+            tables[term] = packed + (term + 1) * blocks
+        for i in range(rows):
+            pack(&one, left + i, 1)
+            functions.two_body(L, q, p, &one, 1, packed, blocks, tables)
+            for term in range(2):
+                for k in range(columns):
+                    result[(<Py_ssize_t>term * rows + i) * columns + k] = lane(
+                        packed[(term + 1) * blocks + k // LANES], k % LANES
+                    )

@@ -3,6 +3,8 @@
 from functools import cache
 from types import ModuleType
 
+import numpy as np
+
 from bogolon.runtime.loader import load_kernel
 from bogolon.runtime.spec import KernelSpec
 from bogolon.runtime.twofold import Array, buffer, cast, empty, is_complex, precision_of
@@ -29,14 +31,11 @@ def two_body(L: int, left: Densities, right: Densities) -> Array:
     """[term, i, k] between two sets of densities, in the precision of the left widths."""
     precision, as_complex = precision_of(left[1]), is_complex(left[1]) or is_complex(right[1])
     module = kernel(precision, as_complex)
-    first = _prepared(left, precision, as_complex)
-    second = first if left is right else _prepared(right, precision, as_complex)
-    out = empty((len(module.TWO_BODY), len(left[1]), len(right[1])), precision, as_complex)
-    module.two_body(L, first, second, buffer(out))
+    (q, x, u), (p, y, v) = left, right
+    out = empty((len(module.TWO_BODY), *x.shape, *y.shape), precision, as_complex)
+    flat = (buffer(cast(widths, precision, as_complex)).ravel() for widths in (x, y))
+    module.two_body(L, q, p, *flat, buffer(out))
+    for weights in (cast(v, precision), cast(u, precision)):
+        summed = (out * weights) @ np.ones(weights.shape[1])
+        out = summed.transpose(0, -1, *range(1, len(summed.shape) - 1))
     return out
-
-
-def _prepared(densities: Densities, precision: str, as_complex: bool) -> Densities:
-    order, widths, weights = densities
-    widths, weights = cast(widths, precision, as_complex), cast(weights, precision, as_complex)
-    return order, buffer(widths), buffer(weights)

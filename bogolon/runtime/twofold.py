@@ -105,6 +105,12 @@ def widened(x: Array, as_complex: bool = False) -> Twofold:
     return Twofold(words.view(_COMPLEX if as_complex else _REAL)[..., 0])
 
 
+def from_words(words: NDArray[np.float64]) -> Twofold:
+    """From a last axis of (hi, lo), or of those of the real and then the imaginary part."""
+    dtype = _REAL if words.shape[-1] == 2 else _COMPLEX
+    return Twofold(np.ascontiguousarray(words).view(dtype)[..., 0])
+
+
 def rounded(x: Array) -> NDArray[Any]:
     """The nearest plain array."""
     if not isinstance(x, Twofold):

@@ -1,185 +1,129 @@
-"""From the solvers' arrays to the result types, and the verdict on the tolerance."""
+"""From the core's numbers to the result types."""
 
-from dataclasses import dataclass, field, replace
-from functools import cached_property
-from typing import Any
+from collections.abc import Sequence
+from math import isnan
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from bogolon.model import Model
-from bogolon.problems.line import Line
+from bogolon.problems.line import Line, Values
 from bogolon.problems.sectors import Sector
 from bogolon.problems.settings import Settings
 from bogolon.results.scan import KINDS, blank
 from bogolon.results.stationary import OBSERVABLES, SHAPE, Mode, Spectrum, Stability, State
-from bogolon.runtime.twofold import rounded
 from bogolon.variational import profiles
-from bogolon.variational.basis import Basis
-from bogolon.variational.bogoliubov import Band, band
-from bogolon.variational.energy import TERMS, Point
-from bogolon.variational.gaussians.jacobian import Operators
+from bogolon.variational.core.engine import Basis, Block, Point
+from bogolon.variational.orbitals import Orbitals
+from bogolon.variational.records import BOUND, FREE, PARTS, Floats, Spectra, States
+from bogolon.variational.terms import TERMS
 
-SQUARE_RADIUS = TERMS.index("trap")  # that term, without its coupling, is ⟨r²⟩
-
-
-def observables(point: Point) -> NDArray[np.float64]:
-    return np.array([point.mu, point.g @ point.parts, np.sqrt(point.parts[SQUARE_RADIUS])])
+_GAUGE, _TRANSLATION, _STABLE, _UNSTABLE, _OSCILLATORY = map(
+    KINDS.index, ("gauge", "translation", "stable", "unstable", "oscillatory-unstable")
+)
 
 
-def excess(values: NDArray, errors: NDArray, tol: float) -> float:
-    """The largest error in units of its tolerance; inf if one is not a number."""
-    ratios = errors / (tol * np.maximum(1, np.abs(values)))
-    return float(np.nan_to_num(ratios, nan=np.inf).max())
-
-
-@dataclass(frozen=True)
-class Solution:
-    """A state and its bands in one set of bases."""
+class Solution(NamedTuple):
+    """A state, and for each l a basis and the block in it."""
 
     point: Point
-    bases: list[Basis]
-    bands: list[Band]
-    shape_errors: NDArray = field(default_factory=lambda: np.zeros(3))
+    bases: Sequence[Basis]
+    blocks: Sequence[Block]
 
     @classmethod
-    def of(
-        cls, point: Point, bases: list[Basis], blocks: list[Operators], psi: NDArray, modes: int
-    ) -> "Solution":
-        """`psi` is the state's components in the l = 0 basis."""
-        bands = [
-            band(point.model, point.mu, l, *block, None if l else psi, modes)
-            for l, block in enumerate(blocks)
-        ]
-        return cls(point, bases, bands)
+    def of(cls, point: Point, bases: Sequence[Basis]) -> "Solution":
+        return cls(point, bases, [point.block(basis) for basis in bases])
 
-    @cached_property
-    def values(self) -> NDArray[np.complex128]:
-        """The observables, then every frequency."""
-        return np.concatenate([observables(self.point), *(b.frequencies for b in self.bands)])
-
-    @cached_property
-    def extra(self) -> NDArray[np.float64]:
-        """The shape, then the growth at l = 0."""
-        return np.append(shape(self.point), self.bands[0].growth)
-
-    def spectrum(
-        self, model: Model, settings: Settings, errors: NDArray, info: dict[str, Any], sample: bool
-    ) -> Spectrum:
-        labels = [(b.l, n) for b in self.bands for n in range(len(b.frequencies))]
-        omega, (l, n) = self.values[3:], np.array(labels).T
-        columns = (
-            l,
-            n,
-            omega.real,
-            omega.imag,
-            np.array(KINDS)[kinds(l, n, omega)],
-            errors[3:] * (omega != 0),
-        )
-        modes = tuple(map(Mode, *(column.tolist() for column in columns)))
-        modes = tuple(
-            replace(m, theorem_defect=None if m.n else self.bands[m.l].defect) for m in modes
-        )
-        stability = Stability.of({Sector(l=b.l): b.growth for b in self.bands})
-        if sample:
-            bands = zip(self.bases, self.bands, strict=True)
-            functions = [
-                f
-                for basis, b in bands
-                for f in profiles.modes(basis, *b.amplitudes(), model.gamma_r > 0)
-            ]
-            modes = tuple(replace(m, u=u, v=v) for m, (u, v) in zip(modes, functions, strict=True))
-        return Spectrum(
-            model,
-            settings,
-            state(self.point, errors, sample, self.shape_errors),
-            modes,
-            info,
-            stability,
-        )
+    def record(self, count: int) -> Floats:
+        return self.point.record(self.blocks, count)
 
 
-def table(
-    line: Line,
-    targets: NDArray,
-    values: NDArray,
-    errors: NDArray,
-    parts: NDArray,
-    ends: list[Solution],
-) -> NDArray[np.void]:
-    """The rows of a scan, from rows of values and errors as a `Solution` has them."""
-    rows = blank(line, targets)
-    omega = values[:, 3:].reshape(rows["omega"].shape)
-    rows["parts"], rows["errors"] = (
-        parts[:, [TERMS.index(name) for name in line.parts]] + 0.0,
-        errors[:, :3],
+def spectrum(
+    model: Model, settings: Settings, solution: Solution, found: Spectra, info: dict[str, Any]
+) -> Spectrum:
+    """Of the first of the spectra, with its functions."""
+    omega, *columns = (column[0] for column in _listed(found))
+    modes = []
+    for l, (band, errors, defects, kinds) in enumerate(zip(omega, *columns, strict=True)):
+        count = np.count_nonzero(kinds)
+        block, order = solution.blocks[l], found.order(0, l, count)[:count]
+        components = profiles.amplitudes(l, block, band[:count], order)
+        confined = model.trapped or not model.harmonic
+        functions = profiles.modes(Orbitals(solution.bases[l]), *components, confined)
+        for n, (u, v) in enumerate(functions):
+            w, error, defect = band[n].item(), errors[n].item(), defects[n].item()
+            numbers = l, n, w.real, w.imag, KINDS[kinds[n]], error
+            modes.append(Mode(*numbers, u, v, theorem_defect=None if isnan(defect) else defect))
+    stability = Stability.of({Sector(l=l): x for l, x in enumerate(_growths(found)[0].tolist())})
+    own = state(model, solution.point, found)
+    return Spectrum(model, settings, own, tuple(modes), info, stability)
+
+
+def state(model: Model, point: Point, found: States) -> State:
+    names, parts = (*OBSERVABLES, *SHAPE), found.records[0, PARTS].tolist()
+    values: dict[str, Any] = dict(zip(names, found.state[0].tolist(), strict=True))
+    psi, phi = profiles.state(point, model.monopolar)
+    return State(
+        parts={name: parts[TERMS.index(name)] for name in model.parts},
+        errors=dict(zip(names, found.state_errors[0].tolist(), strict=True)),
+        psi=psi,
+        phi=phi,
+        **values,
     )
-    rows["shape"], rows["fastest_growth"] = parts[:, -4:-1], parts[:, -1]
-    relative = np.max([end.shape_errors / end.extra[:3] for end in ends]) + errors[:, :1]
-    rows["shape_errors"], rows["rms"] = relative * rows["shape"], values[:, 2:3].real / 3**0.5
-    rows["fastest_sector"][rows["fastest_growth"] > 0] = 0, np.nan, 0
-    for b in ends[0].bands:
-        rows["theorem_defect"][:, b.l, 0] = b.defect
-    for name, column in zip(OBSERVABLES, values[:, :3].real.T, strict=True):
-        rows[name] = column
-    l, n = np.indices(omega.shape[1:])
-    rows["omega"], rows["growth"], rows["kind"] = omega.real, omega.imag, kinds(l, n, omega)
-    rows["error"] = errors[:, 3:].reshape(omega.shape) * (omega != 0)
+
+
+def table(line: Line, values: Values, found: Spectra) -> NDArray[np.void]:
+    """The rows of a scan."""
+    rows = blank(line, values)
+    for name in OBSERVABLES:
+        rows[name] = found[name]
+    rows["parts"] = found.records[:, PARTS][:, [TERMS.index(name) for name in line.parts]]
+    rows["rms"], rows["shape"] = found["r_rms"][:, None] / 3**0.5, found.state[:, FREE]
+    rows["errors"], rows["shape_errors"] = found.state_errors[:, BOUND], found.state_errors[:, FREE]
+    omega, rows["error"], rows["theorem_defect"], rows["kind"] = _listed(found)
+    rows["omega"], rows["growth"] = omega.real, omega.imag
+    growths = _growths(found)
+    rows["fastest_growth"] = fastest = growths.max(axis=1)
+    rows["fastest_sector"][:, 0] = np.where(fastest > 0, growths.argmax(axis=1), np.nan)
+    rows["fastest_sector"][:, 2] = 0
     return rows
 
 
-def kinds(l: NDArray, n: NDArray, omega: NDArray) -> NDArray:
-    """Each mode's place in KINDS."""
-    zero = (omega == 0) & (n == 0)
-    cases = {
-        "gauge": zero & (l == 0),
-        "translation": zero & (l == 1),
-        "stable": omega.imag == 0,
-        "unstable": omega.real == 0,
-    }
-    places = [KINDS.index(kind) for kind in cases]
-    return np.select(list(cases.values()), places, KINDS.index("oscillatory-unstable"))
+def described(descriptions: Floats, common: dict[str, Any]) -> list[dict[str, Any]]:
+    """For `info`: cond K, and the state as ψ = Σ amplitudes × exp(-widths r²).
+
+    K is the block of γ, and of A where the widths are free; scaled, it has unit diagonal.
+    """
+    N = descriptions.shape[1] // 4
+    parts = descriptions[:, 2:].reshape(-1, 2, N, 2).transpose(1, 3, 0, 2).reshape(4, -1, N) + 0.0
+    columns = *descriptions[:, :2].T.tolist(), *parts.tolist()
+    return [
+        {
+            **common,
+            "cond_K": cond_K,
+            "cond_K_scaled": scaled,
+            "gaussians": N,
+            "widths": A,
+            "widths_imag": A_imag,
+            "amplitudes": c,
+            "amplitudes_imag": c_imag,
+        }
+        for cond_K, scaled, A, A_imag, c, c_imag in zip(*columns, strict=True)
+    ]
 
 
-def shape(point: Point) -> NDArray[np.float64]:
-    r = profiles.radii(point.basis, 30)
-    x = point.x[:, None] / np.sqrt(4 * np.pi)
-    density = profiles.evaluate(point.basis, x, r)[0] ** 2
-    peak, half = density.max(), density[0] / 2
-    centre = density[0]
-    for _ in range(4):
-        k = int((density < half).argmax())
-        r = np.linspace(r[k - 1], r[k], 200)
-        density = profiles.evaluate(point.basis, x, r)[0] ** 2
-    return np.array([centre, peak, np.interp(-half, -density, r)])
+def _listed(found: Spectra) -> tuple[NDArray, Floats, Floats, NDArray]:
+    """Each mode's frequency, error, theorem's defect, and place in KINDS; NaN and 0 if absent."""
+    omega, exact = found.omega[found.listed], found.exact[found.listed]
+    absent = np.isnan(omega)
+    kinds = np.where(omega.imag == 0, _STABLE, np.where(omega.real, _OSCILLATORY, _UNSTABLE))
+    kinds[exact & (omega == 0)], kinds[:, 0, 0], kinds[absent] = _TRANSLATION, _GAUGE, 0
+    errors = np.where(absent, np.nan, np.where(exact, 0, found.errors[found.listed]))
+    omega = np.where(absent, complex(np.nan, np.nan), omega)
+    return omega, errors, found.defects[found.listed], kinds
 
 
-def state(point: Point, errors: NDArray, sample: bool = True, more: Any = 0.0) -> State:
-    mu, energy, r_rms = observables(point).tolist()
-    parts = dict(zip(TERMS, (point.g * point.parts + 0.0).tolist(), strict=True))
-    estimates = dict(zip(OBSERVABLES, errors.tolist(), strict=False))
-    parts, found = {name: parts[name] for name in point.model.parts}, shape(point)
-    estimates |= zip(SHAPE, (more + 30 * found * errors[2] / r_rms).tolist(), strict=True)
-    functions = profiles.state(point) if sample else ()
-    return State(
-        mu,
-        energy,
-        r_rms,
-        parts,
-        estimates,
-        *functions,
-        **dict(zip(SHAPE, found.tolist(), strict=True)),
-    )
-
-
-def split(name: str, values: Any) -> dict[str, list[float]]:
-    """Numbers for `info`, which holds no complex ones."""
-    values = rounded(values)
-    return {name: values.real.tolist(), f"{name}_imag": (values.imag + 0.0).tolist()}
-
-
-def describe(point: Point) -> dict[str, Any]:
-    """The state as ψ = Σ amplitudes × exp(-widths r²)."""
-    amplitudes = rounded(point.psi.coefficients) / np.sqrt(4 * np.pi)
-    widths = split("widths", point.psi.widths)
-    return {"gaussians": len(amplitudes), **widths, **split("amplitudes", amplitudes)}
+def _growths(found: Spectra) -> Floats:
+    """The fastest of each l, listed or not."""
+    return np.fmax.reduce(found.omega.imag, axis=2, initial=0.0)

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cache, lru_cache
-from math import exp, inf, sqrt
+from math import exp, inf, log, sqrt
 from typing import NamedTuple
 
 import numpy as np
@@ -43,10 +43,15 @@ def parts(width: float) -> NDArray[np.float64]:
     return _unit_parts() * width**POWERS
 
 
+def scattering_length(model: Model, width: float) -> float:
+    """The a at which this width is stationary."""
+    return _curve(model).a(log(width))
+
+
 def chemical_potential(model: Model, width: float) -> float:
     """Of the state that is stationary at this width, whatever a that takes."""
     curve = _curve(model)
-    return float((curve.others + curve.a(np.log(width)) * PER_A) * BODIES @ parts(width))
+    return float((curve.others + curve.a(log(width)) * PER_A) * BODIES @ parts(width))
 
 
 def confinement(model: Model, width: float) -> float:

@@ -17,6 +17,7 @@ BODIES = np.array([term.bodies for term in _TERMS])
 SCALINGS = np.array([term.scaling for term in _TERMS])
 PER_A = np.array([term.coupling(1.0) * (term.parameter == "a") for term in _TERMS])
 SQUARE_RADIUS = TERMS.index("trap")  # that term, without its coupling, is ⟨r²⟩
+_ANHARMONIC = np.array([t.bodies == 1 and t.name not in ("kinetic", "trap") for t in _TERMS])
 _NOT_LINEAR = [
     t.name for t in _TERMS if t.parameter == "a" and not isclose(t.coupling(-2), -2 * t.coupling(1))
 ]
@@ -32,3 +33,8 @@ def couplings(model: Model, varied: Mapping[str, NDArray] | None = None) -> NDAr
     given = {**vars(model), "trap": model.gamma_r, **(varied or {})}
     values = [term.coupling(given.get(term.parameter, 0.0)) for term in _TERMS]
     return np.stack(np.broadcast_arrays(*values), axis=-1) if varied else np.array(values, float)
+
+
+def kohn_squares(g: NDArray[np.float64]) -> NDArray[np.float64]:
+    """The centre of mass's ω² for each row of couplings; NaN unless the trap is harmonic."""
+    return np.where(g[:, _ANHARMONIC].any(axis=1), np.nan, 4 * g[:, SQUARE_RADIUS])

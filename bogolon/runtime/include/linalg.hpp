@@ -8,8 +8,9 @@ namespace bogolon {
 using Wide = Twofold<double>;
 enum Operation { ADD, SUBTRACT, MULTIPLY, DIVIDE, TIMES_EXP };
 
-template <class T> struct InLanes { using type = Twofold<Lanes>; };
-template <> struct InLanes<Complex<Wide>> { using type = Complex<Twofold<Lanes>>; };
+template <class T> struct InLanes { using type = Lanes; };
+template <> struct InLanes<Wide> { using type = Twofold<Lanes>; };
+template <class T> struct InLanes<Complex<T>> { using type = Complex<typename InLanes<T>::type>; };
 
 // The principal root of any complex number, where `inverse_root` needs Re x > 0.
 INLINE Wide pivot_root(Wide x) { return inverse_root(x); }

@@ -1,36 +1,32 @@
-"""Converged spectra along a line of models, by dense output, as an ODE solver gives it.
+"""Converged spectra along a line of models.
 
-A stretch of the line shares one set of widths, refined until its ends and middle converge. More
-states are then solved along it, each where the interpolating polynomial is least certain (Leja's
-points), until the next one no longer moves any result. Over a, the polynomial's variable is the
-log of the compactness, in which everything is smooth right through the fold.
+A stretch of the line shares one set of widths, refined until its ends and middle converge. The core
+then solves more states along it, and interpolates between them (core/stretch.hpp).
 """
 
 from bisect import bisect_left
 from collections.abc import Iterator
 
 import numpy as np
-from numpy.typing import NDArray
 
 from bogolon.errors import ConvergenceError, NoStateError
 from bogolon.model import Model
 from bogolon.problems.line import Line, Values
 from bogolon.problems.settings import require_branch
-from bogolon.results.scan import Batch, Missing, Point, tabulate
+from bogolon.results.scan import Batch, Missing, tabulate
 from bogolon.variational import report
 from bogolon.variational import single_gaussian as gaussian
-from bogolon.variational.amplitudes import Lost, polish
-from bogolon.variational.bogoliubov import frequencies
 from bogolon.variational.converged import refinement
-from bogolon.variational.converged.interpolation import Interpolant
 from bogolon.variational.converged.placement import Extent
-from bogolon.variational.report import Solution
+from bogolon.variational.core.engine import dense_output
+from bogolon.variational.core.failures import Lost
+from bogolon.variational.records import BOUND, SQUARES, STATE, Floats, Spectra, relative
+from bogolon.variational.terms import couplings
 
 SHORTEST = 7  # points in a stretch; fewer do not repay the nodes
-MOST_NODES = 18
 SIZE_RANGE, TRAP_RANGE = 8.0, 4.0  # the ratios that one set of widths is to span
-# Where on [-1, 1] the polynomial is watched: densely at the ends, where a fold may be near.
-PROBES = np.sin(np.pi / 2 * np.sin(np.linspace(-np.pi / 2, np.pi / 2, 49)))
+# Where on [0, 1] the polynomial is watched: densely at the ends, where a fold may be near.
+PROBES = (1 + np.sin(np.pi / 2 * np.sin(np.linspace(-np.pi / 2, np.pi / 2, 81)))) / 2
 SAFE = 0.85  # every state exists down to this fraction of the single Gaussian's critical a
 
 
@@ -39,7 +35,9 @@ class Continuation(Line):
         """The points at these values, which run towards the fold."""
         a = values if self.parameter == "a" else np.full(len(values), self.model.a)
         start = int((a >= 0).sum()) if self.settings.branch == "excited" else 0
-        end = bisect_left(values, True, start, key=self._is_past_fold)
+        end = len(values)
+        if self._is_past_fold(values[-1]):
+            end = bisect_left(values, True, start, key=self._is_past_fold)
         yield from self._one_by_one(values[:start])
         yield from self._divided(values[start:end])
         yield from self._one_by_one(values[end:])
@@ -52,14 +50,17 @@ class Continuation(Line):
         return False
 
     def _one_by_one(self, values: Values) -> Iterator[Batch]:
-        for model in map(self.at, values):
+        for value in values.tolist():
+            model = self.at(value)
             try:
                 require_branch(model, self.settings.branch)
                 _refuse_early(model)
-                point: Point = refinement.spectrum(model, self.settings, sample=False)
+                level, (solution,), found, _ = refinement.solve(model, self.settings)
             except (NoStateError, ConvergenceError) as error:
-                point = Missing.because(model, self.settings, error)
-            yield tabulate(self, [self.value(model)], [point])
+                yield tabulate(self, [value], [Missing.because(model, self.settings, error)])
+            else:
+                note = refinement.info(level, solution.point)
+                yield report.table(self, np.array([value]), found), [note]
 
     def _divided(self, values: Values) -> Iterator[Batch]:
         """Halve a stretch until one polynomial holds it."""
@@ -74,61 +75,51 @@ class Continuation(Line):
 
     @np.errstate(all="ignore")
     def _stretch(self, targets: Values) -> Batch:
-        settings, low, high = self.settings, targets.min(), targets.max()
-        first = [self.at(value) for value in (low, high, (low + high) / 2)]
-        extent = Extent.of(first[:2], settings.branch)
+        settings, low, high = self.settings, targets.min().item(), targets.max().item()
+        ends = [self.at(low), self.at(high)]
+        extent = Extent.of(ends, settings.branch)
         # The widths of a Thomas-Fermi edge cannot hold the core that attraction makes.
-        too_wide = extent.narrowest > SIZE_RANGE * extent.widest or (extent.flat and first[0].a < 0)
-        if low == high or too_wide or first[1].gamma_r > TRAP_RANGE * first[0].gamma_r:
+        too_wide = extent.narrowest > SIZE_RANGE * extent.widest or (extent.flat and ends[0].a < 0)
+        if low == high or too_wide or extent.strongest_trap > TRAP_RANGE * extent.trap:
             raise Lost
-        level, solutions, errors = refinement.refine(first, extent, settings, 0.7 * settings.tol)
-        basis_error = (errors / np.maximum(1, np.abs([s.values for s in solutions]))).max(axis=0)
-        curve = Interpolant(*zip(*map(self._node, solutions), strict=True))
-        basis = level.state_basis
-        count, size = len(basis_error), len(basis.X)
-
-        def results(at: Values) -> tuple[NDArray, NDArray]:
-            rows = curve.where_first_is(at)[:, 1:-size]
-            return np.hstack([rows[:, :3], frequencies(rows[:, 3:count])]), rows[:, count:]
-
-        probes = np.interp(PROBES, [-1, 1], [low, high])
-        values, change = results(probes)[0], np.full(count, np.inf)
-        while len(curve) < MOST_NODES:
-            guess = curve.next_row()
-            model = self.at(np.clip(guess[0], low, high))
-            curve.add(
-                *self._node(level.solution(polish(model, basis, guess[-size:], level.accuracy)))
-            )
-            previous, before = values, change
-            values = results(probes)[0]
-            change = (np.abs(values - previous) / np.maximum(1, np.abs(values))).max(axis=0)
-            # Two steps count, as one coefficient of the polynomial can be small by chance.
-            relative = basis_error + np.maximum(2 * change, before / 2)
-            if (relative <= settings.tol).all():
-                values, parts = results(targets)
-                if not np.isfinite(values).all():
-                    break
-                errors = relative * np.maximum(1, np.abs(values))
-                info = refinement.conditioning(basis, level.response_bases)
-                info |= {"gaussians": size, "interpolation_nodes": len(curve)}
-                return report.table(self, targets, values, errors, parts, solutions), [info] * len(
-                    targets
-                )
-        raise Lost
-
-    def _node(self, solution: Solution) -> tuple[float, NDArray]:
-        """The variable, and the row to interpolate: the parameter first, the state last."""
-        point, values = solution.point, solution.values
-        value = getattr(point.model, self.parameter)
-        row = (
-            [value],
-            values[:3].real,
-            (values[3:] ** 2).real,
-            point.g * point.parts,
-            solution.extra,
-            point.x,
+        middle = (low + high) / 2
+        if self.parameter == "a" and low >= 0:  # where the size is halfway
+            middle = gaussian.scattering_length(ends[0], (extent.widest * extent.narrowest) ** 0.5)
+        models = [*ends, self.at(middle)]
+        level, solutions, first, noise = refinement.refine(
+            models, extent, settings, 0.7 * settings.tol
         )
-        return np.log(point.compactness) if self.parameter == "a" else value, np.concatenate(row)
+
+        # Relative errors, for each column of a record: the basis's, and then the polynomial's.
+        floors, of_basis, room = np.full((3, first.records.shape[1]), [[np.nan], [0], [np.inf]])
+        floors[STATE], floors[SQUARES] = [1, 1, 1, 0, 0, 0], 1
+        of_basis[STATE] = (first.state_errors / np.maximum(floors[STATE], abs(first.state))).max(0)
+        of_basis[SQUARES][::2] = relative(first.errors, first.omega).max(axis=0).ravel()
+        room[STATE][BOUND] = settings.tol
+        room[SQUARES][::2][first.binding.any(axis=0).ravel()] = settings.tol
+        solved = (low, high, middle), [each.point for each in solutions], first.records
+        probes = low + (high - low) * PROBES
+        records, of_polynomial, nodes = dense_output(
+            *(targets, solved, (probes, self._couplings(probes)), level.response_bases),
+            *(level.count, level.accuracy, self.parameter == "a", floors, room - of_basis),
+        )
+
+        found, errors = (
+            Spectra(records, self._couplings(targets), level.count, settings),
+            of_basis + of_polynomial,
+        )
+        found.state_errors = errors[STATE] * np.maximum(floors[STATE], np.abs(found.state))
+        scale = np.maximum(1, np.abs(found.omega))
+        found.errors = errors[SQUARES][::2].reshape(-1, level.count) * scale
+        blur = of_polynomial[SQUARES][::2].reshape(-1, level.count) * scale
+        found.use_kohns_theorem(3 * noise.max(axis=0) + 4 * blur * (blur + np.abs(found.omega)))
+        if not (found.excess(settings.tol) <= 1).all() or np.isnan(records).any():
+            raise Lost
+        note = {"gaussians": len(level.widths[0]), "interpolation_nodes": nodes}
+        return report.table(self, targets, found), [level.conditioning() | note] * len(targets)
+
+    def _couplings(self, values: Values) -> Floats:
+        return couplings(self.model, {self.parameter: values})
 
 
 def _refuse_early(model: Model) -> None:

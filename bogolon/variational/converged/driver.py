@@ -6,7 +6,7 @@ from bogolon.problems.line import Line, Values
 from bogolon.results.scan import Batch
 from bogolon.variational.converged.continuation import Continuation
 from bogolon.variational.converged.refinement import critical, spectrum
-from bogolon.variational.energy import TERMS
+from bogolon.variational.terms import TERMS
 
 __all__ = ["TERMS", "critical", "follow", "spectrum"]
 

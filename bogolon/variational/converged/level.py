@@ -1,24 +1,29 @@
 """A state and its modes in one set of frozen widths: one level of the refinement."""
 
-from collections.abc import Callable
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
-from math import exp
+from math import exp, log
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from bogolon.model import Model
 from bogolon.problems.settings import Settings
-from bogolon.runtime.twofold import EPSILON, cast
-from bogolon.variational.amplitudes import Lost, components, fitted, polish, relax_amplitudes, slope
-from bogolon.variational.basis import Basis, Expansion, IllConditioned
-from bogolon.variational.branch import to_fold, to_scattering_length
+from bogolon.runtime.spec import PRECISIONS
+from bogolon.runtime.twofold import EPSILON
+from bogolon.variational import single_gaussian as gaussian
 from bogolon.variational.converged.placement import Extent, response_widths, state_widths
-from bogolon.variational.energy import Point, operators
-from bogolon.variational.report import Solution
-from bogolon.variational.single_gaussian import Guess, at_fold, first_guess
+from bogolon.variational.core.engine import Basis, Point
+from bogolon.variational.core.failures import IllConditioned, Lost
+from bogolon.variational.terms import couplings
+
+STEP = 5.0  # in depth: each level has about a hundredth of the last one's error
+DEEPEST = 62.0
+MOST_STATE_WIDTHS, MOST_RESPONSE_WIDTHS = 72, 300  # the cost is their product, squared
+ROOM = 2**25  # bytes, shared by the l, for each kind of table of integrals that a scan keeps
 
 
 @dataclass(frozen=True)
@@ -26,72 +31,86 @@ class Level:
     settings: Settings
     extent: Extent
     depth: float
+    sectors: int  # how many l are solved, listed or not
+    reused: bool = False  # whether many states are to share its bases
 
     @property
     def accuracy(self) -> float:
         """Of Newton's method; well below the error of the basis, even next to the fold."""
         return 1e-3 * exp(-self.depth)
 
-    def basis(self, l: int, widths: NDArray, room: float) -> Basis:
-        """In float64 if its measured condition number magnifies rounding to less than `room`."""
-        if self.settings.precision != "auto":
-            return Basis(l, cast(widths, self.settings.precision))
-        try:
-            basis = Basis(l, widths)
-            if basis.condition * EPSILON["float64"] < room:
-                return basis
-        except IllConditioned:
-            pass
-        return Basis(l, cast(widths, "double-double"))
+    @property
+    def count(self) -> int:
+        """Of modes for each l. The one after the gauge mode decides the stability."""
+        return max(2, self.settings.modes)
+
+    @cached_property
+    def widths(self) -> list[NDArray]:
+        """The state's, then those of each l."""
+        extent, depth, modes = self.extent, self.depth, self.settings.modes
+        responses = (response_widths(extent, depth, l, modes) for l in range(self.sectors))
+        return [state_widths(extent, depth), *responses]
+
+    @property
+    def affordable(self) -> bool:
+        state, *responses = map(len, self.widths)
+        return state <= MOST_STATE_WIDTHS and max(responses, default=0) <= MOST_RESPONSE_WIDTHS
 
     @cached_property
     def state_basis(self) -> Basis:
-        return self.basis(0, state_widths(self.extent, self.depth), self.settings.tol)
+        return self._basis(0, self.widths[0], self.settings.tol, None)
 
     @cached_property
     def response_bases(self) -> list[Basis]:
-        room = min(1e-3, 1e3 * self.settings.tol)  # low modes hardly use the weakest combinations
-        return [
-            self.basis(l, response_widths(self.extent, self.depth, l, self.settings.modes), room)
-            for l in range(self.settings.l_max + 1)
-        ]
+        margin = min(1e-3, 1e3 * self.settings.tol)  # low modes hardly use the weakest combinations
+        return [self._basis(l, B, margin, self.state_basis) for l, B in enumerate(self.widths[1:])]
 
     def state(self, model: Model, near: Point | None) -> Point:
+        excited = self.settings.branch == "excited"
         if near is not None:
             with suppress(Lost):
-                basis = self.state_basis
-                point = polish(model, basis, components(near.psi, basis), self.accuracy)
-                if model.a >= 0 or (slope(point) > 0) == self.extent.excited:
+                point = near.polished(couplings(model), self.state_basis, self.accuracy)
+                if model.a >= 0 or (point.slope() > 0) == excited:
                     return point
-        guess = first_guess(model, self.settings.branch)
-        point, squeeze = self._relaxed(guess, near)
-        if guess.compactness is None:
-            return point
-        return to_scattering_length(squeeze, point, model.a, self.settings.branch)[0]
+        guess = gaussian.first_guess(model, self.settings.branch)
+        point = self._relaxed(guess, near)
+        return point if guess.compactness is None else point.at(model.a, excited, self.accuracy)
 
     def fold(self, model: Model, near: Point | None) -> Point:
-        point, squeeze = self._relaxed(at_fold(model), near)
-        return to_fold(squeeze, point)[0]
+        return self._relaxed(gaussian.at_fold(model), near).at_fold(self.accuracy)
 
-    def solution(self, point: Point) -> Solution:
-        bases = self.response_bases
-        blocks = [operators(basis, point.psi, point.g, point.mu) for basis in bases]
-        psi = components(point.psi, bases[0])
-        solution = Solution.of(point, bases, blocks, psi, self.settings.modes)
-        if any(len(band.frequencies) < self.settings.modes for band in solution.bands):
-            raise Lost
-        return solution
+    def conditioning(self) -> dict[str, Any]:
+        """The highest precision used, and condition numbers of overlaps scaled to unit diagonal."""
+        state, responses = self.state_basis, self.response_bases
+        precision = max((basis.precision for basis in (state, *responses)), key=PRECISIONS.index)
+        info = {"precision": precision, "cond_K_scaled": state.scaled_condition()}
+        if responses:
+            info["cond_response"] = max(responses, key=lambda b: b.condition).scaled_condition()
+        return info
 
-    def _relaxed(
-        self, guess: Guess, near: Point | None
-    ) -> tuple[Point, Callable[[Point, float], Point]]:
-        basis, (model, width, held) = self.state_basis, guess
-        psi = Expansion(np.array([width]), np.ones(1)) if near is None else near.psi
-        if near is not None and held is not None:
-            model, held = near.model, near.compactness
+    def _basis(self, l: int, widths: NDArray, margin: float, of: Basis | None) -> Basis:
+        """In float64 if its measured condition number magnifies rounding to less than `margin`."""
+        room = ROOM // self.sectors if of and self.reused else 0
+        if self.settings.precision != "auto":
+            return Basis(l, widths, self.settings.precision, of, room)
+        with suppress(IllConditioned):
+            basis = Basis(l, widths, "float64", of, room)
+            if basis.condition * EPSILON["float64"] < margin:
+                return basis
+        return Basis(l, widths, "double-double", of, room)
 
-        def squeeze(point: Point, compactness: float) -> Point:
-            c = point.psi.coefficients
-            return relax_amplitudes(point.model, basis, c, compactness, self.accuracy)
+    def _relaxed(self, guess: gaussian.Guess, near: Point | None) -> Point:
+        g, held = couplings(guess.model), guess.compactness
+        if near is None:
+            near = Point(g, guess.width, "float64")
+        elif held is not None:
+            g, held = near.g, near.compactness
+        return near.relaxed(g, self.state_basis, held, self.accuracy)
 
-        return relax_amplitudes(model, basis, fitted(psi, basis), held, self.accuracy), squeeze
+
+def levels(extent: Extent, settings: Settings, sectors: int, reused: bool) -> Iterator[Level]:
+    for depth in np.arange(max(12.0, 3 - log(settings.tol)), DEEPEST, STEP).tolist():
+        level = Level(settings, extent, depth, sectors, reused)
+        if not level.affordable:
+            return
+        yield level

@@ -22,7 +22,8 @@ DENSEST = 70  # the depth of the densest real ladder that double-double can carr
 class Extent:
     """The range of sizes in one or more states, from their single Gaussians."""
 
-    trap: float
+    trap: float  # the weakest; if it is not harmonic, the harmonic one that squeezes as much
+    strongest_trap: float
     monopolar: bool
     widest: float
     narrowest: float
@@ -36,8 +37,9 @@ class Extent:
             -gaussian.chemical_potential(model, width)
             for model, width in zip(models, widths, strict=True)
         ]
-        trap, monopolar = min(map(gaussian.confinement, models, widths)), models[0].monopolar
-        return cls(trap, monopolar, min(widths), max(widths), min(bindings), branch == "excited")
+        traps = list(map(gaussian.confinement, models, widths))
+        monopolar, sizes = any(model.monopolar for model in models), (min(widths), max(widths))
+        return cls(min(traps), max(traps), monopolar, *sizes, min(bindings), branch == "excited")
 
     @property
     def flat(self) -> bool:
@@ -106,7 +108,8 @@ def _ladder(edge: float, lowest: float, highest: float, depth: float) -> NDArray
     """
     h = pi**2 / depth
     if lowest > 3 * edge:
-        return np.geomspace(lowest, highest, 1 + ceil(log(highest / lowest) / h))
+        steps = max(1, ceil(log(highest / lowest) / h))
+        return lowest * (highest / lowest) ** (np.arange(steps + 1) / steps)
     span = np.arccosh(max(highest / edge, 2))
     count = 1 + ceil(span / h)
     return edge * np.cosh(span * (np.arange(count) + 0.3) / (count - 0.7))
@@ -129,4 +132,4 @@ def _ring(extent: Extent, depth: float, l: int, modes: int) -> NDArray:
 
 
 def _with_conjugates(upper: NDArray) -> NDArray:
-    return np.stack([upper, upper.conj()], axis=1).ravel()
+    return np.array([upper, upper.conj()]).T.ravel()

@@ -1,122 +1,154 @@
 """The default method: refine the state's widths and each l's response widths until values agree."""
 
-from collections.abc import Iterator
 from dataclasses import replace
 from functools import lru_cache
-from math import log
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from bogolon import progress
 from bogolon.errors import ConvergenceError
 from bogolon.model import Model
-from bogolon.problems.settings import BelowFold, Settings
+from bogolon.problems.settings import RANGES, BelowFold, Settings
 from bogolon.results.stationary import Critical, Spectrum
-from bogolon.runtime.spec import PRECISIONS
-from bogolon.runtime.twofold import rounded
 from bogolon.variational import report
-from bogolon.variational.amplitudes import Lost
-from bogolon.variational.basis import Basis, IllConditioned
-from bogolon.variational.branch import PastFold
-from bogolon.variational.converged.level import Level
-from bogolon.variational.converged.placement import Extent, response_widths, state_widths
-from bogolon.variational.energy import Point
+from bogolon.variational.converged.level import Level, levels
+from bogolon.variational.converged.placement import Extent
+from bogolon.variational.core.engine import Point
+from bogolon.variational.core.failures import IllConditioned, Lost, PastFold
+from bogolon.variational.records import BOUND, FREE, Floats, Spectra, States, relative
 from bogolon.variational.report import Solution
 from bogolon.variational.single_gaussian import at_fold
+from bogolon.variational.terms import couplings
 
-STEP = 5.0  # in depth: each level has about a hundredth of the last one's error
-DEEPEST = 62.0
-MOST_STATE_WIDTHS, MOST_RESPONSE_WIDTHS = 72, 300  # the cost is their product, squared
-FAILURES = (Lost, IllConditioned, np.linalg.LinAlgError)
+FAILURES = (Lost, IllConditioned)
 
 
-def spectrum(model: Model, settings: Settings, sample: bool = True) -> Spectrum:
-    extent = Extent.of([model], settings.branch)
-    _, (solution,), (errors,) = refine([model], extent, settings, settings.tol)
-    info = _info(solution.point, solution.bases)
-    return solution.spectrum(model, settings, errors, info, sample)
+class Refined(NamedTuple):
+    level: Level
+    solutions: list[Solution]
+    found: Spectra
+    noise: Floats  # of each ω²
 
 
-@np.errstate(all="ignore")  # a trial step may overflow; its NaN ends that level
-def refine(
-    models: list[Model], extent: Extent, settings: Settings, tol: float
-) -> tuple[Level, list[Solution], NDArray[np.float64]]:
-    """The first level in which all these models meet `tol`; their solutions, and their errors."""
+def spectrum(model: Model, settings: Settings) -> Spectrum:
+    level, (solution,), found, _ = solve(model, settings)
+    return report.spectrum(model, settings, solution, found, info(level, solution.point))
+
+
+def solve(model: Model, settings: Settings) -> Refined:
+    return refine([model], Extent.of([model], settings.branch), settings, settings.tol)
+
+
+def refine(models: list[Model], extent: Extent, settings: Settings, tol: float) -> Refined:
+    """The first level in which all these models meet `tol`, with every l that might be unstable.
+
+    In a harmonic trap or none that is l = 0 alone (Perron and Frobenius). Otherwise L₊ still rises
+    with l, so the search ends at the first l > 0 that is stable.
+    """
+    harmonic = all(model.harmonic for model in models)
+    for l_max in range(max(settings.l_max, not harmonic), RANGES["l_max"][1] + 1):
+        refined = _refine(models, extent, settings, tol, l_max + 1)
+        if harmonic or not (refined.found.omega[:, -1].imag > 0).any():
+            break
+    return refined
+
+
+@np.errstate(all="ignore")
+def _refine(
+    models: list[Model], extent: Extent, settings: Settings, tol: float, sectors: int
+) -> Refined:
     near: list[Point | None] = [None] * len(models)
-    coarse, best, before = None, np.inf, []
-    for level in levels(extent, settings):
+    g, coarse, best = np.array([couplings(model) for model in models]), None, np.inf
+    for level in levels(extent, settings, sectors, reused=len(models) > 1):
+        progress.report(f"refining the basis: {len(level.widths[0])} Gaussians")
         try:
-            points = [level.state(*pair) for pair in zip(models, near, strict=True)]
-            near = list(points)
-            solutions = [level.solution(point) for point in points]
+            near = [level.state(*pair) for pair in zip(models, near, strict=True)]
+            solutions = [Solution.of(point, level.response_bases) for point in near]
+            records = np.array([solution.record(level.count) for solution in solutions])
         except PastFold:
             for model in models:
                 refuse_below_fold(model)  # if it returns, the level was too coarse to tell
             continue
         except FAILURES:
             continue
-        fine = np.array([solution.values for solution in solutions])
+        fine = Spectra(records, g, level.count, settings)
+        if np.isnan(fine.squares).any():
+            continue
         if coarse is not None:
-            errors = estimate(fine, coarse)
-            best = min(best, report.excess(fine, errors, tol))
-            if best <= 1:
-                for new, old in zip(solutions, before, strict=True):
-                    new.shape_errors[:] = 2 * abs(new.extra - old.extra)[:3] + tol * new.extra[:3]
-                return level, solutions, errors
-        coarse, before = fine, solutions
+            noise = _estimate(fine, coarse)
+            if (excess := fine.excess(tol).max()) <= 1:
+                return Refined(level, solutions, fine, noise)
+            best = min(best, excess)
+        coarse = fine
     raise _failure(extent, settings, best)
 
 
 @np.errstate(all="ignore")
 def critical(model: Model, settings: Settings) -> Critical:
+    level, point, found, error = _fold(model, settings)
+    model = replace(model, a=found["a"].item())
+    return Critical(model, settings, error, report.state(model, point, found), info(level, point))
+
+
+def _fold(model: Model, settings: Settings) -> tuple[Level, Point, States, float]:
     near, coarse, best = None, None, np.inf
     extent = Extent.of([at_fold(model).model], "excited")
-    for level in levels(extent, replace(settings, l_max=0, modes=1)):
+    for level in levels(extent, settings, sectors=0, reused=False):
         try:
             near = level.fold(model, near)
         except FAILURES:
             continue
-        fine = np.append(report.observables(near), near.model.a)
+        fine = States(near.record([], 0)[None])
         if coarse is not None:
-            errors = estimate(fine, coarse)
-            best = min(best, report.excess(fine, errors, settings.tol))
+            change = relative(np.abs(fine["a"] - coarse["a"]), fine["a"])
+            error = 2 * change + _estimate_state(fine, coarse, change)  # relative
+            best = min(best, np.append(fine.excess(settings.tol), error / settings.tol).max())
             if best <= 1:
-                state = report.state(near, errors)
-                return Critical(near.model, settings, float(errors[-1]), state, _info(near, []))
+                return level, near, fine, (error * np.maximum(1, np.abs(fine["a"]))).item()
         coarse = fine
     raise _failure(extent, settings, best)
 
 
-def levels(extent: Extent, settings: Settings) -> Iterator[Level]:
-    for depth in np.arange(max(12.0, 3 - log(settings.tol)), DEEPEST, STEP).tolist():
-        ls = range(settings.l_max + 1)
-        responses = max(len(response_widths(extent, depth, l, settings.modes)) for l in ls)
-        if len(state_widths(extent, depth)) > MOST_STATE_WIDTHS or responses > MOST_RESPONSE_WIDTHS:
-            return
-        yield Level(settings, extent, depth)
+def _estimate(fine: Spectra, coarse: Spectra) -> Floats:
+    """Fills in each value's error: its change from the coarser level. Returns the noise of ω².
 
-
-def estimate(fine: NDArray, coarse: NDArray) -> NDArray[np.float64]:
-    """Each value's error, along the last axis: its change from the coarser level.
-
-    That is the coarser level's error, so it errs on the safe side. One value can agree by
+    That change is the coarser level's error, so it errs on the safe side. One value can agree by
     chance, so none is credited with less than a tenth of the largest relative change.
     """
-    change, scale = np.abs(fine - coarse), np.maximum(1, np.abs(fine))
-    return 2 * change + scale * (0.1 * (change / scale).max(axis=-1, keepdims=True) + 2e-15)
+    scale = fine["energy_scale"]
+    shift = np.abs(fine.state - coarse.state)[:, :2].max(axis=1) + 1e-12 * scale
+    noise = 2 * np.abs(fine.squares - coarse.squares) + (10 * shift * scale)[:, None, None]
+    fine.use_kohns_theorem(noise)
+    change = np.abs(fine.omega - coarse.omega)
+    largest = np.where(fine.binding, relative(change, fine.omega), 0).max(axis=(1, 2))
+    floor = _estimate_state(fine, coarse, largest)
+    fine.errors = 2 * change + np.maximum(1, np.abs(fine.omega)) * floor[:, None, None]
+    return noise
+
+
+def _estimate_state(fine: States, coarse: States, largest: Floats) -> Floats:
+    """Given the largest relative change of the other values. Returns the least relative error."""
+    change = np.abs(fine.state - coarse.state)
+    floor = 0.1 * np.maximum(largest, relative(change, fine.state)[:, BOUND].max(axis=1)) + 2e-15
+    fine.state_errors = 2 * change + np.maximum(1, np.abs(fine.state)) * floor[:, None]
+    # A value at one radius converges less evenly than an integral, so the shape's share the worst.
+    shape = fine.state[:, FREE]
+    worst = 2 * (change[:, FREE] / shape).max(axis=1) + floor
+    fine.state_errors[:, FREE] = shape * worst[:, None] + fine.shape_rounding()
+    return floor
 
 
 def refuse_below_fold(model: Model) -> None:
-    a_crit, error = _fold(replace(model, a=0.0))
+    a_crit, error = _lowest_a(replace(model, a=0.0))
     if model.a < a_crit - error:
         raise BelowFold(model, a_crit)
 
 
 @lru_cache(maxsize=64)
-def _fold(model: Model) -> tuple[float, float]:
-    found = critical(model, Settings(tol=1e-8))
-    return found.a_crit, found.error
+def _lowest_a(model: Model) -> tuple[float, float]:
+    _, _, found, error = _fold(model, Settings(tol=1e-8))
+    return found["a"].item(), error
 
 
 def _failure(extent: Extent, settings: Settings, excess: float) -> ConvergenceError:
@@ -131,20 +163,9 @@ def _failure(extent: Extent, settings: Settings, excess: float) -> ConvergenceEr
     )
 
 
-def _info(point: Point, responses: list[Basis]) -> dict[str, Any]:
-    """With frozen widths, K is the block of γ alone."""
-    cond_K = point.basis.condition_number(np.abs(rounded(point.psi.coefficients)))
-    info = {**conditioning(point.basis, responses), "cond_K": cond_K, **report.describe(point)}
-    for basis in responses:
-        info |= report.split(f"response_widths_{basis.l}", basis.widths)
-    return info
-
-
-def conditioning(state: Basis, responses: list[Basis]) -> dict[str, Any]:
-    """The highest precision used, and condition numbers of overlaps scaled to unit diagonal."""
-    precision = max((basis.precision for basis in (state, *responses)), key=PRECISIONS.index)
-    info = {"precision": precision, "cond_K_scaled": state.condition_number(1 / state.norms)}
-    if responses:
-        worst = max(responses, key=lambda basis: basis.condition)
-        info["cond_response"] = worst.condition_number(1 / worst.norms)
-    return info
+def info(level: Level, point: Point) -> dict[str, Any]:
+    (found,) = report.described(point.description()[None], level.conditioning())
+    for l, widths in enumerate(level.widths[1 : level.settings.l_max + 2]):
+        found[f"response_widths_{l}"] = widths.real.tolist()
+        found[f"response_widths_{l}_imag"] = (widths.imag + 0.0).tolist()
+    return found

@@ -1,144 +1,157 @@
-"""The fixed point of N Gaussians, found with no guess by adding one Gaussian at a time."""
+"""One model's fixed point and modes, in the least precision that meets the tolerance."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Callable
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
-from numpy.typing import NDArray
 
+from bogolon.errors import ConvergenceError, NoStateError
 from bogolon.model import Model
-from bogolon.runtime.twofold import EPSILON, cast, rounded
+from bogolon.problems.settings import RANGES, BelowFold, Settings
+from bogolon.runtime.spec import PRECISIONS
+from bogolon.runtime.twofold import EPSILON
+from bogolon.variational import report
 from bogolon.variational import single_gaussian as gaussian
-from bogolon.variational.amplitudes import Lost
-from bogolon.variational.basis import Expansion, IllConditioned
-from bogolon.variational.branch import (
-    PastFold,
-    to_fold,
-    to_scattering_length,
-)
-from bogolon.variational.energy import Point
-from bogolon.variational.gaussians.widths import relax_widths, tangent, with_widths
-from bogolon.variational.single_gaussian import Guess, at_fold, first_guess
+from bogolon.variational.core.engine import Point
+from bogolon.variational.core.failures import IllConditioned, Lost, PastFold
+from bogolon.variational.gaussians import errors
+from bogolon.variational.gaussians.search import Irregular, Search
+from bogolon.variational.records import Floats, Spectra, States
+from bogolon.variational.report import Solution
 
-ROUGH = 1e-2  # the accuracy of the widths on the way to N
+Result = TypeVar("Result")
+
+FEWEST_SECTORS, MOST_SECTORS = 4, RANGES["l_max"][1] + 1  # for the verdict on stability
 
 
-class Irregular(Exception):
-    """Every descent of the energy left the ansatz, though the arithmetic held."""
+class Solved(NamedTuple):
+    search: Search
+    solution: Solution
+    found: Spectra
 
 
-@dataclass(frozen=True)
-class FixedPoint:
-    point: Point  # with its tangent basis
-    error: float  # relative, along the branch
-    widths_error: float = 0.0  # relative: the size of Newton's next step
+def mode_count(settings: Settings) -> int:
+    """All that a block has, since any of them may grow."""
+    return max(2 * (settings.gaussians or 0), settings.modes)
 
 
-@dataclass
-class Search:
-    gaussians: int
-    precision: str
-    accuracy: float
-    worst_condition: float  # give up beyond it
-    miss: float = 0.0  # the last step in the widths that was not taken
-
-    def state(self, model: Model, branch: str, near: Point | None = None) -> FixedPoint:
-        if self.gaussians == 1:
-            return self._single(model, branch)
-        guess = first_guess(model, branch)
-        if near is None:
-            near = self._grown(guess)
-        if guess.compactness is None:
-            point = self._relax(model, near.psi, near.psi.widths, None, self.accuracy)
-            return FixedPoint(point, 0.0, self.miss)
-        start = self._squeezed(near, near.compactness)
-        point, miss = to_scattering_length(self._squeezed, start, model.a, branch)
-        return FixedPoint(point, miss, self.miss)
-
-    def again(self, found: FixedPoint, model: Model, branch: str, attempt: int) -> FixedPoint:
-        """The same fixed point, from a start that is off by its error and so rounds otherwise."""
-        if self.gaussians == 1:
-            return self._single(model, branch)
-        point, blur = found.point, max(found.widths_error, 1e-12)
-        held = first_guess(model, branch).compactness and point.compactness
-        widths = point.psi.widths * (1 + attempt * blur)
-        return self.state(model, branch, with_widths(point.model, point.psi, widths, held))
-
-    def fold(self, model: Model) -> FixedPoint:
-        if self.gaussians == 1:
-            a_crit, width = gaussian.fold(model)
-            return FixedPoint(self._gaussian(replace(model, a=a_crit), width), 1e-14)
-        near = self._grown(at_fold(model))
-        point, miss = to_fold(self._squeezed, self._squeezed(near, near.compactness))
-        return FixedPoint(point, miss, self.miss)
-
-    def _single(self, model: Model, branch: str) -> FixedPoint:
-        a_crit = gaussian.lowest_a(model)
-        if model.a < a_crit:
-            raise PastFold(self.fold(model).point)
-        point = self._gaussian(model, gaussian.width(model, model.a, branch))
-        return FixedPoint(point, 1e-15 / np.sqrt(min(1, 1 - model.a / a_crit) + 1e-15))
-
-    def _gaussian(self, model: Model, width: float) -> Point:
-        psi = Expansion(np.array([width]), np.ones(1))
-        return tangent(with_widths(model, psi, cast(psi.widths, self.precision), None))
-
-    def _relax(
-        self, model: Model, psi: Expansion, widths: NDArray, held: float | None, accuracy: float
-    ) -> Point:
-        start = with_widths(model, psi, cast(widths, self.precision), held)
-        point, self.miss = relax_widths(start, held, accuracy)
-        # A Gaussian whose amplitude is rounding noise would stand still at any width.
-        noise = EPSILON[self.precision] * np.sqrt(point.basis.condition)
-        if point.basis.condition > self.worst_condition or point.sizes.min() < 1e5 * noise:
-            raise IllConditioned
-        return point
-
-    def _squeezed(self, near: Point, compactness: float) -> Point:
-        widths = near.psi.widths * (compactness / near.compactness) ** (2 / 3)
-        psi = Expansion(widths, near.psi.coefficients)
-        return self._relax(near.model, psi, widths, compactness, self.accuracy)
-
-    def _grown(self, guess: Guess) -> Point:
-        model, psi, best = guess.model, Expansion(np.array([guess.width]), np.ones(1)), None
-        for N in range(2, self.gaussians + 1):
-            best, failure = None, None
-            for widths in _resampled(rounded(psi.widths), N, model.gamma_r / 2):
-                try:
-                    point = self._relax(model, psi, widths, guess.compactness, ROUGH)
-                except (Lost, IllConditioned) as error:
-                    failure = failure or error
-                    if isinstance(error, IllConditioned) and (
-                        model.a < 0 or self.precision == "float64"
-                    ):
-                        raise  # other starts would be no better, or double-double is to come
-                    continue
-                if best is None or rounded(point.lagrangian(None) - best.lagrangian(None)) < 0:
-                    best = point
-                if model.a < 0:  # attraction leaves one minimum; repulsion, several
-                    break
-            if best is not None:
-                model, psi = best.model, best.psi
-            elif isinstance(failure, IllConditioned) or model.a < 0:
-                raise failure or Lost
-        if best is None:
-            raise Irregular
-        return best
+def notes(descriptions: Floats, precision: str) -> list[dict[str, Any]]:
+    return report.described(descriptions, {"precision": precision, "error_excludes": ["gaussians"]})
 
 
-def _resampled(widths: NDArray, N: int, edge: float) -> Iterator[NDArray]:
-    """First guesses at N widths, from fewer. They crowd towards the oscillator's, the edge."""
+def solve(model: Model, settings: Settings) -> Solved:
+    if model.a == 0 and model.harmonic and len(model.terms) == 2 and settings.gaussians != 1:
+        raise NoStateError(
+            f"{settings.gaussians} Gaussians have no regular fixed point at a = 0 in a trap: one "
+            "is exact there, and the others vanish. Use --gaussians 1, or leave --gaussians out"
+        )
 
-    def stretched(x: NDArray, margin: float) -> NDArray:
-        old, new = ((np.arange(n) + margin) / (n + margin - 0.5) for n in (len(x), N))
-        return np.polyval(np.polyfit(old, np.sort(x), min(len(x) - 1, 2)), new)
+    def attempt(search: Search) -> tuple[Solved, float]:
+        point = search.state(model, settings.branch)
+        solved = _with_modes(model, settings, search, point)
+        return solved, solved.found.excess(settings.tol)[0]
 
-    x = np.log(np.abs(widths))
-    if widths.dtype.kind == "f" and len(x) > 1:
-        if edge < widths.min() < 1.5 * edge:
-            yield edge * np.cosh(stretched(np.arccosh(widths / edge), 0.15))
-        yield np.exp(stretched(x, 0.5))
-    yield np.exp(np.linspace(x.min() - 0.35, x.max() + 0.6, N))
-    if len(x) == N - 1:
-        yield np.append(widths, 2.5 * np.abs(widths).max())
-        yield np.append(0.6 * np.abs(widths).min(), widths)
+    return _in_enough_precision(attempt, model, settings)
+
+
+def fold(model: Model, settings: Settings) -> tuple[Point, States, float]:
+    """The state there, and the error of its a."""
+
+    def attempt(search: Search) -> tuple[tuple[Point, States, float], float]:
+        point = search.fold(model)
+        found = States(point.record([], 0)[None])
+        relative = found["branch_error"] + found["widths_error"] + 3 * found["noise"]
+        relative += 1e-14 * (search.gaussians == 1)  # its closed form's
+        found.state_errors, a = errors.of_state(found, relative), abs(found["a"].item())
+        error = a * (3 * relative.item() + 1e-15)
+        excess = np.append(found.excess(settings.tol), error / max(1, a) / settings.tol).max()
+        return (point, found, error), excess
+
+    return _in_enough_precision(attempt, model, settings)
+
+
+def _with_modes(model: Model, settings: Settings, search: Search, point: Point) -> Solved:
+    count, differencing = mode_count(settings), settings.jacobian == "finite-difference"
+
+    def read(solution: Solution) -> Spectra:
+        return Spectra(solution.record(count)[None], point.g[None], count, settings)
+
+    own = point.sharpened() if differencing else point
+    for sectors in range(max(FEWEST_SECTORS, settings.l_max + 1), MOST_SECTORS + 1):
+        solution = Solution.of(own, own.own_bases(sectors))
+        if not (exact := read(solution)).may_grow_beyond():
+            break
+    found = exact
+    if differencing:
+        from bogolon.variational.gaussians.jacobian import differenced  # loads the flow
+
+        blocks = differenced(model, own, list(solution.bases[: settings.l_max + 1]))
+        solution = solution._replace(blocks=[*blocks, *solution.blocks[len(blocks) :]])
+        found = read(solution)
+    gap = 2 * _distance(found, exact)  # the exact Jacobian measures the error of differencing
+
+    found["widths_error"][:] = point.widths_error
+    found["branch_error"][:] = along = _branch_error(model, search, point)
+    more_noise = 2 * np.abs(found.squares - exact.squares)
+    errors.bound(found, errors.of_fixed_point(found, search.precision), more_noise)
+    if search.worst_condition == np.inf and not found.excess(settings.tol) <= 1:
+        # That bound is the highest mode's. Repeats with other rounding measure each one.
+        repeats = (search.again(point, model, settings.branch, k) for k in (1, 2, 3))
+        others = [read(Solution.of(each, each.own_bases(sectors))) for each in repeats]
+        left = np.array([along + search.accuracy])
+        state = 10 * np.max([np.abs(other.state - exact.state) for other in others], axis=0)
+        modes = 10 * np.max([_distance(other, exact) for other in others], axis=0)
+        modes += errors.of_frequencies(found, errors.of_squares(found, left))
+        found.state_errors = np.minimum(found.state_errors, state + errors.of_state(found, left))
+        found.errors = np.minimum(found.errors, modes)
+    found.errors += gap
+    return Solved(search, solution, found)
+
+
+def _branch_error(model: Model, search: Search, point: Point) -> float:
+    """Relative. Next to its fold, the single Gaussian's width answers as the root of a."""
+    if search.gaussians == 1:
+        return 1e-15 / np.sqrt(min(1, 1 - model.a / gaussian.lowest_a(model)) + 1e-15)
+    return States(point.record([], 0)[None])["branch_error"].item()
+
+
+def _distance(found: Spectra, other: Spectra) -> Floats:
+    distance = np.abs(found.omega - other.omega)
+    if (np.isnan(found.squares) != np.isnan(other.squares))[found.listed].any():
+        raise Lost  # noise has joined two modes into a complex one
+    return distance
+
+
+@np.errstate(all="ignore")
+def _in_enough_precision(
+    attempt: Callable[[Search], tuple[Result, float]], model: Model, settings: Settings
+) -> Result:
+    """Try float64 for as long as the measured cond K lets it meet the tolerance."""
+    N, tol = settings.gaussians or 0, settings.tol
+    precisions = PRECISIONS if settings.precision == "auto" else (settings.precision,)
+    for precision in precisions:
+        worst = np.inf if precision == precisions[-1] else tol / EPSILON[precision] / 10
+        search = Search(N, precision, min(1e-4 * tol, 1e-9), worst)
+        try:
+            result, excess = attempt(search)
+            if excess <= 1:
+                return result
+            cause = f"the error is about {excess * tol:.0e}, beyond the tolerance {tol:g}"
+        except PastFold as past:
+            raise BelowFold(model, past.args[0], f" of {N} Gaussian(s)") from None
+        except (IllConditioned, Lost, ConvergenceError):
+            cause = "K is too ill-conditioned for the search to settle"
+        except Irregular:
+            cause = "the search did not settle"
+            if precision == "double-double":
+                raise NoStateError(
+                    f"{N} Gaussians have no regular fixed point that could be found at "
+                    f"a = {model.a:g}: from every start the energy falls as widths run together "
+                    "or out of range. Try another --gaussians, or leave it out to converge"
+                ) from None
+    remedy = "--precision double-double, " if precision == "float64" else ""
+    remedy += "--jacobian exact, " if settings.jacobian != "exact" else ""
+    raise ConvergenceError(
+        f"{precision} cannot carry {N} Gaussians here: {cause}. Try {remedy}fewer --gaussians or "
+        "a larger --tol, or leave --gaussians out to converge"
+    )

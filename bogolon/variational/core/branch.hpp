@@ -1,0 +1,174 @@
+// Along a branch: the curve a(compactness), whose minimum is the fold, and continuation in a model.
+#pragma once
+#include "widths.hpp"
+
+namespace bogolon::core {
+
+constexpr double STRIDE = 0.5;     // the longest step in log compactness
+constexpr double CURVATURE = 0.3;  // about d²(log -a)/d(log compactness)² at the fold
+
+struct PastFold {  // this ansatz has no state at the a asked for
+    double a_crit;
+};
+
+inline double clipped(double step) { return std::max(-STRIDE, std::min(STRIDE, step)); }
+
+// The state of least energy at another compactness. Widths that are free shrink with it first.
+inline Point squeezed(const Point& near, double step, const Demands& demands) {
+    const double held = near.compactness() * std::exp(step);
+    if (near.basis->orders == 1) return relax_amplitudes(near.model, near.basis, near.c, held, demands.accuracy);
+    Widths widths = near.widths();
+    for (auto& A : widths) A *= Wide(std::exp(2 * step / 3));
+    const SharedBasis basis = state_basis(near.basis->wide, widths);
+    const Vector x(near.x.begin(), near.x.begin() + basis->N);
+    return relax_widths(relax_amplitudes(near.model, basis, basis->advanced({}, x), held, finest_accuracy(*basis)), held, demands);
+}
+
+// The fold, by the secant method on the slope.
+inline Point to_fold(Point point, const Demands& demands) {
+    double rise = slope(point), curvature = -CURVATURE * point.model.a;
+    double step = std::copysign(std::max(std::abs(clipped(rise / curvature)), 1e-3), -rise);  // measures the curvature
+    for (int iteration = 0; iteration < 60; iteration++) {
+        point = squeezed(point, step, demands);
+        const double before = rise, previous = std::abs(step);
+        rise = slope(point);
+        if (previous > 1e-7 && (rise - before) / step > 0) curvature = (rise - before) / step;
+        step = clipped(-rise / curvature);
+        point.branch_error = std::abs(step);
+        if (std::abs(step) < 1e-14 || (previous / 2 < std::abs(step) && std::abs(step) < 1e-7)) return point;
+    }
+    throw Lost();
+}
+
+// The error in log compactness from a relative one in a: next to the fold, about its root.
+inline double along_branch(double blur, double rise, double a) {
+    blur = std::max(blur, 4e-16);
+    return blur / std::max(std::abs(rise / a), std::sqrt(CURVATURE * blur));
+}
+
+// The state at a < 0, by Newton's method.
+inline Point to_scattering_length(Point point, double a, bool excited, const Demands& demands) {
+    const double side = excited ? 1 : -1;
+    double previous = 1;
+    for (int iteration = 0; iteration < 80; iteration++) {
+        const double here = point.model.a, rise = slope(point);
+        double miss = std::abs(here / a - 1), step;
+        const bool settled = miss < 1e-15 || (previous / 2 < miss && miss < 1e-13 + 1e3 * point.noise());
+        if (settled && (rise * side > 0 || std::abs(rise / a) < 1e-7)) {
+            point.branch_error = along_branch(miss, rise, a);
+            return point;
+        }
+        if (rise * side > 0) {
+            step = (here < 0 ? std::log(a / here) * here : a - here) / rise;
+        } else {
+            point = to_fold(std::move(point), demands), miss = 1;
+            if (a < point.model.a * (1 + 1e-15)) throw PastFold{point.model.a};
+            step = side * std::sqrt(std::max(2 * std::log(point.model.a / a), 0.0) / CURVATURE);
+        }
+        point = squeezed(point, clipped(step), demands), previous = miss;
+    }
+    throw Lost();
+}
+
+// The ground state is a minimum at its a. The excited one is a minimum only at its compactness.
+inline bool lies_on_branch(const Point& point, bool excited) {
+    auto is_minimum = [&](double held) { return is_positive(restricted(point.plus, normal_space(Constraints(point, held).C))); };
+    return excited ? is_minimum(0) && !is_minimum(NONE) : is_minimum(NONE);
+}
+
+// Follows one fixed point of N Gaussians as the model changes: it extrapolates the polynomial
+// whose roots are the widths, and corrects by Newton's method. It never descends to another.
+class Follower {
+    static constexpr size_t MEMORY = 7;
+    struct Sample {
+        double value;
+        Pairs widths;
+    };
+    std::vector<Sample> past;  // the latest last
+    bool excited;
+    Demands demands;
+
+public:
+    Point point;
+
+    Follower(const Point& start, double value, bool excited, Demands demands)
+        : past{{value, rounded(start.widths())}}, excited(excited), demands(demands), point(start) {}
+
+    // False where the branch ends, or turns too sharply. `value` is the line's parameter.
+    bool advance(const Model& target, double value) {
+        const Model origin = point.model;
+        const double first = past.back().value;
+        double done = 0, stride = 1;
+        for (int failures = 0; done < 1;) {
+            const double next = std::min(1.0, done + stride);
+            Model model = target;
+            model.a += (1 - next) * (origin.a - target.a);
+            for (int t = 0; t < terms.count(); t++) model.g[t] += (1 - next) * (origin.g[t] - target.g[t]);
+            if (correct(model, value + (1 - next) * (first - value))) stride = 2 * (next - done), done = next;
+            else if (++failures > 10) return false;
+            else stride = (next - done) / 3;
+        }
+        return true;
+    }
+
+private:
+    Widths predicted(double value) const {
+        const Pairs& A = past.back().widths;
+        Vector weights;  // Lagrange's, from as many samples as do not magnify their noise too much
+        for (size_t first = 0;; first++) {
+            weights.assign(past.size(), 0.0);
+            double magnification = 0;
+            for (size_t j = first; j < past.size(); j++) {
+                weights[j] = 1;
+                for (size_t k = first; k < past.size(); k++)
+                    if (k != j) weights[j] *= (value - past[k].value) / (past[j].value - past[k].value);
+                magnification += std::abs(weights[j]);
+            }
+            if (magnification < 300) break;
+        }
+        Pairs shifts(A.size());  // Weierstrass's corrections, which are linear in the polynomial
+        const double unit = 1 / magnitude(A.back());
+        for (size_t i = 0; i < A.size(); i++) {
+            Pair derivative = unit;
+            for (size_t k = 0; k < A.size(); k++)
+                if (k != i) derivative *= (A[i] - A[k]) * unit;
+            for (size_t j = 0; j + 1 < past.size(); j++) {
+                Pair polynomial = weights[j];
+                for (Pair root : past[j].widths) polynomial *= (A[i] - root) * unit;
+                shifts[i] -= polynomial;
+            }
+            shifts[i] /= derivative;
+        }
+        return moved(widened(A), shifts);
+    }
+
+    bool correct(const Model& model, double value) try {
+        Widths widths = predicted(value);
+        Point trial;
+        double previous = INFINITY, longest = 0.5;
+        for (int iteration = 0; iteration < 10; iteration++) {
+            const SharedBasis basis = state_basis(point.basis->wide, widths);
+            const Vector x = basis->components(iteration ? trial : point);
+            trial = tangent(polish(model, basis, x, finest_accuracy(*basis)));
+            const WidthStep step(trial, NONE, false);
+            if (step.settles(demands.accuracy, previous)) {
+                if (!lies_on_branch(trial, excited)) return false;
+                if (model.a < 0) trial.branch_error = along_branch(trial.noise(), slope(trial), model.a);
+                point = demands.accepted(std::move(trial), step);
+                if (value == past.back().value) past.pop_back();
+                if (past.size() == MEMORY) past.erase(past.begin());
+                past.push_back({value, rounded(moved(widths, step.shifts))});
+                return true;
+            }
+            if (!(step.size < longest) && !step.only_noise) return false;
+            widths = moved(widths, step.shifts), previous = step.miss, longest = 0.7 * step.size + SMALL_STEP;
+        }
+        return false;
+    } catch (const Lost&) {
+        return false;
+    } catch (const IllConditioned&) {
+        return false;
+    }
+};
+
+}  // namespace bogolon::core

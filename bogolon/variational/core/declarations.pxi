@@ -1,0 +1,124 @@
+# What engine.pyx uses of the headers.
+
+from libcpp cimport bool as flag
+from libcpp.complex cimport complex as std_complex
+from libcpp.memory cimport shared_ptr, unique_ptr
+from libcpp.pair cimport pair
+from libcpp.vector cimport vector
+
+ctypedef vector[double] Vector
+ctypedef vector[std_complex[double]] Pairs
+
+cdef extern from "memory.hpp" namespace "bogolon":
+    void* address(object array, size_t size) except NULL
+
+cdef extern from "radial.hpp" namespace "bogolon":
+    ctypedef struct RadialFunctions:
+        pass
+
+cdef extern from "stretch.hpp":
+    """
+    static PyObject* failures;  // the Python classes of Lost, IllConditioned and PastFold
+    static void translate() {
+        using namespace bogolon::core;
+        try {
+            throw;
+        } catch (const Lost&) {
+            PyErr_SetNone(PyTuple_GET_ITEM(failures, 0));
+        } catch (const IllConditioned&) {
+            PyErr_SetNone(PyTuple_GET_ITEM(failures, 1));
+        } catch (const PastFold& past) {
+            PyObject* a_crit = PyFloat_FromDouble(past.a_crit);
+            PyErr_SetObject(PyTuple_GET_ITEM(failures, 2), a_crit);
+            Py_XDECREF(a_crit);
+        } catch (const std::bad_alloc&) {
+            PyErr_NoMemory();
+        }
+    }
+    """
+    PyObject* failures
+    void translate()
+
+cdef extern from "stretch.hpp" namespace "bogolon::core" nogil:
+    const double NONE
+    const size_t STATE_ROOM
+    enum: MOST_ORBITALS, MOST_TWO_BODY, FIELDS
+
+    cppclass Terms:
+        RadialFunctions* kernels[2][2]
+        int one_body, two_body, square_radius
+        vector[int] dimensions, local
+        Vector per_a
+        int count()
+    Terms terms
+
+    cppclass Matrix:
+        int rows, columns
+        Vector data
+    cppclass Widths:
+        size_t size()
+        void* data()
+    cppclass Coefficients:
+        size_t size()
+        void* data()
+    cppclass Sum "bogolon::Wide":
+        double hi, lo
+    cppclass Model:
+        Vector g
+        double a
+    cppclass Demands:
+        double accuracy, worst_condition
+
+    cppclass CBasis "bogolon::core::Basis":
+        int l, orders, N
+        flag wide
+        Widths widths
+        double unit, condition
+        Vector norms
+        Vector components(CPoint&) except +translate
+        pair[Coefficients, Coefficients] precise_X_and_overlap() except +translate
+        double scaled_condition_number() except +translate
+    cppclass CPoint "bogolon::core::Point":
+        Model model
+        shared_ptr[CBasis] basis
+        Coefficients c
+        Vector x
+        double widths_error
+        double compactness()
+        Sum lagrangian()
+    cppclass CBlock "bogolon::core::Block":
+        Matrix minus, plus
+        Vector psi
+    cppclass Band:
+        Pairs squares
+        Matrix f, f_imag
+    cppclass CFollower "bogolon::core::Follower":
+        CFollower(CPoint&, double, flag, Demands) except +translate
+    cppclass Stretch:
+        vector[shared_ptr[CBasis]] bases
+        int count
+        double accuracy
+        flag over_a
+        Vector errors
+        int nodes "curve.size"()
+        void begin(Vector&, vector[CPoint]&, Matrix&) except +translate
+        void refine(Vector&, vector[Model]&, Vector&, Vector&) except +translate
+        Matrix records(Vector&) except +translate
+
+    Widths widened(Pairs&) except +translate
+    shared_ptr[CBasis] make_basis(flag, int, Widths&, Widths&, int, size_t) except +translate
+    vector[shared_ptr[CBasis]] own_bases(CPoint&, int) except +translate
+    CPoint c_single_gaussian "bogolon::core::single_gaussian"(Model&, flag, double) except +translate
+    CPoint relax_in(Model&, shared_ptr[CBasis]&, CPoint&, double, double) except +translate
+    CPoint c_polish "bogolon::core::polish"(Model&, shared_ptr[CBasis]&, Vector&, double) except +translate
+    CPoint with_widths(Model&, CPoint&, flag, Widths&, double) except +translate
+    CPoint c_relax_widths "bogolon::core::relax_widths"(CPoint, double, Demands&) except +translate
+    CPoint to_fold(CPoint, Demands&) except +translate
+    CPoint to_scattering_length(CPoint, double, flag, Demands&) except +translate
+    CPoint sharpened(CPoint) except +translate
+    double slope(CPoint&) except +translate
+    CBlock block_of(CPoint&, CBasis&) except +translate
+    Band band_of(CBlock&, int) except +translate
+    Vector record(CPoint&, vector[CBlock]&, int) except +translate
+    Vector description(CPoint&) except +translate
+    pair[Matrix, Matrix] follow(CFollower&, vector[Model]&, Vector&, int, int) except +translate

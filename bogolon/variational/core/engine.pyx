@@ -1,0 +1,360 @@
+# cython: language_level=3, auto_pickle=False, binding=False, cdivision=True
+# distutils: language = c++
+"""Python's handles on the compiled core. A model is its couplings `g`, as `terms` orders them.
+
+Every calculation releases the GIL. A basis keeps tables, so only one thread may use it at a time.
+"""
+
+cimport cython
+from cpython.pycapsule cimport PyCapsule_GetPointer
+from cpython.ref cimport PyObject
+from libc.math cimport INFINITY
+from libc.string cimport memcpy
+
+include "declarations.pxi"
+
+import numpy as np
+
+from bogolon.runtime import radial
+from bogolon.runtime.spec import PRECISIONS
+from bogolon.variational import terms as known
+from bogolon.variational.core.failures import IllConditioned, Lost, PastFold
+
+_FAILURES = Lost, IllConditioned, PastFold
+failures = <PyObject*>_FAILURES
+
+
+cdef configure():
+    cdef int wide, paired
+    for wide in range(2):
+        for paired in range(2):
+            kernel = radial.kernel(PRECISIONS[wide], paired == 1)
+            terms.kernels[wide][paired] = <RadialFunctions*>PyCapsule_GetPointer(
+                kernel.FUNCTIONS, b"RadialFunctions"
+            )
+    terms.one_body, terms.two_body = len(kernel.ONE_BODY), len(kernel.TWO_BODY)
+    if terms.two_body > MOST_TWO_BODY:
+        raise ImportError(f"the variational core takes at most {MOST_TWO_BODY} two-body terms")
+    terms.dimensions, terms.local = kernel.DIMENSIONS, kernel.LOCAL
+    terms.per_a, terms.square_radius = vector_of(known.PER_A), known.SQUARE_RADIUS
+
+
+cdef Vector vector_of(values) except *:
+    array = np.ascontiguousarray(values, float)
+    cdef Vector found = Vector(<size_t>array.size)
+    if found.size():
+        memcpy(found.data(), address(array, 8 * found.size()), 8 * found.size())
+    return found
+
+
+cdef Matrix matrix_of(values) except *:
+    cdef Matrix found
+    found.rows, found.columns = values.shape
+    found.data = vector_of(values)
+    return found
+
+
+cdef Widths widths_of(values) except *:
+    array = np.ascontiguousarray(values, complex)
+    cdef Pairs found = Pairs(<size_t>array.size)
+    if not 0 < found.size() <= MOST_ORBITALS // 2 + 64:
+        raise ValueError(f"a basis cannot hold {found.size()} widths")
+    memcpy(found.data(), address(array, 16 * found.size()), 16 * found.size())
+    return widened(found)
+
+
+cdef vector[Model] models_of(g) except *:
+    cdef Vector all = vector_of(g)
+    cdef size_t count = terms.count(), k, t
+    cdef vector[Model] found = vector[Model](all.size() // count)
+    if np.shape(g)[-1] != count:
+        raise ValueError(f"a model has {count} couplings")
+    for k in range(found.size()):
+        found[k].g.assign(all.begin() + k * count, all.begin() + (k + 1) * count)
+        for t in range(count):
+            if terms.per_a[t]:
+                found[k].a = found[k].g[t] / terms.per_a[t]
+    return found
+
+
+cdef Demands demands_of(double accuracy, double worst_condition) noexcept nogil:
+    cdef Demands found
+    found.accuracy, found.worst_condition = accuracy, worst_condition
+    return found
+
+
+cdef array_of(const void* data, shape, dtype=float):
+    array = np.empty(shape, dtype)
+    cdef size_t size = array.nbytes
+    if size:
+        memcpy(address(array, size), data, size)
+    return array
+
+
+cdef plain(Vector values):
+    return array_of(values.data(), values.size())
+
+
+cdef table(Matrix& values):
+    return array_of(values.data.data(), (values.rows, values.columns))
+
+
+cdef flag is_wide(precision) except *:
+    return PRECISIONS.index(precision)
+
+
+@cython.final
+cdef class Basis:
+    """Orbitals of one l, in the field of states that lie in the basis `of`, or else in this one.
+
+    It may spend `room` bytes on each table of integrals, which then serves every such state.
+    """
+
+    cdef shared_ptr[CBasis] this
+
+    def __init__(self, int l, widths, precision, Basis of=None, size_t room=0):
+        cdef Widths own = widths_of(widths), sources = own
+        cdef flag wide = is_wide(precision)
+        if not 0 <= l <= 100:
+            raise ValueError(f"l = {l} is out of range")
+        if of is None:
+            room = STATE_ROOM
+        else:
+            sources = of.this.get().widths
+        with nogil:
+            self.this = make_basis(wide, l, own, sources, 1, room)
+
+    @property
+    def l(self):
+        return self.this.get().l
+
+    @property
+    def precision(self):
+        return PRECISIONS[self.this.get().wide]
+
+    @property
+    def condition(self):
+        """Within a factor n of `scaled_condition`, and known without more work."""
+        return self.this.get().condition
+
+    @property
+    def widths(self):
+        """In float64; real if they all are."""
+        found = self.words()[0][:, ::2].copy().view(complex)[:, 0]
+        return found if found.imag.any() else found.real
+
+    def scaled_condition(self):
+        """The condition number of the overlap, with unit diagonal."""
+        return self.this.get().scaled_condition_number()
+
+    def words(self):
+        """The complex widths as rows of double-double words; their unit; the Gaussians' norms."""
+        cdef CBasis* basis = self.this.get()
+        return array_of(basis.widths.data(), (basis.N, 4)), basis.unit, plain(basis.norms)
+
+    def matrices(self):
+        """X and the overlap, between real orbitals, as double-double words."""
+        cdef pair[Coefficients, Coefficients] found = self.this.get().precise_X_and_overlap()
+        n = self.this.get().norms.size()
+        return array_of(found.first.data(), (n, n, 2)), array_of(found.second.data(), (n, n, 2))
+
+
+cdef Basis handle(shared_ptr[CBasis] basis):
+    cdef Basis found = Basis.__new__(Basis)
+    found.this = basis
+    return found
+
+
+@cython.final
+cdef class Block:
+    """L₋ and L₊ of one l in an orthonormal basis, and for l = 0 the state's components."""
+
+    cdef CBlock this
+
+    def __init__(self, minus, plus, psi):
+        if not minus.shape == plus.shape == (len(psi) or len(plus),) * 2 or len(plus) > MOST_ORBITALS:
+            raise ValueError("a block is two square matrices of one size")
+        self.this.minus, self.this.plus, self.this.psi = matrix_of(minus), matrix_of(plus), vector_of(psi)
+
+    def arrays(self):
+        return table(self.this.minus), table(self.this.plus), plain(self.this.psi)
+
+    def band(self, int count):
+        """The lowest ω², and as columns the components of their u + v."""
+        cdef Band found
+        with nogil:
+            found = band_of(self.this, max(count, 1))
+        f, imaginary = table(found.f).T, table(found.f_imag).T
+        squares = array_of(found.squares.data(), found.squares.size(), complex)
+        return squares, f + 1j * imaginary if imaginary.any() else f
+
+
+@cython.final
+cdef class Point:
+    """A stationary ψ. Where its widths are free, its basis holds their changes too."""
+
+    cdef CPoint this
+
+    def __init__(self, g, double width, precision):
+        """One Gaussian."""
+        self.this = c_single_gaussian(models_of(g).at(0), is_wide(precision), width)
+
+    @property
+    def basis(self):
+        return handle(self.this.basis)
+
+    @property
+    def g(self):
+        return plain(self.this.model.g)
+
+    @property
+    def x(self):
+        return plain(self.this.x)
+
+    @property
+    def compactness(self):
+        return self.this.compactness()
+
+    @property
+    def widths_error(self):
+        return self.this.widths_error
+
+    @property
+    def energy(self):
+        """As two words, which compare as the sum does."""
+        cdef Sum found = self.this.lagrangian()
+        return found.hi, found.lo
+
+    def words(self):
+        """The coefficients of the real orbitals, as double-double words."""
+        return array_of(self.this.c.data(), (self.this.c.size(), 2))
+
+    def slope(self):
+        return slope(self.this)
+
+    def description(self):
+        return plain(description(self.this))
+
+    def own_bases(self, int sectors):
+        cdef vector[shared_ptr[CBasis]] found
+        with nogil:
+            found = own_bases(self.this, sectors)
+        return [handle(found[l]) for l in range(found.size())]
+
+    def block(self, Basis basis not None):
+        """In the point's own basis, or in one that was made for its basis."""
+        cdef Block found = Block.__new__(Block)
+        with nogil:
+            found.this = block_of(self.this, basis.this.get()[0])
+        return found
+
+    def record(self, blocks, int count):
+        cdef vector[CBlock] all
+        cdef Vector found
+        for block in blocks:
+            all.push_back((<Block?>block).this)
+        with nogil:
+            found = record(self.this, all, max(count, 1))
+        return plain(found)
+
+    # Searches that start from this point. `held` is a compactness, which then decides a.
+
+    def relaxed(self, g, Basis basis not None, held, double accuracy):
+        """The amplitudes of least energy in a frozen basis."""
+        cdef Model model = models_of(g).at(0)
+        cdef double compactness = NONE if held is None else held
+        cdef Point found = Point.__new__(Point)
+        with nogil:
+            found.this = relax_in(model, basis.this, self.this, compactness, accuracy)
+        return found
+
+    def polished(self, g, Basis basis not None, double accuracy):
+        """The nearby stationary amplitudes in a frozen basis, on either branch."""
+        cdef Model model = models_of(g).at(0)
+        cdef Point found = Point.__new__(Point)
+        with nogil:
+            found.this = c_polish(model, basis.this, basis.this.get().components(self.this), accuracy)
+        return found
+
+    def freed(self, g, widths, precision, held, double accuracy, double worst_condition):
+        """The widths and amplitudes of least energy, downhill from these widths."""
+        cdef Model model = models_of(g).at(0)
+        cdef Widths start = widths_of(widths)
+        cdef double compactness = NONE if held is None else held
+        cdef flag wide = is_wide(precision)
+        cdef Demands demands = demands_of(accuracy, worst_condition)
+        cdef Point found = Point.__new__(Point)
+        if 2 * start.size() > MOST_ORBITALS:
+            raise ValueError(f"{start.size()} free widths are too many")
+        with nogil:
+            found.this = with_widths(model, self.this, wide, start, compactness)
+            found.this = c_relax_widths(found.this, compactness, demands)
+        return found
+
+    def at_fold(self, double accuracy, double worst_condition=INFINITY):
+        cdef Demands demands = demands_of(accuracy, worst_condition)
+        cdef Point found = Point.__new__(Point)
+        with nogil:
+            found.this = to_fold(self.this, demands)
+        return found
+
+    def at(self, double a, flag excited, double accuracy, double worst_condition=INFINITY):
+        """The state at a < 0 on the same curve, round the fold if need be."""
+        cdef Demands demands = demands_of(accuracy, worst_condition)
+        cdef Point found = Point.__new__(Point)
+        with nogil:
+            found.this = to_scattering_length(self.this, a, excited, demands)
+        return found
+
+    def sharpened(self):
+        cdef Point found = Point.__new__(Point)
+        with nogil:
+            found.this = sharpened(self.this)
+        return found
+
+
+@cython.final
+cdef class Follower:
+    """Follows a fixed point with free widths from the line's parameter `value`."""
+
+    cdef unique_ptr[CFollower] this
+
+    def __init__(self, Point start not None, double value, flag excited, double accuracy, double worst_condition):
+        self.this.reset(new CFollower(start.this, value, excited, demands_of(accuracy, worst_condition)))
+
+    def follow(self, values, g, int sectors, int count):
+        """Records and descriptions at the next values: fewer, if the branch ends before the last."""
+        cdef vector[Model] models = models_of(g)
+        cdef Vector along = vector_of(values)
+        cdef pair[Matrix, Matrix] found
+        along.resize(models.size())
+        with nogil:
+            found = follow(self.this.get()[0], models, along, sectors, count)
+        return table(found.first), table(found.second)
+
+
+def dense_output(targets, solved, probes, bases, int count, double accuracy, flag over_a, floors, room):
+    """The records at the targets, each column's error, and the number of nodes that it took.
+
+    `solved` is the values, points and records of the stretch's ends and of a point between;
+    `probes` is values and their couplings. See stretch.hpp.
+    """
+    cdef Stretch stretch
+    cdef vector[CPoint] points
+    cdef Matrix records = matrix_of(solved[2])
+    cdef vector[Model] models = models_of(probes[1])
+    cdef Vector values = vector_of(solved[0]), watched = vector_of(probes[0]), wanted = vector_of(targets)
+    cdef Vector lowest = vector_of(floors), allowed = vector_of(room)
+    stretch.count, stretch.accuracy, stretch.over_a = count, accuracy, over_a
+    for basis in bases:
+        stretch.bases.push_back((<Basis?>basis).this)
+    for point in solved[1]:
+        points.push_back((<Point?>point).this)
+    with nogil:
+        stretch.begin(values, points, records)
+        stretch.refine(watched, models, lowest, allowed)
+        records = stretch.records(wanted)
+    return table(records), plain(stretch.errors), stretch.nodes()
+
+
+configure()

@@ -1,0 +1,263 @@
+// The generated integrals, as real matrices between orbitals, in the field of a spherical ψ.
+//
+// Complex widths come in conjugate pairs, side by side. Outside this file such a pair stands for
+// the real and the imaginary part of its first Gaussian, so that all else is real.
+#pragma once
+#include <map>
+#include <new>
+#include "matrix.hpp"
+#include "radial.hpp"
+
+namespace bogolon::core {
+
+// The terms of the Hamiltonian: the one-body ones, then the two-body ones. Set once, at import.
+struct Terms {
+    const RadialFunctions* kernels[2][2];  // [double-double][complex]
+    int one_body, two_body, square_radius;
+    std::vector<int> dimensions, local;  // local: of the two-body terms
+    Vector per_a;                        // ∂ coupling / ∂a
+    int count() const { return one_body + two_body; }
+    double share(int term) const { return term < one_body ? 1 : 0.5; }  // a pair counts once
+};
+inline Terms terms;
+constexpr int MOST_TWO_BODY = 16;
+
+using Widths = std::vector<Complex<Wide>>;
+using Wanted = std::vector<char>;  // for each two-body term
+template <class Real> using Stack = std::vector<Dense<Real>>;  // by term; empty if not wanted
+
+inline Pair rounded(Complex<Wide> x) { return {x.re.hi, x.im.hi}; }
+inline int twin(const Widths& widths, int k) { return k + (widths[k].im.hi > 0) - (widths[k].im.hi < 0); }
+inline bool any_complex(const Widths& widths) {
+    return std::any_of(widths.begin(), widths.end(), [](auto A) { return A.im.hi != 0; });
+}
+
+// Multiplication by a power of 2, and conversion to a narrower type.
+INLINE double scaled(double x, double power) { return x * power; }
+INLINE Wide scaled(Wide x, double power) { return {x.hi * power, x.lo * power}; }
+template <class T> INLINE Complex<T> scaled(Complex<T> x, double power) {
+    return {scaled(x.re, power), scaled(x.im, power)};
+}
+template <class T> INLINE T narrowed(Wide x) {
+    if constexpr (std::is_same_v<T, double>) return x.hi;
+    else return x;
+}
+
+// Uninitialised memory for lanes.
+template <class T> struct Aligned {
+    struct Free {
+        void operator()(T* data) const { operator delete(data, std::align_val_t(64)); }
+    };
+    std::unique_ptr<T, Free> data;
+    explicit Aligned(size_t count = 0)
+        : data(count ? (T*)operator new(count * sizeof(T), std::align_val_t(64)) : nullptr) {}
+    T* at(size_t place) const { return data.get() + place; }
+};
+
+template <class Real> struct Integrals {
+    virtual ~Integrals() = default;
+    // The overlap, then the one-body terms, between orders q and p.
+    virtual Stack<Real> one_body(int q, int p) const = 0;
+    // [k, i]: the overlap of ψ's Gaussian k with orbital i.
+    virtual Dense<Real> source_overlap() const = 0;
+    // Direct: the mean field of ψ. Exchange: between the densities ψ × orbital.
+    virtual Stack<Real> two_body(bool exchange, int q, int p, const std::vector<Real>& c, const Wanted&) = 0;
+};
+
+// out[i, a] = x[i] + y[a]
+template <class Pack, class Number> HOT void spread(const Pack* x, int rows, const Number* y, int count, Pack* out) {
+    for (int i = 0; i < rows; i++)
+        for (int a = 0; a < count; a++) *out++ = x[i] + y[a];
+}
+// From [a, b] to the pairs a ≤ b, which ψ weights alike in either order.
+template <class Pack> HOT void fold(const Pack* square, int count, Pack* out) {
+    for (int a = 0; a < count; a++)
+        for (int b = a; b < count; b++) *out++ = (square[a * count + b] + square[b * count + a]) * 0.5;
+}
+// The weights of ψ², each pair of Gaussians once.
+template <class Number> HOT void square(const Number* c, int count, Number* out) {
+    for (int a = 0; a < count; a++)
+        for (int b = a; b < count; b++) *out++ = scaled(c[a] * c[b], a == b ? 1 : 2);
+}
+template <class Pack, class Number> HOT void contract(const Pack* table, const Number* weights, int count, Number* out) {
+    Pack sums[4] = {};
+    int k = 0;
+    for (; k + 4 <= count; k += 4)
+        for (int m = 0; m < 4; m++) sums[m] += table[k + m] * weights[k + m];
+    for (; k < count; k++) sums[0] += table[k] * weights[k];
+    const Pack total = (sums[0] + sums[1]) + (sums[2] + sums[3]);
+    for (int t = 0; t < LANES; t++) out[t] = lane(total, t);
+}
+
+// Orbitals (unit r²)^(l/2 + q) exp(-B r²), and a ψ whose Gaussians have the widths `sources`.
+// A two-body matrix is a table [pair of orbitals, pair of sources] times the weights of ψ². The
+// tables do not depend on ψ's amplitudes or on the model, so those that fit in `room` are kept.
+template <class Real, class Number> class IntegralsIn final : public Integrals<Real> {
+    using Pack = typename InLanes<Number>::type;
+    struct Table {
+        std::vector<std::pair<int, int>> rows;  // but for those that symmetry gives
+        Wanted held;
+        Aligned<Pack> kept;  // [block of LANES rows, held term, pair of sources]
+    };
+    const RadialFunctions& kernel = *terms.kernels[std::is_same_v<Real, Wide>][is_complex<Number>];
+    int l, n, N, pairs;
+    double unit;
+    size_t room;
+    Widths widths, sources;
+    mutable std::vector<Number> B, A;
+    std::map<int, Table> tables;
+
+public:
+    IntegralsIn(int l, const Widths& widths, const Widths& sources, double unit, size_t room)
+        : l(l), n(widths.size()), N(sources.size()), pairs(N * (N + 1) / 2), unit(unit), room(room),
+          widths(widths), sources(sources), B(in_units(widths)), A(in_units(sources)) {}
+
+    Stack<Real> one_body(int q, int p) const override {
+        std::vector<Number> all((1 + terms.one_body) * n * n);
+        kernel.one_body(l, q, p, B.data(), n, B.data(), n, all.data());
+        Stack<Real> stack;
+        for (int t = 0; t <= terms.one_body; t++)
+            stack.push_back(real_form(&all[t * n * n], widths, scale(t ? terms.dimensions[t - 1] : 0)));
+        return stack;
+    }
+
+    Dense<Real> source_overlap() const override {
+        std::vector<Number> all((1 + terms.one_body) * N * n);
+        kernel.one_body(0, 0, 0, A.data(), N, B.data(), n, all.data());
+        return real_form(all.data(), sources, scale(0));
+    }
+
+    Stack<Real> two_body(bool exchange, int q, int p, const std::vector<Real>& c, const Wanted& wanted) override {
+        const int count = terms.two_body;
+        const bool symmetric = !exchange || q == p;
+        Stack<Real> stack(count);
+        if (std::find(wanted.begin(), wanted.end(), 1) == wanted.end()) return stack;
+        Table& table = tables[exchange ? -1 - q - 4 * p : q + p];
+        if (table.rows.empty()) table.rows = rows(symmetric);
+        const int blocks = (table.rows.size() + LANES - 1) / LANES;
+        bool fresh = !table.kept.data;
+        for (int t = 0; t < count; t++) fresh |= wanted[t] && !fresh && !table.held[t];
+        if (fresh) table.held = wanted;
+        const size_t stride = size_t(pairs) * std::count(table.held.begin(), table.held.end(), 1);
+        if (fresh) table.kept = Aligned<Pack>(blocks * stride * sizeof(Pack) <= room ? blocks * stride : 0);
+
+        // The densities' widths, an exchange table before it is folded, and a block not kept.
+        const size_t before_block = pairs + 2 * N + exchange * count * N * N;
+        const Aligned<Pack> work(fresh ? before_block + stride : 0);
+        if (fresh && !exchange) source_densities(work.at(0));
+        const std::vector<Number> weights = density(c);
+        std::vector<Number> matrices(count * n * n);
+        for (int block = 0; block < blocks; block++) {
+            const auto* row = &table.rows[block * LANES];
+            const int filled = std::min<int>(LANES, table.rows.size() - block * LANES);
+            Pack* entries = table.kept.data ? table.kept.at(block * stride) : work.at(before_block);
+            if (fresh) fill(exchange, q, p, row, filled, table.held, work.at(0), entries);
+            for (int t = 0; t < count; entries += pairs * table.held[t], t++) {
+                if (!wanted[t]) continue;
+                Number found[LANES];
+                contract(entries, weights.data(), pairs, found);
+                for (int k = 0; k < filled; k++) place(&matrices[t * n * n], row[k], symmetric, found[k]);
+            }
+        }
+        for (int t = 0; t < count; t++)
+            if (wanted[t]) stack[t] = real_form(&matrices[t * n * n], widths, scale(terms.dimensions[terms.one_body + t]));
+        return stack;
+    }
+
+private:
+    double scale(int dimension) const { return std::ldexp(1, -std::ilogb(unit) / 2 * (3 + 2 * dimension)); }
+
+    std::vector<Number> in_units(const Widths& given) const {
+        std::vector<Number> out(given.size());
+        for (size_t k = 0; k < out.size(); k++) {
+            const auto width = scaled(given[k], 1 / unit);
+            if constexpr (is_complex<Number>) out[k] = {narrowed<Real>(width.re), narrowed<Real>(width.im)};
+            else out[k] = narrowed<Real>(width.re);
+        }
+        return out;
+    }
+
+    std::vector<std::pair<int, int>> rows(bool symmetric) const {
+        std::vector<std::pair<int, int>> found;
+        for (int i = 0; i < n; i++)
+            for (int j = symmetric ? i : 0; j < n; j++) {
+                std::pair<int, int> mirror{twin(widths, i), twin(widths, j)};
+                if (symmetric && mirror.first > mirror.second) std::swap(mirror.first, mirror.second);
+                if (std::pair{i, j} <= mirror) found.emplace_back(i, j);
+            }
+        return found;
+    }
+
+    void source_densities(Pack* out) const {
+        for (int a = 0; a < N; a++)
+            for (int b = a; b < N; b++, out++) {
+                const Number sum = A[a] + A[b];
+                for (int t = 0; t < LANES; t++) set_lane(*out, t, sum);
+            }
+    }
+
+    void fill(bool exchange, int q, int p, const std::pair<int, int>* row, int filled, const Wanted& held,
+              Pack* work, Pack* entries) const {
+        Pack *x = work + pairs, *squares = x + 2 * N;
+        void* out[MOST_TWO_BODY] = {};
+        for (int t = 0, k = 0; t < terms.two_body; t++)
+            if (held[t]) out[t] = exchange ? squares + N * N * k++ : entries + pairs * k++;
+        for (int t = 0; t < LANES; t++) {
+            const auto [i, j] = row[std::min(t, filled - 1)];
+            if (exchange) set_lane(work[0], t, B[i]), set_lane(*squares, t, B[j]);
+            else set_lane(*x, t, B[i] + B[j]);
+        }
+        if (!exchange) return kernel.two_body(0, l + q + p, 0, x, 1, work, pairs, out);
+        spread(work, 1, A.data(), N, x), spread(squares, 1, A.data(), N, x + N);
+        kernel.two_body(l, q, p, x, N, x + N, N, out);
+        for (int t = 0; t < terms.two_body; t++)
+            if (held[t]) fold((Pack*)out[t], N, entries), entries += pairs;
+    }
+
+    std::vector<Number> density(const std::vector<Real>& real) const {
+        std::vector<Number> c(real.begin(), real.end()), weights(pairs);
+        if constexpr (is_complex<Number>)
+            for (int k = 0; k < N; k++)
+                if (twin(sources, k) > k) c[k + 1] = conj(c[k] = scaled(Number(real[k], -real[k + 1]), 0.5));
+        square(c.data(), N, weights.data());
+        return weights;
+    }
+
+    void place(Number* matrix, std::pair<int, int> row, bool symmetric, Number value) const {
+        auto [i, j] = row;
+        for (int mirrored = 0; mirrored <= is_complex<Number>; mirrored++) {
+            matrix[i * n + j] = value;
+            if (symmetric) matrix[j * n + i] = value;
+            if constexpr (is_complex<Number>) i = twin(widths, i), j = twin(widths, j), value = conj(value);
+        }
+    }
+
+    // From a matrix between Gaussians of the widths `left` and the orbitals, which it overwrites.
+    Dense<Real> real_form(Number* matrix, const Widths& left, double factor) const {
+        Dense<Real> out(left.size(), n);
+        if constexpr (is_complex<Number>) {
+            auto split = [](Number& x, Number& y) {
+                const Number sum = x + y;
+                y = scaled(times_i(y - x), 0.5), x = scaled(sum, 0.5);
+            };
+            for (int i = 0; i < out.rows; i++)
+                for (int j = 0; j < n; j++)
+                    if (twin(widths, j) > j) split(matrix[i * n + j], matrix[i * n + j + 1]);
+            for (int i = 0; i < out.rows; i++)
+                for (int j = 0; j < n && twin(left, i) > i; j++) split(matrix[i * n + j], matrix[(i + 1) * n + j]);
+            for (size_t k = 0; k < out.data.size(); k++) out.data[k] = scaled(matrix[k].re, factor);
+        } else {
+            for (size_t k = 0; k < out.data.size(); k++) out.data[k] = scaled(matrix[k], factor);
+        }
+        return out;
+    }
+};
+
+template <class Real>
+std::unique_ptr<Integrals<Real>> integrals(int l, const Widths& widths, const Widths& sources, double unit, size_t room) {
+    if (any_complex(widths) || any_complex(sources))
+        return std::make_unique<IntegralsIn<Real, Complex<Real>>>(l, widths, sources, unit, room);
+    return std::make_unique<IntegralsIn<Real, Real>>(l, widths, sources, unit, room);
+}
+
+}  // namespace bogolon::core

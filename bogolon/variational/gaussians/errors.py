@@ -1,0 +1,39 @@
+"""The errors of the arithmetic at a fixed point. That of the ansatz itself is not estimated."""
+
+import numpy as np
+
+from bogolon.runtime.twofold import EPSILON
+from bogolon.variational.records import FREE, Floats, Spectra, States
+
+
+def of_fixed_point(found: States, precision: str) -> Floats:
+    """Relative. The fainter a Gaussian, the more the same noise disturbs its width's equation."""
+    magnification = found["condition"] / np.minimum(1, 10 * found["faintest"])
+    rounding = 3 * found["noise"] + EPSILON[precision] * magnification
+    return found["branch_error"] + found["widths_error"] + rounding
+
+
+def of_state(found: States, relative: Floats) -> Floats:
+    scales = found.state * [0, 0, 1, 3, 3, 1]  # a density goes as the cube of a length
+    scales[:, :2] = found["energy_scale"][:, None]
+    errors = (3 * relative[:, None] + 1e-15) * scales
+    errors[:, FREE] += found.shape_rounding()
+    return errors
+
+
+def of_squares(found: Spectra, relative: Floats) -> Floats:
+    """It is ω² that an error of the fixed point disturbs."""
+    scales = np.abs(found.omega) + found["energy_scale"][:, None, None]
+    return (3 * relative[:, None, None] + 2e-15) * scales**2
+
+
+def of_frequencies(found: Spectra, of_squares: Floats) -> Floats:
+    return of_squares / (np.abs(found.omega) + np.sqrt(of_squares))
+
+
+def bound(found: Spectra, relative: Floats, more_noise: Floats | float = 0.0) -> Spectra:
+    """Fills in every error, given that of the fixed point."""
+    noise = of_squares(found, relative)
+    found.state_errors, found.errors = of_state(found, relative), of_frequencies(found, noise)
+    found.use_kohns_theorem(noise + more_noise)
+    return found

@@ -1,0 +1,112 @@
+"""The fixed point of N Gaussians, found with no guess by adding one Gaussian at a time."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from bogolon import progress
+from bogolon.model import Model
+from bogolon.variational import single_gaussian as gaussian
+from bogolon.variational.core.engine import Point
+from bogolon.variational.core.failures import IllConditioned, Lost, PastFold
+from bogolon.variational.records import Floats
+from bogolon.variational.terms import couplings
+
+ROUGH = 1e-2  # the accuracy of the widths on the way to N
+
+
+class Irregular(Exception):
+    """Every descent of the energy left the ansatz, though the arithmetic held."""
+
+
+@dataclass(frozen=True)
+class Search:
+    gaussians: int
+    precision: str
+    accuracy: float
+    worst_condition: float  # give up beyond it
+
+    def state(self, model: Model, branch: str) -> Point:
+        if self.gaussians == 1:
+            if model.a < gaussian.lowest_a(model):
+                raise PastFold(gaussian.lowest_a(model))
+            width = gaussian.width(model, model.a, branch)
+            return Point(couplings(model), width, self.precision)
+        guess = gaussian.first_guess(model, branch)
+        near = self._grown(guess)
+        return self._settled(model, branch, near, near.basis.widths, guess.compactness)
+
+    def again(self, point: Point, model: Model, branch: str, attempt: int) -> Point:
+        """The same fixed point, from a start that is off by its error and so rounds otherwise."""
+        if self.gaussians == 1:
+            return point
+        held = gaussian.first_guess(model, branch).compactness and point.compactness
+        widths = point.basis.widths * (1 + attempt * max(point.widths_error, 1e-12))
+        return self._settled(model, branch, point, widths, held)
+
+    def fold(self, model: Model) -> Point:
+        if self.gaussians == 1:
+            a_crit, width = gaussian.fold(model)
+            return Point(couplings(replace(model, a=a_crit)), width, self.precision)
+        near = self._grown(gaussian.at_fold(model))
+        start = self._freed(near, near.g, near.basis.widths, near.compactness, self.accuracy)
+        return start.at_fold(self.accuracy, self.worst_condition)
+
+    def _settled(
+        self, model: Model, branch: str, near: Point, widths: NDArray, held: float | None
+    ) -> Point:
+        point = self._freed(near, near.g, widths, held, self.accuracy)
+        if held is None:
+            return point
+        return point.at(model.a, branch == "excited", self.accuracy, self.worst_condition)
+
+    def _freed(
+        self, near: Point, g: Floats, widths: NDArray, held: float | None, accuracy: float
+    ) -> Point:
+        return near.freed(g, widths, self.precision, held, accuracy, self.worst_condition)
+
+    def _grown(self, guess: gaussian.Guess) -> Point:
+        near = Point(couplings(guess.model), guess.width, self.precision)
+        edge, attractive = guess.model.gamma_r / 2, guess.model.a < 0
+        for N in range(2, self.gaussians + 1):
+            progress.report(f"adding Gaussian {N}", N, self.gaussians)
+            minima, failure = [], None
+            for widths in _resampled(near.basis.widths, N, edge):
+                try:
+                    minima.append(self._freed(near, near.g, widths, guess.compactness, ROUGH))
+                except (Lost, IllConditioned) as error:
+                    failure = failure or error
+                    hopeless = attractive or self.precision == "float64"
+                    if isinstance(error, IllConditioned) and hopeless:
+                        raise  # other starts would be no better, or double-double is to come
+                if minima and attractive:  # attraction leaves one minimum; repulsion, several
+                    break
+            if minima:
+                near = min(minima, key=lambda point: point.energy)
+            elif isinstance(failure, IllConditioned) or attractive:
+                raise failure or Lost
+        if not minima:
+            raise Irregular
+        return near
+
+
+def _resampled(widths: NDArray, N: int, edge: float) -> Iterator[NDArray]:
+    """First guesses at N widths, from fewer. They crowd towards the oscillator's, the edge."""
+
+    def stretched(x: NDArray, margin: float) -> NDArray:
+        old, new = ((np.arange(n) + margin) / (n + margin - 0.5) for n in (len(x), N))
+        powers = np.arange(min(len(x), 3))
+        fit = np.linalg.lstsq(old[:, None] ** powers, np.sort(x), rcond=None)[0]
+        return new[:, None] ** powers @ fit
+
+    x = np.log(np.abs(widths))
+    if widths.dtype.kind == "f" and len(x) > 1:
+        if edge < widths.min() < 1.5 * edge:
+            yield edge * np.cosh(stretched(np.arccosh(widths / edge), 0.15))
+        yield np.exp(stretched(x, 0.5))
+    yield np.exp(np.linspace(x.min() - 0.35, x.max() + 0.6, N))
+    if len(x) == N - 1:
+        yield np.append(widths, 2.5 * np.abs(widths).max())
+        yield np.append(0.6 * np.abs(widths).min(), widths)
