@@ -11,7 +11,7 @@ from bogolon.model import Model
 from bogolon.problems.line import Line, Values
 from bogolon.problems.sectors import Sector
 from bogolon.problems.settings import Settings
-from bogolon.results.scan import KINDS, blank
+from bogolon.results.rows import KINDS, blank
 from bogolon.results.stationary import OBSERVABLES, SHAPE, Mode, Spectrum, Stability, State
 from bogolon.variational import profiles
 from bogolon.variational.core.engine import Basis, Block, Point

@@ -1,7 +1,7 @@
 """The terms of the radial kernels, in their order, and a model's couplings to them."""
 
-from collections.abc import Mapping
 from math import isclose
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from bogolon.errors import InputError
 from bogolon.generated import terms as generated
 from bogolon.model import Model
+from bogolon.problems.line import Line, Values
 from bogolon.runtime import radial
 
 TERMS = [*radial.kernel().ONE_BODY, *radial.kernel().TWO_BODY]
@@ -23,16 +24,33 @@ _NOT_LINEAR = [
 ]
 
 
-def couplings(model: Model, varied: Mapping[str, NDArray] | None = None) -> NDArray[np.float64]:
-    """[term], or [point, term] where a parameter takes an array of values."""
+def couplings(model: Model) -> NDArray[np.float64]:
+    return np.array(_couplings(model), float)
+
+
+def along(line: Line, values: Values) -> NDArray[np.float64]:
+    """The couplings [point, term] at these values of the line's parameter."""
+    if line.parameter not in generated.PARAMETERS:
+        return np.array([_couplings(line.at(value)) for value in values.tolist()], float)
+    g = np.empty((len(values), len(TERMS)))
+    for place, column in enumerate(_couplings(line.model, **{line.parameter: values})):
+        g[:, place] = column
+    return g
+
+
+def attractive(g: NDArray[np.float64]) -> NDArray[np.bool_]:
+    """Whether a < 0, for each row of couplings."""
+    return g @ PER_A < 0
+
+
+def _couplings(model: Model, **varied: Any) -> list[Any]:
     if _NOT_LINEAR:
         raise InputError(
             f"the variational method needs couplings that are linear in a, and that of the "
             f"{_NOT_LINEAR[0]} term is not: give it a parameter of its own"
         )
-    given = {**vars(model), "trap": model.gamma_r, **(varied or {})}
-    values = [term.coupling(given.get(term.parameter, 0.0)) for term in _TERMS]
-    return np.stack(np.broadcast_arrays(*values), axis=-1) if varied else np.array(values, float)
+    given = {**vars(model), "trap": model.gamma_r, **varied}
+    return [term.coupling(given.get(term.parameter, 0.0)) for term in _TERMS]
 
 
 def kohn_squares(g: NDArray[np.float64]) -> NDArray[np.float64]:

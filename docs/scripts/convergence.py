@@ -8,12 +8,11 @@ import numpy as np
 import bogolon
 from bogolon.output.plots.style import colour
 from bogolon.problems.settings import Settings
-from bogolon.runtime.twofold import cast
-from bogolon.variational.basis import Basis, IllConditioned
-from bogolon.variational.bogoliubov import band
 from bogolon.variational.converged.level import Level
 from bogolon.variational.converged.placement import Extent
-from bogolon.variational.energy import operators
+from bogolon.variational.core.engine import Basis
+from bogolon.variational.core.failures import IllConditioned
+from bogolon.variational.records import frequencies
 
 MODEL, L, MODES = bogolon.Model(a=-0.4, monopolar=True), 2, 20
 STYLES = {
@@ -22,7 +21,7 @@ STYLES = {
 }
 reference = bogolon.spectrum(MODEL, method="fd", l_max=L, modes=MODES, tol=1e-11)
 exact = np.array([mode.omega for mode in reference.band(L)])
-state = Level(Settings(), Extent.of([MODEL], "ground"), 35).state(MODEL, None)
+state = Level(Settings(), Extent.of([MODEL], "ground"), 35, sectors=0).state(MODEL, None)
 
 
 def papers_error(N: int, precision: str) -> float:
@@ -35,11 +34,10 @@ def papers_error(N: int, precision: str) -> float:
 
 def response_error(size: int, precision: str) -> float:
     try:
-        basis = Basis(L, cast(np.geomspace(3e-6, 0.6, size), precision))
+        basis = Basis(L, np.geomspace(3e-6, 0.6, size), precision, state.basis)
     except IllConditioned:
         return np.nan
-    blocks = operators(basis, state.psi, state.g, state.mu)
-    return np.abs(band(MODEL, state.mu, L, *blocks, None, MODES).frequencies - exact).max()
+    return np.abs(frequencies(state.block(basis).band(MODES)[0]) - exact).max()
 
 
 figure, axes = plt.subplots(1, 2, figsize=(8.4, 3.4), layout="constrained", sharey=True)

@@ -13,15 +13,15 @@ from bogolon.errors import ConvergenceError, NoStateError
 from bogolon.model import Model
 from bogolon.problems.line import Line, Values
 from bogolon.problems.settings import require_branch
-from bogolon.results.scan import Batch, Missing, tabulate
+from bogolon.results.rows import Batch, Missing, tabulate
 from bogolon.variational import report
 from bogolon.variational import single_gaussian as gaussian
 from bogolon.variational.converged import refinement
 from bogolon.variational.converged.placement import Extent
 from bogolon.variational.core.engine import dense_output
 from bogolon.variational.core.failures import Lost
-from bogolon.variational.records import BOUND, SQUARES, STATE, Floats, Spectra, relative
-from bogolon.variational.terms import couplings
+from bogolon.variational.records import BOUND, SQUARES, STATE, Spectra, relative
+from bogolon.variational.terms import PER_A, along, attractive
 
 SHORTEST = 7  # points in a stretch; fewer do not repay the nodes
 SIZE_RANGE, TRAP_RANGE = 8.0, 4.0  # the ratios that one set of widths is to span
@@ -33,8 +33,7 @@ SAFE = 0.85  # every state exists down to this fraction of the single Gaussian's
 class Continuation(Line):
     def follow(self, values: Values) -> Iterator[Batch]:
         """The points at these values, which run towards the fold."""
-        a = values if self.parameter == "a" else np.full(len(values), self.model.a)
-        start = int((a >= 0).sum()) if self.settings.branch == "excited" else 0
+        start = (~attractive(along(self, values))).sum() if self.settings.branch == "excited" else 0
         end = len(values)
         if self._is_past_fold(values[-1]):
             end = bisect_left(values, True, start, key=self._is_past_fold)
@@ -79,7 +78,9 @@ class Continuation(Line):
         ends = [self.at(low), self.at(high)]
         extent = Extent.of(ends, settings.branch)
         # The widths of a Thomas-Fermi edge cannot hold the core that attraction makes.
-        too_wide = extent.narrowest > SIZE_RANGE * extent.widest or (extent.flat and ends[0].a < 0)
+        too_wide = extent.narrowest > SIZE_RANGE * extent.widest or (
+            extent.flat and min(end.a for end in ends) < 0
+        )
         if low == high or too_wide or extent.strongest_trap > TRAP_RANGE * extent.trap:
             raise Lost
         middle = (low + high) / 2
@@ -98,14 +99,15 @@ class Continuation(Line):
         room[STATE][BOUND] = settings.tol
         room[SQUARES][::2][first.binding.any(axis=0).ravel()] = settings.tol
         solved = (low, high, middle), [each.point for each in solutions], first.records
+        only_a = not (np.diff(along(self, np.array([low, high])), axis=0) * (PER_A == 0)).any()
         probes = low + (high - low) * PROBES
         records, of_polynomial, nodes = dense_output(
-            *(targets, solved, (probes, self._couplings(probes)), level.response_bases),
-            *(level.count, level.accuracy, self.parameter == "a", floors, room - of_basis),
+            *(targets, solved, (probes, along(self, probes)), level.response_bases),
+            *(level.count, level.accuracy, only_a, floors, room - of_basis),
         )
 
         found, errors = (
-            Spectra(records, self._couplings(targets), level.count, settings),
+            Spectra(records, along(self, targets), level.count, settings),
             of_basis + of_polynomial,
         )
         found.state_errors = errors[STATE] * np.maximum(floors[STATE], np.abs(found.state))
@@ -117,9 +119,6 @@ class Continuation(Line):
             raise Lost
         note = {"gaussians": len(level.widths[0]), "interpolation_nodes": nodes}
         return report.table(self, targets, found), [level.conditioning() | note] * len(targets)
-
-    def _couplings(self, values: Values) -> Floats:
-        return couplings(self.model, {self.parameter: values})
 
 
 def _refuse_early(model: Model) -> None:

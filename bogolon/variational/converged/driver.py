@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from bogolon.problems.line import Line, Values
-from bogolon.results.scan import Batch
+from bogolon.results.rows import Batch
 from bogolon.variational.converged.continuation import Continuation
 from bogolon.variational.converged.refinement import critical, spectrum
 from bogolon.variational.terms import TERMS

@@ -14,13 +14,13 @@ from numpy.typing import NDArray
 from bogolon.errors import BogolonError, ConvergenceError, NoStateError
 from bogolon.problems.line import Line, Values
 from bogolon.problems.settings import BelowFold, require_branch
-from bogolon.results.scan import Batch, Missing, blank, tabulate
+from bogolon.results.rows import Batch, Missing, blank, tabulate
 from bogolon.variational import report
 from bogolon.variational.core.engine import Follower
 from bogolon.variational.gaussians import errors, fixed_point
 from bogolon.variational.gaussians.fixed_point import Solved
 from bogolon.variational.records import Spectra
-from bogolon.variational.terms import couplings
+from bogolon.variational.terms import along, attractive
 
 WORK = 1.2e6  # of a batch, in points × N³ × sectors: about a tenth of a second
 SEARCH_SPACING = 0.15  # between searches at repulsive a, in log r_rms
@@ -51,8 +51,8 @@ class Window:
 
     def __init__(self, line: Line, values: Values, fold: BelowFold | None) -> None:
         self.line, self.values, self.fold = line, values, fold
-        self.g = couplings(line.model, {line.parameter: values})
-        self.a = values if line.parameter == "a" else np.full(len(values), line.model.a)
+        self.g = along(line, values)
+        self.repulsive = ~attractive(self.g)
         self.rows = blank(line, values)
         self.notes: list[Any] = [None] * len(values)
         self.energies = np.full((len(values), 2), np.inf)  # as two words
@@ -72,7 +72,7 @@ class Window:
     def _next_search(self) -> int | None:
         if len(unsolved := np.flatnonzero((self.owners < 0) & ~self.searched)):
             return unsolved[0].item()
-        if not len(repulsive := np.flatnonzero((self.a >= 0) & (self.owners >= 0))):
+        if not len(repulsive := np.flatnonzero(self.repulsive & (self.owners >= 0))):
             return None
         if not self.searched[repulsive[-1]]:
             return repulsive[-1].item()
@@ -118,7 +118,7 @@ class Window:
         if self.line.settings.jacobian != "exact":
             return
         start = solution.point, self.values[index], self.line.settings.branch == "excited"
-        backwards = np.arange(index - 1, -1, -1) if self.a[index] >= 0 else np.arange(0)
+        backwards = np.arange(index - 1, -1, -1) if self.repulsive[index] else np.arange(0)
         for indices in (backwards, np.arange(index + 1, len(self.values))):
             follower = Follower(*start, search.accuracy, search.worst_condition)
             track = Track(follower, search.precision, len(solution.bases))
@@ -130,7 +130,7 @@ class Window:
         """For as long as the track goes on, meets the tolerance, and is the lowest."""
         settings, count = self.line.settings, fixed_point.mode_count(self.line.settings)
         # In a trap the ansatz is singular at a = 0, so attraction begins with a search of its own.
-        indices = indices[: _leading((self.a[indices] >= 0) == (self.a[indices[:1]] >= 0))]
+        indices = indices[: _leading(self.repulsive[indices] == self.repulsive[indices[:1]])]
         size = 16 if (self.owners[indices] >= 0).any() else len(indices)
         while len(piece := indices[:size]):
             g = self.g[piece]
