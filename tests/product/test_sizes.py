@@ -142,3 +142,8 @@ def test_another_number_of_the_same_particles(gas):
     for name in ("a", "a_dd", "trap"):
         assert getattr(ours, name) == pytest.approx(getattr(wanted, name))
     assert ours.units.length / wanted.units.length == pytest.approx(1)
+
+
+def test_a_core_radius_that_may_not_be_unique_is_flagged(caplog):
+    physical_model(**MIXED | {"scattering_length": "5 a0"}, core_radius="2 um")
+    assert "another size" in caplog.text

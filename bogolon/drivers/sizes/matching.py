@@ -1,5 +1,6 @@
 """The number of particles that gives a core radius or a central density."""
 
+import logging
 from dataclasses import replace
 from math import cosh, exp, log, pi, sqrt
 from typing import NamedTuple, cast
@@ -30,13 +31,16 @@ def matching(gas: Gas, target: Target, settings: Settings) -> PhysicalModel:
     if radius and not (gas.coupling or gas.scattering_length):
         raise InputError("an ideal gas has the same core radius at any size: give --atoms")
 
+    def off(model: PhysicalModel, value: float) -> float:
+        return log(model.units.to_si(target.quantity, value) / target.value)
+
     def miss(model: PhysicalModel, state: State | None = None) -> float:
         progress.report(f"the {name} of {model.units.particles:.7g} particles")
         require_branch(model, "ground" if state else settings.branch)
         with progress.shown("spectrum"):
             value = getattr(state or _state(model, settings), field)
         seen.append((model, value))
-        return log(model.units.to_si(target.quantity, value) / target.value)
+        return off(model, value)
 
     def sized(particles: float) -> PhysicalModel:
         return gas.model(max(1, particles))
@@ -69,13 +73,19 @@ def matching(gas: Gas, target: Target, settings: Settings) -> PhysicalModel:
     except (LevelsOff, InputError) as error:
         if isinstance(error, InputError) and len(seen) < 2:
             raise
-        model, value = seen[-1]
+        model, value = min(reversed(seen), key=lambda each: abs(off(*each)))
         wanted = target.value / model.units.to_si(target.quantity, 1.0)
         raise NoStateError(
             f"no such state has a {name} of {in_unit(model.units, target.quantity, wanted)}: "
             f"the nearest is {in_unit(model.units, target.quantity, value)}, "
             f"with {size(model.units)}"
         ) from None
+    if radius and gas.coupling and any(gas.omega) and gas.scattering_length > 0:
+        logging.getLogger("bogolon").warning(
+            "this core radius is that of %s; with a trap, 1/r and repulsion together another size "
+            "may have it too. The central density is unique",
+            size(seen[-1][0].units),
+        )
     return seen[-1][0]
 
 
