@@ -40,7 +40,7 @@ def notes(descriptions: Floats, precision: str) -> list[dict[str, Any]]:
 
 
 def solve(model: Model, settings: Settings) -> Solved:
-    if model.a == 0 and model.harmonic and len(model.terms) == 2 and settings.gaussians != 1:
+    if [term.name for term in model.terms] == ["kinetic", "trap"] and settings.gaussians != 1:
         raise NoStateError(
             f"{settings.gaussians} Gaussians have no regular fixed point at a = 0 in a trap: one "
             "is exact there, and the others vanish. Use --gaussians 1, or leave --gaussians out"
