@@ -54,8 +54,22 @@ class Hamiltonian:
 
     def strengths(self, t: float) -> dict[str, float]:
         """The coupling of every term, by its name. That of the trap is γx²."""
-        values = {name: self.value(name, t) for name in self.schedules}
-        return strengths(values | {"trap": axes_of(values["trap"])[0]})
+        found = self._first_strengths.copy()
+        for term, schedule in self._varying:
+            found[term.name] = term.coupling(schedule(t))
+        return found
+
+    @cached_property
+    def _first_strengths(self) -> dict[str, float]:
+        values = {name: self.value(name, 0.0) for name in self.schedules}
+        return strengths(values | {"trap": self.trap(0.0)})
+
+    @cached_property
+    def _varying(self) -> list[tuple[Term, Callable[[float], float]]]:
+        readers = {name: x for name, x in self.schedules.items() if callable(x)}
+        if np.ndim(self.value("trap", 0.0)) and "trap" in readers:
+            readers["trap"] = self.trap
+        return [(term, readers[term.parameter]) for term in TERMS if term.parameter in readers]
 
     def softest(self, t: float) -> float:
         """The least V(k)/8π of the short waves, over their directions: a, without dipoles."""

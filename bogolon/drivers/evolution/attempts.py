@@ -44,14 +44,14 @@ def first_to_converge(
             break
         try:
             ladder = solvers.ladder(experiment, chosen)
+            if methods == [method, "fd"] and _grid_serves(experiment, settings):
+                limit = now + GAUSSIANS_SHARE * (deadline - now)
+                rungs = min(ladder.rungs["gaussians"], GAUSSIANS_RUNGS)
+                ladder = ladder._replace(rungs=ladder.rungs | {"gaussians": rungs})
+            found = refine(ladder, experiment, lm, chosen, limit)
         except InputError as refusal:
             refusals.append(refusal)
             continue
-        if method == "variational" and method != methods[-1] and _grid_serves(experiment, settings):
-            limit = now + GAUSSIANS_SHARE * (deadline - now)
-            rungs = min(ladder.rungs["gaussians"], GAUSSIANS_RUNGS)
-            ladder = ladder._replace(rungs=ladder.rungs | {"gaussians": rungs})
-        found = refine(ladder, experiment, lm, chosen, limit)
         result = outcome.trajectory(model, chosen, experiment, found, lm, path)
         result.info["typical_frequency"] = omega
         try:

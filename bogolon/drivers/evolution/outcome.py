@@ -50,6 +50,7 @@ def trajectory(
         info["collapse_time_error"] = found.error.collapse_time + extrapolated / 3
     trap = experiment.trap if run.channels else experiment.axes
     others = {term.parameter for term in experiment.terms} - {"a", "trap"}
+    stored = {name: x[kept] for name, x in fine.items()} | _wave_function(model, run.samples, kept)
     return Trajectory(
         model=model,
         settings=settings,
@@ -69,8 +70,7 @@ def trajectory(
         info=info,
         fine=Signals(**fine) if experiment.stride > 1 else None,
         path=None if path is None else path[kept],
-        **{name: x[kept] for name, x in fine.items()},
-        **_wave_function(model, run.samples, kept),
+        **stored,
     )
 
 

@@ -56,7 +56,9 @@ def _kicked_state(
     radial = spherical or (origin.mode and model.symmetry == "spherical")
     build: Any = starts if radial else clouds
     start, lm, omega = build.of_state(found), QUADRUPOLE, 0.0
-    words = f"{origin.branch} state" + f" with {origin.nodes} nodes" * bool(origin.nodes)
+    words = f"{origin.branch} state"
+    if K := origin.nodes:
+        words = f"{words.removeprefix('ground ')} with {K} node{'s' * (K > 1)}"
     if origin.imprint:
         start, lm = build.imprinted(start, *origin.imprint), origin.imprint[:2]
         words += " times (1 + ({2:g}) r^{0} Y_{0},{1})".format(*origin.imprint)
@@ -72,7 +74,7 @@ def _kicked_state(
         words, omega = f"{words} plus ({eps:g}) times the mode {labels}, n = {n}", mode.omega
     if any(origin.displacement):
         words += " displaced by ({:g}, {:g}, {:g})".format(*origin.displacement)
-    return Prepared(start, replace(settings, start=words.replace("1 nodes", "1 node")), lm, omega)
+    return Prepared(start, replace(settings, start=words), lm, omega)
 
 
 def _mode(found: Spectrum, sector: Sector, n: int) -> Mode:

@@ -19,6 +19,7 @@ from bogolon.validation import choice, integer, number
 TOLERANCES = {"auto": 1e-4, "variational": 1e-4, "fd": 1e-5}
 MOST_SAMPLES = 100_001
 STRONGEST_KICK = 1e6
+ANGLES = {"deg": np.pi / 180, "°": np.pi / 180, "mrad": 1e-3, "rad": 1.0}
 AT_REST = (0.0, 0.0, 0.0)
 
 
@@ -91,10 +92,14 @@ def origin(model: Model, chosen: EvolveSettings, branch: Any, nodes: Any, **give
 
 def angle(given: Any) -> float:
     """In radians, from a number, a Pint quantity or a string such as "2 deg"."""
-    if isinstance(given, str) or hasattr(given, "units"):
-        from bogolon.units.reading import si
-
-        given = si("tilt", given, "rad")
+    if isinstance(given, str):
+        written = re.fullmatch(rf"\s*(.+?)\s*({'|'.join(ANGLES)})(?:ree|ian)?s?\s*", given.lower())
+        try:
+            given = float(written[1]) * ANGLES[written[2]]  # type: ignore[index]
+        except (TypeError, ValueError):
+            raise InputError(f"tilt must be radians, or such as '2 deg', not {given!r}") from None
+    elif hasattr(given, "m_as") and given.dimensionless:
+        given = given.m_as("rad")
     return number("tilt, in radians,", given, -np.pi, np.pi)
 
 

@@ -38,8 +38,10 @@ def trajectory(result: Trajectory) -> list[Block]:
 
 
 def _round(result: Trajectory) -> Columns:
-    kicked = len(result.channels) > 1
-    return {"r2": result.r2} | ({"multipole": result.multipole} if kicked else {})
+    if len(result.channels) > 1:
+        return {"r2": result.r2, "multipole": result.multipole}
+    released = result.rms is not None and result.model.trapped and not result.trap[-1]
+    return {"r2": result.r2} | ({"size": result.sizes[:, 0]} if released else {})
 
 
 def _shaped(result: Trajectory) -> Columns:
@@ -91,6 +93,8 @@ def _remarks(result: Trajectory, units: Units | None, columns: Columns) -> list[
     remarks = ["r2 is <r^2>."]
     if "multipole" in columns:
         remarks[0] += " multipole is Re<r^L Y_LM> for L = {}, M = {}.".format(*result.multipole_lm)
+    elif "size" in columns:
+        remarks[0] += " size is the rms size along each axis."
     elif "r2" not in columns:
         remarks = ["Sizes are rms, about the centre. aspect_ratio is size_x / size_z."]
     if result.settings.absorb:

@@ -68,7 +68,8 @@ class Propagation:
         """Choose the linear part, and return y at t = 0 from u[l, r]."""
         density, self.trap = abs(self.Y @ u) ** 2, self.experiment.trap(0.0)
         # Moving the mean of the mean field into the linear part leaves y less to do.
-        self.shift = self.mean(density, self.mean_field(0.0, density)) / self.experiment.start.norm
+        mean_field = self.mean(density, self.mean_field(0.0, density))
+        self.shift: Any = mean_field / self.experiment.start.norm
         return self.diagonalise(u, kinetic, self.trap**2 * self.r2 + self.shift)
 
     def diagonalise(self, u: Array, kinetic: Array, potential: Array) -> Array:
@@ -154,9 +155,9 @@ class Propagation:
             R = [apply(self._readout[l % 2], row) for l, row in zip(self.ls, u, strict=True)]
             wave = PartialWaves(self.channels, b * self._radii, np.array(R), speed / (4 * b))
         return Snapshot(
-            np.vdot(c, c).real,
+            float(np.vdot(c, c).real),
             energy,
-            r2,
+            float(r2),
             moments=(self.projection @ seen * r ** np.array(self.ls)[:, None]).sum(axis=1),
             first=np.array([0, 0, axial @ r]),
             second=np.diag([(r2 - zz) / 2, (r2 - zz) / 2, zz]),
