@@ -107,6 +107,6 @@ def test_refusals():
 
 
 def test_a_scan():
-    result = scan(Model(monopolar=True), a=[1, 1e40, 1e60], workers=1, **LIMIT)
+    result = scan(Model(monopolar=True), a=[1, 1e40, 1e60], **LIMIT)
     assert list(result.status) == ["not-converged", "ok", "ok"]
     assert result.mu[1:] == close(-2 / np.pi / np.array([1e20, 1e30]), 1e-13)
