@@ -2,13 +2,14 @@
 
 import pickle
 import re
-from math import pi, sqrt
+from math import exp, log, pi, sqrt
 
 import pytest
 from scipy import constants
 
 import bogolon
 from bogolon import InputError, NoStateError, physical, physical_model
+from bogolon.drivers.sizes.root import find_root
 from bogolon.units.scales import PARSEC, SOLAR_MASS
 
 AXION = {"mass": "1e-22 eV", "monopolar": True}
@@ -60,10 +61,13 @@ def test_the_size_is_found_again_from_the_state(gas, atoms, state):
 @pytest.mark.parametrize(
     ("given", "cause"),
     [
-        (LITHIUM | {"core_radius": "1 um"}, r"nearest is 1\.350\d* µm, with 1256"),
-        (LITHIUM | {"central_density": "1e14 cm^-3"}, r"nearest is 3\.37\d*e\+13"),
-        (RUBIDIUM | {"core_radius": "0.5 um"}, r"nearest is 0\.89"),  # √(ln 2) oscillator lengths
-        (HALO | {"core_radius": "0.05 kpc"}, r"nearest is 0\.105"),  # where sin x / x = 1/2
+        (LITHIUM | {"core_radius": "1 um"}, r"nearest found is 1\.350\d* µm, with 1256"),
+        (LITHIUM | {"central_density": "1e14 cm^-3"}, r"nearest found is 3\.37\d*e\+13"),
+        (
+            RUBIDIUM | {"core_radius": "0.5 um"},
+            r"nearest found is 0\.89",
+        ),  # √(ln 2) oscillator lengths
+        (HALO | {"core_radius": "0.1 kpc"}, r"nearest found is 0\.1032"),  # the bottom of the dip
     ],
 )
 def test_a_state_that_no_size_gives(given, cause):
@@ -144,6 +148,19 @@ def test_another_number_of_the_same_particles(gas):
     assert ours.units.length / wanted.units.length == pytest.approx(1)
 
 
-def test_a_core_radius_that_may_not_be_unique_is_flagged(caplog):
-    physical_model(**MIXED | {"scattering_length": "5 a0"}, core_radius="2 um")
+def test_a_core_radius_in_the_dip_is_found_and_flagged(caplog):
+    model = physical_model(**HALO, core_radius="0.10325 kpc")
+    found = physical(bogolon.spectrum(model, method="fd", l_max=0, modes=1))
+    assert found["half_density_radius"].m_as("kpc") == pytest.approx(0.10325)
     assert "another size" in caplog.text
+
+
+def test_a_root_behind_a_turn():
+    tried = []
+
+    def dip(x):
+        tried.append(x)
+        return 1 - 1.001 * exp(-(x**2))
+
+    find_root(dip, -1.2, slope=-0.4, tol=1e-9, reach=4)
+    assert abs(tried[-1]) == pytest.approx(sqrt(log(1.001)))

@@ -77,16 +77,21 @@ def matching(gas: Gas, target: Target, settings: Settings) -> PhysicalModel:
         wanted = target.value / model.units.to_si(target.quantity, 1.0)
         raise NoStateError(
             f"no such state has a {name} of {in_unit(model.units, target.quantity, wanted)}: "
-            f"the nearest is {in_unit(model.units, target.quantity, value)}, "
+            f"the nearest found is {in_unit(model.units, target.quantity, value)}, "
             f"with {size(model.units)}"
         ) from None
-    if radius and gas.coupling and any(gas.omega) and gas.scattering_length > 0:
+    if radius and gas.coupling and target.value < _halo_core(gas):
         logging.getLogger("bogolon").warning(
-            "this core radius is that of %s; with a trap, 1/r and repulsion together another size "
-            "may have it too. The central density is unique",
+            "this core radius is that of %s; since it is below the Thomas-Fermi limit's, another "
+            "size may have it too. The central density is unique",
             size(seen[-1][0].units),
         )
     return seen[-1][0]
+
+
+def _halo_core(gas: Gas) -> float:
+    """Where sin kr / kr = 1/2. The core radius dips below this before it tends to it."""
+    return 1.8954943 * sqrt(max(0, gas.scattering_length) * gas.bohr_radius)
 
 
 def _state(model: PhysicalModel, settings: Settings) -> State:
