@@ -36,7 +36,7 @@ def check(spectrum: Spectrum, digits: int = 50) -> Accuracy:
         _require_affordable(len(spectrum.info["widths"]), bases, digits)
         state = _polished(spectrum, mp.mpf(10) ** -(digits + 3))
         values = state.observables()
-        bands = {}
+        bands: dict[int, list[Number]] = {}
         for l, widths in bases.items():
             progress.report(f"the modes of l = {l}", len(bands), len(bases))
             if l == 0 and widths is None:
