@@ -54,7 +54,7 @@ def band(
 ) -> Band:
     """At least `count` modes, and enough to hold the softest. `start` is a similar band."""
     operator = Linearisation(state, orders, worst)
-    basis, moves_centre = operator.basis, sum(orders) == 1 and not worst
+    basis, moves_centre = operator.basis, sum(orders) == 1
     count = max(count, 1 + moves_centre)
     block = count + 2 + count // 4  # the extra ones guard against missing a level
     ground = np.empty((0, basis.size)) if any(orders) else state.c.reshape(1, -1)

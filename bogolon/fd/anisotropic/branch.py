@@ -10,7 +10,7 @@ from bogolon.fd.anisotropic.collapse import Ending
 from bogolon.fd.anisotropic.continuation import Point, beside_fold, fold_near, point_near
 from bogolon.fd.anisotropic.ramp import Ramp, crossing, minimum
 from bogolon.fd.anisotropic.refinement import Level
-from bogolon.fd.anisotropic.solution import CONTACT, Diverged, Equation, Solution, safe_a
+from bogolon.fd.anisotropic.solution import Diverged, Equation, Solution, safe_a
 from bogolon.fd.anisotropic.stationary import newton
 from bogolon.model import Model
 from bogolon.problems.settings import Settings
@@ -72,9 +72,7 @@ class Branch:
                 return None
             found = beside_fold(fold, a, self.excited)
         self.point, state = found, replace(found.state, a=a)
-        return Level(
-            state, gain=1 + state.energy_scale / abs(CONTACT * state.quartic * found.slope)
-        )
+        return Level(state, gain=1 + state.a_scale / abs(found.slope))
 
     def _ending(self, model: Model) -> Ending:
         """With the model's ramp, which is the last one's if only a has changed."""

@@ -118,7 +118,7 @@ def _refined(rough: Point, orders: Orders, settings: Settings) -> Threshold:
     def solve(equation: Equation, _: Level | None) -> Level:
         near = points[-1].on(equation)
         points.append(root(softness, near) if any(orders) else fold_near(near))
-        return Level(points[-1].state, soft=softness.band)
+        return Level(points[-1].state, at_threshold=True, soft=softness.band)
 
     levels = refine(rough.state, solve, settings, {})
     return Threshold(orders, points[-1], levels)

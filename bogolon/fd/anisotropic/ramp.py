@@ -47,7 +47,7 @@ def minimum(model: Model, a: float, neighbour: Solution | None = None) -> Soluti
         if sizing.fits(state):
             break
         progress.report("sizing the basis")
-        state = descend(state.on(_refitted(state)))
+        state = descend(state.on(_refitted(state, sizing.ROUGH)))
     return newton(state)
 
 
@@ -62,7 +62,7 @@ class Ramp:
         self.stride = STRIDES[1] / 2
         self.failure: ConvergenceError | NoStateError | None = None
         taken_up = neighbour._taken_up(model, above) if neighbour else None
-        self.top = taken_up or point_near(minimum(model, safe_a(model)))
+        self.top = taken_up or _top(model)
 
     def ground(self) -> Iterator[Step]:
         """The steps down to the fold."""
@@ -96,12 +96,13 @@ class Ramp:
                 "followed further. Choose an a between the two folds, or --branch ground"
             )
         if not at_fold and not sizing.fits(start.state):
-            with suppress(Diverged):
-                moved = start.on(_refitted(start.state))
-                start = moved if moved.slope * start.slope > 0 else start
+            start = _moved(start, start.state)
         while self.stride >= STRIDES[0] and len(self.steps) < MOST_STEPS:
             with suppress(Diverged):
                 end = start.advanced(self.stride)
+                if _strain(start, end) < 1 and not sizing.resolves(end.state):
+                    start = _moved(start, end.state, either_way=at_fold)
+                    end = start.advanced(self.stride)
                 if (strain := _strain(start, end)) < 1:
                     if not rising and end.slope >= 0:
                         end, self.fold = fold_near(end, start), len(self.steps)
@@ -122,10 +123,10 @@ class Ramp:
             travelled += distance(start, end)
             if travelled >= RUN_UP and start.state.a > above:
                 with suppress(ConvergenceError):
-                    point = start.on(Equation(model, start.state.basis, sizing.ROUGH))
+                    point = start.on(Equation(model, start.state.basis, sizing.RAMP))
                     moved = np.linalg.norm(point.state.c - start.state.c)
                     alike = moved < RUN_UP and 0.7 < point.slope / start.slope < 1.4
-                    if alike and point.state.a > above and sizing.depths(point.state).min() > 4:
+                    if alike and point.state.a > above and sizing.depths(point.state).min() > 5:
                         stable = all(found.lowest > 0 for found in survey(point.state).values())
                         return point if stable else None
                 break
@@ -137,8 +138,23 @@ def crossing(step: Step, a: float) -> Point:
     return root(lambda point: point.state.a - a, *step)
 
 
-def _refitted(state: Solution) -> Equation:
-    return Equation(state.equation.model, sizing.fitted(state, sizing.ROUGH), sizing.ROUGH)
+def _refitted(state: Solution, depth: float) -> Equation:
+    """With a little to spare, so that it lasts for some steps."""
+    return Equation(state.equation.model, sizing.fitted(state, depth + 0.5), depth)
+
+
+def _top(model: Model) -> Point:
+    state = minimum(model, safe_a(model))
+    return point_near(state.on(_refitted(state, sizing.RAMP)))
+
+
+def _moved(point: Point, state: Solution, either_way: bool = False) -> Point:
+    """The point in a basis that fits a state; or as it is, if that would take it past a fold."""
+    with suppress(Diverged):
+        moved = point.on(_refitted(state, sizing.RAMP))
+        if either_way or moved.slope * point.slope > 0:
+            return moved
+    return point
 
 
 def _holds(state: Solution) -> bool:

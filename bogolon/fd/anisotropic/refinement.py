@@ -19,6 +19,7 @@ from bogolon.results.oscillators import Array
 DEEPER = 1.3  # from one basis to the next
 DEEPEST = 18.0  # beyond it rounding outweighs truncation
 LEVELS = 10
+SAFETY = 1.5  # times the difference of two levels, which bounds the error if that falls to 0.6
 
 
 @dataclass(eq=False)
@@ -28,7 +29,8 @@ class Level:
     state: Solution
     bands: dict[Orders, Band] = field(default_factory=dict)
     gain: float = 1.0  # how much the nearness of a fold amplifies rounding
-    soft: Band | None = None  # at a threshold: the basis must resolve it, but its ω is 0
+    at_threshold: bool = False
+    soft: Band | None = None  # a roton at its threshold, which the basis must resolve
 
     @cached_property
     def values(self) -> Array:
@@ -59,20 +61,25 @@ class Comparison:
         """Of the state's observables."""
         values, state = self.fine.values, self.fine.state
         scales = np.abs(values)
-        scales[:3] = abs(state.a), state.energy_scale, state.energy_scale
-        change = np.abs(values - self.coarse.values)
+        scales[:3] = state.a_scale, state.energy_scale, state.energy_scale
+        change = SAFETY * np.abs(values - self.coarse.values)
         # One value may agree by chance, so each takes a share of the others' relative change.
-        for group in slice(1, len(BOUND)), slice(len(BOUND), None):
-            change[group] += scales[group] * np.max(change[group] / scales[group]) / 4
-        change[-3:] += scales[-3:] * np.exp(-sizing.depths(state).min())
-        return change + 20 * ROUNDING * self.fine.gain * scales
+        for group in slice(len(BOUND)), slice(len(BOUND), None):
+            change[group] += scales[group] * np.max(change[group] / scales[group]) / 8
+        # So may all of them, and then the tails that are left still show.
+        depth = sizing.depths(state, [self.fine.soft] if self.fine.soft else []).min()
+        change[len(BOUND) :] += 3 * np.exp(-depth) * scales[-2]  # ψ itself errs in first order
+        change += scales * (np.exp(-2 * min(depth, state.equation.depth)))
+        change += scales * 20 * ROUNDING * self.fine.gain
+        change[0] *= self.fine.at_threshold  # otherwise a is given
+        return change
 
     def mode_errors(self, orders: Orders) -> Array:
         """Of |ω|. For a translation, the error of ω² over the next mode's ω."""
         fine, coarse = self.fine.bands[orders], self.coarse.bands[orders]
         size = np.abs(fine.squares)
-        change = np.abs(fine.squares - coarse.squares)
-        change += size * np.max(change) / size.max() / 4
+        change = SAFETY * np.abs(fine.squares - coarse.squares)
+        change += size * np.max(change) / size.max() / 8
         change += fine.noise * self.fine.gain
         errors = change / np.maximum(np.sqrt(size) + np.sqrt(np.maximum(size - change, 0)), 1e-300)
         errors = np.minimum(errors, np.sqrt(2 * change))
@@ -133,8 +140,8 @@ def refine(
                 if reached > DEEPEST - 2 and len(misses) > 1 and misses[-1][0] > misses[-2][0] / 2:
                     break
             last, reason = level, "the basis does not resolve the state and its modes"
-            depth = min(max(sizing.first_depth(tol), min(depth, reached + 1)) + DEEPER, DEEPEST)
-            depth = max(depth, min(reached + DEEPER, DEEPEST))
+            step = DEEPER if reached > depth - DEEPER else DEEPER / 2  # let a poor basis catch up
+            depth = min(max(depth, reached) + step, DEEPEST)
             basis = sizing.fitted(level.state, depth, level.resolved, finer=True)
     except (sizing.TooLarge, Diverged) as error:
         reason = str(error)

@@ -18,7 +18,8 @@ from bogolon.model import Model
 from bogolon.problems.settings import Settings
 from bogolon.results.oscillators import Array
 
-ROUGH = 5.5  # the depth at which a branch is followed
+ROUGH = 5.5  # the depth of a first guess, and the least of any result
+RAMP = 6.5  # that at which a branch is followed
 LONGEST = 600  # functions along one axis
 LARGEST = {2: 40_000, 3: 200_000}  # functions in all, by the number of axes
 MOST_COEFFICIENTS = 1_200_000  # functions times the modes of one sector
@@ -97,12 +98,16 @@ def fitted(
     return _checked(Basis(tuple(axes)), max((len(band.f) for band in bands), default=1))
 
 
+def resolves(state: Solution) -> bool:
+    return bool(depths(state).min() > state.equation.depth - 0.7)
+
+
 def fits(state: Solution) -> bool:
     """Whether a state's basis is neither too poor for its depth, nor wasteful."""
     depth = state.equation.depth
     pairs = zip(state.basis.axes, fitted(state, depth).axes, strict=True)
-    similar = all(0.85 < n.reach / o.reach < 1.1 and 0.7 < n.size / o.size < 1.2 for o, n in pairs)
-    return similar and depths(state).min() > depth - 0.7
+    similar = all(0.8 < n.reach / o.reach < 1.1 and 0.7 < n.size / o.size < 1.2 for o, n in pairs)
+    return similar and resolves(state)
 
 
 def _core(width: float, gamma: float) -> float:
@@ -156,7 +161,7 @@ def _reach(rim: float, gamma: float, monopolar: bool, depth: float) -> float:
     """Where a function has decayed to this depth: by WKB, and at worst exponentially."""
     at_rim = -log(OUTSIDE) / 2
     x = rim * (1 + ((depth + 1) / at_rim - 1) * np.linspace(0, 1, 60) ** 2)
-    decay = np.sqrt(gamma**2 * (x**2 - rim**2) + 2 * monopolar * (1 / rim - 1 / x))
+    decay = np.sqrt(gamma**2 * (x - rim) * (x + rim) + 2 * monopolar * (1 / rim - 1 / x))
     exponent = np.cumsum(np.append(0, np.diff(x) * (decay[1:] + decay[:-1]) / 2))
     # A large cloud has its highest wave numbers at the rim, and a basis has none at its reach.
     return max(float(np.interp(depth - at_rim, exponent, x)), 1.35 * rim)

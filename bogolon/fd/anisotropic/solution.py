@@ -92,6 +92,11 @@ class Solution:
     def energy_scale(self) -> float:
         return sum(map(abs, self.parts.values()))
 
+    @property
+    def a_scale(self) -> float:
+        """The change of a that moves μ by the energy's scale."""
+        return self.energy_scale / (CONTACT * self.quartic)
+
     def on(self, equation: Equation) -> "Solution":
         """As a guess in another basis, or for another model."""
         c = equation.basis.taken_from(self.basis, self.c)

@@ -2,12 +2,15 @@
 
 from collections.abc import Mapping
 from itertools import product
+from math import ceil, pi, sqrt
+
+import numpy as np
 
 from bogolon import progress
 from bogolon.errors import ConvergenceError
 from bogolon.fd.anisotropic.basis import Orders, sector_of
 from bogolon.fd.anisotropic.bdg import Band, band
-from bogolon.fd.anisotropic.solution import Solution, safe_a
+from bogolon.fd.anisotropic.solution import CONTACT, Solution, safe_a
 
 HIGHEST_M = 400
 GLANCE = 1e-4  # the relative accuracy of ω² that tells its sign
@@ -33,20 +36,27 @@ def _doubtful(state: Solution) -> list[Orders]:
         return []  # V(k) ≥ 0, so L₊ ≥ L₋ ≥ 0
     if len(state.basis.axes) == 3:
         return list(product((0, 1), repeat=3))
-    return [(m, parity) for parity in (0, 1) for m in range(_stable_from(state, parity))]
+    even = _centrifugal(state)
+    # With the dipolar term at its worst, L₊ rises with m. Once that is positive, so is the true
+    # L₊ for every higher m. It mostly is at once for odd modes, which must bend along z too.
+    odd = 1
+    while odd < even and band(state, (odd, 1), accuracy=GLANCE, worst=True).lowest <= 0:
+        odd += 1 + odd // 3
+    return [(m, 0) for m in range(even)] + [(m, 1) for m in range(min(odd, even))]
 
 
-def _stable_from(state: Solution, parity: int) -> int:
-    """An m from which on all are stable.
+def _centrifugal(state: Solution) -> int:
+    """An m from which on the centrifugal barrier outweighs the attraction at every point.
 
-    With the dipolar term at its worst, L₊ depends on m only through m²/ρ² and the weakening 1/r
-    exchange. So it rises with m, and once it is positive the true L₊ is so for every higher m.
+    L₋ ≥ m²/ρ², since ψ has no node; and V(k) ≥ V_min - 8π monopolar ρ²/m², since k² ≥ m²/ρ².
     """
-    m = 2 - parity  # the lower ones hold the gauge mode and those of the centre of mass
-    while band(state, (m, parity), accuracy=GLANCE, worst=True).lowest <= 0:
-        if (m := m + 1 + m // 3) > HIGHEST_M:
-            raise ConvergenceError(
-                f"stability cannot be decided: modes beyond m = {HIGHEST_M} could be soft. "
-                "Choose a larger a or a rounder trap"
-            )
-    return m
+    model, rho = state.equation.model, state.basis.axes[0].nodes[:, None]
+    local = CONTACT * (safe_a(model) - state.a) * (rho * state.psi) ** 2
+    gravity = -8 * pi * model.strengths["monopolar"] * (rho**2 * state.psi) ** 2
+    m = ceil(sqrt(np.max(local + np.sqrt(local**2 + gravity))))  # m⁴ = 2 local m² + gravity
+    if m > HIGHEST_M:
+        raise ConvergenceError(
+            f"stability cannot be decided: modes up to m = {m} could be soft, and the limit is "
+            f"{HIGHEST_M}. Choose a larger a or a rounder trap"
+        )
+    return max(m, 1)

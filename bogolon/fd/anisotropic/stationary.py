@@ -55,7 +55,7 @@ class Jacobian:
         self.holds_a = float(held is None)
         self.sketch = sketch = Sketch(Linearisation(state))
         # In these units a change of μ or a weighs as much as one of ψ.
-        self.units = np.array([1, 1 / (CONTACT * state.quartic)]) * state.energy_scale
+        self.units = np.array([state.energy_scale, state.a_scale])
         columns, rows = (sketch.into(x)[:, sketch.low] for x in self._borders(state))
         corner = np.diag([0, self.holds_a])
         self.factors = lu_factor(np.block([[sketch.low_plus, columns.T], [rows, corner]]))
