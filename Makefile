@@ -30,7 +30,7 @@ $(BIN)/pip:
 
 .venv/.installed: pyproject.toml | $(BIN)/pip
 	@echo "Installing into .venv and compiling the kernels. This takes a few minutes, once."
-	$(BIN)/python -m pip install --quiet "setuptools>=77" --editable .
+	$(BIN)/python -m pip install --quiet "setuptools>=77.0.1" --editable .
 	@touch $@
 
 .venv/.test-installed: .venv/.installed

@@ -106,3 +106,8 @@ def test_evolve(run):
 @pytest.mark.parametrize("command", ["spectrum", "evolve --until 1", "scan --a-range 0 1 2"])
 def test_a_solver_that_lacks_the_term_refuses(run, command):
     assert "lacks the quartic term" in run(f"{command} {TRAP} --method fd", status=2)
+
+
+def test_check(run):
+    found = run(f"spectrum {TRAP} -a 1 --gaussians 2 --l-max 1 --modes 2 --check")["check"]
+    assert found["within_tol"] and len(found["modes"]) == 3  # Kohn's theorem does not hold
