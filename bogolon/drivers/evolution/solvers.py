@@ -15,7 +15,7 @@ MOST_PERIODS = 16  # of the breathing mode
 UNTRAPPED_PERIODS = 3
 FINEST_TOL = 1e-6
 HIGHEST_KICK = 2  # its L
-MOST_PRESSURE = 10  # the contact energy at the peak, over the kinetic energy
+MOST_PRESSURE = 5  # the contact energy at the peak, over the kinetic energy
 
 RADIATING_PERIODS = 14  # after so many, no affordable box holds what a free condensate sheds
 
