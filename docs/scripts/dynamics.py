@@ -71,8 +71,7 @@ def limits():
 
     exact, runs = compare(*right[:2], "Collapse", "r2", TRAP, 0.44, sizes, a=-0.8, samples=881)
     for run, style in zip([exact, *runs], styles, strict=True):
-        centre = [abs(run.psi([0, 0, 0], sample)) ** 2 for sample in range(len(run.t))]
-        right[2].plot(run.t, 1 / np.array(centre), **style)
+        right[2].plot(run.t, 1 / run.central_density, **style)
     right[2].set(xlabel="$t$", ylabel=r"$1/|\psi(0)|^2$", xlim=(0.39, 0.425), ylim=(0, 0.35))
     for ax in left[1], right[1]:
         ax.set_ylim(1e-9, 1)

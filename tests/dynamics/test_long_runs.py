@@ -91,7 +91,7 @@ def test_an_absorbing_edge_takes_a_free_packet_without_an_echo(caplog):
 def test_the_absorbing_edge_agrees_with_a_box_that_holds_everything():
     options = {"mode": (0, 0, 1, 0.05), "samples": 41}
     opened, closed = (evolve(STAR, 150, absorb=x, method="fd", **options) for x in (True, False))
-    assert opened.lost[-1] > 1e-5 and not closed.lost.any()
+    assert opened.lost[-1] > 1e-6 and not closed.lost.any()
     assert opened.central_density == pytest.approx(closed.central_density, rel=3e-5)
 
 

@@ -122,7 +122,9 @@ def judge(result: Trajectory, found: Refined, late: bool) -> None:
         return
     if run.status == "stalled":
         when = _time(result.model, run.end)
-        cause = f"the calculation stalled at t = {when}, without a sign of collapse"
+        reason = run.info.get("stalled_because")
+        cause = f"the calculation stalled at t = {when}, "
+        cause += f"since {reason}" if reason else "without a sign of collapse"
     elif np.isfinite(found.error.size):
         cause = f"the error estimate is {found.error.size:.1e}, mostly from {found.worst}"
     else:

@@ -9,15 +9,17 @@ import numpy as np
 from bogolon.drivers import stationary as api
 from bogolon.drivers.evolution import clouds, starts
 from bogolon.drivers.evolution.request import Origin
+from bogolon.drivers.sizes.collapse import in_users_units
 from bogolon.errors import ConvergenceError, InputError, NoStateError
-from bogolon.model import Model
+from bogolon.model import Model, require_terms
 from bogolon.problems.sectors import Channel, Sector
-from bogolon.problems.settings import MOST_GAUSSIANS
+from bogolon.problems.settings import MOST_GAUSSIANS, BelowFold, Settings, require_branch
 from bogolon.problems.starts import Array, Cloud, Start
 from bogolon.results.functions import Field
 from bogolon.results.stationary import Mode, Spectrum
 from bogolon.results.trajectory import EvolveSettings
 from bogolon.runtime.spec import HIGHEST_L, flow_spec
+from bogolon.units import validity
 
 log = logging.getLogger("bogolon")
 QUADRUPOLE = (2, 0)
@@ -89,11 +91,11 @@ def _spectrum(model: Model, settings: EvolveSettings, origin: Origin, spherical:
     """The fixed point of N Gaussians; without N, or if they have none, the converged state."""
     sector, _, n, _ = origin.mode or (Sector(), 0, 0, 0)
     options: dict[str, Any] = {"branch": origin.branch, "nodes": origin.nodes, "modes": n + 1}
-    options["tol"] = float(np.clip(1e-3 * settings.tol, 1e-10, 1e-7))
     if model.symmetry == "spherical":
+        options["tol"] = float(np.clip(1e-3 * settings.tol, 1e-10, 1e-7))
         options["l_max"] = sector.l or 0
     else:
-        options["tol"] *= 10  # each digit costs more in two and three dimensions
+        options["tol"] = min(0.1 * settings.tol, 1e-5)  # each digit costs more here
         options["m_max"] = (sector.m or 0) if model.symmetry == "cylindrical" else None
     failure = None
     if settings.gaussians and not origin.nodes:
@@ -103,7 +105,12 @@ def _spectrum(model: Model, settings: EvolveSettings, origin: Origin, spherical:
         except (NoStateError, ConvergenceError) as error:
             failure = error
     try:
-        found = api.spectrum(model, method="fd" if settings.method == "fd" else "auto", **options)
+        if model.symmetry == "spherical" or origin.mode or origin.nodes:
+            found = api.spectrum(
+                model, method="fd" if settings.method == "fd" else "auto", **options
+            )
+        else:
+            found = _state_alone(model, Settings(branch=origin.branch, tol=options["tol"]))
     except ConvergenceError as error:
         raise failure or ConvergenceError(
             f"the stationary state to start from needs a tol of {options['tol']:g}, and {error}"
@@ -114,6 +121,20 @@ def _spectrum(model: Model, settings: EvolveSettings, origin: Origin, spherical:
             settings.gaussians,
             str(failure or "it has nodes").partition(". ")[0],
         )
+    return found
+
+
+def _state_alone(model: Model, settings: Settings) -> Spectrum:
+    """Without spherical symmetry, the modes would take far longer than most runs do."""
+    from bogolon.fd.anisotropic import driver
+
+    require_branch(model, settings.branch)
+    require_terms(model, driver.TERMS, "the converged state", "give --gaussians N")
+    try:
+        found = driver.state(model, replace(settings, method="fd"))
+    except BelowFold as error:
+        raise in_users_units(error, settings) from None
+    validity.warn(model, found.state)
     return found
 
 

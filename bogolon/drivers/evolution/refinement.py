@@ -44,14 +44,24 @@ class Observed(NamedTuple):
     columns: Columns
 
 
-def change(coarse: Observed, fine: Observed, times: Array, settings: EvolveSettings) -> Change:
+def _floors(found: Observed, L: int) -> Columns:
+    """What stands for the 1 in |error| / max(1, |value|). A signed moment may pass through 0."""
+    rms, density = found.columns["rms"], found.columns["central_density"]
+    floors = {"centre": rms, "xz": rms[:, 0] * rms[:, 2]}
+    if not found.run.channels:
+        floors["multipole"] = found.columns["r2"] ** (L / 2)
+    floors = {name: np.maximum(1, x) for name, x in floors.items()}
+    return floors | {"central_density": np.array(max(density[0], 1e-3 * density.max(), 1e-300))}
+
+
+def change(
+    coarse: Observed, fine: Observed, times: Array, settings: EvolveSettings, L: int
+) -> Change:
     both = min(len(coarse.columns["r2"]), len(fine.columns["r2"]))
-    changes = {}
+    changes, floors = {}, _floors(fine, L)
     for name, values in fine.columns.items():
-        floor = max(values[0], 1e-3 * values.max(), 1e-300) if name == "central_density" else 1
-        relative = abs(coarse.columns[name][:both] - values[:both]) / np.maximum(
-            floor, abs(values[:both])
-        )
+        scale = np.maximum(floors.get(name, 1), abs(values))[:both]
+        relative = abs(coarse.columns[name][:both] - values[:both]) / scale
         changes[name] = relative.reshape(both, -1).max(axis=1)
     density = changes["central_density"]
     if not settings.absorb:  # a value at one point converges later than the means do
@@ -105,7 +115,10 @@ def refine(
             if trial is None or (trial.run.status == "stalled" and time.monotonic() > deadline):
                 exhausted.add(name)
             else:
-                finer[name], changes[name] = trial, change(base, trial, experiment.times, settings)
+                finer[name], changes[name] = (
+                    trial,
+                    change(base, trial, experiment.times, settings, lm[0]),
+                )
         elif met or worst in exhausted or levels[worst] + 2 == ladder.rungs[worst]:
             break
         else:
