@@ -226,7 +226,7 @@ def test_bad_input(options, words):
 def test_the_command_and_its_files(capsys, tmp_path, ending):
     path = tmp_path / f"flight.{ending}"
     line = "evolve --trap 1 2 --quench-trap-to 0 0 --displace 0 0 -1 --until 2 --samples 3 --json"
-    assert main([*line.split(), "--out", str(path)]) == 0
+    assert main([*line.split(), "--tol", "1e-7", "--out", str(path)]) == 0
     document, run = json.loads(capsys.readouterr().out), bogolon.load(path)
     x, z = (1 + 4 * run.t**2) / 2, (1 + 16 * run.t**2) / 4
     assert pytest.approx(np.array([x, x, z + 1]), rel=1e-6) == np.array(document["rms"]).T ** 2

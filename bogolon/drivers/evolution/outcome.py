@@ -106,7 +106,8 @@ def judge(result: Trajectory, found: Refined, late: bool) -> None:
         )
     if result.converged and found.error.size <= tol:
         return
-    held = result.t[result.error <= tol]
+    times = result.signals.t
+    held = times[found.error.samples[: len(times)] <= tol]
     so_far = f"up to t = {_time(result.model, held[-1])}" if len(held) else "at no sample"
     if run.status == "collapsed" and found.error.size <= tol:
         log.warning("tol is met %s, not in the collapse itself", so_far)
@@ -114,7 +115,7 @@ def judge(result: Trajectory, found: Refined, late: bool) -> None:
     measured = np.isfinite(found.error.size) and not late
     if measured and result.settings.gaussians and found.worst == "gaussians":
         log.warning(
-            "tol is met %s. Later, runs with these Gaussians scatter by up to %.1e, so the "
+            "tol is met %s. Later, repeated runs with these Gaussians scatter by up to %.1e, so the "
             "ansatz errs by about that at least: use more --gaussians, or leave it out",
             so_far,
             np.nanmax(result.error),
