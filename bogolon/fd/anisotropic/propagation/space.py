@@ -5,6 +5,7 @@ kept. The corners beyond would stay empty, and their energies would force shorte
 """
 
 from collections.abc import Sequence
+from functools import cached_property
 from itertools import product
 from math import ceil, prod, sqrt
 
@@ -15,6 +16,7 @@ from bogolon.fd.anisotropic.basis import Basis, Orders, outer, transform
 from bogolon.results.oscillators import Array
 
 NODES = 1.3  # for each function along an axis; with these, aliasing errs less than truncation
+BAND = 1.5  # gives the long-range terms waves about as short as the functions have
 
 
 class Space:
@@ -26,7 +28,7 @@ class Space:
     def __init__(self, sizes: Sequence[float], sectors: Sequence[Orders]) -> None:
         self.dimensions = np.array((2, 1) if len(sizes) == 2 else (1, 1, 1))
         self.shape, self.orders = tuple(map(ceil, sizes)), np.array(sectors)
-        self.grid = Basis(tuple(map(grid_axis, self.dimensions.tolist(), self.shape)))
+        self.grid = Basis(tuple(map(GridAxis.of, self.dimensions.tolist(), self.shape)))
         self.mirrors = _mirrors(self.orders)  # [image, axis]: the signs of the coordinates
         self.signs = np.prod(self.mirrors[:, None] ** self.orders, axis=2)  # [image, sector]
         self.weights = self.grid.weights / len(sectors)
@@ -94,9 +96,21 @@ class Space:
         return np.where(above >= 0, above, np.arange(self.size)), links, 2 * self.n + lowest
 
 
-def grid_axis(dimension: int, size: int) -> Axis:
-    """One whose nodes are Gauss's for products of two functions of ξ."""
-    return Axis(dimension, ceil(NODES * size / 2) + 1, sqrt(2))
+class GridAxis(Axis):
+    """Its nodes are Gauss's for products of two functions of ξ, not four: half as many."""
+
+    @classmethod
+    def of(cls, dimension: int, size: int) -> "GridAxis":
+        return cls(dimension, ceil(NODES * size / 2) + 1, sqrt(2))
+
+    @property
+    def edge(self) -> float:
+        """It sets the shortest waves of the long-range terms."""
+        return BAND * super().edge
+
+    @cached_property
+    def reach(self) -> float:
+        return self.length * super().edge
 
 
 def _mirrors(orders: Array) -> Array:

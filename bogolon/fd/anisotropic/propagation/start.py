@@ -49,11 +49,13 @@ def _along(cloud: Cloud, rms: Sequence[float], index: int, outside: float) -> tu
             for at in (x, x + 1e-6 * step)
         )
         psi, beside = psi.reshape(-1, points), beside.reshape(-1, points)
-        density, current = np.sum(abs(psi) ** 2, axis=0), np.sum(psi.conj() * beside, axis=0).imag
-        chirp = current @ x / (1e-6 * step * density @ x**2)
+        density, slope = np.sum(abs(psi) ** 2, axis=0), (beside - psi) / (1e-6 * step)
+        chirp = np.sum(psi.conj() * slope, axis=0).imag @ x / (density @ x**2)
         power = np.sum(abs(np.fft.fft(psi * np.exp(-0.5j * chirp * x**2))) ** 2, axis=0)
         k = 2 * np.pi * np.fft.fftfreq(points, step)
         reach, momentum = _rim(x, density, outside), _rim(k, power, outside)
+        # The slope betrays ripples that are too short for these points.
+        momentum = max(momentum, np.linalg.norm(slope - 1j * chirp * x * psi) / np.linalg.norm(psi))
         wider, finer = reach > 0.8 * window, momentum > 0.8 * k.max()
         if not (wider or finer) or points == MOST_POINTS:
             return reach, momentum, chirp
