@@ -82,10 +82,10 @@ def test_the_long_range_energy_of_a_gaussian_of_any_shape(lengths, term):
     lengths, even = np.array(lengths, float), (0,) * len(lengths)
     space = Space([14] * len(lengths), [even])
     chosen_at = 30 * lengths * np.linspace(1, 1.4, len(lengths))
-    operator, widths = Dilated(space.grid, even, chosen_at, 8.0), lengths[[0, -2, -1]]
+    operator, widths = Dilated(space, chosen_at, 8.0), lengths[[0, -2, -1]]
     share = outer(np.exp(-(axis.nodes**2)) for axis in space.grid.axes) / np.pi**1.5
     strengths = {"dipolar": 0.0, "monopolar": 0.0, term: 1.0}
-    potential = operator.potential(share / widths.prod(), lengths, strengths)
+    potential = operator(share[None] / widths.prod(), lengths, strengths)
 
     def integrand(log):  # 1/k² = ∫ exp(-t k²) dt
         spreads = np.exp(log) + widths**2 / 2

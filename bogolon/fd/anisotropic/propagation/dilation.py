@@ -2,42 +2,58 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import reduce
 
 import numpy as np
 
-from bogolon.fd.anisotropic.basis import Basis, Orders
+from bogolon.fd.anisotropic.basis import Basis
 from bogolon.fd.anisotropic.long_range import KERNELS, LongRange, _beyond_horizon
+from bogolon.fd.anisotropic.propagation.space import Space
+from bogolon.fd.anisotropic.propagation.sweep import Sweep
 from bogolon.fd.anisotropic.waves import Waves
 from bogolon.results.oscillators import Array
 
 DRIFT = 1.5  # of the aspect ratio, after which the waves are chosen anew
 
 
-class Dilated(LongRange):
-    """For a grid in ξ = x / lengths. The waves keep their values there, and only k changes."""
+class Dilated:
+    """`LongRange` for a grid in ξ = x / lengths. The waves keep their values: only k changes."""
 
-    def __init__(self, grid: Basis, orders: Orders, lengths: Array, depth: float) -> None:
-        self.lengths = lengths
-        super().__init__(_scaled(grid, lengths).of_orders(orders), {"dipolar": 1.0}, depth)
-        self.first = self.waves
+    def __init__(self, space: Space, lengths: Array, depth: float) -> None:
+        self.space, self.lengths, self.basis = space, lengths.copy(), _scaled(space.grid, lengths)
+        sectors = [self.basis.of_orders(tuple(orders)) for orders in space.orders.tolist()]
+        each = [LongRange(basis, {"dipolar": 1.0}, depth) for basis in sectors]
+        self.waves = each[0].waves  # k is the same for every parity
+        self.squares = np.ix_(*(waves.k**2 for waves in self.waves))
+        forward = [np.array(m) for m in zip(*(one.forward for one in each), strict=True)]
+        backward = [np.array(m) for m in zip(*(one.backward for one in each), strict=True)]
+        self.forward = Sweep(forward, np.zeros((len(each), *space.weights.shape)))
+        self.backward = Sweep(backward, self.forward.target, back=True)
 
     def serves(self, lengths: Array) -> bool:
         factors = (lengths / self.lengths).tolist()
         return not max(factors) > DRIFT * min(factors) > 0
 
-    def potential(self, density: Array, lengths: Array, strengths: Mapping[str, float]) -> Array:
+    def __call__(self, density: Array, lengths: Array, strengths: Mapping[str, float]) -> Array:
+        """The potential of a density, both as [image, *grid]."""
         factors = lengths / self.lengths
-        self.strengths = {name: strengths[name] for name in KERNELS if strengths[name]}
-        self.waves = [
-            Waves(w.k / f, w.values, w.weights / f**axis.dimension)
-            for w, f, axis in zip(self.first, factors.tolist(), self.basis.axes, strict=True)
-        ]
-        self.kernel = sum(self._kernel(name) for name in self.strengths)
-        if strengths["monopolar"] and not any(self.basis.orders):
-            volume = np.prod(factors ** [axis.dimension for axis in self.basis.axes])
-            missed = _beyond_horizon(_scaled(self.basis, factors), self.waves)
-            self.offset = strengths["monopolar"] * missed * volume
-        return self(density)
+        squares = [k2 / f**2 for k2, f in zip(self.squares, factors, strict=True)]
+        k2 = reduce(np.add, squares)
+        kernels = (
+            strengths[name] * V(k2, squares[-1]) for name, V in KERNELS.items() if strengths[name]
+        )
+        self.forward.source[...] = self.space.to_sectors(density)
+        self.forward()[...] *= reduce(np.add, kernels)
+        potential = self.space.to_images(self.backward()[..., 0])
+        if strengths["monopolar"]:
+            basis = _scaled(self.basis, factors)
+            waves = [
+                Waves(w.k / f, w.values, w.weights / f**d)
+                for w, f, d in zip(self.waves, factors, self.space.dimensions, strict=True)
+            ]
+            charge = np.sum(density * self.space.weights) * np.prod(lengths**self.space.dimensions)
+            potential += strengths["monopolar"] * charge * _beyond_horizon(basis, waves)
+        return potential
 
 
 def _scaled(basis: Basis, factors: Array) -> Basis:

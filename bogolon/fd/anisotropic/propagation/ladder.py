@@ -43,7 +43,7 @@ def ladder(experiment: Experiment[Cloud], settings: EvolveSettings) -> Ladder:
         if not _allowed(sizes, sectors) or stored > MOST_VALUES:
             return None
         accuracy = float(np.clip(share * tol * 0.5**functions, 1e-13, 1e-6))
-        depth = log(100 / tol) / 2 + 0.35 * functions
+        depth = max(log(20 / tol) / 2, 5) + 0.35 * functions  # the long-range error halves too
         rungs.append((sizes, Propagation(experiment, Space(sizes, sectors), fit, accuracy, depth)))
         return rungs[-1][1]
 

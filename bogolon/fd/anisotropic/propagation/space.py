@@ -12,8 +12,9 @@ from math import ceil, prod, sqrt
 import numpy as np
 
 from bogolon.fd.anisotropic.axis import Axis
-from bogolon.fd.anisotropic.basis import Basis, Orders, outer, transform
-from bogolon.results.oscillators import Array
+from bogolon.fd.anisotropic.basis import Basis, Orders
+from bogolon.fd.anisotropic.propagation.sweep import Sweep
+from bogolon.results.oscillators import Array, axis_functions
 
 NODES = 1.3  # for each function along an axis; with these, aliasing errs less than truncation
 BAND = 1.5  # gives the long-range terms waves about as short as the functions have
@@ -38,41 +39,40 @@ class Space:
         self.kept = np.flatnonzero(shares.sum(axis=0) < 1)
         self.sector, self.n = quanta[0, self.kept], quanta[1:, self.kept]
         self.shares = shares[:, self.kept]  # [axis, function]
-        self.size, block = len(self.kept), prod(self.shape)
-        self._places = ((self.kept + block * self.sector)[:, None] + [0, block]).ravel()
-        self._dense = np.zeros((len(sectors), 2, *self.shape))
+        self.size = len(self.kept)
 
-        self._values, self._projectors, centre = [], [], []
-        for orders in sectors:
-            triples = zip(self.grid.axes, self.shape, orders, strict=True)
-            found = [
-                Axis(axis.dimension, size, 1.0, order=order).at(np.append(0, axis.nodes))
-                for axis, size, order in triples
-            ]
-            centre.append(outer(f[0] for f in found))
-            self._values.append([f[1:].copy() for f in found])
-            pairs = zip(found, self.grid.axes, strict=True)
-            self._projectors.append([np.ascontiguousarray(f[1:].T * a.weights) for f, a in pairs])
-        self.centre = np.ravel(centre)[self.kept]  # the functions at the origin
+        values, projectors, centre = [], [], np.ones(self.size)
+        for axis, size, orders, n in zip(
+            self.grid.axes, self.shape, self.orders.T, self.n, strict=True
+        ):
+            points = np.append(0, axis.nodes)
+            found = {p: axis_functions(axis.dimension, p, size, 1, 0, points) for p in set(orders)}
+            table = np.array([found[order] for order in orders])
+            centre *= table[self.sector, 0, n]
+            values.append(table[:, 1:])
+            projectors.append(values[-1].swapaxes(1, 2) * axis.weights)
+        self.centre = centre  # the functions at the origin
+        self._dense = np.zeros(len(sectors) * prod(self.shape), complex)
+        self._outwards = Sweep(values, self._dense.view(float).reshape(len(sectors), -1))
+        self._inwards = Sweep(projectors, self._outwards.target, back=True)
+        self._projected = self._inwards.target.reshape(-1).view(complex)
 
     def values(self, c: Array) -> Array:
-        self._dense.reshape(-1)[self._places] = c.view(float)
-        if len(self.orders) == 1:
-            return transform(self._values[0], self._dense)
-        return self.to_images(np.array(list(map(transform, self._values, self._dense))))
+        """The next call may overwrite the result."""
+        self._dense[self.kept] = c
+        return self.to_images(self._outwards())
 
     def project(self, values: Array) -> Array:
-        if len(self.orders) == 1:
-            dense = transform(self._projectors[0], values)
-        else:
-            dense = np.array(list(map(transform, self._projectors, self.to_sectors(values))))
-        return dense.take(self._places).view(complex)
+        if values is not self._inwards.source:
+            self._inwards.source[...] = self.to_sectors(values)
+        self._inwards()
+        return self._projected[self.kept]
 
     def to_images(self, parts: Array) -> Array:
-        return (self.signs @ parts.reshape(len(parts), -1)).reshape(parts.shape)
+        return _mixed(self.signs, parts) if len(parts) > 1 else parts
 
     def to_sectors(self, images: Array) -> Array:
-        return (self.signs.T / len(images) @ images.reshape(len(images), -1)).reshape(images.shape)
+        return _mixed(self.signs.T / len(images), images) if len(images) > 1 else images
 
     def coordinate(self, index: int) -> Array:
         """ξ along one axis, broadcastable to [image, *grid]."""
@@ -119,3 +119,7 @@ def _mirrors(orders: Array) -> Array:
     for flips in np.array(list(product((0, 1), repeat=orders.shape[1]))):
         distinct.setdefault((orders @ flips % 2).tobytes(), 1.0 - 2 * flips)
     return np.array(list(distinct.values()))
+
+
+def _mixed(matrix: Array, array: Array) -> Array:
+    return (matrix @ array.reshape(len(array), -1)).reshape(array.shape)

@@ -44,11 +44,9 @@ def _along(cloud: Cloud, rms: Sequence[float], index: int, outside: float) -> tu
     window, points = 8 * rms[index], 128
     while True:
         x, step = np.linspace(-window, window, points, endpoint=False, retstep=True)
-        psi, beside = (
-            np.moveaxis(_on_mesh(cloud, [*lines[:index], at, *lines[index + 1 :]]), index, -1)
-            for at in (x, x + 1e-6 * step)
-        )
-        psi, beside = psi.reshape(-1, points), beside.reshape(-1, points)
+        lines[index] = np.append(x, x + 1e-6 * step)
+        both = _on_mesh(cloud, lines).swapaxes(index, -1)
+        psi, beside = both.reshape(-1, 2, points).swapaxes(0, 1)
         density, slope = np.sum(abs(psi) ** 2, axis=0), (beside - psi) / (1e-6 * step)
         chirp = np.sum(psi.conj() * slope, axis=0).imag @ x / (density @ x**2)
         power = np.sum(abs(np.fft.fft(psi * np.exp(-0.5j * chirp * x**2))) ** 2, axis=0)

@@ -1,7 +1,7 @@
 """An experiment in one basis, as an ordinary differential equation. frame.pyx explains y."""
 
 from math import prod
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -21,6 +21,12 @@ HASTE = 0.15  # of the depth of the mean field: so fast must the frame steer to 
 SPIKE = 0.7  # an attraction of so many times the highest k² is arrested by the basis alone
 
 
+class Couplings(NamedTuple):
+    strengths: dict[str, float]
+    traps: list[float]  # the diagonal of the trap's matrix
+    shear: float  # and its element xz
+
+
 class Propagation:
     """The `System`. `crowding` is the most that the top of the basis has held, by axis."""
 
@@ -36,9 +42,9 @@ class Propagation:
         self.top = space.shares * (height > TOP) / np.maximum(height, TOP) / experiment.start.norm
         self.crowding = np.zeros(len(space.shape))
         self.info: dict[str, Any] = {"functions": list(space.shape)}
-        self.long_range: list[Dilated] = []
+        self.long_range: Dilated | None = None
         self.dimensions = space.dimensions.tolist()
-        self._first = self._couplings(0.0)
+        self._fixed: Couplings | None = None
         self._latest: tuple[float, Array] = (np.nan, np.zeros(1))
         c = coefficients(experiment.start, space, fit)
         self.y0 = np.concatenate([c, fit.lengths * (1 + 1j * fit.chirps), [0]])
@@ -46,12 +52,13 @@ class Propagation:
     def velocity(self, t: float, y: Array) -> Array:
         if "stalled_because" in self.info:
             return y * np.nan
-        strengths, traps, shear = self._first if self.experiment.steady else self._couplings(t)
+        strengths, traps, shear = self._couplings(t)
         c, lengths = y[: self.space.size], y[self.space.size : -1].real
         values, density = self._sampled(c)
         self._latest = t, density
         potential = self._mean_field(density, lengths, strengths)
-        haste = -HASTE * min(potential.min(), 0)
+        repulsive = strengths["contact"] >= 0 and not self.long_range
+        haste = 0.0 if repulsive else -HASTE * min(potential.min(), 0)
         if shear:
             x, z = self.space.coordinate(0), self.space.coordinate(2)
             potential += 2 * shear * lengths[0] * lengths[2] * x * z
@@ -118,11 +125,14 @@ class Propagation:
             psi=psi,
         )
 
-    def _couplings(self, t: float) -> tuple[dict[str, float], list[float], float]:
-        """Those of the terms, the diagonal of the trap's matrix, and its element xz."""
+    def _couplings(self, t: float) -> Couplings:
+        if self._fixed:
+            return self._fixed
         matrix = self.experiment.trap_matrix(t)
         diagonal = matrix.diagonal()[-len(self.dimensions) :].tolist()
-        return self.experiment.strengths(t), diagonal, float(matrix[0, 2])
+        found = Couplings(self.experiment.strengths(t), diagonal, float(matrix[0, 2]))
+        self._fixed = found if self.experiment.steady else None
+        return found
 
     def _sampled(self, c: Array) -> tuple[Array, Array]:
         """φ and |φ|² on the grid."""
@@ -131,16 +141,13 @@ class Propagation:
         return values, squares[:, 0] + squares[:, 1]
 
     def _volume(self, lengths: Array) -> float:
-        return prod(map(pow, lengths, self.dimensions))
+        return prod(map(pow, lengths.tolist(), self.dimensions)) or np.nan
 
     def _mean_field(self, density: Array, lengths: Array, strengths: dict[str, float]) -> Array:
-        space, volume = self.space, self._volume(lengths)
+        volume = self._volume(lengths)
         potential = strengths["contact"] / volume * density
-        if not any(strengths[name] for name in KERNELS):
-            return potential
-        if not (self.long_range and self.long_range[0].serves(lengths)):
-            sectors = map(tuple, space.orders.tolist())
-            self.long_range = [Dilated(space.grid, s, lengths.copy(), self.depth) for s in sectors]
-        parts = zip(self.long_range, space.to_sectors(density / volume), strict=True)
-        found = [operator.potential(part, lengths, strengths) for operator, part in parts]
-        return potential + space.to_images(np.array(found))
+        if any(map(strengths.get, KERNELS)):
+            if not (self.long_range and self.long_range.serves(lengths)):
+                self.long_range = Dilated(self.space, lengths, self.depth)
+            potential += self.long_range(density / volume, lengths, strengths)
+        return potential
