@@ -15,6 +15,7 @@ from bogolon.fd.anisotropic.solution import ROUNDING, Diverged, Solution
 from bogolon.results.oscillators import Array
 
 ITERATIONS = 200
+DOUBT = 0.2  # how wrong a sketch may be about the attraction in a mode
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,9 +57,8 @@ def band(
     operator = Linearisation(state, orders, worst)
     basis, moves_centre = operator.basis, sum(orders) == 1
     count = max(count, 1 + moves_centre)
-    block = count + 2 + count // 4  # the extra ones guard against missing a level
     ground = np.empty((0, basis.size)) if any(orders) else state.c.reshape(1, -1)
-    guide = _Guide(Sketch(operator, 5 * block), ground, block)
+    guide = _Guide(Sketch(operator, 6 * count + 12), ground, count)
     guesses = guide.first()
     if start is not None:
         known = np.concatenate([start.f, start.g]).reshape(-1, *start.basis.shape)
@@ -98,7 +98,8 @@ def _davidson(
         residuals -= (residuals @ ground.T) @ ground
         corrections, errors = guide.corrections(squares, residuals)
         allowed = accuracy * np.maximum(np.abs(squares), 1e-6 * np.abs(squares).max())
-        allowed[count:] += 1e-2 * (squares[count:] - squares[count - 1]) + 1e-5 * abs(squares[-1])
+        extra = squares[count:]  # these need only be sure not to fall among the others
+        allowed[count:] += 0.03 * (extra - squares[count - 1]) + 1e-5 * np.abs(extra)
         if (errors <= allowed).all() or not len(new):
             kept = np.argsort(squares[:count])
             return tuple(array[kept] for array in (squares, f, g, plus_f, errors))
@@ -116,8 +117,8 @@ def _davidson(
 class _Guide:
     """The modes of a sketch. They start the iteration, and turn residuals into corrections."""
 
-    def __init__(self, sketch: Sketch, ground: Array, block: int) -> None:
-        self.sketch, self.block = sketch, block
+    def __init__(self, sketch: Sketch, ground: Array, count: int) -> None:
+        self.sketch = sketch
         plus, minus = sketch.low_plus, sketch.low_minus
         if len(ground):
             others = np.linalg.qr(sketch.into(ground)[:, sketch.low].T, "complete")[0][:, 1:]
@@ -125,6 +126,11 @@ class _Guide:
             self.f, self.g = f @ others.T, g @ others.T
         else:
             squares, self.f, self.g = _modes(plus, minus)
+        # More modes are iterated than wanted, lest one be missed. A roton's ω² is a small
+        # difference of large energies, so the sketch may have put it far from its place.
+        doubt = DOUBT * np.maximum(_dots(self.f, self.f @ minus) - squares, 0)
+        rivals = np.flatnonzero(squares - doubt <= np.sort(squares + doubt)[count - 1])
+        self.block = block = min(max(count + 2 + count // 4, rivals[-1] + 2), len(squares) - 1)
         self.high = np.setdiff1d(np.arange(len(sketch.minus)), sketch.low, assume_unique=True)
         self.root = np.sqrt(sketch.minus[self.high])
         self.squares = np.append(squares, (sketch.plus * sketch.minus)[self.high])

@@ -7,8 +7,8 @@ import numpy as np
 
 from bogolon.errors import NoStateError
 from bogolon.fd.anisotropic.collapse import Ending
-from bogolon.fd.anisotropic.continuation import Point, beside_fold, fold_near, point_near
-from bogolon.fd.anisotropic.ramp import Ramp, crossing, minimum
+from bogolon.fd.anisotropic.continuation import Point, beside_fold, fold_near, point_near, root
+from bogolon.fd.anisotropic.ramp import minimum, ramp_of
 from bogolon.fd.anisotropic.refinement import Level
 from bogolon.fd.anisotropic.solution import Diverged, Equation, Solution, safe_a
 from bogolon.fd.anisotropic.stationary import newton
@@ -47,7 +47,7 @@ class Branch:
         if self.point is None:
             if self.excited:
                 step = next(step for step in ending.ramp.excited() if step.end.state.a >= a)
-            self.point = crossing(step, a)
+            self.point = root(lambda point: point.state.a - a, *step)
         state = self.point.state
         return replace(state, equation=Equation(model, state.basis, state.equation.depth))
 
@@ -78,6 +78,6 @@ class Branch:
         """With the model's ramp, which is the last one's if only a has changed."""
         ramp = self.ending.ramp if self.ending else None
         if not (ramp and replace(ramp.model, a=model.a) == model and ramp.top.state.a >= model.a):
-            self.ending = Ending(Ramp(model, ramp, model.a), self.settings)
+            self.ending = Ending(ramp_of(model, ramp, model.a), self.settings)
         assert self.ending is not None
         return self.ending

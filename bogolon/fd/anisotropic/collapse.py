@@ -1,5 +1,6 @@
 """Where a branch ends, and where its first mode goes soft."""
 
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from math import ceil, log10
@@ -8,11 +9,11 @@ from typing import NamedTuple
 from bogolon.errors import ConvergenceError
 from bogolon.fd.anisotropic.basis import Orders, sector_of
 from bogolon.fd.anisotropic.bdg import Band, band
-from bogolon.fd.anisotropic.continuation import Point, fold_near, root
-from bogolon.fd.anisotropic.ramp import Ramp
+from bogolon.fd.anisotropic.continuation import Point, distance, fold_near, root
 from bogolon.fd.anisotropic.refinement import Comparison, Level, refine
 from bogolon.fd.anisotropic.solution import Equation
 from bogolon.fd.anisotropic.stability import softest, survey
+from bogolon.fd.anisotropic.walk import SHARP, Step, Walk
 from bogolon.model import Model
 from bogolon.problems.settings import BelowFold, Settings
 
@@ -23,6 +24,7 @@ class Threshold(NamedTuple):
     orders: Orders
     point: Point
     levels: Comparison
+    settings: Settings
 
     @property
     def rounded(self) -> float:
@@ -30,28 +32,45 @@ class Threshold(NamedTuple):
         return round(self.point.state.a, ceil(-log10(self.levels.errors[0] + 1e-300)))
 
 
-def fold(ramp: Ramp, settings: Settings) -> Threshold:
-    *_, last = ramp.ground()
-    return _refined(last.end, last.end.state.basis.orders, settings)
+def fold(ramp: Walk, settings: Settings) -> Threshold:
+    """The end of the ground branch."""
+    rough = ramp.end()
+    if not ramp.sharp:
+        return _refined(
+            rough, rough.state.basis.orders, settings, lambda p, on: fold_near(p.on(on))
+        )
+    # Another basis moves a sharp fold by more than its width, so each walks up to it anew.
+    start = next(ramp.back(SHARP), ramp.top)
+    return _refined(
+        rough,
+        rough.state.basis.orders,
+        settings,
+        lambda _, on: Walk(start.on(on), adapt=False).end(),
+    )
 
 
-def threshold(ramp: Ramp, settings: Settings) -> Threshold:
+def threshold(ramp: Walk, settings: Settings) -> Threshold:
     """The highest a at which any mode goes soft."""
     point, orders = _first_soft(ramp)
     tried: dict[Orders, Threshold] = {}
     while orders not in tried:
         # Rough bases may mistake which of two close thresholds is the higher.
-        tried[orders] = found = _refined(point, orders, settings)
-        others = survey(found.point.state)
-        others = {key: modes for key, modes in others.items() if key != orders and modes.lowest < 0}
-        point, orders = found.point, softest(others) or orders
+        tried[orders] = found = (
+            _roton(point, orders, settings) if any(orders) else fold(ramp, settings)
+        )
+        others = survey(found.levels.coarse.state, own=False)
+        others = {k: modes for k, modes in others.items() if k != orders and modes.lowest < 0}
+        if (rival := softest(others)) is None:
+            break
+        earlier = [step for step in ramp.descent if step.start.state.a > found.point.state.a]
+        point, orders = _soft_before(earlier or ramp.descent[:1], rival), rival
     return max(tried.values(), key=lambda found: found.point.state.a)
 
 
 class Ending:
     """The refusal of any a below a ramp's fold. Its numbers are computed once."""
 
-    def __init__(self, ramp: Ramp, settings: Settings) -> None:
+    def __init__(self, ramp: Walk, settings: Settings) -> None:
         self.ramp, self.settings = ramp, settings
         self.folds: dict[float, Threshold | None] = {}
         self.first: Threshold | None = None
@@ -59,17 +78,17 @@ class Ending:
     def check(self, model: Model) -> None:
         """Raise BelowFold if this model is so for certain."""
         end = None
-        for tol in (1e-3, self.settings.tol, 1e-11):
-            end = self._fold(tol) or end
-            if end and tol <= self.settings.tol:
-                if model.a > end.point.state.a + end.levels.errors[0]:
-                    return
-                if model.a < end.point.state.a - end.levels.errors[0]:
+        for tol in (self.settings.tol, 1e-3, 1e-11):  # as asked; if that fails; if a is too near
+            if tol < end.settings.tol if end else tol >= self.settings.tol:
+                end = self._fold(tol) or end
+            if end and abs(margin := model.a - end.point.state.a) > end.levels.errors[0]:
+                if margin < 0:
                     raise self._refusal(model, end)
+                return
         if end is None:
             raise ConvergenceError(
-                f"the branch of states ends near a = {self.ramp.steps[-1].end.state.a:.3g}, in a "
-                "fold that could not be located more closely. Choose a larger a"
+                f"the branch of states ends near a = {self.ramp.end().state.a:.3g}, in a fold "
+                "that could not be located more closely. Choose a larger a"
             )
 
     def _fold(self, tol: float) -> Threshold | None:
@@ -80,8 +99,8 @@ class Ending:
         return self.folds[tol]
 
     def _refusal(self, model: Model, end: Threshold) -> BelowFold:
-        if model.a_dd and self.first is None:
-            self.first = threshold(self.ramp, self.settings)
+        if model.a_dd and self.first is None:  # only dipoles make rotons
+            self.first = threshold(self.ramp, end.settings)
         if self.first is None or self.first.orders == end.orders:
             return BelowFold(model, end.rounded)
         soft = (
@@ -91,14 +110,22 @@ class Ending:
         return BelowFold(model, self.first.rounded, soft)
 
 
-def _first_soft(ramp: Ramp) -> tuple[Point, Orders]:
+def _first_soft(ramp: Walk) -> tuple[Point, Orders]:
     """Roughly where, and in which sector."""
-    for start, end in ramp.ground():
-        own = end.state.basis.orders
-        bands = {key: modes for key, modes in survey(end.state).items() if key != own}
-        if (orders := softest(bands)) and bands[orders].lowest < 0:
-            return root(_Softness(orders, bands[orders]), end, start), orders
-    return end, own
+    unseen = 0.0
+    for index, (start, end) in enumerate(ramp.ground()):
+        if (unseen := unseen + distance(start, end)) > 10 * SHARP or index == ramp.fold:
+            unseen, bands = 0.0, survey(end.state, sample=True, own=False)
+            if (orders := softest(bands)) and bands[orders].lowest < 0:
+                return _soft_before(ramp.steps[: index + 1], orders), orders
+    return end, end.state.basis.orders
+
+
+def _soft_before(steps: Sequence[Step], orders: Orders) -> Point:
+    """Where a sector goes soft, given that it is so at the last step's end, or nearly."""
+    softness = _Softness(orders)
+    step = next((step for step in reversed(steps) if softness(step.start) > 0), steps[0])
+    return root(softness, step.start, step.end)
 
 
 class _Softness:
@@ -112,13 +139,25 @@ class _Softness:
         return self.band.lowest
 
 
-def _refined(rough: Point, orders: Orders, settings: Settings) -> Threshold:
-    points, softness = [rough], _Softness(orders)
+def _roton(rough: Point, orders: Orders, settings: Settings) -> Threshold:
+    softness = _Softness(orders)
+    return _refined(rough, orders, settings, lambda p, on: root(softness, p.on(on)), softness)
+
+
+def _refined(
+    rough: Point,
+    orders: Orders,
+    settings: Settings,
+    locate: Callable[[Point, Equation], Point],
+    softness: _Softness | None = None,
+) -> Threshold:
+    """`locate` finds the threshold of an equation, given that in the last basis."""
+    points = [rough]
 
     def solve(equation: Equation, _: Level | None) -> Level:
-        near = points[-1].on(equation)
-        points.append(root(softness, near) if any(orders) else fold_near(near))
-        return Level(points[-1].state, at_threshold=True, soft=softness.band)
+        points.append(point := locate(points[-1], equation))
+        blur = point.blur * max(1, abs(point.slope) / point.state.a_scale)
+        return Level(point.state, at_threshold=True, blur=blur, soft=softness and softness.band)
 
     levels = refine(rough.state, solve, settings, {})
-    return Threshold(orders, points[-1], levels)
+    return Threshold(orders, points[-1], levels, settings)

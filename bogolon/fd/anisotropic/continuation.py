@@ -6,7 +6,7 @@ from math import sqrt
 
 import numpy as np
 
-from bogolon.fd.anisotropic.solution import Diverged, Equation, Solution
+from bogolon.fd.anisotropic.solution import ROUNDING, Diverged, Equation, Solution
 from bogolon.fd.anisotropic.stationary import Jacobian, newton
 from bogolon.results.oscillators import Array
 
@@ -19,6 +19,7 @@ class Point:
     direction: Array  # dψ/ds, of norm 1
     mu_slope: float
     slope: float  # da/ds, which is 0 at a fold
+    blur: float = 0.0  # how far off along the branch it may be
 
     def ahead(self, s: float) -> Solution:
         """A guess for the state at this distance."""
@@ -27,7 +28,7 @@ class Point:
         return Solution(state.equation, state.c + s * self.direction, a, mu)
 
     def advanced(self, s: float) -> "Point":
-        return point_near(self.ahead(s), self.direction)
+        return point_near(self.ahead(s), self.direction, max(1e-4 * abs(s), ROUNDING))
 
     def reversed(self) -> "Point":
         return Point(self.state, -self.direction, -self.mu_slope, -self.slope)
@@ -38,13 +39,14 @@ class Point:
         return point_near(self.state.on(equation), direction)
 
 
-def point_near(guess: Solution, held: Array | None = None) -> Point:
+def point_near(guess: Solution, held: Array | None = None, accuracy: float = 1.0) -> Point:
     """The point with the guess's component along `held`; without it, at its a and heading down."""
     jacobian = Jacobian(guess, held)
-    state = newton(guess, jacobian)
+    accuracy = min(accuracy, guess.equation.accuracy)
+    state = newton(guess, jacobian, accuracy)
     right = np.zeros(state.c.size + 2)
     right[-1] = -1 if held is None else 1
-    tangent = jacobian.solve(state, right, max(10 * state.equation.accuracy, 1e-13))
+    tangent = jacobian.solve(state, right, max(10 * accuracy, 1e-13))
     tangent /= np.linalg.norm(tangent[:-2])
     mu_slope, slope = (tangent[-2:] * jacobian.units).tolist()
     return Point(state, tangent[:-2].reshape(state.c.shape), mu_slope, slope)
@@ -57,8 +59,8 @@ def distance(first: Point, second: Point) -> float:
 
 def root(function: Callable[[Point], float], point: Point, other: Point | None = None) -> Point:
     """Where a function vanishes, by the secant method: near a point, or between two."""
-    goal = max(100 * point.state.equation.accuracy, 2e-13)
     other = other or point.advanced(1e-4)
+    goal = max(min(100 * point.state.equation.accuracy, 1e-4 * abs(distance(point, other))), 2e-13)
     value, other_value = function(point), function(other)
     opposite = other if value * other_value < 0 else None  # of the other sign than `point`
     for _ in range(40):

@@ -8,10 +8,11 @@ from bogolon.errors import BogolonError, InputError
 from bogolon.fd.anisotropic import collapse, report, sizing
 from bogolon.fd.anisotropic.basis import orders_of, sector_of
 from bogolon.fd.anisotropic.branch import Branch
-from bogolon.fd.anisotropic.ramp import Ramp
+from bogolon.fd.anisotropic.ramp import ramp_of
 from bogolon.fd.anisotropic.refinement import Comparison, refine
 from bogolon.fd.anisotropic.solution import safe_a
 from bogolon.fd.anisotropic.stability import survey
+from bogolon.fd.anisotropic.walk import Walk
 from bogolon.model import Model
 from bogolon.problems.line import Line, Values
 from bogolon.problems.settings import Settings
@@ -82,13 +83,13 @@ def _require(settings: Settings) -> None:
         )
 
 
-def _ramp(model: Model, settings: Settings, neighbour: Ramp | None = None) -> Ramp:
+def _ramp(model: Model, settings: Settings, neighbour: Walk | None = None) -> Walk:
     sizing.require_size(model, safe_a(model), settings, 1)
-    return Ramp(model, neighbour)
+    return ramp_of(model, neighbour)
 
 
-def _critical(ramp: Ramp, settings: Settings, functions: bool) -> Critical:
-    orders, point, levels = collapse.threshold(ramp, settings)
+def _critical(ramp: Walk, settings: Settings, functions: bool) -> Critical:
+    orders, point, levels, _ = collapse.threshold(ramp, settings)
     found, info = report.state_result(levels, functions)
     model = replace(ramp.model, a=point.state.a)
     return Critical(model, settings, float(levels.errors[0]), found, info, sector_of(orders))
@@ -110,10 +111,10 @@ def _spectrum(branch: Branch, model: Model, settings: Settings, functions: bool)
 
 def _add_unlisted(levels: Comparison) -> None:
     """Give both levels the sectors that may decide the verdict: the softest, and its rivals."""
-    bands = survey(levels.fine.state, levels.fine.bands)
+    bands = survey(levels.coarse.state, levels.coarse.bands)
     lowest = min(band.lowest for band in bands.values())
     for orders, band in bands.items():
         if orders not in levels.fine.bands and band.lowest <= lowest + 0.01 * abs(lowest):
-            levels.fine.bands[orders] = band
-            levels.coarse.add(orders, 1, levels.fine)
-            levels.fine.add(orders, 1, levels.fine)
+            levels.coarse.bands[orders] = band
+            levels.coarse.add(orders, 1, levels.coarse)
+            levels.fine.add(orders, 1, levels.coarse)

@@ -86,7 +86,9 @@ class Sketch:
         diagonal = outer(map(np.diag, one_body), np.add) + _diagonal(functions, field)
         self.minus = diagonal.ravel()
         share = 3 if any(axis.stretch for axis in basis.axes) else 8
-        count = min(max(int(np.clip(basis.size // share, *DENSE)), least), basis.size)
+        # A roton has a high kinetic energy, and is soft all the same.
+        rotons = min(np.sum(self.minus < 2 * operator.state.attraction), 2 * DENSE[1])
+        count = int(min(max(np.clip(basis.size // share, *DENSE), least, rotons), basis.size))
         self.low = np.sort(np.argpartition(self.minus, count - 1)[:count])
         places = np.unravel_index(self.low, self.shape)
         self.low_minus = _block(functions, field, places)
@@ -123,16 +125,20 @@ def _diagonal(functions: Sequence[Array], weights: Array) -> Array:
 
 def _block(functions: Sequence[Array], weights: Array, places: Sequence[Array]) -> Array:
     """Σ weights f_p f_q over the grid, for the products f at these places: one axis at a time."""
-    total, group = weights.reshape(1, 1, -1), np.zeros(len(places[0]), int)
-    for f, place in zip(functions, places, strict=True):
-        n, groups = place.max() + 1, len(total)
-        pairs = (f[:, :n, None] * f[:, None, :n]).reshape(len(f), -1)
-        if total.shape[-1] == len(f):
-            total = total.reshape(-1, len(f)) @ pairs
+    order = np.argsort([place.max() for place in places])  # the costliest axis comes last
+    total, group = weights.transpose(order).reshape(1, 1, -1), np.zeros(len(places[0]), int)
+    for index in order:
+        place, groups = places[index], len(total)
+        n = place.max() + 1
+        f = functions[index][:, :n]
+        total = total.reshape(groups**2, len(f), -1)
+        if total.shape[-1] == 1 and groups**2 < 2 * n:
+            total = f.T @ (total * f)
         else:
-            total = pairs.T @ total.reshape(groups**2, len(f), -1)
+            pairs = (f[:, :, None] * f[:, None]).reshape(len(f), -1)
+            total = total[..., 0] @ pairs if total.shape[-1] == 1 else pairs.T @ total
         kept, group = np.unique(group * n + place, return_inverse=True)
         old, new = np.divmod(kept, n)
         rows = (old[:, None] * groups + old) * n**2 + new[:, None] * n + new
         total = total.reshape((groups * n) ** 2, -1)[rows]
-    return total[..., 0]
+    return total[group[:, None], group, 0]

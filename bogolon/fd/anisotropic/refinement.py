@@ -30,6 +30,7 @@ class Level:
     bands: dict[Orders, Band] = field(default_factory=dict)
     gain: float = 1.0  # how much the nearness of a fold amplifies rounding
     at_threshold: bool = False
+    blur: float = 0.0  # a relative error that no basis removes
     soft: Band | None = None  # a roton at its threshold, which the basis must resolve
 
     @cached_property
@@ -70,7 +71,7 @@ class Comparison:
         depth = sizing.depths(state, [self.fine.soft] if self.fine.soft else []).min()
         change[len(BOUND) :] += 3 * np.exp(-depth) * scales[-2]  # ψ itself errs in first order
         change += scales * (np.exp(-2 * min(depth, state.equation.depth)))
-        change += scales * 20 * ROUNDING * self.fine.gain
+        change += scales * (20 * ROUNDING * self.fine.gain + self.fine.blur)
         change[0] *= self.fine.at_threshold  # otherwise a is given
         return change
 
@@ -137,14 +138,15 @@ def refine(
                 misses.append(found.worst(listed))
                 if misses[-1][0] <= tol and reached > sizing.ROUGH - 1:
                     return found
-                if reached > DEEPEST - 2 and len(misses) > 1 and misses[-1][0] > misses[-2][0] / 2:
+                stalled = len(misses) > 1 and misses[-1][0] > misses[-2][0] / 2
+                if stalled and (reached > DEEPEST - 2 or level.blur):
                     break
             last, reason = level, "the basis does not resolve the state and its modes"
             step = DEEPER if reached > depth - DEEPER else DEEPER / 2  # let a poor basis catch up
             depth = min(max(depth, reached) + step, DEEPEST)
             basis = sizing.fitted(level.state, depth, level.resolved, finer=True)
     except (sizing.TooLarge, Diverged) as error:
-        reason = str(error)
+        reason = error.args[0]
     else:
         reason = "" if misses else reason
     causes = ["{1} is still uncertain by {0:.1e}".format(*min(misses))] if misses else []

@@ -13,7 +13,7 @@ from bogolon.errors import ConvergenceError, InputError
 from bogolon.fd.anisotropic.axis import Axis
 from bogolon.fd.anisotropic.basis import Basis, dimensions, outer, traps
 from bogolon.fd.anisotropic.bdg import Band
-from bogolon.fd.anisotropic.solution import CONTACT, Equation, Solution, safe_a
+from bogolon.fd.anisotropic.solution import CONTACT, Equation, Solution
 from bogolon.model import Model
 from bogolon.problems.settings import Settings
 from bogolon.results.oscillators import Array
@@ -78,8 +78,7 @@ def fitted(
     model, axes = state.model, []
     rims = np.max([_rims(*functions) for functions in _functions(state, bands)], axis=0)
     # No mode with a higher wave number can be soft, but a roton may have nearly this one.
-    attraction = CONTACT * max(safe_a(model) - state.a, 0) * float(np.max(state.psi**2))
-    roton = 1.2 * sqrt(2 * attraction) if model.a_dd else 0.0
+    roton = 1.2 * sqrt(2 * state.attraction) if model.a_dd else 0.0
     found = zip(state.basis.axes, traps(model), rims, depths(state, bands), strict=True)
     for (old, gamma, rim, reached), square in zip(found, state.squares, strict=True):
         core = _core(sqrt(square / old.dimension), gamma)
@@ -96,6 +95,11 @@ def fitted(
         size = max(size, roton * min(reach, core) / 4)
         axes.append(_axis(old.dimension, size, reach, core))
     return _checked(Basis(tuple(axes)), max((len(band.f) for band in bands), default=1))
+
+
+def refitted(state: Solution, depth: float) -> Equation:
+    """A state's equation in a basis with a little to spare, so that it lasts for some steps."""
+    return Equation(state.equation.model, fitted(state, depth + 0.5), depth)
 
 
 def resolves(state: Solution) -> bool:

@@ -19,6 +19,9 @@ ROUNDING = 2e-15
 class Diverged(ConvergenceError):
     """An iteration failed. A shorter step or another basis may succeed."""
 
+    def __str__(self) -> str:
+        return f"{self.args[0]}. Try a rounder trap, or an a further from the collapse"
+
 
 class Equation:
     """A model in a basis, for any a. The basis should hold its functions to exp(-depth)."""
@@ -96,6 +99,11 @@ class Solution:
     def a_scale(self) -> float:
         """The change of a that moves μ by the energy's scale."""
         return self.energy_scale / (CONTACT * self.quartic)
+
+    @cached_property
+    def attraction(self) -> float:
+        """The most that contact and dipoles can lower X, at any k and any point."""
+        return CONTACT * max(safe_a(self.equation.model) - self.a, 0) * float(np.max(self.psi**2))
 
     def on(self, equation: Equation) -> "Solution":
         """As a guess in another basis, or for another model."""

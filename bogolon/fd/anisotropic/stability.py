@@ -13,14 +13,24 @@ from bogolon.fd.anisotropic.bdg import Band, band
 from bogolon.fd.anisotropic.solution import CONTACT, Solution, safe_a
 
 HIGHEST_M = 400
-GLANCE = 1e-4  # the relative accuracy of ω² that tells its sign
+GLANCE = 1e-3  # the relative accuracy of ω² that tells its sign
 
 
-def survey(state: Solution, known: Mapping[Orders, Band] | None = None) -> dict[Orders, Band]:
-    """The lowest modes of every sector that is not stable for certain. `known` ones are kept."""
+def survey(
+    state: Solution,
+    known: Mapping[Orders, Band] | None = None,
+    sample: bool = False,
+    own: bool = True,
+) -> dict[Orders, Band]:
+    """The lowest modes of every sector that is not stable for certain. `known` ones are kept.
+
+    A `sample` thins out the high m, between which ω² changes slowly. The state's `own`
+    sector may be left out.
+    """
     found = dict(known or {})
     for orders in _doubtful(state):
-        if orders not in found:
+        skipped = sample and orders[0] % max(1, 2 ** (orders[0].bit_length() - 3))
+        if orders not in found and not skipped and (own or any(orders)):
             progress.report(f"stability of {sector_of(orders)}")
             found[orders] = band(state, orders, accuracy=GLANCE)
     return found

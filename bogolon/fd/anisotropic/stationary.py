@@ -88,9 +88,9 @@ class Jacobian:
         return np.append(sketch.out_of(rotated), low[-2:])
 
 
-def newton(state: Solution, jacobian: Jacobian | None = None) -> Solution:
+def newton(state: Solution, jacobian: Jacobian | None = None, accuracy: float = 1.0) -> Solution:
     """The state near a guess; by default at the guess's a."""
-    jacobian, accuracy = jacobian or Jacobian(state), state.equation.accuracy
+    jacobian, accuracy = jacobian or Jacobian(state), min(accuracy, state.equation.accuracy)
     limit = 1.0
     for _ in range(16):
         residual = state.mu * state.c - state.h_psi
