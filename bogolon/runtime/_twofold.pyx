@@ -20,7 +20,6 @@ cdef extern from "linalg.hpp" nogil:
         pass
     void elementwise_loop "elementwise"(...)
     void matmul_loop "matmul"(...)
-    void cholesky_loop "inverse_cholesky"(...)
 
 
 cdef hot run_elementwise(bint real, int operation, size_t n, void* x, void* y, void* out) noexcept nogil:
@@ -37,13 +36,6 @@ cdef hot run_matmul(
         matmul_loop(m, k, n, <Wide*>x, <Wide*>y, <Wide*>out, strip)
     else:
         matmul_loop(m, k, n, <WideComplex*>x, <WideComplex*>y, <WideComplex*>out, strip)
-
-
-cdef hot run_cholesky(bint real, size_t n, void* S, void* X) noexcept nogil:
-    if real:
-        cholesky_loop(n, <Wide*>S, <Wide*>X)
-    else:
-        cholesky_loop(n, <WideComplex*>S, <WideComplex*>X)
 
 
 cdef size_t item_size(array) except 0:
@@ -69,11 +61,3 @@ def matmul(size_t rows, size_t inner, size_t columns, x, y, out):
     arena.reserve()
     with nogil:
         run_matmul(item == sizeof(Wide), rows, inner, columns, left, right, result, arena.take(0))
-
-
-def inverse_cholesky(S, X):
-    cdef size_t item = item_size(X), n = len(X)
-    cdef void* matrix = address(S, n * n * item)
-    cdef void* result = address(X, n * n * item)
-    with nogil:
-        run_cholesky(item == sizeof(Wide), n, matrix, result)

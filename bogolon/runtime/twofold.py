@@ -151,18 +151,6 @@ def log(x: Array) -> Array:
     return x * exp(widened(-guess)) - 1.0 + guess if isinstance(x, Twofold) else guess
 
 
-def inverse_cholesky(S: Array) -> Array:
-    """The lower triangular X with X S Xᵀ = 1; not finite if the arithmetic cannot hold it.
-
-    Nothing is conjugated, so a complex S is symmetric. A plain S is factorised in double-double
-    too, which adds no error to that of its elements.
-    """
-    work = widened(S).data.copy()
-    X = Twofold(np.zeros_like(work))
-    _twofold.inverse_cholesky(work, X.data)
-    return X if isinstance(S, Twofold) else rounded(X)
-
-
 def _parts(x: Twofold, dtype: np.dtype) -> NDArray[Any]:
     return x.data[..., None].view(dtype)
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cache, lru_cache
-from math import exp, inf, log, sqrt
+from math import copysign, exp, inf, log, sqrt
 from typing import NamedTuple
 
 import numpy as np
@@ -25,12 +25,13 @@ class Guess(NamedTuple):
     compactness: float | None  # what to hold while relaxing; None if holding a is safe
 
 
+@lru_cache(maxsize=16)
 def first_guess(model: Model, branch: str) -> Guess:
     a_crit = _curve(model).a_crit
     if branch == "ground" and model.a >= 0.7 * min(a_crit, 0):
         return Guess(model, width(model, model.a, branch), None)
     found = width(model, model.a / FOLD_RATIO, branch)
-    start = replace(model, a=max(model.a, FOLD_RATIO * a_crit))
+    start = model if model.a > FOLD_RATIO * a_crit else replace(model, a=FOLD_RATIO * a_crit)
     return Guess(start, found, float(PER_A @ parts(found)))
 
 
@@ -87,7 +88,7 @@ def width(model: Model, a: float, branch: str) -> float:
         raise ConvergenceError(
             f"the state at a = {model.a:g} is too {extreme} to compute: choose a {remedy} a"
         )
-    return exp(_bisect(lambda x: curve.a(x) - a, curve.turn, end))
+    return exp(_root(lambda x: curve.a(x) - a, curve.turn, end))
 
 
 @cache
@@ -108,15 +109,16 @@ class _Curve:
             [(w, p) for w, p in zip(weights.tolist(), powers, strict=True) if w]
             for weights in (-self.others * slopes, PER_A * slopes)
         )
+        self._rises = [(v * w * (p - q), p + q) for v, p in self._above for w, q in self._below]
         with np.errstate(all="ignore"):
-            rise = self._rise(LOG_WIDTHS, np.exp)
+            rise = sum((w * np.exp(p * LOG_WIDTHS) for w, p in self._rises), 0 * LOG_WIDTHS)
         x, falling = LOG_WIDTHS[np.isfinite(rise)].tolist(), rise[np.isfinite(rise)] < 0
         if not falling.any():
             raise NoStateError("nothing binds the condensate: no Gaussian is stable at any a")
         first = int(falling.argmax())
         turn, last, *_ = (*(first + np.flatnonzero(np.diff(falling[first:]))), -1, -1)
         self.ends = x[first], x[last]
-        self.turn = _bisect(self._rise, x[turn], x[turn + 1]) if turn >= 0 else x[-1]
+        self.turn = _root(self._rise, x[turn], x[turn + 1]) if turn >= 0 else x[-1]
         self.a_crit = self.a(self.turn) if turn >= 0 else -inf
 
     def a(self, x: float) -> float:
@@ -127,12 +129,12 @@ class _Curve:
             below += w * exp(p * x)
         return above / below
 
-    def _rise(self, x, exp=exp):  # type: ignore[no-untyped-def]
+    def _rise(self, x: float) -> float:
         """Has the sign of da/dx."""
-        pairs = ((v * w * (p - q), p + q) for v, p in self._above for w, q in self._below)
-        return sum(weight * exp(power * x) for weight, power in pairs)
+        return sum(w * exp(p * x) for w, p in self._rises)
 
 
+@lru_cache(maxsize=16)
 def _curve(model: Model) -> _Curve:
     return _cached_curve(tuple(np.where(PER_A, 0, couplings(model)).tolist()))
 
@@ -140,8 +142,24 @@ def _curve(model: Model) -> _Curve:
 _cached_curve = lru_cache(maxsize=256)(_Curve)
 
 
-def _bisect(function: Callable[[float], float], negative: float, positive: float) -> float:
-    for _ in range(62):
-        middle = (negative + positive) / 2
-        negative, positive = (middle, positive) if function(middle) < 0 else (negative, middle)
-    return negative
+def _root(function: Callable[[float], float], negative: float, positive: float) -> float:
+    """Strides and halves until the function is tame, then follows the Illinois rule."""
+    x, fx = negative, function(negative)
+    if fx >= 0:
+        return x
+    stride = copysign(1, positive - x)
+    while abs(positive - x) > 1:
+        y = x + stride if 2 * abs(stride) < abs(positive - x) else (x + positive) / 2
+        if (fy := function(y)) < 0:
+            x, fx, stride = y, fy, 2 * stride
+        else:
+            positive = y
+    y, fy = positive, function(positive)
+    for _ in range(200):
+        step = fy * (x - y) / (fy - fx)
+        if y + step == y:
+            break
+        value = function(y + step)
+        x, fx = (y, fy) if (value < 0) != (fy < 0) else (x, fx / 2)
+        y, fy = y + step, value
+    return y

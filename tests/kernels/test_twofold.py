@@ -48,9 +48,3 @@ def test_exp_and_log(kind):
     assert_close(twofold.exp(x), want, want)
     assert_close(twofold.log(x * x), np.vectorize(mpmath.log)(exactly(x * x)))
     assert rounded(twofold.exp(widened(np.array([-1e4 + 0j])))) == 0
-
-
-def test_the_hilbert_matrix_is_orthonormalised_beyond_float64():
-    S = 1 / widened(1.0 + np.add.outer(np.arange(15), np.arange(15)))  # cond 6e20
-    X = twofold.inverse_cholesky(S)
-    assert abs(rounded(X @ S @ X.T) - np.eye(15)).max() < 1e-11

@@ -2,12 +2,11 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from math import exp, log
 from typing import Any
 
-import numpy as np
 from numpy.typing import NDArray
 
 from bogolon.model import Model
@@ -55,6 +54,11 @@ class Level:
     def affordable(self) -> bool:
         state, *responses = map(len, self.widths)
         return state <= MOST_STATE_WIDTHS and max(responses, default=0) <= MOST_RESPONSE_WIDTHS
+
+    @cached_property
+    def deeper(self) -> "Level | None":
+        level = replace(self, depth=self.depth + STEP)
+        return level if level.depth < DEEPEST and level.affordable else None
 
     @cached_property
     def state_basis(self) -> Basis:
@@ -109,8 +113,9 @@ class Level:
 
 
 def levels(extent: Extent, settings: Settings, sectors: int, reused: bool) -> Iterator[Level]:
-    for depth in np.arange(max(12.0, 3 - log(settings.tol)), DEEPEST, STEP).tolist():
-        level = Level(settings, extent, depth, sectors, reused)
-        if not level.affordable:
-            return
+    """Ever deeper, while they are affordable. One alone would give no estimate of its error."""
+    level = Level(settings, extent, max(12.0, 3 - log(settings.tol)), sectors, reused)
+    if level.affordable and level.deeper:
         yield level
+        while deeper := level.deeper:
+            yield (level := deeper)

@@ -61,6 +61,8 @@ def _refine(
     near: list[Point | None] = [None] * len(models)
     g, coarse, best = np.array([couplings(model) for model in models]), None, np.inf
     for level in levels(extent, settings, sectors, reused=len(models) > 1):
+        if coarse is None and not level.deeper:
+            break
         progress.report(f"refining the basis: {len(level.widths[0])} Gaussians")
         try:
             near = [level.state(*pair) for pair in zip(models, near, strict=True)]

@@ -57,8 +57,9 @@ inline std::pair<Vector, Vector> downhill_step(const Point& point, double held) 
     return {step, solve(R.transposed(), -1.0 * (normal * gradient()))};
 }
 
-// Newton's method from the components x, until its next step would be below `accuracy`.
-inline Point relax_amplitudes(Model model, const SharedBasis& basis, const Coefficients& c, double held, double accuracy) {
+// Newton's method from the coefficients c, until its next step would be below `accuracy`.
+inline Point relax_amplitudes(Model model, const SharedBasis& basis, const Coefficients& c,
+                              double held, double accuracy) {
     Point point(model, basis, c);
     double previous = INFINITY;
     for (int iteration = 0; iteration < 60; iteration++) {
@@ -68,7 +69,8 @@ inline Point relax_amplitudes(Model model, const SharedBasis& basis, const Coeff
             if (!(std::abs(damping * multipliers[1]) < 1e11)) throw Lost();
             model = model.at(model.a + damping * multipliers[1]);
         }
-        point = Point(model, basis, basis->advanced(point.c, damping * step), size < 0.1 ? point.mu - multipliers[0] : NONE);
+        point = Point(model, basis, basis->advanced(point.c, damping * step),
+                      size < 0.1 ? point.mu - multipliers[0] : NONE);
         // Steps shrink quadratically, until rounding stops them.
         if (10 * size * size < accuracy || (previous / 2 < size && size < 1e-5)) return point;
         previous = size;
@@ -85,7 +87,8 @@ inline Vector newton_step(const Point& point) {
 }
 
 // Plain Newton steps at a given a, on either branch, from components that are nearly right.
-inline Point polish(const Model& model, const SharedBasis& basis, const Vector& x, double accuracy) {
+inline Point polish(const Model& model, const SharedBasis& basis, const Vector& x,
+                    double accuracy) {
     Point point(model, basis, basis->advanced({}, x));
     for (int iteration = 0; iteration < 8; iteration++) {
         Vector step = newton_step(point);

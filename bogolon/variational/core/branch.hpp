@@ -13,21 +13,29 @@ struct PastFold {  // this ansatz has no state at the a asked for
 
 inline double clipped(double step) { return std::max(-STRIDE, std::min(STRIDE, step)); }
 
+inline Vector own_components(const Point& point) {
+    return {point.x.begin(), point.x.begin() + point.basis->N};
+}
+
 // The state of least energy at another compactness. Widths that are free shrink with it first.
 inline Point squeezed(const Point& near, double step, const Demands& demands) {
     const double held = near.compactness() * std::exp(step);
-    if (near.basis->orders == 1) return relax_amplitudes(near.model, near.basis, near.c, held, demands.accuracy);
+    if (near.basis->orders == 1)
+        return relax_amplitudes(near.model, near.basis, near.c, held, demands.accuracy);
     Widths widths = near.widths();
     for (auto& A : widths) A *= Wide(std::exp(2 * step / 3));
     const SharedBasis basis = state_basis(near.basis->wide, widths);
-    const Vector x(near.x.begin(), near.x.begin() + basis->N);
-    return relax_widths(relax_amplitudes(near.model, basis, basis->advanced({}, x), held, finest_accuracy(*basis)), held, demands);
+    const Vector x = own_components(near);
+    return relax_widths(
+        relax_amplitudes(near.model, basis, basis->advanced({}, x), held, finest_accuracy(*basis)),
+        held, demands);
 }
 
 // The fold, by the secant method on the slope.
 inline Point to_fold(Point point, const Demands& demands) {
     double rise = slope(point), curvature = -CURVATURE * point.model.a;
-    double step = std::copysign(std::max(std::abs(clipped(rise / curvature)), 1e-3), -rise);  // measures the curvature
+    double step = std::copysign(std::max(std::abs(clipped(rise / curvature)), 1e-3),
+                                -rise);  // measures the curvature
     for (int iteration = 0; iteration < 60; iteration++) {
         point = squeezed(point, step, demands);
         const double before = rise, previous = std::abs(step);
@@ -35,7 +43,8 @@ inline Point to_fold(Point point, const Demands& demands) {
         if (previous > 1e-7 && (rise - before) / step > 0) curvature = (rise - before) / step;
         step = clipped(-rise / curvature);
         point.branch_error = std::abs(step);
-        if (std::abs(step) < 1e-14 || (previous / 2 < std::abs(step) && std::abs(step) < 1e-7)) return point;
+        if (std::abs(step) < 1e-14 || (previous / 2 < std::abs(step) && std::abs(step) < 1e-7))
+            return point;
     }
     throw Lost();
 }
@@ -53,7 +62,8 @@ inline Point to_scattering_length(Point point, double a, bool excited, const Dem
     for (int iteration = 0; iteration < 80; iteration++) {
         const double here = point.model.a, rise = slope(point);
         double miss = std::abs(here / a - 1), step;
-        const bool settled = miss < 1e-15 || (previous / 2 < miss && miss < 1e-13 + 1e3 * point.noise());
+        const bool settled =
+            miss < 1e-15 || (previous / 2 < miss && miss < 1e-13 + 1e3 * point.noise());
         if (settled && (rise * side > 0 || std::abs(rise / a) < 1e-7)) {
             point.branch_error = along_branch(miss, rise, a);
             return point;
@@ -72,7 +82,9 @@ inline Point to_scattering_length(Point point, double a, bool excited, const Dem
 
 // The ground state is a minimum at its a. The excited one is a minimum only at its compactness.
 inline bool lies_on_branch(const Point& point, bool excited) {
-    auto is_minimum = [&](double held) { return is_positive(restricted(point.plus, normal_space(Constraints(point, held).C))); };
+    auto is_minimum = [&](double held) {
+        return is_positive(restricted(point.plus, normal_space(Constraints(point, held).C)));
+    };
     return excited ? is_minimum(0) && !is_minimum(NONE) : is_minimum(NONE);
 }
 
@@ -83,6 +95,7 @@ class Follower {
     struct Sample {
         double value;
         Pairs widths;
+        Vector x;  // ψ's components without the changes of the widths
     };
     std::vector<Sample> past;  // the latest last
     bool excited;
@@ -92,7 +105,10 @@ public:
     Point point;
 
     Follower(const Point& start, double value, bool excited, Demands demands)
-        : past{{value, rounded(start.widths())}}, excited(excited), demands(demands), point(start) {}
+        : past{{value, rounded(start.widths()), own_components(start)}},
+          excited(excited),
+          demands(demands),
+          point(start) {}
 
     // False where the branch ends, or turns too sharply. `value` is the line's parameter.
     bool advance(const Model& target, double value) {
@@ -103,8 +119,10 @@ public:
             const double next = std::min(1.0, done + stride);
             Model model = target;
             model.a += (1 - next) * (origin.a - target.a);
-            for (int t = 0; t < terms.count(); t++) model.g[t] += (1 - next) * (origin.g[t] - target.g[t]);
-            if (correct(model, value + (1 - next) * (first - value))) stride = 2 * (next - done), done = next;
+            for (int t = 0; t < terms.count(); t++)
+                model.g[t] += (1 - next) * (origin.g[t] - target.g[t]);
+            if (correct(model, value + (1 - next) * (first - value)))
+                stride = 2 * (next - done), done = next;
             else if (++failures > 10) return false;
             else stride = (next - done) / 3;
         }
@@ -112,20 +130,25 @@ public:
     }
 
 private:
-    Widths predicted(double value) const {
-        const Pairs& A = past.back().widths;
-        Vector weights;  // Lagrange's, from as many samples as do not magnify their noise too much
+    // Lagrange's, from as many samples as do not magnify their noise too much.
+    Vector extrapolation(double value) const {
+        Vector weights;
         for (size_t first = 0;; first++) {
             weights.assign(past.size(), 0.0);
             double magnification = 0;
             for (size_t j = first; j < past.size(); j++) {
                 weights[j] = 1;
                 for (size_t k = first; k < past.size(); k++)
-                    if (k != j) weights[j] *= (value - past[k].value) / (past[j].value - past[k].value);
+                    if (k != j)
+                        weights[j] *= (value - past[k].value) / (past[j].value - past[k].value);
                 magnification += std::abs(weights[j]);
             }
-            if (magnification < 300) break;
+            if (magnification < 300) return weights;
         }
+    }
+
+    Widths predicted(const Vector& weights) const {
+        const Pairs& A = past.back().widths;
         Pairs shifts(A.size());  // Weierstrass's corrections, which are linear in the polynomial
         const double unit = 1 / magnitude(A.back());
         for (size_t i = 0; i < A.size(); i++) {
@@ -143,25 +166,32 @@ private:
     }
 
     bool correct(const Model& model, double value) try {
-        Widths widths = predicted(value);
+        const Vector weights = extrapolation(value);
+        Widths widths = predicted(weights);
+        Vector expected(widths.size());
+        for (size_t j = 0; j < past.size(); j++) add(expected, weights[j], past[j].x);
         Point trial;
         double previous = INFINITY, longest = 0.5;
         for (int iteration = 0; iteration < 10; iteration++) {
             const SharedBasis basis = state_basis(point.basis->wide, widths);
-            const Vector x = basis->components(iteration ? trial : point);
+            Vector x = basis->components(iteration ? trial : point);
+            // The components jump where widths change places, and then cannot be extrapolated.
+            if (!iteration && dot(x, expected) > (1 - 1e-5) * length(expected)) x = expected;
             trial = tangent(polish(model, basis, x, finest_accuracy(*basis)));
             const WidthStep step(trial, NONE, false);
             if (step.settles(demands.accuracy, previous)) {
                 if (!lies_on_branch(trial, excited)) return false;
-                if (model.a < 0) trial.branch_error = along_branch(trial.noise(), slope(trial), model.a);
+                if (model.a < 0)
+                    trial.branch_error = along_branch(trial.noise(), slope(trial), model.a);
                 point = demands.accepted(std::move(trial), step);
                 if (value == past.back().value) past.pop_back();
                 if (past.size() == MEMORY) past.erase(past.begin());
-                past.push_back({value, rounded(moved(widths, step.shifts))});
+                past.push_back({value, rounded(moved(widths, step.shifts)), own_components(point)});
                 return true;
             }
             if (!(step.size < longest) && !step.only_noise) return false;
-            widths = moved(widths, step.shifts), previous = step.miss, longest = 0.7 * step.size + SMALL_STEP;
+            widths = moved(widths, step.shifts), previous = step.miss,
+            longest = 0.7 * step.size + SMALL_STEP;
         }
         return false;
     } catch (const Lost&) {

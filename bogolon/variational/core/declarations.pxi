@@ -42,7 +42,7 @@ cdef extern from "stretch.hpp":
 cdef extern from "stretch.hpp" namespace "bogolon::core" nogil:
     const double NONE
     const size_t STATE_ROOM
-    enum: MOST_ORBITALS, MOST_TWO_BODY, FIELDS
+    enum: MOST_ORBITALS, MOST_TWO_BODY
 
     cppclass Terms:
         RadialFunctions* kernels[2][2]
@@ -83,7 +83,6 @@ cdef extern from "stretch.hpp" namespace "bogolon::core" nogil:
         shared_ptr[CBasis] basis
         Coefficients c
         Vector x
-        double widths_error
         double compactness()
         Sum lagrangian()
     cppclass CBlock "bogolon::core::Block":

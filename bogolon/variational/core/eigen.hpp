@@ -32,7 +32,8 @@ HOT inline void tridiagonalise(Matrix& M, double* diagonal, double* beside, doub
 // Whether the tridiagonal matrix from `first` on has all its eigenvalues above `floor` (Sturm).
 INLINE bool lies_above(double floor, int first, int n, const double* d, const double* e) {
     double pivot = d[first] - floor;
-    for (int i = first + 1; i < n && pivot > 0; i++) pivot = d[i] - floor - e[i - 1] * e[i - 1] / pivot;
+    for (int i = first + 1; i < n && pivot > 0; i++)
+        pivot = d[i] - floor - e[i - 1] * e[i - 1] / pivot;
     return pivot > 0;
 }
 
@@ -42,25 +43,30 @@ HOT inline int diagonalise(int n, int count, double* d, double* e, Matrix& Z, do
     for (int top = 0; top < n; top++) {
         if (top >= count && top > 0) {
             std::copy_n(d, top, sorted);
-            for (int k = 0; k < count; k++) std::swap(sorted[k], *std::min_element(sorted + k, sorted + top));
+            for (int k = 0; k < count; k++)
+                std::swap(sorted[k], *std::min_element(sorted + k, sorted + top));
             if (!count || lies_above(sorted[count - 1], top, n, d, e)) return top;
         }
         for (int sweeps = 0;; sweeps++) {
             int end = top;
-            while (end < n - 1 && std::abs(e[end]) > ULP / 2 * (std::abs(d[end]) + std::abs(d[end + 1]))) end++;
+            while (end < n - 1 &&
+                   std::abs(e[end]) > ULP / 2 * (std::abs(d[end]) + std::abs(d[end + 1])))
+                end++;
             if (end == top) break;
             if (sweeps == 60) return -1;
             double half = (d[top + 1] - d[top]) / (2 * e[top]);
-            double shift = d[top] - e[top] / (half + std::copysign(std::sqrt(half * half + 1), half));
+            double shift =
+                d[top] - e[top] / (half + std::copysign(std::sqrt(half * half + 1), half));
             double along = d[end] - shift, sine = 1, cosine = 1, moved = 0;
             for (int i = end - 1; i >= top; i--) {
                 const double bulge = sine * e[i], kept = cosine * e[i];
                 const double size = std::sqrt(bulge * bulge + along * along);
                 e[i + 1] = size;
                 sine = size ? bulge / size : 0, cosine = size ? along / size : 1;
-                const double lower = d[i + 1] - moved, mixed = (d[i] - lower) * sine + 2 * cosine * kept;
+                const double lower = d[i + 1] - moved,
+                             mixed = (d[i] - lower) * sine + 2 * cosine * kept;
                 moved = sine * mixed, d[i + 1] = lower + moved, along = cosine * mixed - kept;
-                double *__restrict u = Z[i], *__restrict v = Z[i + 1];
+                double* __restrict u = Z[i], * __restrict v = Z[i + 1];
                 for (int k = 0; k < Z.columns; k++) {
                     const double before = v[k];
                     v[k] = sine * u[k] + cosine * before, u[k] = cosine * u[k] - sine * before;
@@ -99,7 +105,8 @@ inline Eigenpairs lowest_eigenpairs(Matrix M, int count) {
         std::copy_n(Z[place], n, pairs.vectors[k]);
     }
     for (int i = 1; i < n; i++)
-        for (int k = 0; k < count; k++) add_to(i, pairs.vectors[k], -dot(i, M[i], pairs.vectors[k]), M[i]);
+        for (int k = 0; k < count; k++)
+            add_to(i, pairs.vectors[k], -dot(i, M[i], pairs.vectors[k]), M[i]);
     return pairs;
 }
 
@@ -156,16 +163,20 @@ inline Pairs eigenvalues(Dense<Pair> M) {
     Pairs values;
     for (int sweeps = 0; n > 0;) {
         int top = n - 1;
-        while (top > 0 && magnitude(M[top][top - 1]) > ULP * (magnitude(M[top][top]) + magnitude(M[top - 1][top - 1]))) top--;
+        while (top > 0 && magnitude(M[top][top - 1]) >
+                              ULP * (magnitude(M[top][top]) + magnitude(M[top - 1][top - 1])))
+            top--;
         const Pair corner = M[n - 1][n - 1];
         if (top == n - 1) {
             values.push_back(corner), n--, sweeps = 0;
             continue;
         }
         if (++sweeps > 100) throw Lost();
-        const Pair half = (M[n - 2][n - 2] - corner) / 2.0, product = M[n - 1][n - 2] * M[n - 2][n - 1];
+        const Pair half = (M[n - 2][n - 2] - corner) / 2.0,
+                   product = M[n - 1][n - 2] * M[n - 2][n - 1];
         const Pair root = std::sqrt(half * half + product);
-        Pair shift = corner + (magnitude(half - root) < magnitude(half + root) ? half - root : half + root);
+        Pair shift =
+            corner + (magnitude(half - root) < magnitude(half + root) ? half - root : half + root);
         if (sweeps % 10 == 0) shift += magnitude(M[n - 1][n - 2]);  // breaks a cycle
         rotate(top + 1, M[top][top] - shift, M[top + 1][top], top);
         for (int i = top + 2; i < n; i++) rotate(i, M[i - 1][i - 2], M[i][i - 2], top);

@@ -12,6 +12,7 @@ from libc.math cimport INFINITY
 from libc.string cimport memcpy
 
 include "declarations.pxi"
+include "arrays.pxi"
 
 import numpy as np
 
@@ -37,70 +38,6 @@ cdef configure():
         raise ImportError(f"the variational core takes at most {MOST_TWO_BODY} two-body terms")
     terms.dimensions, terms.local = kernel.DIMENSIONS, kernel.LOCAL
     terms.per_a, terms.square_radius = vector_of(known.PER_A), known.SQUARE_RADIUS
-
-
-cdef Vector vector_of(values) except *:
-    array = np.ascontiguousarray(values, float)
-    cdef Vector found = Vector(<size_t>array.size)
-    if found.size():
-        memcpy(found.data(), address(array, 8 * found.size()), 8 * found.size())
-    return found
-
-
-cdef Matrix matrix_of(values) except *:
-    cdef Matrix found
-    found.rows, found.columns = values.shape
-    found.data = vector_of(values)
-    return found
-
-
-cdef Widths widths_of(values) except *:
-    array = np.ascontiguousarray(values, complex)
-    cdef Pairs found = Pairs(<size_t>array.size)
-    if not 0 < found.size() <= MOST_ORBITALS // 2 + 64:
-        raise ValueError(f"a basis cannot hold {found.size()} widths")
-    memcpy(found.data(), address(array, 16 * found.size()), 16 * found.size())
-    return widened(found)
-
-
-cdef vector[Model] models_of(g) except *:
-    cdef Vector all = vector_of(g)
-    cdef size_t count = terms.count(), k, t
-    cdef vector[Model] found = vector[Model](all.size() // count)
-    if np.shape(g)[-1] != count:
-        raise ValueError(f"a model has {count} couplings")
-    for k in range(found.size()):
-        found[k].g.assign(all.begin() + k * count, all.begin() + (k + 1) * count)
-        for t in range(count):
-            if terms.per_a[t]:
-                found[k].a = found[k].g[t] / terms.per_a[t]
-    return found
-
-
-cdef Demands demands_of(double accuracy, double worst_condition) noexcept nogil:
-    cdef Demands found
-    found.accuracy, found.worst_condition = accuracy, worst_condition
-    return found
-
-
-cdef array_of(const void* data, shape, dtype=float):
-    array = np.empty(shape, dtype)
-    cdef size_t size = array.nbytes
-    if size:
-        memcpy(address(array, size), data, size)
-    return array
-
-
-cdef plain(Vector values):
-    return array_of(values.data(), values.size())
-
-
-cdef table(Matrix& values):
-    return array_of(values.data.data(), (values.rows, values.columns))
-
-
-cdef flag is_wide(precision) except *:
-    return PRECISIONS.index(precision)
 
 
 @cython.final
@@ -172,9 +109,11 @@ cdef class Block:
     cdef CBlock this
 
     def __init__(self, minus, plus, psi):
-        if not minus.shape == plus.shape == (len(psi) or len(plus),) * 2 or len(plus) > MOST_ORBITALS:
+        n = len(psi) or len(plus)
+        if not minus.shape == plus.shape == (n, n) or n > MOST_ORBITALS:
             raise ValueError("a block is two square matrices of one size")
-        self.this.minus, self.this.plus, self.this.psi = matrix_of(minus), matrix_of(plus), vector_of(psi)
+        self.this.minus, self.this.plus = matrix_of(minus), matrix_of(plus)
+        self.this.psi = vector_of(psi)
 
     def arrays(self):
         return table(self.this.minus), table(self.this.plus), plain(self.this.psi)
@@ -214,10 +153,6 @@ cdef class Point:
     @property
     def compactness(self):
         return self.this.compactness()
-
-    @property
-    def widths_error(self):
-        return self.this.widths_error
 
     @property
     def energy(self):
@@ -272,8 +207,10 @@ cdef class Point:
         """The nearby stationary amplitudes in a frozen basis, on either branch."""
         cdef Model model = models_of(g).at(0)
         cdef Point found = Point.__new__(Point)
+        cdef Vector x
         with nogil:
-            found.this = c_polish(model, basis.this, basis.this.get().components(self.this), accuracy)
+            x = basis.this.get().components(self.this)
+            found.this = c_polish(model, basis.this, x, accuracy)
         return found
 
     def freed(self, g, widths, precision, held, double accuracy, double worst_condition):
@@ -319,11 +256,12 @@ cdef class Follower:
 
     cdef unique_ptr[CFollower] this
 
-    def __init__(self, Point start not None, double value, flag excited, double accuracy, double worst_condition):
-        self.this.reset(new CFollower(start.this, value, excited, demands_of(accuracy, worst_condition)))
+    def __init__(self, Point start not None, double value, flag excited, accuracy, worst_condition):
+        cdef Demands demands = demands_of(accuracy, worst_condition)
+        self.this.reset(new CFollower(start.this, value, excited, demands))
 
     def follow(self, values, g, int sectors, int count):
-        """Records and descriptions at the next values: fewer, if the branch ends before the last."""
+        """Records and descriptions at the next values: fewer, if the branch ends first."""
         cdef vector[Model] models = models_of(g)
         cdef Vector along = vector_of(values)
         cdef pair[Matrix, Matrix] found
@@ -333,7 +271,7 @@ cdef class Follower:
         return table(found.first), table(found.second)
 
 
-def dense_output(targets, solved, probes, bases, int count, double accuracy, flag over_a, floors, room):
+def dense_output(targets, solved, probes, bases, count, accuracy, over_a, floors, room):
     """The records at the targets, each column's error, and the number of nodes that it took.
 
     `solved` is the values, points and records of the stretch's ends and of a point between;
@@ -343,8 +281,8 @@ def dense_output(targets, solved, probes, bases, int count, double accuracy, fla
     cdef vector[CPoint] points
     cdef Matrix records = matrix_of(solved[2])
     cdef vector[Model] models = models_of(probes[1])
-    cdef Vector values = vector_of(solved[0]), watched = vector_of(probes[0]), wanted = vector_of(targets)
-    cdef Vector lowest = vector_of(floors), allowed = vector_of(room)
+    cdef Vector values = vector_of(solved[0]), watched = vector_of(probes[0])
+    cdef Vector wanted = vector_of(targets), lowest = vector_of(floors), allowed = vector_of(room)
     stretch.count, stretch.accuracy, stretch.over_a = count, accuracy, over_a
     for basis in bases:
         stretch.bases.push_back((<Basis?>basis).this)

@@ -23,11 +23,13 @@ inline Terms terms;
 constexpr int MOST_TWO_BODY = 16;
 
 using Widths = std::vector<Complex<Wide>>;
-using Wanted = std::vector<char>;  // for each two-body term
+using Wanted = std::vector<char>;                              // for each two-body term
 template <class Real> using Stack = std::vector<Dense<Real>>;  // by term; empty if not wanted
 
 inline Pair rounded(Complex<Wide> x) { return {x.re.hi, x.im.hi}; }
-inline int twin(const Widths& widths, int k) { return k + (widths[k].im.hi > 0) - (widths[k].im.hi < 0); }
+inline int twin(const Widths& widths, int k) {
+    return k + (widths[k].im.hi > 0) - (widths[k].im.hi < 0);
+}
 inline bool any_complex(const Widths& widths) {
     return std::any_of(widths.begin(), widths.end(), [](auto A) { return A.im.hi != 0; });
 }
@@ -61,25 +63,29 @@ template <class Real> struct Integrals {
     // [k, i]: the overlap of ψ's Gaussian k with orbital i.
     virtual Dense<Real> source_overlap() const = 0;
     // Direct: the mean field of ψ. Exchange: between the densities ψ × orbital.
-    virtual Stack<Real> two_body(bool exchange, int q, int p, const std::vector<Real>& c, const Wanted&) = 0;
+    virtual Stack<Real> two_body(bool exchange, int q, int p, const std::vector<Real>& c,
+                                 const Wanted&) = 0;
 };
 
 // out[i, a] = x[i] + y[a]
-template <class Pack, class Number> HOT void spread(const Pack* x, int rows, const Number* y, int count, Pack* out) {
+template <class Pack, class Number>
+HOT void spread(const Pack* x, int rows, const Number* y, int count, Pack* out) {
     for (int i = 0; i < rows; i++)
         for (int a = 0; a < count; a++) *out++ = x[i] + y[a];
 }
 // From [a, b] to the pairs a ≤ b, which ψ weights alike in either order.
 template <class Pack> HOT void fold(const Pack* square, int count, Pack* out) {
     for (int a = 0; a < count; a++)
-        for (int b = a; b < count; b++) *out++ = (square[a * count + b] + square[b * count + a]) * 0.5;
+        for (int b = a; b < count; b++)
+            *out++ = (square[a * count + b] + square[b * count + a]) * 0.5;
 }
 // The weights of ψ², each pair of Gaussians once.
 template <class Number> HOT void square(const Number* c, int count, Number* out) {
     for (int a = 0; a < count; a++)
         for (int b = a; b < count; b++) *out++ = scaled(c[a] * c[b], a == b ? 1 : 2);
 }
-template <class Pack, class Number> HOT void contract(const Pack* table, const Number* weights, int count, Number* out) {
+template <class Pack, class Number>
+HOT void contract(const Pack* table, const Number* weights, int count, Number* out) {
     Pack sums[4] = {};
     int k = 0;
     for (; k + 4 <= count; k += 4)
@@ -109,15 +115,24 @@ template <class Real, class Number> class IntegralsIn final : public Integrals<R
 
 public:
     IntegralsIn(int l, const Widths& widths, const Widths& sources, double unit, size_t room)
-        : l(l), n(widths.size()), N(sources.size()), pairs(N * (N + 1) / 2), unit(unit), room(room),
-          widths(widths), sources(sources), B(in_units(widths)), A(in_units(sources)) {}
+        : l(l),
+          n(widths.size()),
+          N(sources.size()),
+          pairs(N * (N + 1) / 2),
+          unit(unit),
+          room(room),
+          widths(widths),
+          sources(sources),
+          B(in_units(widths)),
+          A(in_units(sources)) {}
 
     Stack<Real> one_body(int q, int p) const override {
         std::vector<Number> all((1 + terms.one_body) * n * n);
         kernel.one_body(l, q, p, B.data(), n, B.data(), n, all.data());
         Stack<Real> stack;
         for (int t = 0; t <= terms.one_body; t++)
-            stack.push_back(real_form(&all[t * n * n], widths, scale(t ? terms.dimensions[t - 1] : 0)));
+            stack.push_back(
+                real_form(&all[t * n * n], widths, scale(t ? terms.dimensions[t - 1] : 0)));
         return stack;
     }
 
@@ -127,7 +142,8 @@ public:
         return real_form(all.data(), sources, scale(0));
     }
 
-    Stack<Real> two_body(bool exchange, int q, int p, const std::vector<Real>& c, const Wanted& wanted) override {
+    Stack<Real> two_body(bool exchange, int q, int p, const std::vector<Real>& c,
+                         const Wanted& wanted) override {
         const int count = terms.two_body;
         const bool symmetric = !exchange || q == p;
         Stack<Real> stack(count);
@@ -139,7 +155,9 @@ public:
         for (int t = 0; t < count; t++) fresh |= wanted[t] && !fresh && !table.held[t];
         if (fresh) table.held = wanted;
         const size_t stride = size_t(pairs) * std::count(table.held.begin(), table.held.end(), 1);
-        if (fresh) table.kept = Aligned<Pack>(blocks * stride * sizeof(Pack) <= room ? blocks * stride : 0);
+        if (fresh)
+            table.kept =
+                Aligned<Pack>(blocks * stride * sizeof(Pack) <= room ? blocks * stride : 0);
 
         // The densities' widths, an exchange table before it is folded, and a block not kept.
         const size_t before_block = pairs + 2 * N + exchange * count * N * N;
@@ -156,22 +174,28 @@ public:
                 if (!wanted[t]) continue;
                 Number found[LANES];
                 contract(entries, weights.data(), pairs, found);
-                for (int k = 0; k < filled; k++) place(&matrices[t * n * n], row[k], symmetric, found[k]);
+                for (int k = 0; k < filled; k++)
+                    place(&matrices[t * n * n], row[k], symmetric, found[k]);
             }
         }
         for (int t = 0; t < count; t++)
-            if (wanted[t]) stack[t] = real_form(&matrices[t * n * n], widths, scale(terms.dimensions[terms.one_body + t]));
+            if (wanted[t])
+                stack[t] = real_form(&matrices[t * n * n], widths,
+                                     scale(terms.dimensions[terms.one_body + t]));
         return stack;
     }
 
 private:
-    double scale(int dimension) const { return std::ldexp(1, -std::ilogb(unit) / 2 * (3 + 2 * dimension)); }
+    double scale(int dimension) const {
+        return std::ldexp(1, -std::ilogb(unit) / 2 * (3 + 2 * dimension));
+    }
 
     std::vector<Number> in_units(const Widths& given) const {
         std::vector<Number> out(given.size());
         for (size_t k = 0; k < out.size(); k++) {
             const auto width = scaled(given[k], 1 / unit);
-            if constexpr (is_complex<Number>) out[k] = {narrowed<Real>(width.re), narrowed<Real>(width.im)};
+            if constexpr (is_complex<Number>)
+                out[k] = {narrowed<Real>(width.re), narrowed<Real>(width.im)};
             else out[k] = narrowed<Real>(width.re);
         }
         return out;
@@ -182,7 +206,8 @@ private:
         for (int i = 0; i < n; i++)
             for (int j = symmetric ? i : 0; j < n; j++) {
                 std::pair<int, int> mirror{twin(widths, i), twin(widths, j)};
-                if (symmetric && mirror.first > mirror.second) std::swap(mirror.first, mirror.second);
+                if (symmetric && mirror.first > mirror.second)
+                    std::swap(mirror.first, mirror.second);
                 if (std::pair{i, j} <= mirror) found.emplace_back(i, j);
             }
         return found;
@@ -196,8 +221,8 @@ private:
             }
     }
 
-    void fill(bool exchange, int q, int p, const std::pair<int, int>* row, int filled, const Wanted& held,
-              Pack* work, Pack* entries) const {
+    void fill(bool exchange, int q, int p, const std::pair<int, int>* row, int filled,
+              const Wanted& held, Pack* work, Pack* entries) const {
         Pack *x = work + pairs, *squares = x + 2 * N;
         void* out[MOST_TWO_BODY] = {};
         for (int t = 0, k = 0; t < terms.two_body; t++)
@@ -218,7 +243,8 @@ private:
         std::vector<Number> c(real.begin(), real.end()), weights(pairs);
         if constexpr (is_complex<Number>)
             for (int k = 0; k < N; k++)
-                if (twin(sources, k) > k) c[k + 1] = conj(c[k] = scaled(Number(real[k], -real[k + 1]), 0.5));
+                if (twin(sources, k) > k)
+                    c[k + 1] = conj(c[k] = scaled(Number(real[k], -real[k + 1]), 0.5));
         square(c.data(), N, weights.data());
         return weights;
     }
@@ -228,7 +254,8 @@ private:
         for (int mirrored = 0; mirrored <= is_complex<Number>; mirrored++) {
             matrix[i * n + j] = value;
             if (symmetric) matrix[j * n + i] = value;
-            if constexpr (is_complex<Number>) i = twin(widths, i), j = twin(widths, j), value = conj(value);
+            if constexpr (is_complex<Number>)
+                i = twin(widths, i), j = twin(widths, j), value = conj(value);
         }
     }
 
@@ -244,7 +271,8 @@ private:
                 for (int j = 0; j < n; j++)
                     if (twin(widths, j) > j) split(matrix[i * n + j], matrix[i * n + j + 1]);
             for (int i = 0; i < out.rows; i++)
-                for (int j = 0; j < n && twin(left, i) > i; j++) split(matrix[i * n + j], matrix[(i + 1) * n + j]);
+                for (int j = 0; j < n && twin(left, i) > i; j++)
+                    split(matrix[i * n + j], matrix[(i + 1) * n + j]);
             for (size_t k = 0; k < out.data.size(); k++) out.data[k] = scaled(matrix[k].re, factor);
         } else {
             for (size_t k = 0; k < out.data.size(); k++) out.data[k] = scaled(matrix[k], factor);
@@ -253,8 +281,9 @@ private:
     }
 };
 
-template <class Real>
-std::unique_ptr<Integrals<Real>> integrals(int l, const Widths& widths, const Widths& sources, double unit, size_t room) {
+template <class Real> std::unique_ptr<Integrals<Real>> integrals(int l, const Widths& widths,
+                                                                 const Widths& sources, double unit,
+                                                                 size_t room) {
     if (any_complex(widths) || any_complex(sources))
         return std::make_unique<IntegralsIn<Real, Complex<Real>>>(l, widths, sources, unit, room);
     return std::make_unique<IntegralsIn<Real, Real>>(l, widths, sources, unit, room);

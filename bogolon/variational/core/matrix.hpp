@@ -61,7 +61,8 @@ template <class T> Matrix rounded(const Dense<T>& values) {
 
 // The loops in which the time goes. Double-double needs HOT for its fused multiply-adds.
 
-template <class T> HOT void multiply(int rows, int inner, int columns, const T* x, const T* y, T* out) {
+template <class T>
+HOT void multiply(int rows, int inner, int columns, const T* x, const T* y, T* out) {
     typename InLanes<T>::type strip[MOST_ORBITALS];
     matmul(rows, inner, columns, const_cast<T*>(x), const_cast<T*>(y), out, strip);
 }
@@ -164,7 +165,8 @@ inline Matrix completed(const Matrix& C) {
         w = (1 / length(w)) * w;
         w[j] += std::copysign(1, w[j]);
         Vector along = w * Q;
-        for (int i = j; i < Q.rows; i++) add_to(Q.columns, Q[i], -w[i] / std::abs(w[j]), along.data());
+        for (int i = j; i < Q.rows; i++)
+            add_to(Q.columns, Q[i], -w[i] / std::abs(w[j]), along.data());
     }
     return Q;
 }

@@ -31,8 +31,10 @@ inline Band indefinite_modes(const Operators& L, int count) {
         Dense<Pair> shifted = complex(product);
         for (int i = 0; i < n; i++) shifted[i][i] -= *lowest * (1 + 1e-12) + 1e-20;
         *lowest = {0, -1};
-        Pairs f = solve(shifted, solve(shifted, solve(shifted, Pairs(n, 1.0))));  // inverse iteration
-        const Pair largest = *std::max_element(f.begin(), f.end(), [](Pair x, Pair y) { return magnitude(x) < magnitude(y); });
+        Pairs f =
+            solve(shifted, solve(shifted, solve(shifted, Pairs(n, 1.0))));  // inverse iteration
+        const Pair largest = *std::max_element(
+            f.begin(), f.end(), [](Pair x, Pair y) { return magnitude(x) < magnitude(y); });
         Vector real, imaginary;
         for (Pair& x : f) x /= largest, real.push_back(x.real()), imaginary.push_back(x.imag());
         const Dense<Pair> plus = complex(L.plus);

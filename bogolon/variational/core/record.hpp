@@ -8,8 +8,22 @@ namespace bogolon::core {
 // The row begins so; then come each term's energy, and ω² [l, n] as complex numbers.
 // `FIELDS` in records.py has the same names.
 enum Field {
-    A, MU, ENERGY, R_RMS, CENTRAL_DENSITY, PEAK_DENSITY, CORE_RADIUS, ENERGY_REST, ENERGY_SCALE,
-    CANCELLATION, NOISE, CONDITION, FAINTEST, BRANCH_ERROR, WIDTHS_ERROR, FIELDS
+    A,
+    MU,
+    ENERGY,
+    R_RMS,
+    CENTRAL_DENSITY,
+    PEAK_DENSITY,
+    CORE_RADIUS,
+    ENERGY_REST,
+    ENERGY_SCALE,
+    CANCELLATION,
+    NOISE,
+    CONDITION,
+    FAINTEST,
+    BRANCH_ERROR,
+    WIDTHS_ERROR,
+    FIELDS
 };
 
 // Where f changes sign between two arguments, by the Illinois rule.
@@ -33,7 +47,8 @@ inline void measure_shape(const Point& point, double* row) {
         for (size_t k = 0; k < c.size(); k++) {
             const Pair A = widths[k];
             if (A.imag() < 0) continue;
-            const Pair term = A.imag() ? 2.0 * c[k] * std::exp(-A * s) : c[k] * std::exp(-A.real() * s);
+            const Pair term =
+                A.imag() ? 2.0 * c[k] * std::exp(-A * s) : c[k] * std::exp(-A.real() * s);
             value += term.real(), rise -= (A * term).real();
         }
         return std::pair{value, rise};
@@ -45,11 +60,15 @@ inline void measure_shape(const Point& point, double* row) {
         const double outer = std::norm(k * row[R_RMS] / 12);
         const auto [value, next] = psi(outer);
         if (rise * value > 0 && next * value <= 0)
-            peak = std::max(peak, std::abs(psi(root([&](double s) { return psi(s).second; }, inner, outer)).first));
-        if (!given(core) && value / half < 1) core = std::sqrt(root([&](double s) { return psi(s).first - half; }, inner, outer));
+            peak = std::max(
+                peak,
+                std::abs(psi(root([&](double s) { return psi(s).second; }, inner, outer)).first));
+        if (!given(core) && value / half < 1)
+            core = std::sqrt(root([&](double s) { return psi(s).first - half; }, inner, outer));
         inner = outer, rise = next;
     }
-    row[CENTRAL_DENSITY] = centre * centre / (4 * M_PI), row[PEAK_DENSITY] = peak * peak / (4 * M_PI);
+    row[CENTRAL_DENSITY] = centre * centre / (4 * M_PI),
+    row[PEAK_DENSITY] = peak * peak / (4 * M_PI);
     row[CORE_RADIUS] = core;
     for (Pair amplitude : c) row[CANCELLATION] += magnitude(amplitude) / std::abs(centre);
 }
@@ -61,9 +80,12 @@ inline void append(Vector& row, const Pairs& values) {
 inline Vector state_record(const Point& point) {
     Vector row(FIELDS);
     const Wide energy = point.lagrangian();
-    row[A] = point.model.a, row[MU] = point.mu, row[ENERGY] = energy.hi, row[ENERGY_REST] = energy.lo;
-    row[R_RMS] = std::sqrt(point.part(terms.square_radius)), row[ENERGY_SCALE] = point.energy_scale();
-    row[NOISE] = point.noise(), row[CONDITION] = point.basis->condition, row[FAINTEST] = point.faintest();
+    row[A] = point.model.a, row[MU] = point.mu, row[ENERGY] = energy.hi,
+    row[ENERGY_REST] = energy.lo;
+    row[R_RMS] = std::sqrt(point.part(terms.square_radius)),
+    row[ENERGY_SCALE] = point.energy_scale();
+    row[NOISE] = point.noise(), row[CONDITION] = point.basis->condition,
+    row[FAINTEST] = point.faintest();
     row[BRANCH_ERROR] = point.branch_error, row[WIDTHS_ERROR] = point.widths_error;
     measure_shape(point, row.data());
     for (int t = 0; t < terms.count(); t++) row.push_back(point.model.g[t] * point.part(t) + 0.0);
@@ -73,7 +95,8 @@ inline Vector state_record(const Point& point) {
 // What the parameters of N Gaussians can add to ψ: γ and A for l = 0, then d for each l.
 inline std::vector<SharedBasis> own_bases(const Point& point, int sectors) {
     std::vector<SharedBasis> bases{point.basis};
-    for (int l = 1; l < sectors; l++) bases.push_back(make_basis(point.basis->wide, l, point.widths(), point.widths(), 1, 0));
+    for (int l = 1; l < sectors; l++)
+        bases.push_back(make_basis(point.basis->wide, l, point.widths(), point.widths(), 1, 0));
     return bases;
 }
 
@@ -103,7 +126,8 @@ inline Vector description(const Point& point) {
     Pairs c = point.amplitudes();
     Vector weights;
     for (int k = 0; k < point.basis->size(); k++)
-        weights.push_back(magnitude(c[k % c.size()]) / (k < point.basis->N ? 1 : point.basis->unit));
+        weights.push_back(magnitude(c[k % c.size()]) /
+                          (k < point.basis->N ? 1 : point.basis->unit));
     Vector row{point.basis->condition_number(weights), point.basis->scaled_condition_number()};
     for (Pair& amplitude : c) amplitude /= std::sqrt(4 * M_PI);
     append(row, rounded(point.widths())), append(row, c);
@@ -111,7 +135,8 @@ inline Vector description(const Point& point) {
 }
 
 // The records and descriptions at these models, for as long as the branch goes on.
-inline std::pair<Matrix, Matrix> follow(Follower& follower, const std::vector<Model>& models, const Vector& values, int sectors, int count) {
+inline std::pair<Matrix, Matrix> follow(Follower& follower, const std::vector<Model>& models,
+                                        const Vector& values, int sectors, int count) {
     Matrix records, descriptions;
     try {
         for (size_t k = 0; k < models.size() && follower.advance(models[k], values[k]); k++) {

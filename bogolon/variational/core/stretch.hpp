@@ -18,7 +18,8 @@ public:
 
     Vector weights(double t) const {
         Vector products(nodes.size(), 1.0);
-        for (size_t k = 1; k < nodes.size(); k++) products[k] = products[k - 1] * (t - nodes[k - 1]);
+        for (size_t k = 1; k < nodes.size(); k++)
+            products[k] = products[k - 1] * (t - nodes[k - 1]);
         return products;
     }
     double distance(double t) const {
@@ -35,7 +36,8 @@ public:
     void add(double t, Vector row) {
         for (int k = 0; k < size(); k++) {
             if (!(std::abs(t - nodes[k]) > 1e-4)) throw Lost();  // nothing new
-            for (size_t j = 0; j < row.size(); j++) row[j] = (row[j] - coefficients[k][j]) / (t - nodes[k]);
+            for (size_t j = 0; j < row.size(); j++)
+                row[j] = (row[j] - coefficients[k][j]) / (t - nodes[k]);
         }
         nodes.push_back(t), first.push_back(row[0]), coefficients.append(row);
     }
@@ -48,11 +50,14 @@ public:
             if (!given(t)) t = i ? ts[i - 1] : 0;
             for (int step = 0; step < 100; step++) {
                 double value = rise = 0;
-                for (int k = size() - 1; k >= 0; k--) rise = rise * (t - nodes[k]) + value, value = value * (t - nodes[k]) + first[k];
+                for (int k = size() - 1; k >= 0; k--)
+                    rise = rise * (t - nodes[k]) + value, value = value * (t - nodes[k]) + first[k];
                 (value < targets[i] ? low : high) = t;
                 const double next = t + (targets[i] - value) / rise, before = t;
                 const bool newton = low <= next && next <= high;
-                t = newton ? next : std::abs(next) > 1 && step == 0 ? std::copysign(1, next) : (low + high) / 2;
+                t = newton                            ? next
+                    : std::abs(next) > 1 && step == 0 ? std::copysign(1, next)
+                                                      : (low + high) / 2;
                 if ((newton && std::abs(t - before) < 1e-9) || high - low < ULP) break;
             }
             rising &= rise > 0;
@@ -91,7 +96,8 @@ struct Stretch {
 
     // Adds nodes from among the probes, at which it watches the polynomial, until each column's
     // error is within its room. An error is relative to at least its column's floor.
-    void refine(const Vector& probes, const std::vector<Model>& models, const Vector& floors, const Vector& room) {
+    void refine(const Vector& probes, const std::vector<Model>& models, const Vector& floors,
+                const Vector& room) {
         const int columns = errors.size(), squares = FIELDS + terms.count();
         Vector ts(probes.size(), NONE), change(columns, INFINITY);
         bool rising = curve.invert(probes, ts);
@@ -100,7 +106,9 @@ struct Stretch {
             size_t next = 0;
             for (size_t k = 0; k < ts.size(); k++)
                 if (curve.distance(ts[k]) > curve.distance(ts[next])) next = k;
-            const Point point = polish(models[next], state, {rows[next] + 1 + columns, rows[next] + rows.columns}, accuracy);
+            const Point point =
+                polish(models[next], state, {rows[next] + 1 + columns, rows[next] + rows.columns},
+                       accuracy);
             add(probes[next], point, record(point, bases, count));
 
             const bool before = rising;
@@ -109,7 +117,9 @@ struct Stretch {
             bool within = true;
             for (int j = 0; j < columns; j++) {
                 const bool root = j >= squares && (j - squares) % 2 == 0;
-                const double now = rising && before ? largest_change(rows, previous, 1 + j, floors[j], root) : INFINITY;
+                const double now = rising && before
+                                       ? largest_change(rows, previous, 1 + j, floors[j], root)
+                                       : INFINITY;
                 // Two steps count, as one coefficient of the polynomial can be small by chance.
                 errors[j] = std::max(2 * now, change[j] / 2), change[j] = now;
                 within &= errors[j] <= room[j];
@@ -126,16 +136,23 @@ struct Stretch {
     }
 
 private:
-    double variable(double value, const Point& point) const { return over_a ? std::log(point.compactness()) : value; }
+    double variable(double value, const Point& point) const {
+        return over_a ? std::log(point.compactness()) : value;
+    }
 
-    static double largest_change(const Matrix& rows, const Matrix& previous, int j, double floor, bool root) {
+    static double largest_change(const Matrix& rows, const Matrix& previous, int j, double floor,
+                                 bool root) {
         if (!given(floor)) return 0;  // a column that nobody reads
         double largest = 0;
         for (int k = 0; k < rows.rows; k++) {
             const double x = rows[k][j], y = previous[k][j];
             double change = std::abs(x - y), size = std::abs(x);
-            if (root && change) size = std::sqrt(size), change = x * y > 0 ? change / (size + std::sqrt(std::abs(y))) : std::sqrt(change);
-            if (change) largest = given(change) ? std::max(largest, change / std::max(floor, size)) : INFINITY;
+            if (root && change)
+                size = std::sqrt(size),
+                change = x * y > 0 ? change / (size + std::sqrt(std::abs(y))) : std::sqrt(change);
+            if (change)
+                largest =
+                    given(change) ? std::max(largest, change / std::max(floor, size)) : INFINITY;
         }
         return largest;
     }

@@ -4,7 +4,8 @@
 
 namespace bogolon::core {
 
-constexpr double SMALL_STEP = 1e-7;  // relative; float64 could not resolve the square of a smaller one
+constexpr double SMALL_STEP =
+    1e-7;  // relative; float64 could not resolve the square of a smaller one
 constexpr size_t STATE_ROOM = 1 << 24;  // bytes for each table of the state's own integrals
 
 inline Pairs rounded(const Widths& widths) {
@@ -18,21 +19,28 @@ inline Widths widened(const Pairs& plain) {
     return widths;
 }
 
-inline SharedBasis state_basis(bool wide, const Widths& widths) { return make_basis(wide, 0, widths, widths, 1, STATE_ROOM); }
+inline SharedBasis state_basis(bool wide, const Widths& widths) {
+    return make_basis(wide, 0, widths, widths, 1, STATE_ROOM);
+}
 inline double finest_accuracy(const Basis& basis) { return std::max(1e-24, basis.epsilon()); }
 
 // The amplitudes of least energy in this basis, from the function that is nearest to another ψ.
-inline Point relax_in(const Model& model, const SharedBasis& basis, const Point& near, double held, double accuracy) {
-    return relax_amplitudes(model, basis, basis->advanced({}, basis->components(near)), held, accuracy);
+inline Point relax_in(const Model& model, const SharedBasis& basis, const Point& near, double held,
+                      double accuracy) {
+    return relax_amplitudes(model, basis, basis->advanced({}, basis->components(near)), held,
+                            accuracy);
 }
-inline Point with_widths(const Model& model, const Point& near, bool wide, const Widths& widths, double held) {
+inline Point with_widths(const Model& model, const Point& near, bool wide, const Widths& widths,
+                         double held) {
     const SharedBasis basis = state_basis(wide, widths);
     return relax_in(model, basis, near, held, finest_accuracy(*basis));
 }
 
 // The same ψ, with the changes of its widths in the basis too.
 inline Point tangent(const Point& point) {
-    return Point(point.model, make_basis(point.basis->wide, 0, point.widths(), point.widths(), 2, 0), point.c, point.mu);
+    return Point(point.model,
+                 make_basis(point.basis->wide, 0, point.widths(), point.widths(), 2, 0), point.c,
+                 point.mu);
 }
 
 inline Point single_gaussian(const Model& model, bool wide, double width) {
@@ -52,7 +60,9 @@ inline Widths moved(Widths widths, const Pairs& shifts, double fraction = 1) {
         small &= magnitude(shift) < SMALL_STEP * magnitude(A);
         std::fill_n(companion[k], N, shift / unit), companion[k][k] += A / unit;
         const int other = twin(widths, k);
-        widths[k] = other < k ? conj(widths[other]) : widths[k] + Complex<Wide>(shift.real(), other > k ? shift.imag() : 0);
+        widths[k] = other < k
+                        ? conj(widths[other])
+                        : widths[k] + Complex<Wide>(shift.real(), other > k ? shift.imag() : 0);
     }
     if (small) return widths;
     Pairs roots = eigenvalues(companion);
@@ -78,7 +88,8 @@ struct WidthStep {
         Vector misses(point.residual.begin(), point.residual.begin() + N);
         for (double short_by : constraints.miss) misses.push_back(-short_by);
         for (int k = 0; k < N; k++)
-            for (int j = 0; j < count; j++) coupling[k][j] = j < N ? point.plus[N + k][j] : constraints.C[j - N][N + k];
+            for (int j = 0; j < count; j++)
+                coupling[k][j] = j < N ? point.plus[N + k][j] : constraints.C[j - N][N + k];
         const Matrix response = solve(bordered(point.plus, constraints.C, N), coupling);
         Matrix hessian = point.plus.block(N, N, N, N);
         add(hessian.data, -1, (coupling * response.transposed()).data);
@@ -93,7 +104,8 @@ struct WidthStep {
         double relative = 0;
         for (int k = 0; k < N; k++) {
             shifts.push_back(-basis.unit * basis.coefficient(change.data() + N, k) / c[k]);
-            relative = std::max(relative, magnitude(basis.coefficient(change.data(), k)) / magnitude(c[k]));
+            relative = std::max(relative,
+                                magnitude(basis.coefficient(change.data(), k)) / magnitude(c[k]));
         }
         for (int i = 0; i < N; i++) {
             Pair sum = 0;
@@ -118,7 +130,8 @@ struct Demands {
 
     Point accepted(Point point, const WidthStep& step) const {
         // A Gaussian whose amplitude is rounding noise would stand still at any width.
-        const double condition = point.basis->condition, noise = point.basis->epsilon() * std::sqrt(condition);
+        const double condition = point.basis->condition,
+                     noise = point.basis->epsilon() * std::sqrt(condition);
         if (condition > worst_condition || point.faintest() < 1e5 * noise) throw IllConditioned();
         point.widths_error = step.miss;
         return point;
@@ -126,16 +139,17 @@ struct Demands {
 };
 
 // Returns the point and the share of the step that was taken.
-inline std::pair<Point, double> line_search(const Point& point, double held, const WidthStep& step, double fraction) {
+inline std::pair<Point, double> line_search(const Point& point, double held, const WidthStep& step,
+                                            double fraction) {
     const Wide before = point.lagrangian(held);
     double taken = 1;
     for (int attempt = 0; attempt < 10; attempt++, taken *= 0.4) try {
-        const Widths widths = moved(point.widths(), step.shifts, taken * fraction);
-        Point trial = with_widths(point.model, point, point.basis->wide, widths, held);
-        if ((trial.lagrangian(held) - before).hi < step.noise) return {std::move(trial), taken};
-    } catch (const Lost&) {
-    } catch (const IllConditioned&) {
-    }
+            const Widths widths = moved(point.widths(), step.shifts, taken * fraction);
+            Point trial = with_widths(point.model, point, point.basis->wide, widths, held);
+            if ((trial.lagrangian(held) - before).hi < step.noise) return {std::move(trial), taken};
+        } catch (const Lost&) {
+        } catch (const IllConditioned&) {
+        }
     throw Lost();
 }
 
@@ -145,7 +159,8 @@ inline Point relax_widths(Point point, double held, const Demands& demands) {
     for (int iteration = 0; iteration < 80; iteration++) {
         Point full = tangent(point);
         const WidthStep step(full, held, true);
-        if (step.settles(demands.accuracy, previous)) return demands.accepted(std::move(full), step);
+        if (step.settles(demands.accuracy, previous))
+            return demands.accepted(std::move(full), step);
         const double fraction = reach / std::max(step.size, reach);
         double taken;
         std::tie(point, taken) = line_search(point, held, step, fraction);
@@ -167,7 +182,8 @@ inline Point sharpened(Point point) {
         const Pairs amplitudes = point.amplitudes();
         Widths widths = point.widths();
         for (int k = 0; k < basis.N; k++) {
-            const Pair shift = -basis.unit * basis.coefficient(change.data() + basis.N, k) / amplitudes[k];
+            const Pair shift =
+                -basis.unit * basis.coefficient(change.data() + basis.N, k) / amplitudes[k];
             widths[k] += Complex<Wide>(shift.real(), shift.imag());
         }
         c.resize(basis.N);

@@ -6,6 +6,7 @@ it finds is followed both ways for as long as it is the lowest.
 """
 
 from collections.abc import Iterator
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -24,6 +25,7 @@ from bogolon.variational.terms import along, attractive
 
 WORK = 1.2e6  # of a batch, in points × N³ × sectors: about a tenth of a second
 SEARCH_SPACING = 0.15  # between searches at repulsive a, in log r_rms
+MOST_SEARCHES = 6  # in a batch, for points that no branch leads to
 Indices = NDArray[np.intp]
 
 
@@ -40,10 +42,10 @@ def follow(line: Line, values: Values) -> Iterator[Batch]:
     cost = (settings.gaussians or 1) ** 3 * max(fixed_point.FEWEST_SECTORS, settings.l_max + 1)
     size = int(np.clip(WORK / cost, 16, 2000)) if settings.jacobian == "exact" else 1
     track, fold = None, None
-    for start in range(0, len(values), size):
-        window = Window(line, values[start : start + size], fold)
-        track, fold = window.fill(track), window.fold
-        yield window.rows, window.notes
+    while len(values):
+        window = Window(line, values[:size], fold)
+        track, fold, values = window.fill(track), window.fold, values[window.end :]
+        yield window.rows[: window.end], window.notes[: window.end]
 
 
 class Window:
@@ -58,6 +60,8 @@ class Window:
         self.energies = np.full((len(values), 2), np.inf)  # as two words
         self.owners = np.full(len(values), -1)  # the search that led to each point
         self.searched = np.zeros(len(values), bool)
+        self.end, self.effort = len(values), 0  # too many searches bring the end forward
+        self.stride = 64  # of the first call of a follower
         self.last: Track | None = None  # the one that stands at the last point
 
     @np.errstate(all="ignore")
@@ -67,22 +71,23 @@ class Window:
             self._spread(track, np.arange(len(self.values)), len(self.values))
         while (index := self._next_search()) is not None:
             self._search(index)
-        return self.last
+        return self.last if self.end == len(self.values) else None
 
     def _next_search(self) -> int | None:
-        if len(unsolved := np.flatnonzero((self.owners < 0) & ~self.searched)):
-            return unsolved[0].item()
-        if not len(repulsive := np.flatnonzero(self.repulsive & (self.owners >= 0))):
-            return None
-        if not self.searched[repulsive[-1]]:
+        """The first point without a result, the last repulsive one, or one in too long a gap."""
+        known, searched = self.owners[: self.end] >= 0, self.searched[: self.end]
+        if len(unsolved := np.flatnonzero(~known & ~searched)):
+            if self.effort < MOST_SEARCHES:
+                return unsolved[0].item()
+            self.end = unsolved[0].item()
+        repulsive = np.flatnonzero((self.repulsive & (self.owners >= 0))[: self.end])
+        if len(repulsive) and not searched[repulsive[-1]]:
             return repulsive[-1].item()
-        sizes, marks = (
-            np.log(self.rows["r_rms"]),
-            [repulsive[0], *repulsive[self.searched[repulsive]]],
-        )
-        for left, right in zip(marks, marks[1:], strict=False):
-            if right - left > 1 and abs(sizes[right] - sizes[left]) > SEARCH_SPACING:
-                return (left + right).item() // 2
+        marks = [*repulsive[:1].tolist(), *repulsive[searched[repulsive]].tolist()]
+        for left, right in pairwise(marks):
+            sizes = self.rows["r_rms"][[left, right]]
+            if right - left > 1 and abs(np.log(sizes[1] / sizes[0])) > SEARCH_SPACING:
+                return (left + right) // 2
         return None
 
     def _search(self, index: int) -> None:
@@ -92,6 +97,7 @@ class Window:
             require_branch(model, line.settings.branch)
             if self.fold and model.a < self.fold.a_crit * (1 + 1e-6):
                 raise BelowFold(model, self.fold.a_crit, self.fold.of)
+            self.effort += 1
             solved = fixed_point.solve(model, line.settings)
         except (NoStateError, ConvergenceError) as error:
             self._mark(index, error)
@@ -131,7 +137,7 @@ class Window:
         settings, count = self.line.settings, fixed_point.mode_count(self.line.settings)
         # In a trap the ansatz is singular at a = 0, so attraction begins with a search of its own.
         indices = indices[: _leading(self.repulsive[indices] == self.repulsive[indices[:1]])]
-        size = 16 if (self.owners[indices] >= 0).any() else len(indices)
+        size, growth = (16, 1) if (self.owners[indices] >= 0).any() else (self.stride, 4)
         while len(piece := indices[:size]):
             g = self.g[piece]
             records, described = track.follower.follow(self.values[piece], g, track.sectors, count)
@@ -142,9 +148,11 @@ class Window:
             good = found.excess(settings.tol) <= 1
             good &= ~found.may_grow_beyond() | (track.sectors == fixed_point.MOST_SECTORS)
             notes = fixed_point.notes(described[: _leading(good)], track.precision)
-            if self._keep(piece[: len(records)], found, notes, owner) < len(piece):
+            if (kept := self._keep(piece[: len(records)], found, notes, owner)) < len(piece):
+                if not good.all():
+                    self.stride = 2 + kept
                 return
-            indices, size = indices[size:], 2 * size
+            indices, size = indices[size:], growth * size
             if piece[-1] == len(self.values) - 1:
                 self.last = track
 

@@ -31,9 +31,9 @@ def of_frequencies(found: Spectra, of_squares: Floats) -> Floats:
     return of_squares / (np.abs(found.omega) + np.sqrt(of_squares))
 
 
-def bound(found: Spectra, relative: Floats, more_noise: Floats | float = 0.0) -> Spectra:
+def bound(found: Spectra, relative: Floats) -> Spectra:
     """Fills in every error, given that of the fixed point."""
     noise = of_squares(found, relative)
     found.state_errors, found.errors = of_state(found, relative), of_frequencies(found, noise)
-    found.use_kohns_theorem(noise + more_noise)
+    found.use_kohns_theorem(noise)
     return found

@@ -70,49 +70,70 @@ def fold(model: Model, settings: Settings) -> tuple[Point, States, float]:
     return _in_enough_precision(attempt, model, settings)
 
 
-def _with_modes(model: Model, settings: Settings, search: Search, point: Point) -> Solved:
-    count, differencing = mode_count(settings), settings.jacobian == "finite-difference"
-
-    def read(solution: Solution) -> Spectra:
-        return Spectra(solution.record(count)[None], point.g[None], count, settings)
-
-    own = point.sharpened() if differencing else point
+def _exact(point: Point, settings: Settings) -> tuple[Solution, Spectra]:
+    """K⁻¹ times the Hessian of E - μ·norm, for the listed l and any more that might be unstable."""
     for sectors in range(max(FEWEST_SECTORS, settings.l_max + 1), MOST_SECTORS + 1):
-        solution = Solution.of(own, own.own_bases(sectors))
-        if not (exact := read(solution)).may_grow_beyond():
+        solution = Solution.of(point, point.own_bases(sectors))
+        if not (found := _read(solution, settings)).may_grow_beyond():
             break
-    found = exact
-    if differencing:
-        from bogolon.variational.gaussians.jacobian import differenced  # loads the flow
+    return solution, found
 
-        blocks = differenced(model, own, list(solution.bases[: settings.l_max + 1]))
-        solution = solution._replace(blocks=[*blocks, *solution.blocks[len(blocks) :]])
-        found = read(solution)
-    gap = 2 * _distance(found, exact)  # the exact Jacobian measures the error of differencing
 
-    found["widths_error"][:] = point.widths_error
-    found["branch_error"][:] = along = _branch_error(model, search, point)
-    more_noise = 2 * np.abs(found.squares - exact.squares)
-    errors.bound(found, errors.of_fixed_point(found, search.precision), more_noise)
+def _read(solution: Solution, settings: Settings) -> Spectra:
+    count = mode_count(settings)
+    return Spectra(solution.record(count)[None], solution.point.g[None], count, settings)
+
+
+def _with_modes(model: Model, settings: Settings, search: Search, point: Point) -> Solved:
+    solution, found = _exact(point, settings)
+    if search.gaussians == 1:  # next to its fold, the width answers as the root of a
+        margin = min(1, 1 - model.a / gaussian.lowest_a(model))
+        found["branch_error"][:] = 1e-15 / np.sqrt(margin + 1e-15)
+    errors.bound(found, errors.of_fixed_point(found, search.precision))
+    solved = Solved(search, solution, found)
     if search.worst_condition == np.inf and not found.excess(settings.tol) <= 1:
-        # That bound is the highest mode's. Repeats with other rounding measure each one.
-        repeats = (search.again(point, model, settings.branch, k) for k in (1, 2, 3))
-        others = [read(Solution.of(each, each.own_bases(sectors))) for each in repeats]
-        left = np.array([along + search.accuracy])
-        state = 10 * np.max([np.abs(other.state - exact.state) for other in others], axis=0)
-        modes = 10 * np.max([_distance(other, exact) for other in others], axis=0)
+        solved = _repeated(model, settings, solved)
+    return solved if settings.jacobian == "exact" else _differenced(model, settings, solved)
+
+
+def _repeated(model: Model, settings: Settings, solved: Solved) -> Solved:
+    """The bound is the highest mode's. Repeats with other rounding measure each one's error."""
+    search, first, bounded = solved
+    blur, along = bounded["widths_error"].item(), bounded["branch_error"]
+    repeats = (search.again(first.point, model, settings.branch, blur, k) for k in (1, 2, 3))
+    solutions = [first, *(Solution.of(each, each.own_bases(len(first.bases))) for each in repeats)]
+    results = [_read(solution, settings) for solution in solutions]
+    for found in results:
+        errors.bound(found, errors.of_fixed_point(bounded, search.precision))
+    for found in results:
+        state = 10 * np.max([np.abs(other.state - found.state) for other in results], axis=0)
+        modes = 10 * np.max([_distance(other, found) for other in results], axis=0)
+        left = along + search.accuracy
         modes += errors.of_frequencies(found, errors.of_squares(found, left))
         found.state_errors = np.minimum(found.state_errors, state + errors.of_state(found, left))
         found.errors = np.minimum(found.errors, modes)
-    found.errors += gap
+    central = np.argmin([found.excess(settings.tol).item() for found in results])
+    return Solved(search, solutions[central], results[central])
+
+
+def _differenced(model: Model, settings: Settings, solved: Solved) -> Solved:
+    """The Jacobian from the flow. The exact one measures the error of differencing."""
+    from bogolon.variational.gaussians.jacobian import differenced  # which loads the flow
+
+    search, (point, bases, _), bounded = solved
+    point = point.sharpened()
+    solution = Solution.of(point, point.own_bases(len(bases)))
+    exact = _read(solution, settings)
+    blocks = differenced(model, point, list(solution.bases[: settings.l_max + 1]))
+    solution = solution._replace(blocks=[*blocks, *solution.blocks[len(blocks) :]])
+    found = _read(solution, settings)
+    noise = errors.of_squares(found, errors.of_fixed_point(bounded, search.precision))
+    found.state_errors, found.errors = (
+        bounded.state_errors,
+        bounded.errors + 2 * _distance(found, exact),
+    )
+    found.use_kohns_theorem(noise + 2 * np.abs(found.squares - exact.squares))
     return Solved(search, solution, found)
-
-
-def _branch_error(model: Model, search: Search, point: Point) -> float:
-    """Relative. Next to its fold, the single Gaussian's width answers as the root of a."""
-    if search.gaussians == 1:
-        return 1e-15 / np.sqrt(min(1, 1 - model.a / gaussian.lowest_a(model)) + 1e-15)
-    return States(point.record([], 0)[None])["branch_error"].item()
 
 
 def _distance(found: Spectra, other: Spectra) -> Floats:
@@ -129,9 +150,10 @@ def _in_enough_precision(
     """Try float64 for as long as the measured cond K lets it meet the tolerance."""
     N, tol = settings.gaussians or 0, settings.tol
     precisions = PRECISIONS if settings.precision == "auto" else (settings.precision,)
+    stages: list[Point] = []
     for precision in precisions:
         worst = np.inf if precision == precisions[-1] else tol / EPSILON[precision] / 10
-        search = Search(N, precision, min(1e-4 * tol, 1e-9), worst)
+        search = Search(N, precision, min(1e-4 * tol, 1e-9), worst, stages)
         try:
             result, excess = attempt(search)
             if excess <= 1:

@@ -1,6 +1,7 @@
 """The fixed point of N Gaussians, found with no guess by adding one Gaussian at a time."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -15,6 +16,7 @@ from bogolon.variational.records import Floats
 from bogolon.variational.terms import couplings
 
 ROUGH = 1e-2  # the accuracy of the widths on the way to N
+TRUSTED = 1e10  # the condition up to which float64 ranks the minima on that way
 
 
 class Irregular(Exception):
@@ -27,6 +29,7 @@ class Search:
     precision: str
     accuracy: float
     worst_condition: float  # give up beyond it
+    stages: list[Point]  # with fewer Gaussians, from which a search in more precision goes on
 
     def state(self, model: Model, branch: str) -> Point:
         if self.gaussians == 1:
@@ -38,12 +41,12 @@ class Search:
         near = self._grown(guess)
         return self._settled(model, branch, near, near.basis.widths, guess.compactness)
 
-    def again(self, point: Point, model: Model, branch: str, attempt: int) -> Point:
+    def again(self, point: Point, model: Model, branch: str, blur: float, attempt: int) -> Point:
         """The same fixed point, from a start that is off by its error and so rounds otherwise."""
         if self.gaussians == 1:
             return point
         held = gaussian.first_guess(model, branch).compactness and point.compactness
-        widths = point.basis.widths * (1 + attempt * max(point.widths_error, 1e-12))
+        widths = point.basis.widths * (1 + max(blur, 1e-12) * attempt)
         return self._settled(model, branch, point, widths, held)
 
     def fold(self, model: Model) -> Point:
@@ -68,9 +71,11 @@ class Search:
         return near.freed(g, widths, self.precision, held, accuracy, self.worst_condition)
 
     def _grown(self, guess: gaussian.Guess) -> Point:
-        near = Point(couplings(guess.model), guess.width, self.precision)
+        if not self.stages:
+            self.stages.append(Point(couplings(guess.model), guess.width, self.precision))
+        near = self.stages[-1]
         edge, attractive = guess.model.gamma_r / 2, guess.model.a < 0
-        for N in range(2, self.gaussians + 1):
+        for N in range(len(near.basis.widths) + 1, self.gaussians + 1):
             progress.report(f"adding Gaussian {N}", N, self.gaussians)
             minima, failure = [], None
             for widths in _resampled(near.basis.widths, N, edge):
@@ -84,12 +89,28 @@ class Search:
                 if minima and attractive:  # attraction leaves one minimum; repulsion, several
                     break
             if minima:
-                near = min(minima, key=lambda point: point.energy)
+                near = self._lowest(minima, self.gaussians == N)
             elif isinstance(failure, IllConditioned) or attractive:
                 raise failure or Lost
-        if not minima:
-            raise Irregular
+            elif self.gaussians == N:
+                raise Irregular
+            if len(self.stages) == N - 1 and not failure and near.basis.condition < TRUSTED:
+                self.stages.append(near)
         return near
+
+    def _lowest(self, minima: list[Point], final: bool) -> Point:
+        """Rough minima can be ranked wrongly where two are about to change places."""
+        best, *others = sorted(minima, key=lambda point: point.energy)
+        rivals = [best]
+        for point in others if final else ():
+            widths = point.basis.widths
+            if all(np.abs(widths / rival.basis.widths - 1).max() > 5 * ROUGH for rival in rivals):
+                rivals.append(point)
+        settled = []
+        for rival in rivals if len(rivals) > 1 else ():
+            with suppress(Lost, IllConditioned):
+                settled.append(self._freed(rival, rival.g, rival.basis.widths, None, ROUGH**3))
+        return min(settled, key=lambda point: point.energy, default=best)
 
 
 def _resampled(widths: NDArray, N: int, edge: float) -> Iterator[NDArray]:

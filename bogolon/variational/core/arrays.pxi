@@ -1,0 +1,65 @@
+# Between NumPy's arrays and the core's types.
+
+
+cdef Vector vector_of(values) except *:
+    array = np.ascontiguousarray(values, float)
+    cdef Vector found = Vector(<size_t>array.size)
+    if found.size():
+        memcpy(found.data(), address(array, 8 * found.size()), 8 * found.size())
+    return found
+
+
+cdef Matrix matrix_of(values) except *:
+    cdef Matrix found
+    found.rows, found.columns = values.shape
+    found.data = vector_of(values)
+    return found
+
+
+cdef Widths widths_of(values) except *:
+    array = np.ascontiguousarray(values, complex)
+    cdef Pairs found = Pairs(<size_t>array.size)
+    if not 0 < found.size() <= MOST_ORBITALS:
+        raise ValueError(f"a basis cannot hold {found.size()} widths")
+    memcpy(found.data(), address(array, 16 * found.size()), 16 * found.size())
+    return widened(found)
+
+
+cdef vector[Model] models_of(g) except *:
+    cdef Vector all = vector_of(g)
+    cdef size_t count = terms.count(), k, t
+    cdef vector[Model] found = vector[Model](all.size() // count)
+    if np.shape(g)[-1] != count:
+        raise ValueError(f"a model has {count} couplings")
+    for k in range(found.size()):
+        found[k].g.assign(all.begin() + k * count, all.begin() + (k + 1) * count)
+        for t in range(count):
+            if terms.per_a[t]:
+                found[k].a = found[k].g[t] / terms.per_a[t]
+    return found
+
+
+cdef Demands demands_of(double accuracy, double worst_condition) noexcept nogil:
+    cdef Demands found
+    found.accuracy, found.worst_condition = accuracy, worst_condition
+    return found
+
+
+cdef array_of(const void* data, shape, dtype=float):
+    array = np.empty(shape, dtype)
+    cdef size_t size = array.nbytes
+    if size:
+        memcpy(address(array, size), data, size)
+    return array
+
+
+cdef plain(Vector values):
+    return array_of(values.data(), values.size())
+
+
+cdef table(Matrix& values):
+    return array_of(values.data.data(), (values.rows, values.columns))
+
+
+cdef flag is_wide(precision) except *:
+    return PRECISIONS.index(precision)
