@@ -121,6 +121,13 @@ class Experiment(Hamiltonian, Generic[S]):
         each = zip(self.start.even, self.start.displacement, (self.tilt, 0, self.tilt), strict=True)
         return tuple(even and not shift and not tilt for even, shift, tilt in each)
 
+    @cached_property
+    def energies(self) -> tuple[float, float, float]:
+        """Roughly the kinetic, largest contact and 1/r energies: a Gaussian's, of the same size."""
+        size, norm = self.start.r2**0.5, self.start.norm
+        contact = 1.47 * norm * max(map(self.a, self.glimpses)) / size**3
+        return self.start.p2, contact, -0.98 * norm * self.monopolar / size
+
     def keeps(self, t: float) -> bool:
         """Whether the snapshot at this one of the times needs its `psi`."""
         return round(t / self.times[1]) % self.stride == 0

@@ -115,7 +115,7 @@ def judge(result: Trajectory, found: Refined, late: bool) -> None:
     measured = np.isfinite(found.error.size) and not late
     if measured and result.settings.gaussians and found.worst == "gaussians":
         log.warning(
-            "tol is met %s. Later, repeated runs with these Gaussians scatter by up to %.1e, so the "
+            "tol is met %s. Later, runs with these Gaussians scatter by up to %.1e, so the "
             "ansatz errs by about that at least: use more --gaussians, or leave it out",
             so_far,
             np.nanmax(result.error),

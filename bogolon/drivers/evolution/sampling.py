@@ -10,6 +10,7 @@ from bogolon.problems.starts import Cloud, Start
 PER_PERIOD = 16  # of the breathing mode, so that its overtones are resolved too
 FEWEST_INTERVALS = 32
 MOST_INTERVALS = 200_000
+FLIGHT = 12  # periods' worth of samples are enough for any free flight
 ROUGHEST = 0.05  # the share of a schedule's variation that may fall between the times
 
 
@@ -17,12 +18,16 @@ def breathing(start: Start | Cloud, hamiltonian: Hamiltonian) -> float:
     """Roughly the frequency of the main motion: each force gives one, and the fastest counts."""
     glimpses, r2 = hamiltonian.glimpses, start.r2
     pressure = 8 * np.pi * max(abs(hamiltonian.a(t)) for t in glimpses) * start.peak_density
-    return max(
+    omega = max(
         4 * max(max(hamiltonian.axes(t)) for t in glimpses),
         2 * start.p2,
         (4 * pressure / r2) ** 0.5,
         (5 * start.norm / r2**1.5) ** 0.5 * hamiltonian.monopolar,
     )
+    forces = {term.name for term in hamiltonian.terms} - {"kinetic", "contact", "dipolar"}
+    if hamiltonian.steady and not forces:  # nothing turns a released cloud back
+        return min(omega, FLIGHT * 2 * np.pi / hamiltonian.times[-1])
+    return omega
 
 
 def fine_times(hamiltonian: Hamiltonian, samples: int, omega: float) -> tuple[Array, int]:

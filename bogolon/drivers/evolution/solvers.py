@@ -88,8 +88,10 @@ def methods(experiment: Experiment[Any], settings: EvolveSettings, periods: floa
 
 
 def radiates(experiment: Experiment[Any], periods: float) -> bool:
-    """Whether a condensate that only the 1/r attraction binds is followed for long."""
-    return _only_gravity_binds(experiment) and periods > RADIATING_PERIODS
+    """Whether a condensate that only the 1/r attraction binds, and firmly, is followed for long."""
+    kinetic, contact, gravity = experiment.energies
+    firmly = kinetic + contact + 0.75 * gravity < 0
+    return _only_gravity_binds(experiment) and firmly and periods > RADIATING_PERIODS
 
 
 def _suits_gaussians(experiment: Experiment[Start], tol: float, periods: float) -> bool:

@@ -12,7 +12,7 @@ from bogolon.fd.radial.propagation.fixed import Propagation
 from bogolon.problems.experiment import Array, Experiment, Snapshot
 from bogolon.problems.starts import Start
 
-OPACITY = 100  # W at the wall, times the box over the typical wave number
+OPACITY = 800  # W at the wall, times the box over the typical wave number
 SHARPNESS = 10  # the window's radius over the width of its rim
 
 
@@ -31,7 +31,7 @@ class Absorbing(Propagation):
         self.y0, self.info["window"] = np.append(self.y0, [0, 0]), window
         r = grid.r  # a larger box absorbs more gently, and so reflects less
         depth = np.maximum(2 * r / r[-1] - 1, 0)
-        self.absorption = OPACITY * experiment.rate**0.5 / r[-1] * depth**3
+        self.absorption = OPACITY * experiment.rate**0.5 / r[-1] * depth**5
         self.window = np.array([erfc(SHARPNESS * (x / window - 1)) / 2 for x in r])
 
     def begin(self, u: Array, kinetic: Array) -> Array:

@@ -80,13 +80,9 @@ def _stretch(experiment: Experiment[Start], open_ended: bool) -> Stretch:
 
 def _flies(experiment: Experiment[Start]) -> bool:
     """Whether the cloud would grow to several times its size. A bound one keeps a core instead."""
-    start, until = experiment.start, experiment.times[-1]
-    a = max(experiment.a(t) for t in experiment.glimpses)
-    # The virial theorem, with the energies of a Gaussian: d²⟨r²⟩/dt² = 8 (push - γ²⟨r²⟩).
-    push = (
-        start.p2 + start.norm * (2.2 * a / start.r2 - 0.49 * experiment.monopolar) / start.r2**0.5
-    )
-    if experiment.monopolar and push < start.norm / start.r2**0.5:
+    kinetic, contact, gravity = experiment.energies
+    if experiment.monopolar and kinetic + contact + 1.5 * gravity < 0:
         return False
-    weakest = min(map(experiment.trap, experiment.glimpses))
-    return push > GROWTH**2 * start.r2 * max(weakest**2, 1 / (2 * until) ** 2)
+    push = kinetic + 1.5 * contact + 0.5 * gravity  # d²⟨r²⟩/dt² = 8 (push - γ²⟨r²⟩)
+    weakest = max(min(map(experiment.trap, experiment.glimpses)), 0.5 / experiment.times[-1])
+    return push > (GROWTH * weakest) ** 2 * experiment.start.r2
