@@ -27,7 +27,7 @@ class States:
 
     def __init__(self, records: Floats) -> None:
         self.records, self.state = records, records[:, STATE]
-        self.state_errors = np.full_like(self.state, np.inf)
+        self.state_errors = np.full(self.state.shape, np.inf)
 
     def __getitem__(self, field: str) -> Floats:
         return self.records[:, FIELDS.index(field)]
@@ -52,13 +52,13 @@ class Spectra(States):
         self.defects[:, 0, 0] = 0.0  # the gauge mode is projected out
         kohn = kohn_squares(g)
         weak = (kohn < (2 * WEAK_TRAP * self["mu"]) ** 2) & (self.squares.shape[1] > 1)
-        self._weak, self._kohn = np.flatnonzero(weak), kohn[weak]
+        self._weak, self._kohn = weak.nonzero()[0], kohn[weak]
         # Kohn's mode, which without a trap is the translation, is listed first.
         self.kohn_places = np.zeros(len(records), int)
         if len(self._weak):
             gaps = np.abs(self.squares[weak, 1] - self._kohn[:, None])
             self.kohn_places[weak] = np.fmin(gaps, np.inf).argmin(axis=1)
-        for point in np.flatnonzero(self.kohn_places):
+        for point in self.kohn_places.nonzero()[0]:
             self.squares[point, 1] = self.squares[point, 1, self.order(point, 1, count)]
         self.omega = frequencies(self.squares)  # omega + i growth
         self.errors = np.full(self.squares.shape, np.inf)

@@ -18,7 +18,9 @@ BODIES = np.array([term.bodies for term in _TERMS])
 SCALINGS = np.array([term.scaling for term in _TERMS])
 PER_A = np.array([term.coupling(1.0) * (term.parameter == "a") for term in _TERMS])
 SQUARE_RADIUS = TERMS.index("trap")  # that term, without its coupling, is ⟨r²⟩
-_ANHARMONIC = np.array([t.bodies == 1 and t.name not in ("kinetic", "trap") for t in _TERMS])
+_ANHARMONIC = [
+    k for k, t in enumerate(_TERMS) if t.bodies == 1 and t.name not in ("kinetic", "trap")
+]
 _NOT_LINEAR = [
     t.name for t in _TERMS if t.parameter == "a" and not isclose(t.coupling(-2), -2 * t.coupling(1))
 ]
@@ -55,4 +57,7 @@ def _couplings(model: Model, **varied: Any) -> list[Any]:
 
 def kohn_squares(g: NDArray[np.float64]) -> NDArray[np.float64]:
     """The centre of mass's ω² for each row of couplings; NaN unless the trap is harmonic."""
-    return np.where(g[:, _ANHARMONIC].any(axis=1), np.nan, 4 * g[:, SQUARE_RADIUS])
+    squares = 4 * g[:, SQUARE_RADIUS]
+    for term in _ANHARMONIC:
+        squares[g[:, term] != 0] = np.nan
+    return squares

@@ -9,6 +9,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from bogolon import progress
 from bogolon.errors import ConvergenceError, NoStateError
 from bogolon.model import Model
 from bogolon.problems.line import Line, Values
@@ -18,12 +19,13 @@ from bogolon.variational import report
 from bogolon.variational import single_gaussian as gaussian
 from bogolon.variational.converged import refinement
 from bogolon.variational.converged.placement import Extent
-from bogolon.variational.core.engine import dense_output
+from bogolon.variational.core.engine import Stretch
 from bogolon.variational.core.failures import Lost
 from bogolon.variational.records import BOUND, SQUARES, STATE, Spectra, relative
 from bogolon.variational.terms import PER_A, along, attractive
 
 SHORTEST = 7  # points in a stretch; fewer do not repay the nodes
+MOST_NODES = 28
 SIZE_RANGE, TRAP_RANGE = 8.0, 4.0  # the ratios that one set of widths is to span
 # Where on [0, 1] the polynomial is watched: densely at the ends, where a fold may be near.
 PROBES = (1 + np.sin(np.pi / 2 * np.sin(np.linspace(-np.pi / 2, np.pi / 2, 81)))) / 2
@@ -77,48 +79,53 @@ class Continuation(Line):
         settings, low, high = self.settings, targets.min().item(), targets.max().item()
         ends = [self.at(low), self.at(high)]
         extent = Extent.of(ends, settings.branch)
+        too_wide = extent.narrowest > SIZE_RANGE * extent.widest
+        too_wide |= extent.strongest_trap > TRAP_RANGE * extent.trap
         # The widths of a Thomas-Fermi edge cannot hold the core that attraction makes.
-        too_wide = extent.narrowest > SIZE_RANGE * extent.widest or (
-            extent.flat and min(end.a for end in ends) < 0
-        )
-        if low == high or too_wide or extent.strongest_trap > TRAP_RANGE * extent.trap:
+        if low == high or too_wide or (extent.flat and min(end.a for end in ends) < 0):
             raise Lost
         middle = (low + high) / 2
         if self.parameter == "a" and low >= 0:  # where the size is halfway
             middle = gaussian.scattering_length(ends[0], (extent.widest * extent.narrowest) ** 0.5)
-        models = [*ends, self.at(middle)]
-        level, solutions, first, noise = refinement.refine(
-            models, extent, settings, 0.7 * settings.tol
-        )
+        refined = refinement.refine([*ends, self.at(middle)], extent, settings, 0.7 * settings.tol)
+        found, nodes = self._interpolated(targets, (low, high, middle), refined)
+        note = {"gaussians": len(refined.level.widths[0]), "interpolation_nodes": nodes}
+        notes = [refined.level.conditioning() | note] * len(targets)
+        return report.table(self, targets, found), notes
 
-        # Relative errors, for each column of a record: the basis's, and then the polynomial's.
-        floors, of_basis, room = np.full((3, first.records.shape[1]), [[np.nan], [0], [np.inf]])
+    def _interpolated(
+        self, targets: Values, values: tuple[float, ...], refined: refinement.Refined
+    ) -> tuple[Spectra, int]:
+        """The spectra, and how many states it took. Their errors are the basis's and its own."""
+        (level, solutions, first, noise), tol = refined, self.settings.tol
+        # For each column of a record: the least size, the relative error, and what it may be.
+        floors, of_basis, allowed = np.full((3, first.records.shape[1]), [[np.nan], [0], [np.inf]])
         floors[STATE], floors[SQUARES] = [1, 1, 1, 0, 0, 0], 1
         of_basis[STATE] = (first.state_errors / np.maximum(floors[STATE], abs(first.state))).max(0)
         of_basis[SQUARES][::2] = relative(first.errors, first.omega).max(axis=0).ravel()
-        room[STATE][BOUND] = settings.tol
-        room[SQUARES][::2][first.binding.any(axis=0).ravel()] = settings.tol
-        solved = (low, high, middle), [each.point for each in solutions], first.records
-        only_a = not (np.diff(along(self, np.array([low, high])), axis=0) * (PER_A == 0)).any()
-        probes = low + (high - low) * PROBES
-        records, of_polynomial, nodes = dense_output(
-            *(targets, solved, (probes, along(self, probes)), level.response_bases),
-            *(level.count, level.accuracy, only_a, floors, room - of_basis),
-        )
+        allowed[STATE][BOUND] = allowed[SQUARES][::2][first.binding.any(axis=0).ravel()] = tol
 
-        found, errors = (
-            Spectra(records, along(self, targets), level.count, settings),
-            of_basis + of_polynomial,
-        )
+        probes = values[0] + (values[1] - values[0]) * PROBES
+        g = along(self, probes)
+        over_a = not ((g[0] != g[-1]) & (PER_A == 0)).any()
+        solved = values, [each.point for each in solutions], first.records
+        bases, count = level.response_bases, level.count
+        stretch = Stretch(solved, (probes, g), bases, count, level.accuracy, over_a, floors)
+        for nodes in range(len(values) + 1, MOST_NODES + 1):
+            progress.report(f"solving state {nodes} of a stretch")
+            of_polynomial = stretch.add_node()
+            if ((errors := of_basis + of_polynomial) <= allowed).all():
+                break
+
+        found = Spectra(stretch.records(targets), along(self, targets), count, self.settings)
         found.state_errors = errors[STATE] * np.maximum(floors[STATE], np.abs(found.state))
-        scale = np.maximum(1, np.abs(found.omega))
-        found.errors = errors[SQUARES][::2].reshape(-1, level.count) * scale
-        blur = of_polynomial[SQUARES][::2].reshape(-1, level.count) * scale
+        sizes = np.maximum(1, np.abs(found.omega))
+        found.errors = errors[SQUARES][::2].reshape(-1, count) * sizes
+        blur = of_polynomial[SQUARES][::2].reshape(-1, count) * sizes
         found.use_kohns_theorem(3 * noise.max(axis=0) + 4 * blur * (blur + np.abs(found.omega)))
-        if not (found.excess(settings.tol) <= 1).all() or np.isnan(records).any():
+        if not (found.excess(tol) <= 1).all() or np.isnan(found.records).any():
             raise Lost
-        note = {"gaussians": len(level.widths[0]), "interpolation_nodes": nodes}
-        return report.table(self, targets, found), [level.conditioning() | note] * len(targets)
+        return found, nodes
 
 
 def _refuse_early(model: Model) -> None:

@@ -132,7 +132,9 @@ private:
     }
     Vector project(const Values& integrals) const { return rounded(integrals * XT); }
     Matrix reduce(const Dense<Real>& matrix) const {
-        Matrix out = rounded(X_ * matrix * XT);
+        Matrix out;
+        if constexpr (std::is_same_v<Real, double>) out = X_ * matrix * XT;
+        else out = rounded(X_ * matrix * XT);
         for (int i = 0; i < out.rows; i++)
             for (int k = 0; k < i; k++) out[i][k] = out[k][i] = (out[i][k] + out[k][i]) / 2;
         return out;

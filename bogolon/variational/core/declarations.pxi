@@ -93,15 +93,15 @@ cdef extern from "stretch.hpp" namespace "bogolon::core" nogil:
         Matrix f, f_imag
     cppclass CFollower "bogolon::core::Follower":
         CFollower(CPoint&, double, flag, Demands) except +translate
-    cppclass Stretch:
+    cppclass CStretch "bogolon::core::Stretch":
         vector[shared_ptr[CBasis]] bases
         int count
         double accuracy
         flag over_a
-        Vector errors
-        int nodes "curve.size"()
+        Vector probes, floors, errors
+        vector[Model] models
         void begin(Vector&, vector[CPoint]&, Matrix&) except +translate
-        void refine(Vector&, vector[Model]&, Vector&, Vector&) except +translate
+        void add_node() except +translate
         Matrix records(Vector&) except +translate
 
     Widths widened(Pairs&) except +translate

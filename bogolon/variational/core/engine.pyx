@@ -271,28 +271,39 @@ cdef class Follower:
         return table(found.first), table(found.second)
 
 
-def dense_output(targets, solved, probes, bases, count, accuracy, over_a, floors, room):
-    """The records at the targets, each column's error, and the number of nodes that it took.
+@cython.final
+cdef class Stretch:
+    """Dense output: see stretch.hpp.
 
-    `solved` is the values, points and records of the stretch's ends and of a point between;
-    `probes` is values and their couplings. See stretch.hpp.
+    `solved` is the values, points and records of the ends and of a point between, and `probes` is
+    values and their couplings.
     """
-    cdef Stretch stretch
-    cdef vector[CPoint] points
-    cdef Matrix records = matrix_of(solved[2])
-    cdef vector[Model] models = models_of(probes[1])
-    cdef Vector values = vector_of(solved[0]), watched = vector_of(probes[0])
-    cdef Vector wanted = vector_of(targets), lowest = vector_of(floors), allowed = vector_of(room)
-    stretch.count, stretch.accuracy, stretch.over_a = count, accuracy, over_a
-    for basis in bases:
-        stretch.bases.push_back((<Basis?>basis).this)
-    for point in solved[1]:
-        points.push_back((<Point?>point).this)
-    with nogil:
-        stretch.begin(values, points, records)
-        stretch.refine(watched, models, lowest, allowed)
-        records = stretch.records(wanted)
-    return table(records), plain(stretch.errors), stretch.nodes()
+
+    cdef CStretch this
+
+    def __init__(self, solved, probes, bases, count, accuracy, over_a, floors):
+        cdef vector[CPoint] points
+        self.this.count, self.this.accuracy, self.this.over_a = count, accuracy, over_a
+        self.this.probes, self.this.models = vector_of(probes[0]), models_of(probes[1])
+        self.this.floors = vector_of(floors)
+        for basis in bases:
+            self.this.bases.push_back((<Basis?>basis).this)
+        for point in solved[1]:
+            points.push_back((<Point?>point).this)
+        self.this.begin(vector_of(solved[0]), points, matrix_of(solved[2]))
+
+    def add_node(self):
+        """Solves one more state. Returns the polynomial's error in each column of a record."""
+        with nogil:
+            self.this.add_node()
+        return plain(self.this.errors)
+
+    def records(self, targets):
+        cdef Vector wanted = vector_of(targets)
+        cdef Matrix found
+        with nogil:
+            found = self.this.records(wanted)
+        return table(found)
 
 
 configure()

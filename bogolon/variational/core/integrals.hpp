@@ -127,19 +127,19 @@ public:
           A(in_units(sources)) {}
 
     Stack<Real> one_body(int q, int p) const override {
-        std::vector<Number> all((1 + terms.one_body) * n * n);
-        kernel.one_body(l, q, p, B.data(), n, B.data(), n, all.data());
+        Dense<Number> all((1 + terms.one_body) * n, n);
+        kernel.one_body(l, q, p, B.data(), n, B.data(), n, all[0]);
         Stack<Real> stack;
         for (int t = 0; t <= terms.one_body; t++)
-            stack.push_back(
-                real_form(&all[t * n * n], widths, scale(t ? terms.dimensions[t - 1] : 0)));
+            stack.push_back(real_form(all.block(t * n, 0, n, n), widths,
+                                      scale(t ? terms.dimensions[t - 1] : 0)));
         return stack;
     }
 
     Dense<Real> source_overlap() const override {
-        std::vector<Number> all((1 + terms.one_body) * N * n);
-        kernel.one_body(0, 0, 0, A.data(), N, B.data(), n, all.data());
-        return real_form(all.data(), sources, scale(0));
+        Dense<Number> all((1 + terms.one_body) * N, n);
+        kernel.one_body(0, 0, 0, A.data(), N, B.data(), n, all[0]);
+        return real_form(all.block(0, 0, N, n), sources, scale(0));
     }
 
     Stack<Real> two_body(bool exchange, int q, int p, const std::vector<Real>& c,
@@ -164,7 +164,9 @@ public:
         const Aligned<Pack> work(fresh ? before_block + stride : 0);
         if (fresh && !exchange) source_densities(work.at(0));
         const std::vector<Number> weights = density(c);
-        std::vector<Number> matrices(count * n * n);
+        Stack<Number> matrices(count);
+        for (int t = 0; t < count; t++)
+            if (wanted[t]) matrices[t] = Dense<Number>(n, n);
         for (int block = 0; block < blocks; block++) {
             const auto* row = &table.rows[block * LANES];
             const int filled = std::min<int>(LANES, table.rows.size() - block * LANES);
@@ -174,13 +176,12 @@ public:
                 if (!wanted[t]) continue;
                 Number found[LANES];
                 contract(entries, weights.data(), pairs, found);
-                for (int k = 0; k < filled; k++)
-                    place(&matrices[t * n * n], row[k], symmetric, found[k]);
+                for (int k = 0; k < filled; k++) place(matrices[t][0], row[k], symmetric, found[k]);
             }
         }
         for (int t = 0; t < count; t++)
             if (wanted[t])
-                stack[t] = real_form(&matrices[t * n * n], widths,
+                stack[t] = real_form(std::move(matrices[t]), widths,
                                      scale(terms.dimensions[terms.one_body + t]));
         return stack;
     }
@@ -259,25 +260,25 @@ private:
         }
     }
 
-    // From a matrix between Gaussians of the widths `left` and the orbitals, which it overwrites.
-    Dense<Real> real_form(Number* matrix, const Widths& left, double factor) const {
-        Dense<Real> out(left.size(), n);
+    // From a matrix between Gaussians of the widths `left` and the orbitals.
+    Dense<Real> real_form(Dense<Number> M, const Widths& left, double factor) const {
+        for (Number& entry : M.data) entry = scaled(entry, factor);
         if constexpr (is_complex<Number>) {
             auto split = [](Number& x, Number& y) {
                 const Number sum = x + y;
                 y = scaled(times_i(y - x), 0.5), x = scaled(sum, 0.5);
             };
-            for (int i = 0; i < out.rows; i++)
+            for (int i = 0; i < M.rows; i++)
                 for (int j = 0; j < n; j++)
-                    if (twin(widths, j) > j) split(matrix[i * n + j], matrix[i * n + j + 1]);
-            for (int i = 0; i < out.rows; i++)
-                for (int j = 0; j < n && twin(left, i) > i; j++)
-                    split(matrix[i * n + j], matrix[(i + 1) * n + j]);
-            for (size_t k = 0; k < out.data.size(); k++) out.data[k] = scaled(matrix[k].re, factor);
+                    if (twin(widths, j) > j) split(M[i][j], M[i][j + 1]);
+            for (int i = 0; i < M.rows; i++)
+                for (int j = 0; j < n && twin(left, i) > i; j++) split(M[i][j], M[i + 1][j]);
+            Dense<Real> real(M.rows, n);
+            for (size_t k = 0; k < M.data.size(); k++) real.data[k] = M.data[k].re;
+            return real;
         } else {
-            for (size_t k = 0; k < out.data.size(); k++) out.data[k] = scaled(matrix[k], factor);
+            return M;
         }
-        return out;
     }
 };
 

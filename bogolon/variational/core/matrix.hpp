@@ -2,6 +2,7 @@
 #pragma once
 #include <algorithm>
 #include <complex>
+#include <cstring>
 #include <memory>
 #include <vector>
 #include "linalg.hpp"
@@ -65,6 +66,33 @@ template <class T>
 HOT void multiply(int rows, int inner, int columns, const T* x, const T* y, T* out) {
     typename InLanes<T>::type strip[MOST_ORBITALS];
     matmul(rows, inner, columns, const_cast<T*>(x), const_cast<T*>(y), out, strip);
+}
+// In float64, tiles of four rows by two lanes. The last ones overlap their neighbours.
+HOT inline void multiply(int rows, int inner, int columns, const double* x, const double* y,
+                         double* out) {
+    if (rows < 4 || columns < 2 * LANES) {
+        for (int i = 0; i < rows; i++)
+            for (int k = 0; k < inner; k++)
+                for (int j = 0; j < columns; j++)
+                    out[i * columns + j] += x[i * inner + k] * y[k * columns + j];
+        return;
+    }
+    for (int top = 0; top < rows; top += 4)
+        for (int left = 0; left < columns; left += 2 * LANES) {
+            const int i = std::min(top, rows - 4), j = std::min(left, columns - 2 * LANES);
+            Lanes sums[4][2] = {};
+            for (int k = 0; k < inner; k++)
+                for (int half = 0; half < 2; half++) {
+                    Lanes strip;
+                    std::memcpy(&strip, y + k * columns + j + half * LANES, sizeof strip);
+                    for (int m = 0; m < 4; m++) sums[m][half] += strip * x[(i + m) * inner + k];
+                }
+            for (int m = 0; m < 4; m++)
+                for (int half = 0; half < 2; half++) {
+                    const Lanes sum = sums[m][half];
+                    std::memcpy(out + (i + m) * columns + j + half * LANES, &sum, sizeof sum);
+                }
+        }
 }
 template <class T> INLINE void add_to(int n, T* __restrict y, T factor, const T* __restrict x) {
     for (int i = 0; i < n; i++) y[i] += factor * x[i];

@@ -67,15 +67,61 @@ public:
 };
 
 struct Stretch {
-    static constexpr int MOST_NODES = 28;
+    // The caller sets these. Nodes are chosen among the probes, where the polynomial is watched.
     std::vector<SharedBasis> bases;
     int count;  // of modes for each
     double accuracy;
     bool over_a;
+    Vector probes;
+    std::vector<Model> models;  // at the probes
+    Vector floors;              // a column's error is relative to at least this; NaN: not wanted
+
+    Vector errors;  // of each column of the record, or of its root if that is a frequency
+
+    // From the low end, the high end and one point between.
+    void begin(const Vector& values, const std::vector<Point>& points, const Matrix& records) {
+        const double low = variable(values[0], points[0]), high = variable(values[1], points[1]);
+        middle = (low + high) / 2, half = (high - low) / 2, state = points[0].basis;
+        errors = changes = Vector(records.columns, INFINITY), ts = Vector(probes.size(), NONE);
+        for (size_t k = 0; k < points.size(); k++) add(values[k], points[k], records.row(k));
+        rising = curve.invert(probes, ts), watched = curve.at(ts);
+    }
+
+    void add_node() {
+        const int columns = errors.size(), squares = FIELDS + terms.count();
+        Vector distances = ts;
+        for (double& t : distances) t = curve.distance(t);
+        const int next = std::max_element(distances.begin(), distances.end()) - distances.begin();
+        const Vector x(watched[next] + 1 + columns, watched[next] + watched.columns);
+        const Point point = polish(models[next], state, x, accuracy);
+        add(probes[next], point, record(point, bases, count));
+
+        const bool rose = rising;
+        const Matrix previous = std::move(watched);
+        rising = curve.invert(probes, ts), watched = curve.at(ts);
+        for (int j = 0; j < columns; j++) {
+            const bool root = j >= squares && (j - squares) % 2 == 0;
+            const double change = rising && rose
+                                      ? largest_change(watched, previous, 1 + j, floors[j], root)
+                                      : INFINITY;
+            // Two steps count, as one coefficient of the polynomial can be small by chance.
+            errors[j] = std::max(2 * change, changes[j] / 2), changes[j] = change;
+        }
+    }
+
+    Matrix records(const Vector& targets) const {
+        Vector at(targets.size(), NONE);
+        if (!curve.invert(targets, at)) throw Lost();
+        return curve.at(at).block(0, 1, at.size(), errors.size());
+    }
+
+private:
     Interpolant curve;  // of the parameter, the record, and the state's components
     SharedBasis state;
-    double middle, half;
-    Vector errors;  // of each column of the record: relative, or of its root if that is a frequency
+    double middle, half;  // of the variable's range
+    Vector ts, changes;
+    Matrix watched;  // the polynomial at the probes
+    bool rising;
 
     void add(double value, const Point& point, const Vector& found) {
         const double t = (variable(value, point) - middle) / half;
@@ -86,56 +132,6 @@ struct Stretch {
         curve.add(t, row);
     }
 
-    // From the low end, the high end and one point between.
-    void begin(const Vector& values, const std::vector<Point>& points, const Matrix& records) {
-        const double low = variable(values[0], points[0]), high = variable(values[1], points[1]);
-        middle = (low + high) / 2, half = (high - low) / 2, state = points[0].basis;
-        errors.assign(records.columns, INFINITY);
-        for (size_t k = 0; k < points.size(); k++) add(values[k], points[k], records.row(k));
-    }
-
-    // Adds nodes from among the probes, at which it watches the polynomial, until each column's
-    // error is within its room. An error is relative to at least its column's floor.
-    void refine(const Vector& probes, const std::vector<Model>& models, const Vector& floors,
-                const Vector& room) {
-        const int columns = errors.size(), squares = FIELDS + terms.count();
-        Vector ts(probes.size(), NONE), change(columns, INFINITY);
-        bool rising = curve.invert(probes, ts);
-        Matrix rows = curve.at(ts);
-        while (curve.size() < MOST_NODES) {
-            size_t next = 0;
-            for (size_t k = 0; k < ts.size(); k++)
-                if (curve.distance(ts[k]) > curve.distance(ts[next])) next = k;
-            const Point point =
-                polish(models[next], state, {rows[next] + 1 + columns, rows[next] + rows.columns},
-                       accuracy);
-            add(probes[next], point, record(point, bases, count));
-
-            const bool before = rising;
-            const Matrix previous = std::move(rows);
-            rising = curve.invert(probes, ts), rows = curve.at(ts);
-            bool within = true;
-            for (int j = 0; j < columns; j++) {
-                const bool root = j >= squares && (j - squares) % 2 == 0;
-                const double now = rising && before
-                                       ? largest_change(rows, previous, 1 + j, floors[j], root)
-                                       : INFINITY;
-                // Two steps count, as one coefficient of the polynomial can be small by chance.
-                errors[j] = std::max(2 * now, change[j] / 2), change[j] = now;
-                within &= errors[j] <= room[j];
-            }
-            if (within) return;
-        }
-        throw Lost();
-    }
-
-    Matrix records(const Vector& targets) const {
-        Vector ts(targets.size(), NONE);
-        if (!curve.invert(targets, ts)) throw Lost();
-        return curve.at(ts).block(0, 1, ts.size(), errors.size());
-    }
-
-private:
     double variable(double value, const Point& point) const {
         return over_a ? std::log(point.compactness()) : value;
     }
