@@ -1,0 +1,1 @@
+"""Ellipsoidal and general Gaussians, in time."""
