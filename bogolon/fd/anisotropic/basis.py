@@ -24,7 +24,7 @@ class Basis:
 
     axes: tuple[Axis, ...]
 
-    @property
+    @cached_property
     def shape(self) -> tuple[int, ...]:
         return tuple(axis.size for axis in self.axes)
 
@@ -79,11 +79,13 @@ class Basis:
 
 def along(matrix: Array, array: Array, index: int) -> Array:
     """The matrix applied to one index of the array, counted from the end: -1 is the last."""
-    shape = list(array.shape)
-    shape[index] = len(matrix)
+    shape = array.shape
     if index == -1:
-        return (array.reshape(-1, array.shape[-1]) @ matrix.T).reshape(shape)
-    return (matrix @ array.reshape(-1, array.shape[index], prod(shape[index + 1 :]))).reshape(shape)
+        return (array.reshape(-1, shape[-1]) @ matrix.T).reshape(*shape[:-1], -1)
+    after = shape[index + 1 :]
+    return (matrix @ array.reshape(-1, shape[index], prod(after))).reshape(
+        *shape[:index], -1, *after
+    )
 
 
 def transform(matrices: Sequence[Array], array: Array) -> Array:

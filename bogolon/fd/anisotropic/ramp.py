@@ -13,9 +13,9 @@ from bogolon import progress
 from bogolon.errors import ConvergenceError
 from bogolon.fd.anisotropic import sizing
 from bogolon.fd.anisotropic.continuation import Point, point_near
-from bogolon.fd.anisotropic.solution import Diverged, Equation, Solution, safe_a
+from bogolon.fd.anisotropic.solution import Equation, Solution, safe_a
 from bogolon.fd.anisotropic.stability import survey
-from bogolon.fd.anisotropic.stationary import descend, newton
+from bogolon.fd.anisotropic.stationary import descend
 from bogolon.fd.anisotropic.walk import Walk
 from bogolon.model import Model
 
@@ -25,18 +25,16 @@ RUN_UP = 0.15  # a neighbour's ramp is taken up this far before its last point
 def minimum(model: Model, a: float, neighbour: Solution | None = None) -> Solution:
     """The rough ground state at an a ≥ `safe_a`."""
     if neighbour is not None:
-        with suppress(Diverged):
-            guess = replace(neighbour.on(Equation(model, neighbour.basis, sizing.ROUGH)), a=a)
-            state = newton(descend(guess))
-            if sizing.fits(state):
-                return state
+        guess = neighbour.on(Equation(model, neighbour.basis, sizing.ROUGH))
+        if sizing.fits(state := descend(replace(guess, a=a))):
+            return state
     state = descend(sizing.first_guess(model, a))
     for _ in range(12):
         if sizing.fits(state):
             break
         progress.report("sizing the basis")
         state = descend(state.on(sizing.refitted(state, sizing.ROUGH)))
-    return newton(state)
+    return state
 
 
 def ramp_of(model: Model, neighbour: Walk | None = None, above: float = -np.inf) -> Walk:

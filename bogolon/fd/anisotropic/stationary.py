@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
-from scipy.linalg import lu_factor, lu_solve
+from scipy.linalg.lapack import dgetrf, dgetrs
 from scipy.sparse.linalg import LinearOperator, gmres
 
 from bogolon.fd.anisotropic.basis import outer, transform
@@ -58,18 +58,22 @@ class Jacobian:
         self.units = np.array([state.energy_scale, state.a_scale])
         columns, rows = (sketch.into(x)[:, sketch.low] for x in self._borders(state))
         corner = np.diag([0, self.holds_a])
-        self.factors = lu_factor(np.block([[sketch.low_plus, columns.T], [rows, corner]]))
+        self.factors = dgetrf(np.block([[sketch.low_plus, columns.T], [rows, corner]]))[:2]
 
     def solve(self, state: Solution, right: Array, rtol: float) -> Array:
         """The change of (ψ, μ, a), the last two in `units`."""
         operator, (columns, rows) = Linearisation(state), self._borders(state)
 
         def apply(x: Array) -> Array:
-            conditions = rows @ x[:-2] + [0, self.holds_a * x[-1]]
-            return self._roughly(np.append(operator.plus(x[:-2]) + x[-2:] @ columns, conditions))
+            conditions = rows @ x[:-2]
+            conditions[1] += self.holds_a * x[-1]
+            equation = operator.plus(x[:-2]) + x[-2:] @ columns
+            return self._roughly(np.concatenate([equation, conditions]))
 
         matrix = LinearOperator((len(right),) * 2, apply, dtype=float)
-        return gmres(matrix, self._roughly(right), rtol=rtol, restart=80, maxiter=2)[0]
+        # Only where nothing is soft does a small residual mean a small error.
+        atol = 0.0 if state.attraction or not self.holds_a else state.equation.accuracy
+        return gmres(matrix, self._roughly(right), rtol=rtol, atol=atol, restart=80, maxiter=2)[0]
 
     def moved(self, state: Solution, step: Array) -> Solution:
         mu, a = (step[-2:] * self.units).tolist()
@@ -82,10 +86,10 @@ class Jacobian:
 
     def _roughly(self, right: Array) -> Array:
         sketch, rotated = self.sketch, self.sketch.into(right[:-2])
-        low = lu_solve(self.factors, np.append(rotated[sketch.low], right[-2:]), check_finite=False)
+        low = dgetrs(*self.factors, np.concatenate([rotated[sketch.low], right[-2:]]))[0]
         rotated /= sketch.plus
         rotated[sketch.low] = low[:-2]
-        return np.append(sketch.out_of(rotated), low[-2:])
+        return np.concatenate([sketch.out_of(rotated), low[-2:]])
 
 
 def newton(state: Solution, jacobian: Jacobian | None = None, accuracy: float = 1.0) -> Solution:

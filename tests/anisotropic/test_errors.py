@@ -1,0 +1,59 @@
+"""A seeded sweep: every value lies within its own error of a much finer run."""
+
+import numpy as np
+import pytest
+
+from bogolon import Model, critical, spectrum
+
+KINDS = ("repulsive", "attractive", "dipolar", "metastable", "gravitating", "triaxial")
+
+
+def drawn(kind, rng):
+    def spread(low, high):
+        return float(np.exp(rng.uniform(np.log(low), np.log(high))))
+
+    aspect, sign = spread(0.02, 50), rng.choice([1, -0.5])
+    match kind:
+        case "repulsive":
+            return Model(trap=(1, aspect), a=spread(0.1, 300))
+        case "attractive":
+            return Model(trap=(1, aspect), a=-spread(0.02, 0.15))
+        case "dipolar":
+            return Model(trap=(1, aspect), a=(a := spread(0.1, 50)), a_dd=sign * a * rng.uniform())
+        case "metastable":
+            return Model(trap=(1, spread(6, 20)), a=spread(0.1, 2), a_dd=spread(2, 6))
+        case "gravitating":
+            trap = rng.permutation([0, spread(0.01, 1)])
+            return Model(trap=trap, a=rng.uniform(0, 3), a_dd=0.2 * sign, monopolar=True)
+    return Model(trap=(1, spread(0.3, 3), spread(0.3, 3)), a=spread(0.1, 3))
+
+
+def seeds(quick, total):
+    slow = (pytest.param(seed, marks=pytest.mark.slow) for seed in range(quick, total))
+    return [*range(quick), *slow]
+
+
+def assert_state_within_errors(state, finer):
+    for name, error in state.errors.items():
+        assert getattr(state, name) == pytest.approx(getattr(finer, name), abs=error), name
+
+
+@pytest.mark.parametrize("seed", seeds(5, 48))
+def test_spectra(seed):
+    rng = np.random.default_rng(seed)
+    model, tol = drawn(KINDS[seed % len(KINDS)], rng), 10.0 ** -rng.integers(3, 7)
+    options = {"modes": 1} if model.symmetry == "triaxial" else {"modes": 3, "m_max": 1}
+    found, finer = (spectrum(model, tol=t, **options) for t in (tol, tol / 1000))
+    assert_state_within_errors(found.state, finer.state)
+    assert (np.abs(np.subtract(found.state.rms, finer.state.rms)) <= found.info["rms_errors"]).all()
+    for mode, other in zip(found.modes, finer.modes, strict=True):
+        assert abs(mode.omega - other.omega) <= mode.error <= tol * max(1, mode.omega)
+
+
+@pytest.mark.parametrize("seed", seeds(0, 8))
+def test_thresholds(seed):
+    rng = np.random.default_rng(seed)
+    model = drawn(KINDS[1 + seed % 4], rng)
+    found, finer = (critical(model, tol=tol) for tol in (1e-4, 1e-7))
+    assert found.a_crit == pytest.approx(finer.a_crit, abs=found.error)
+    assert_state_within_errors(found.state, finer.state)
