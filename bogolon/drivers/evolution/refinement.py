@@ -2,6 +2,7 @@
 
 import time
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -79,6 +80,15 @@ def change(
     return Change(samples, shift, float(size), float(density[early].max()))
 
 
+def _hopeless(sizes: list[float], left: int, tol: float) -> bool:
+    """Whether `left` more rungs of Gaussians, each several times dearer, cannot reach tol."""
+    recent = sizes[-3:]
+    if not np.isfinite(recent).all():  # too few Gaussians may collapse or stall
+        return False
+    gains = [x / max(y, 1e-300) for x, y in pairwise(recent)] or [60]
+    return SAFETY * sizes[-1] > tol * max(6, *gains) ** left
+
+
 def refine(
     ladder: Ladder, experiment: Experiment, lm: Channel, settings: EvolveSettings, deadline: float
 ) -> Refined:
@@ -104,6 +114,7 @@ def refine(
     changes = {name: unknown for name, count in ladder.rungs.items() if count > 1}
     finer: dict[str, Observed] = {}  # one rung above `base`; the other changes date from lower down
     exhausted: set[str] = set()
+    climbed: list[float] = []  # the change at each number of Gaussians
     while time.monotonic() < deadline:
         ranked = sorted(changes, key=lambda name: -changes[name].size)
         stale = [name for name in ranked if name not in finer and name not in exhausted]
@@ -122,6 +133,10 @@ def refine(
         elif met or worst in exhausted or levels[worst] + 2 == ladder.rungs[worst]:
             break
         else:
+            if worst == "gaussians" and not settings.gaussians:
+                climbed.append(changes[worst].size)
+                if _hopeless(climbed, ladder.rungs[worst] - 2 - levels[worst], tol):
+                    break
             levels[worst], base, finer = levels[worst] + 1, finer[worst], {}
 
     worst = max(changes, key=lambda name: changes[name].size)
