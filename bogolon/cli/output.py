@@ -55,7 +55,7 @@ def _write_files(report: Report, args: Namespace) -> None:
 
         save(report.result, args.out, **report.extras)
     if args.plot is not None:
-        from bogolon.output.plots.panels import save_overview
+        from bogolon.output.plots.overview import save_overview
 
         save_overview(args.plot, report.result, *report.extras.values())
 

@@ -10,11 +10,10 @@ from matplotlib.figure import Figure
 
 from bogolon.errors import InputError
 from bogolon.output.files.formats import save
-from bogolon.output.plots.panels import save_figure
+from bogolon.output.plots.style import JOURNAL, letter, save_figure
 from bogolon.paper import numerical, variational
 from bogolon.paper.calculations import Calculations
 from bogolon.paper.claims import judge
-from bogolon.paper.layout import JOURNAL
 from bogolon.paths import PathLike, atomic, require_writable
 from bogolon.results.paper import PaperFigure, Reproduction
 
@@ -58,6 +57,7 @@ def _figure(number: int, data: Calculations, folder: Path) -> PaperFigure:
     with matplotlib.rc_context(JOURNAL):
         figure = Figure(layout="constrained")
         tables = draw(figure, data)
+        letter(figure.axes)
         for name in files:
             save_figure(figure, folder / name, dpi=300)
     for suffix, table in tables.items():

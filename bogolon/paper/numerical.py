@@ -10,20 +10,22 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from bogolon.output.plots.panels import plot
-from bogolon.output.plots.style import colour, legend
+from bogolon.output.plots.style import colour, legend, line
 from bogolon.paper.calculations import Calculations, fitted_defects
-from bogolon.paper.layout import Data, line, mode_columns, panels
+from bogolon.paper.layout import Data, mode_columns, panels
 from bogolon.results.scan import Scan
 
 
 def energies(figure: Figure, data: Calculations) -> Data:
     """Mean-field energy and chemical potential of the ground and excited state"""
     (ax,) = panels(figure)
-    for scan in (data.ground, data.excited):
-        plot(scan, "energy", ax=ax)
+    for scan, dashes in ((data.ground, "-"), (data.excited, "--")):
+        for index, (symbol, values) in enumerate((("$E$", scan.energy), (r"$\mu$", scan.mu))):
+            label = f"{symbol}, {scan.settings.branch}"
+            ax.plot(scan.values, values, dashes, color=colour(index), label=label)
     ax.axvline(data.fold.a_crit, color="gray", linewidth=0.5)
     ax.text(data.fold.a_crit + 0.015, -2.35, r"$a_\mathrm{crit}$", color="dimgray")
-    ax.set_ylim(-2.5, 0.75)
+    ax.set(xlabel="$a$", ylabel=r"$E$, $\mu$", ylim=(-2.5, 0.75))
     legend(ax, loc="lower right")
     return {
         branch: {"a": scan.values, "energy": scan.energy, "mu": scan.mu}
@@ -84,8 +86,11 @@ def mode_functions(figure: Figure, data: Calculations) -> Data:
 
 
 def rydberg_series(figure: Figure, data: Calculations) -> Data:
-    """The 20 lowest levels of each l at a = -0.4, and their limit"""
-    plot(data.levels, ax=panels(figure)[0])
+    """The 20 lowest levels of each l at a = -0.4, and their distance from the limit"""
+    left, right = panels(figure, 1, 2)
+    plot(data.levels, ax=left)
+    plot(data.levels, "series", ax=right)
+    figure.set_figheight(3.4)
     return {"": data.levels}
 
 

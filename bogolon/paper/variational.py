@@ -2,14 +2,12 @@
 
 from typing import Any
 
-import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from bogolon.output.arrays import arrays
 from bogolon.output.plots.panels import plot
-from bogolon.output.plots.style import ABOVE, colour, legend
+from bogolon.output.plots.style import LEGEND, colour
 from bogolon.paper.calculations import Calculations
 from bogolon.paper.layout import Data, mode_columns, panels
 from bogolon.results.comparison import Comparison
@@ -17,6 +15,7 @@ from bogolon.results.scan import Scan
 from bogolon.results.stationary import Spectrum
 
 NUMERICAL = "finite differences"
+RANKS = ("lowest mode", "second", "third", "fourth")
 CIRCLES: dict[str, Any] = {"ls": "", "marker": "o", "mfc": "none", "mew": 0.6, "ms": 3}
 
 
@@ -28,17 +27,19 @@ def _curves(figure: Figure, exact: Scan, ansatz: Scan, counts: list[int]) -> Dat
             ax.plot(exact.values, exact.omega[:, l, n], color=colour(index), linewidth=0.8)
             ax.plot(ansatz.values, ansatz.omega[:, l, n], color=colour(index), **CIRCLES)
         ax.set(title=f"$l = {l}$", xlabel="$a$" if l > 1 else "", ylabel=r"$\omega$")
-    keys = Line2D([], [], color="black", linewidth=0.8), Line2D([], [], color="black", **CIRCLES)
-    labels = NUMERICAL, f"{ansatz.settings.gaussians} Gaussians"
-    figure.legend(keys, labels, loc="outside upper center", ncols=2, frameon=False)
+    keys = {
+        NUMERICAL: Line2D([], [], color="black", linewidth=0.8),
+        f"{ansatz.settings.gaussians} Gaussians": Line2D([], [], color="black", **CIRCLES),
+    }
+    keys |= {RANKS[i]: Line2D([], [], color=colour(i), linewidth=3) for i in range(max(counts))}
+    figure.legend(keys.values(), keys, loc="outside upper center", ncols=len(keys), **LEGEND)
     modes = ansatz.settings.modes
     return {"fd": mode_columns(exact, modes), "variational": mode_columns(ansatz, modes)}
 
 
-def _levels(ax: Axes, exact: Spectrum, ansatz: Spectrum, label: str) -> Data:
-    plot(exact, ax=ax, label=NUMERICAL)
-    plot(ansatz, ax=ax, label=label, marker="o")
-    legend(ax, **ABOVE)
+def _levels(ax: Axes, exact: Spectrum, ansatz: Spectrum, panel: str = "levels") -> Data:
+    plot(exact, panel, ax=ax, label=NUMERICAL)
+    plot(ansatz, panel, ax=ax, label=f"{ansatz.settings.gaussians} Gaussians", marker="o")
     return {"fd": exact, "variational": ansatz}
 
 
@@ -51,7 +52,7 @@ def trap_levels(figure: Figure, data: Calculations) -> Data:
     """The same at a = -0.4, for l up to 6"""
     (ax,) = panels(figure)
     ax.set_ylim(-1, 27.5)  # every exact level below this is computed
-    return _levels(ax, data.trap_levels, data.trap_levels_ansatz, "5 Gaussians")
+    return _levels(ax, data.trap_levels, data.trap_levels_ansatz)
 
 
 def monopolar_frequencies(figure: Figure, data: Calculations) -> Data:
@@ -61,28 +62,21 @@ def monopolar_frequencies(figure: Figure, data: Calculations) -> Data:
 
 def monopolar_levels(figure: Figure, data: Calculations) -> Data:
     """The same at a = -0.4, for l up to 6"""
-    (ax,) = panels(figure)
-    ax.set_ylim(-0.02, 0.62)
-    return _levels(ax, data.levels, data.levels_ansatz, "6 Gaussians")
+    left, right = panels(figure, 1, 2)
+    figure.set_figheight(3.4)
+    left.set_ylim(-0.02, 0.62)
+    _levels(right, data.levels, data.levels_ansatz, "series")
+    return _levels(left, data.levels, data.levels_ansatz)
 
 
 def converged_levels(figure: Figure, data: Calculations) -> Data:
     """Beyond the paper: with response widths of their own, Gaussians find the Rydberg series"""
     left, right = panels(figure, 1, 2)
-    exact, found = (arrays(of)["omega"].values for of in (data.levels, data.levels_converged))
-    l = np.indices(exact.shape)[0]
-    limit = -data.levels.state.mu
-    left.hlines(limit - exact, l - 0.32, l + 0.32, color=colour(0), linewidth=0.8, label=NUMERICAL)
-    left.plot(l, limit - found, color=colour(1), label="converged variational", **CIRCLES)
-    few = np.array([(mode.l, limit - mode.omega) for mode in data.levels_ansatz.modes])
-    left.plot(*few[few[:, 1] > 0].T, "kx", mew=0.7, ms=4.5, label="6 Gaussians")
-    left.set(
-        xlabel="$l$", xticks=l[:, 0], ylabel=r"$-\mu - \omega$", yscale="log", ylim=(0.6, 1e-3)
-    )
-    legend(left, loc="lower right", frameon=True, fancybox=False, handlelength=1.2)
+    figure.set_figheight(3.4)
+    plot(data.levels, "series", ax=left, label=NUMERICAL)
+    plot(data.levels_converged, "series", ax=left, label="converged", marker="o")
+    plot(data.levels_ansatz, "series", ax=left, label="6 Gaussians", marker="x")
+    left.set_ylim(0.6, 1e-3)
     plot(Comparison(data.levels_converged, data.levels), "differences", ax=right)
-    right.set(
-        xticks=range(0, 21, 5), ylabel=r"$|\omega_\mathrm{variational} - \omega_\mathrm{fd}|$"
-    )
-    legend(right, loc="center left", bbox_to_anchor=(1, 0.5))
+    right.set_xticks(range(0, 21, 5))
     return {"fd": data.levels, "variational": data.levels_converged, "six": data.levels_ansatz}

@@ -6,8 +6,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 import bogolon
-from bogolon.output.plots.panels import save_figure
-from bogolon.output.plots.style import colour
+from bogolon.output.plots.style import colour, save_figure
 
 FOLDER = Path(__file__).parents[1] / "figures"
 TRAP, GRAVITY = bogolon.Model(a=-0.4, trap=1), bogolon.Model(a=-0.4, monopolar=True)

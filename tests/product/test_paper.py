@@ -3,7 +3,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from bogolon.output.plots.panels import save_figure
+from bogolon.output.plots.style import save_figure
 from bogolon.paper import calculations, verdicts
 from bogolon.paper import driver as paper
 

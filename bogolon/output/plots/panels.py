@@ -1,44 +1,103 @@
-"""Plots of results, with matplotlib. Each panel is a function that draws onto one Axes."""
+"""`plot`. Each panel is a function that draws one result onto one Axes."""
 
 from collections.abc import Callable
 from inspect import signature
 from typing import Any
 
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 
 from bogolon.errors import InputError
-from bogolon.output.plots import curves, stationary
-from bogolon.output.tables.headings import describe
-from bogolon.paths import PICTURES, PathLike, atomic, ending
+from bogolon.output.plots import clouds, diagrams, levels, modes, motion, scans
 from bogolon.results.comparison import Comparison
 from bogolon.results.defects import QuantumDefects
+from bogolon.results.diagram import StabilityDiagram
 from bogolon.results.scan import Scan
 from bogolon.results.stationary import Critical, Spectrum
 from bogolon.results.trajectory import Trajectory
-from bogolon.validation import choice
+from bogolon.validation import choice, known_keywords
 
+Plottable = Spectrum | Critical | Comparison | QuantumDefects | Scan | StabilityDiagram | Trajectory
+Panels = dict[str, Callable[..., None]]
+
+CLOUD: Panels = {"density": clouds.density, "map": clouds.density_map}
 # The panels of each result; the first is the default.
-PANELS: dict[type, dict[str, Callable[..., None]]] = {
-    Spectrum: {"levels": stationary.levels, "state": stationary.state, "modes": stationary.modes},
-    Comparison: {"levels": stationary.both_levels, "differences": stationary.differences},
-    QuantumDefects: {"defects": stationary.defects},
-    Critical: {"state": stationary.state},
-    Scan: {"frequencies": curves.frequencies, "energy": curves.energy, "radius": curves.radius},
-    Trajectory: {"r2": curves.r2, "multipole": curves.multipole, "drift": curves.drift},
+PANELS: dict[type, Panels] = {
+    Spectrum: {"levels": levels.levels, "series": levels.series, "state": clouds.state}
+    | CLOUD
+    | {"modes": modes.radial, "mode": modes.change},
+    Critical: {"state": clouds.state} | CLOUD,
+    Comparison: {"levels": levels.both_levels, "differences": levels.differences},
+    QuantumDefects: {"defects": levels.defects},
+    Scan: {
+        "frequencies": scans.frequencies,
+        "energy": scans.energy,
+        "radius": scans.radius,
+        "sizes": scans.sizes,
+        "density": scans.density,
+    },
+    StabilityDiagram: {"threshold": diagrams.threshold},
+    Trajectory: {
+        "r2": motion.r2,
+        "multipole": motion.multipole,
+        "sizes": motion.sizes,
+        "aspect": motion.aspect,
+        "centre": motion.centre,
+        "scissors": motion.scissors,
+        "central_density": motion.central_density,
+        "lost": motion.lost,
+        "schedule": motion.schedule,
+        "error": motion.error,
+        "drift": motion.drift,
+    }
+    | CLOUD,
 }
 
 
-def plot(result: Any, panel: str | None = None, *, ax: Axes | None = None, **options: Any) -> Axes:
-    """Draw one of the result's PANELS onto `ax`, or onto a new figure, and return the Axes."""
+@known_keywords
+def plot(
+    result: Plottable,
+    panel: str | None = None,
+    *,
+    ax: Axes | None = None,
+    l: int | None = None,
+    sector: str | None = None,
+    parity: str | None = None,
+    n: int | None = None,
+    count: int | None = None,
+    plane: str | None = None,
+    sample: int | None = None,
+    parameter: str | None = None,
+    label: str | None = None,
+    marker: str | None = None,
+) -> Axes:
+    """Draw one panel of a result, in its physical units if it has any, and return the Axes.
+
+    A panel refuses an option that it has no use for.
+
+    Args:
+        result: What `spectrum`, `critical`, `compare`, `quantum_defects`, `scan`,
+            `stability_diagram` or `evolve` returns.
+        panel: Such as "levels", "density", "map" or "mode"; docs/plots.md lists them all.
+        ax: Where to draw; by default onto a new figure of pyplot.
+        l: The angular momentum of the modes to draw, for a sphere.
+        sector: Their label otherwise, such as "2+" or "+-+".
+        parity: "+" or "-" draws a scan's modes that are even or odd in z.
+        n: Which mode of that l or sector.
+        count: How many modes.
+        plane: Of a map, such as "xz" or "xy"; the first axis runs to the right.
+        sample: The index of a trajectory's time; by default the last.
+        parameter: The one whose schedule to draw, such as "a" or "trap".
+        label: For the legend.
+        marker: A marker of matplotlib in place of bars, to lay levels over others.
+    """
+    options = {name: x for name, x in locals().items() if x is not None}
+    for name in ("result", "panel", "ax"):
+        options.pop(name, None)
     if (panels := PANELS.get(type(result))) is None:
         kinds = ", ".join(kind.__name__ for kind in PANELS)
         raise InputError(f"plot takes one of {kinds}, not {type(result).__name__}")
     name = next(iter(panels)) if panel is None else choice("panel", panel, list(panels))
-    known = list(signature(panels[name]).parameters)[2:]
-    if unknown := options.keys() - known:
-        takes = ", ".join(known) or "no options"
-        raise InputError(f"the panel {name!r} takes {takes}, not {', '.join(sorted(unknown))}")
+    _require_options(name, panels[name], result, options)
     if ax is None:
         from matplotlib import pyplot
 
@@ -47,19 +106,9 @@ def plot(result: Any, panel: str | None = None, *, ax: Axes | None = None, **opt
     return ax
 
 
-def save_figure(figure: Figure, path: PathLike, dpi: int = 200) -> None:
-    with atomic(path) as draft:
-        figure.savefig(draft, format=ending(path, PICTURES)[1:], dpi=dpi)
-
-
-def save_overview(path: PathLike, result: Any, *extras: Any) -> None:
-    """All panels of these results, side by side. Without pyplot, this needs no display."""
-    panels = [(of, name) for of in (result, *extras) for name in PANELS.get(type(of), ())]
-    figure = Figure(figsize=(4.2 * len(panels), 3.8), layout="constrained")
-    for ax, (of, name) in zip(
-        figure.subplots(1, len(panels), squeeze=False)[0], panels, strict=True
-    ):
-        plot(of, name, ax=ax)
-    title = describe(result.model, getattr(result, "parameter", ""))
-    figure.suptitle("starting from " * isinstance(result, Trajectory) + title, fontsize="medium")
-    save_figure(figure, path)
+def _require_options(name: str, draw: Callable, result: Plottable, options: dict[str, Any]) -> None:
+    known = list(signature(draw).parameters)[2:]
+    known = [x for x in known if x != "sample" or isinstance(result, Trajectory)]
+    if unknown := options.keys() - known:
+        takes = ", ".join(known) or "no options"
+        raise InputError(f"the panel {name!r} takes {takes}, not {', '.join(sorted(unknown))}")

@@ -1,0 +1,48 @@
+"""The stability diagram."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
+
+from bogolon.output.plots import labels
+from bogolon.output.plots.style import colour, legend_above
+from bogolon.results.diagram import StabilityDiagram
+
+MARKERS = "os^Dvph"
+
+
+def threshold(ax: Axes, diagram: StabilityDiagram) -> None:
+    """a_crit, with a marker for each mode that goes soft, and a ring for a biconcave state."""
+    order, model = np.argsort(diagram.values), diagram.model
+    x = diagram.values[order] * labels.parameter(ax.xaxis, model, diagram.parameter, diagram.values)
+    symbols = r"$a_\mathrm{crit}$", "critical $a_s$"
+    unit = labels.scale(ax.yaxis, model, "scattering_length", *symbols, of=diagram.a_crit)
+    y, soft = unit * diagram.a_crit[order], [diagram.soft_modes[i] for i in order]
+    first = not ax.has_data()
+    ax.plot(x, y, color="black", linewidth=0.8)
+    for place, sector in enumerate(sorted(set(filter(None, soft)), key=str)):
+        index, on = place if sector.m is None else sector.m, [each == sector for each in soft]
+        style = {"color": colour(index), "marker": MARKERS[index % len(MARKERS)], "ms": 3.5}
+        ax.plot(x[on], y[on], ls="", label=f"{labels.sector_name(sector)} soft", **style)
+    if (hollow := diagram.biconcave[order]).any():
+        ax.plot(x[hollow], y[hollow], "ko", mfc="none", mew=0.5, ms=8, label="biconcave")
+    if (lost := np.isnan(y)).any():
+        ax.plot(
+            x[lost],
+            0 * x[lost] + 0.03,
+            "kx",
+            ms=4,
+            transform=ax.get_xaxis_transform(),
+            label="not found",
+        )
+    if diagram.parameter == "aspect" and x[-1] > 20 * x[0] > 0:
+        ax.set_xscale("log")
+        ax.xaxis.set_major_locator(LogLocator(subs=(1, 3)))
+        ax.xaxis.set(major_formatter=StrMethodFormatter("{x:g}"), minor_formatter=NullFormatter())
+    if first and (~lost).sum() > 1:
+        ax.margins(x=0.03, y=0.2)
+        shade = ax.fill_between(
+            x, y, ax.get_ylim()[0], color="0.92", lw=0, label="unstable", zorder=0
+        )
+        shade.sticky_edges.y.append(ax.dataLim.y0)
+    legend_above(ax)

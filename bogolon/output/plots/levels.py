@@ -1,0 +1,124 @@
+"""Level diagrams, and what else is drawn from the frequencies of one spectrum."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
+
+from bogolon.errors import InputError
+from bogolon.output.plots import labels
+from bogolon.output.plots.style import GUIDE, colour, key, legend_above
+from bogolon.problems.sectors import Sector
+from bogolon.results.comparison import Comparison
+from bogolon.results.defects import QuantumDefects
+from bogolon.results.stationary import Mode, Spectrum
+from bogolon.units.scales import units_of
+
+BAR = 0.32  # half the width of a level
+CROWDED = 0.009  # of the diagram's height: bars that are closer would merge
+PARITY_NAMES = {"+": "even in $z$", "-": "odd in $z$"}
+
+
+def _columns(ax: Axes, result: Spectrum) -> dict[Sector, float]:
+    """Label the axis of sectors, and give each one's place on it."""
+    sectors = result.settings.sectors(result.model)
+    if result.model.symmetry == "triaxial":
+        signs = ["\n".join(str(sector.key)).replace("-", "−") for sector in sectors]
+        ax.set_xticks(range(len(sectors)), signs, linespacing=0.8)
+        ax.set_xlabel("parity in $x$, $y$, $z$, from the top")
+        return {sector: place for place, sector in enumerate(sectors)}
+    ax.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+    ax.set_xlabel("$l$" if result.model.symmetry == "spherical" else "$m$")
+    beside = {None: 0, "+": -0.19, "-": 0.19}
+    return {sector: (sector.l or sector.m or 0) + beside[sector.parity] for sector in sectors}
+
+
+def _bars(ax: Axes, result: Spectrum, unit: float, label: str) -> None:
+    columns, paired = _columns(ax, result), result.model.symmetry == "cylindrical"
+    height = max(mode.omega for mode in result.modes)
+    groups: dict[str, Sequence[Mode]] = {"": result.modes}
+    if paired:
+        groups = {p: [mode for mode in result.modes if mode.parity == p] for p in PARITY_NAMES}
+    for parity, modes in groups.items():
+        x, omega = np.reshape([(columns[mode.sector], mode.omega) for mode in modes], (-1, 2)).T
+        half = np.full(len(x), BAR / (1 + paired))
+        if not result.model.trapped:  # a Rydberg series tapers off, and does not fill a block
+            gap = np.where(np.diff(x, prepend=-1) == 0, np.diff(omega, prepend=0), np.inf)
+            half[(gap < CROWDED * height) & (omega > 0)] /= 6
+        name = ", ".join(filter(None, [label, PARITY_NAMES.get(parity)]))
+        ink = colour(2 * (parity == "-"))
+        ax.hlines(unit * omega, x - half, x + half, color=ink, linewidth=0.9, label=name)
+
+
+def levels(ax: Axes, result: Spectrum, label: str = "", marker: str = "") -> None:
+    """The level diagram: a bar for each mode or, to lay it over another, a marker."""
+    columns = _columns(ax, result)
+    x, omega, growth = np.array([(columns[m.sector], m.omega, m.growth) for m in result.modes]).T
+    unit = labels.frequency(ax.yaxis, result.model, omega)
+    if marker:
+        ax.plot(x, unit * omega, marker, color=colour(1), mfc="none", mew=0.7, ms=4, label=label)
+    else:
+        _bars(ax, result, unit, label)
+        if not result.model.trapped and result.state.mu < 0:
+            limit = r"$-\mu/h$" if units_of(result.model) else r"$-\mu$"
+            if -result.state.mu < 3 * omega.max():  # far above the sound waves of a large halo
+                ax.axhline(-unit * result.state.mu, label=limit, **GUIDE)
+    if growth.any():
+        rates = x[growth > 0], unit * growth[growth > 0]
+        ax.plot(*rates, "kx", ms=4.5, label=r"Im $\omega$")
+    legend_above(ax)
+
+
+def series(ax: Axes, result: Spectrum, label: str = "", marker: str = "") -> None:
+    """Each level's distance below the limit -μ, on a logarithmic scale that keeps them apart."""
+    columns, limit = _columns(ax, result), -result.state.mu
+    bound = [(columns[m.sector], limit - m.omega) for m in result.modes if m.omega < limit]
+    if result.model.trapped or not bound:
+        raise InputError("only a condensate without a trap has a Rydberg series: draw 'levels'")
+    x, depth = np.array(bound).T
+    symbols = r"$-\mu - \omega$", r"$-\mu/h - \omega/2\pi$"
+    depth *= labels.scale(ax.yaxis, result.model, "frequency", *symbols)
+    if marker:
+        ink = "black" if marker == "x" else colour(1)
+        ax.plot(x, depth, marker, color=ink, mfc="none", mew=0.6, ms=3.5, label=label)
+    else:
+        half = BAR / (1 + (result.model.symmetry == "cylindrical"))
+        ax.hlines(depth, x - half, x + half, color=colour(0), linewidth=0.7, label=label)
+    ax.set_yscale("log")
+    ax.yaxis.set_inverted(True)
+    legend_above(ax)
+
+
+def both_levels(ax: Axes, result: Comparison) -> None:
+    levels(ax, result.fd, label="fd")
+    levels(ax, result.variational, label="variational", marker="o")
+
+
+def differences(ax: Axes, result: Comparison) -> None:
+    """Those that are exactly 0 have no place on this scale."""
+    symbols = (rf"$\left|\Delta\omega\right|{x}$" for x in ("", r"/2\pi"))
+    unit = labels.scale(ax.yaxis, result.model, "frequency", *symbols)
+    sectors, every = result.settings.sectors(result.model), result.differences
+    for place, sector in enumerate(sectors):
+        found = {n: unit * abs(x) for (band, n), x in every.items() if band == sector.key and x}
+        odd = sector.l is None and place % 2
+        style = {"color": colour(place if sector.l is not None else place // 2), "lw": 0.5}
+        style |= {"marker": "o", "ms": 2.5, "mew": 0.6} | ({"mfc": "white"} if odd else {})
+        ax.plot(list(found), list(found.values()), label=labels.sector_name(sector), **style)
+    ax.axhline(unit * result.settings.tol, label="tolerance", **GUIDE)
+    ax.set(xlabel="$n$", yscale="log")
+    ax.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+    legend_above(ax)
+
+
+def defects(ax: Axes, result: QuantumDefects) -> None:
+    """Each level's own defect, and the fitted one as a line."""
+    for one in result.series:
+        n, own = zip(*((level.n, level.defect) for level in one.levels), strict=True)
+        ax.plot(n, own, "o", color=colour(one.l), ms=2.5, label=f"$l = {one.l}$")
+        ax.axhline(one.defect, color=colour(one.l), linewidth=0.6)
+    key(ax, "fit", color="gray", linewidth=0.6)
+    ax.set(xlabel="$n$", ylabel=r"quantum defect $\delta$")
+    ax.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+    legend_above(ax)

@@ -1,0 +1,132 @@
+"""The shapes of Bogoliubov modes."""
+
+from math import isclose
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from bogolon.errors import InputError
+from bogolon.output.plots import labels
+from bogolon.output.plots.clouds import NO_FUNCTIONS, Array, Cloud, image, in_space, slice_of
+from bogolon.output.plots.style import colour, extent, key, legend_above
+from bogolon.problems.sectors import Sector
+from bogolon.results.stationary import Mode, Spectrum
+from bogolon.results.waves import harmonic
+from bogolon.units.scales import units_of
+from bogolon.validation import choice, integer
+
+
+def named_sector(sectors: tuple[Sector, ...], l: int | None, sector: str | None) -> Sector | None:
+    """The one that the user asks for, if any."""
+    spherical = sectors[0].l is not None
+    if (sector if spherical else l) is not None:
+        wanted = "l" if spherical else f"sector, such as {sectors[-1].key!r}"
+        raise InputError(f"the modes of this model are chosen by {wanted}")
+    if l is not None:
+        return sectors[integer("l", l, 0, len(sectors) - 1)]
+    keys = [str(each.key) for each in sectors]
+    return None if sector is None else sectors[keys.index(choice("sector", sector, keys))]
+
+
+def radial(ax: Axes, result: Spectrum, l: int = 0, count: int = 4) -> None:
+    """u and v of the lowest modes of one l; of complex ones, the real part."""
+    if result.model.symmetry != "spherical":
+        raise InputError("only a sphere's modes have radial functions: draw the panel 'mode'")
+    band = result.band(integer("l", l, 0, result.settings.l_max))[: integer("count", count, 1, 60)]
+    shown: list[tuple[int, Any, Any]] = [(m.n, m.u, m.v) for m in band if m.u and m.v]
+    if not shown:
+        raise InputError(NO_FUNCTIONS)
+    r = np.linspace(0, max(extent(u.r, u.values, 0.02) for _, u, _ in shown), 800)
+    x = r * labels.scale(ax.xaxis, result.model, "radius", "$r$")
+    values = np.array([(u(r).real, v(r).real) for _, u, v in shown])
+    values *= labels.amplitude(ax.yaxis, result.model, f"$u$, $v$ for $l = {l}$", values)
+    for (n, _, _), (u, v) in zip(shown, values, strict=True):
+        ax.plot(x, u, color=colour(n), label=f"$n = {n}$")
+        ax.plot(x, v, color=colour(n), linestyle="--", linewidth=0.8)
+    key(ax, "$u$", color="gray")
+    key(ax, "$v$", color="gray", linestyle="--", linewidth=0.8)
+    ax.margins(x=0)
+    legend_above(ax)
+
+
+def _odd_axes(mode: Mode) -> list[int]:
+    """Those along which the pattern is odd. A sphere's is that of m = 0."""
+    if mode.l is not None:
+        return [2] * (mode.l % 2)
+    parity = mode.parity if mode.m is None else f"{'+-'[mode.m % 2]}+{mode.parity}"
+    return [axis for axis, sign in enumerate(parity or "") if sign == "-"]
+
+
+def _is_sloshing(result: Spectrum, mode: Mode) -> bool:
+    odd = _odd_axes(mode)
+    return len(odd) == 1 and isclose(mode.omega, 2 * result.model.axes[odd[0]], rel_tol=1e-4)
+
+
+def telling_mode(result: Spectrum, sector: Sector | None = None) -> Mode | None:
+    """The fastest growing one, or else the lowest that changes the cloud's shape."""
+    modes = [m for m in result.modes if m.kind != "gauge" and sector in (None, m.sector)]
+
+    def rank(mode: Mode) -> tuple[Any, ...]:
+        rigid = mode.kind == "translation" or _is_sloshing(result, mode)
+        return -mode.growth, rigid and sector is None, mode.omega
+
+    return min(modes, key=rank, default=None)
+
+
+def _chosen(result: Spectrum, l: int | None, sector: str | None, n: int | None) -> Mode:
+    sectors = result.settings.sectors(result.model)
+    named = named_sector(sectors, l, sector)
+    mode = telling_mode(result, named)
+    if n is not None and (band := result.band((named or sectors[0]).key)):
+        mode = band[integer("n", n, 0, len(band) - 1)]
+    if mode is None or mode.kind == "gauge":
+        raise InputError("the gauge mode changes no density: draw n = 1, from modes=2 or more")
+    return mode
+
+
+def change(
+    ax: Axes,
+    result: Spectrum,
+    l: int | None = None,
+    sector: str | None = None,
+    n: int | None = None,
+    plane: str | None = None,
+) -> None:
+    """δn = 2ψ Re(u + v) of one mode, over its largest value, and the cloud's outline."""
+    cloud, mode = Cloud.of(result), _chosen(result, l, sector, n)
+    u, v, odd = in_space(mode.u), in_space(mode.v), _odd_axes(mode)
+
+    def wave(points: Array) -> Array:
+        found = cloud.psi(points) * (u(points) + v(points))
+        theta = np.arctan2(np.hypot(points[..., 0], points[..., 1]), points[..., 2])
+        return found if mode.l is None else found * harmonic(mode.l, 0, theta, 0)
+
+    if plane is None and ((mode.m or 0) > 1 or 1 in odd):
+        plane = "yz" if odd == [1, 2] else "xy"
+    axes = cloud.plane(plane)
+    across, origin = 3 - sum(axes), np.zeros(3)
+    origin[across] = cloud.sizes[across] * (across in odd)  # the central plane is a node
+    generic = cloud.sizes * [0.7, 0.6 * (result.model.symmetry == "triaxial"), 0.5]
+    phase = np.exp(-1j * np.angle(wave(generic[None]) ** 2) / 2)  # 1 if u and v are real
+    points, values, extent = slice_of(ax, cloud, lambda x: (phase * wave(x)).real, axes, origin)
+    bar = image(ax, values / abs(values).max(), extent, cmap="RdBu_r", vmin=-1, vmax=1)
+    bar.set_ticks([-1, 0, 1])
+    bar.set_label("density change (arb. units)")
+    outline = cloud.density(points)
+    ax.contour(
+        outline, [0.1 * outline.max()], extent=extent, origin="lower", colors="gray", linewidths=0.5
+    )
+    ax.set_title(_caption(result, mode, across, origin[across]), fontsize="small")
+
+
+def _caption(result: Spectrum, mode: Mode, across: int, offset: float) -> str:
+    words = [labels.sector_name(mode.sector), f"$n = {mode.n}$"]
+    if mode.omega or not mode.growth:
+        value = labels.in_unit(result.model, "frequency", mode.omega)
+        words.append(value if units_of(result.model) else rf"$\omega$ = {value}")
+    if mode.growth:
+        words.append(f"growth {labels.in_unit(result.model, 'growth_rate', mode.growth)}")
+    if offset:
+        words.append(f"at ${'xyz'[across]}$ = {labels.in_unit(result.model, 'radius', offset)}")
+    return ", ".join(words)

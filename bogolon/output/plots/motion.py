@@ -1,0 +1,130 @@
+"""Panels of trajectories. They draw the fine samples, so that no oscillation is aliased."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from numpy.typing import NDArray
+
+from bogolon.errors import InputError
+from bogolon.output.plots import labels
+from bogolon.output.plots.style import GUIDE, SHARED, colour, legend_above
+from bogolon.output.plots.titles import schedules
+from bogolon.results.trajectory import Trajectory
+from bogolon.validation import choice
+
+Reals = NDArray[np.float64]
+
+
+def _draw(ax: Axes, result: Trajectory, curves: dict[str, Reals], label: str = "") -> None:
+    """Curves by name, over the fine samples or the user's."""
+    model = result.model
+    unit = labels.scale(ax.xaxis, model, "time", "$t$", of=result.t)
+    drawn = sum(line.get_gid() == "signal" for line in ax.lines)
+    for index, (name, values) in enumerate(curves.items(), drawn):
+        t = result.t if len(values) == len(result.t) else result.signals.t
+        style: dict[str, Any] = {"color": colour(index), "gid": "signal", "ms": 3}
+        style |= {"marker": "." * (len(t) < 30), "lw": 0.5 if len(t) > 1000 else None}
+        ax.plot(unit * t, values, label=", ".join(filter(None, [label, name])), **style)
+    if (end := result.collapse_time) is not None:
+        words = f"collapse at {labels.reading(ax.xaxis, unit * end)}"
+        ax.axvline(unit * end, color="gray", linewidth=0.6, label=words, gid=SHARED)
+    else:
+        ax.margins(x=0)
+    legend_above(ax)
+
+
+def _signal(result: Trajectory, name: str) -> Any:
+    if (values := getattr(result.signals, name)) is None:
+        raise InputError(f"this trajectory comes from a file without {name}: compute it again")
+    return values
+
+
+def _by_axis(values: Reals) -> dict[str, Reals]:
+    """Each distinct column once, named for all the axes that share it."""
+    found: dict[int, list[str]] = {}
+    for axis, column in enumerate(values.T):
+        same = (i for i in found if np.allclose(values[:, i], column, 0, 1e-7 * abs(values).max()))
+        found.setdefault(next(same, axis), []).append(f"${'xyz'[axis]}$")
+    return {", ".join(names) * (len(found) > 1): values[:, i] for i, names in found.items()}
+
+
+def r2(ax: Axes, result: Trajectory, label: str = "") -> None:
+    values, symbol = result.signals.r2, r"$\langle r^2 \rangle$"
+    unit = labels.scale(ax.yaxis, result.model, "mean_square_radius", symbol, of=values)
+    _draw(ax, result, {"": unit * values}, label)
+
+
+def multipole(ax: Axes, result: Trajectory, label: str = "") -> None:
+    values = result.signals.multipole
+    unit = labels.multipole(ax.yaxis, result.model, *result.multipole_lm, values)
+    _draw(ax, result, {"": unit * values}, label)
+
+
+def sizes(ax: Axes, result: Trajectory, label: str = "") -> None:
+    """About the centre of mass."""
+    values = result.signals.sizes
+    unit = labels.scale(ax.yaxis, result.model, "radius", "rms size", of=values)
+    _draw(ax, result, _by_axis(unit * values), label)
+
+
+def aspect(ax: Axes, result: Trajectory, label: str = "") -> None:
+    values = result.signals.aspect_ratio
+    ax.set_ylabel("size along $x$ / size along $z$")
+    if values.min() < 1 < values.max():
+        ax.axhline(1, **GUIDE)
+    _draw(ax, result, {"": values}, label)
+
+
+def centre(ax: Axes, result: Trajectory, label: str = "") -> None:
+    values = _signal(result, "centre")
+    unit = labels.scale(ax.yaxis, result.model, "radius", "centre of mass", of=values)
+    moving = np.flatnonzero(abs(values).max(axis=0) >= 1e-9 * abs(values).max())
+    _draw(ax, result, {f"${'xyz'[i]}$": unit * values[:, i] for i in moving}, label)
+
+
+def scissors(ax: Axes, result: Trajectory, label: str = "") -> None:
+    values, symbol = _signal(result, "xz"), r"$\langle xz \rangle$"
+    unit = labels.scale(ax.yaxis, result.model, "mean_square_radius", symbol, of=values)
+    _draw(ax, result, {"": unit * values}, label)
+
+
+def central_density(ax: Axes, result: Trajectory, label: str = "") -> None:
+    values = _signal(result, "central_density")
+    unit = labels.density(ax.yaxis, result.model, values[:1], "central ")
+    if values.max() > 30 * values.min() > 0:
+        ax.set_yscale("log")
+    _draw(ax, result, {"": unit * values}, label)
+
+
+def lost(ax: Axes, result: Trajectory, label: str = "") -> None:
+    ax.set_ylabel("fraction that has left")
+    _draw(ax, result, {"": _signal(result, "lost")}, label)
+
+
+def varying(result: Trajectory) -> list[str]:
+    return [name for name, values in schedules(result).items() if (values != values[0]).any()]
+
+
+def schedule(ax: Axes, result: Trajectory, parameter: str | None = None) -> None:
+    """One parameter in time; by default the first that varies."""
+    every = schedules(result)
+    name = [*varying(result), "a"][0] if parameter is None else parameter
+    values = every[name := choice("parameter", name, list(every))]
+    values = values * labels.parameter(ax.yaxis, result.model, name, values)
+    _draw(ax, result, _by_axis(values) if values.ndim > 1 else {"": values})
+
+
+def error(ax: Axes, result: Trajectory, label: str = "") -> None:
+    """The largest estimate so far. Like the tolerance, it has no unit."""
+    ax.set(ylabel="error estimate", yscale="log")
+    ax.axhline(result.settings.tol, label="tolerance", **GUIDE)
+    largest = np.fmax.reduce(result.error)
+    _draw(ax, result, {"": np.where(result.error > 1e-4 * largest, result.error, np.nan)}, label)
+
+
+def drift(ax: Axes, result: Trajectory) -> None:
+    """What should be conserved, less its first value, in the model's own units."""
+    ax.set_ylabel("change since $t = 0$")
+    conserved = {name: _signal(result, name) for name in ("norm", "energy")}
+    _draw(ax, result, {name: values - values[0] for name, values in conserved.items()})

@@ -1,0 +1,139 @@
+"""The figure of `--plot`: the panels that have something to show, on one page."""
+
+from functools import singledispatch
+from typing import Any
+
+import matplotlib
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from bogolon.output.plots import motion
+from bogolon.output.plots.modes import telling_mode
+from bogolon.output.plots.panels import PANELS, plot
+from bogolon.output.plots.style import (
+    COLUMN,
+    JOURNAL,
+    LEGEND,
+    PAGE,
+    SHARED,
+    entries,
+    legend_above,
+    letter,
+    save_figure,
+)
+from bogolon.output.plots.titles import title
+from bogolon.paths import PathLike
+from bogolon.results.scan import Scan
+from bogolon.results.stationary import Critical, Spectrum
+from bogolon.results.trajectory import Trajectory
+
+Choice = list[tuple[str, dict[str, Any]]]  # panels and their options
+
+ROW = 2.45  # inches
+
+
+def _named(**wanted: Any) -> Choice:
+    return [(name, {}) for name, holds in wanted.items() if holds]
+
+
+@singledispatch
+def chosen(result: Any) -> Choice:
+    return [(name, {}) for name in PANELS.get(type(result), ())]
+
+
+@chosen.register
+def _spectrum(result: Spectrum) -> Choice:
+    spherical, mode = result.model.symmetry == "spherical", telling_mode(result)
+    rydberg = not result.model.trapped and sum(
+        m.n > 7 and m.omega < -result.state.mu for m in result.modes
+    )
+    shape, waves = result.state.psi is not None, mode and mode.u
+    return _named(
+        levels=True,
+        series=rydberg,
+        density=shape,
+        map=shape and not spherical,
+        modes=waves and spherical,
+        mode=waves,
+    )
+
+
+@chosen.register
+def _critical(result: Critical) -> Choice:
+    return _named(density=True, map=result.model.symmetry != "spherical")
+
+
+@chosen.register
+def _scan(result: Scan) -> Choice:
+    spherical = result.sectors[0].l is not None
+    parts: list[dict[str, Any]] = [{}] if spherical else [{"parity": "+"}, {"parity": "-"}]
+    if spherical and len(set(result.branch)) > 1 and len(result.sectors) <= 4:
+        parts = [{"l": l} for l in range(len(result.sectors))]  # two branches crowd one panel
+    rest = _named(energy=True, radius=spherical, sizes=not spherical, density=len(parts) % 2)
+    return [("frequencies", options) for options in parts] + rest
+
+
+@chosen.register
+def _trajectory(result: Trajectory) -> Choice:
+    """What moves by more than its error."""
+    signals, known = result.signals, result.error[np.isfinite(result.error)]
+    noise = max(1e-9, np.median(known) if len(known) else 0)
+
+    def moves(values: Any) -> bool:
+        return values is not None and np.ptp(values, axis=0).max() > noise * max(
+            1, abs(values).max()
+        )
+
+    sphere = bool(result.channels)
+    released = result.model.trapped and not result.trap[-1].any()
+    kicked = sphere and len(result.channels) > 1 and moves(signals.multipole)
+    by_axis = released or not sphere
+    found = _named(
+        r2=not by_axis and (moves(signals.r2) or not (kicked or moves(signals.centre))),
+        multipole=kicked,
+        sizes=by_axis and (moves(signals.sizes) or not moves(signals.centre)),
+        aspect=released and moves(signals.aspect_ratio),
+        centre=moves(signals.centre) and not (kicked and result.multipole_lm[0] == 1),
+        scissors=not sphere and moves(signals.xz),
+        central_density=result.settings.absorb or result.status == "collapsed",
+        lost=result.settings.absorb and moves(signals.lost),
+        map=not sphere and result.fields and released,
+    )
+    found += [("schedule", {"parameter": name}) for name in motion.varying(result)]
+    return found + _named(error=(known > 0).any())
+
+
+def overview(result: Any, *extras: Any) -> Figure:
+    """Two panels in a row; if one is left over, the first takes a whole row."""
+    panels = [(of, *panel) for of in (result, *extras) for panel in chosen(of)]
+    count = len(panels)
+    rows, heading = (count + 1) // 2, title(result, 105 if count > 1 else 48)
+    height = ROW * rows + 0.17 * (2 + heading.count("\n"))
+    figure = Figure((PAGE if count > 1 else COLUMN, height), layout="constrained")
+    places = np.reshape([0] * (count % 2) + list(range(count)), (rows, 2))
+    axes = list(figure.subplot_mosaic(places.astype(str).tolist()).values())
+    for ax, (of, name, options) in zip(axes, panels, strict=True):
+        plot(of, name, ax=ax, **options)
+    if count > 1:
+        _share_keys(figure, axes)
+    letter(axes)
+    figure.suptitle(heading, fontsize="medium")
+    return figure
+
+
+def _share_keys(figure: Figure, axes: list[Axes]) -> None:
+    """What holds for all panels is said once, below them."""
+    if shared := {label: x for label, x in entries(*axes).items() if x.get_gid() == SHARED}:
+        figure.legend(shared.values(), shared, loc="outside lower center", ncols=4, **LEGEND)
+        for ax in axes:
+            for line in ax.lines:
+                if line.get_gid() == SHARED:
+                    line.set_label("")
+            legend_above(ax)
+
+
+def save_overview(path: PathLike, result: Any, *extras: Any) -> None:
+    """Without pyplot, this needs no display."""
+    with matplotlib.rc_context(JOURNAL):
+        save_figure(overview(result, *extras), path)

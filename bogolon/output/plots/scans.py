@@ -1,0 +1,192 @@
+"""Panels of scans."""
+
+from collections import defaultdict
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from bogolon.errors import InputError
+from bogolon.output.arrays import in_first_units
+from bogolon.output.plots import labels
+from bogolon.output.plots.branches import Curve, Reals, curves, threshold, turns
+from bogolon.output.plots.modes import named_sector
+from bogolon.output.plots.style import SHARED, colour, key, legend_above
+from bogolon.results.scan import Scan
+from bogolon.units.scales import units_of
+from bogolon.validation import choice
+
+LINES = {"ground": "-", "excited": "--"}
+FEW = 12  # points, that are marked one by one
+
+
+def _frame(ax: Axes, scan: Scan) -> float:
+    """Label the parameter's axis, and mark where the state stops being stable."""
+    unit = labels.parameter(ax.xaxis, scan.model, scan.parameter, scan.values)
+    if scan.fold and (x := threshold(scan)) is not None:
+        cause = "fold" if turns(scan) else f"{labels.sector_name(scan.fold.soft_mode)} goes soft"
+        words = f"{cause} at {labels.reading(ax.xaxis, unit * x)}"
+        ax.axvline(unit * x, color="gray", linewidth=0.6, label=words, gid=SHARED)
+    return unit
+
+
+def _curves(scan: Scan, quantity: str, y: Reals, at_fold: Any) -> list[Curve]:
+    """In the units of the first point: in a scan of the size, each has its own."""
+    first = units_of(scan.model)
+    if first and scan.fold and (last := units_of(scan.fold.model)):
+        at_fold = np.multiply(at_fold, last.to_si(quantity, 1.0) / first.to_si(quantity, 1.0))
+    return curves(scan, in_first_units(scan, quantity, y), np.asarray(at_fold, float))
+
+
+def _draw(ax: Axes, x: Reals, y: Reals, computed: Any, **style: Any) -> None:
+    if np.isfinite(y).any():
+        marks = {"marker": ".", "ms": 3, "markevery": computed} if computed.sum() < FEW else {}
+        ax.plot(x, y, **marks | style)
+
+
+def _tame(ax: Axes, ground: Reals, excited: Reals, room: float) -> None:
+    """The excited branch diverges as a rises to 0. It may leave the frame, lest it flatten all."""
+    if len(ground) > 1 and np.ptp(ground):
+        low, high = ground.min(), ground.max()
+        room *= max(high - low, high / 2)
+        ax.dataLim.intervaly = (
+            max(low - room, excited.min(initial=low)),
+            min(high + room, excited.max(initial=high)),
+        )
+        ax.autoscale_view()
+    elif len(sizes := abs(excited[excited != 0])) and sizes.max() > 30 * np.median(sizes):
+        ax.set_yscale("symlog", linthresh=10 ** np.floor(np.log10(np.median(sizes))))
+
+
+def _squares(scan: Scan, places: list[int]) -> list[Curve]:
+    """Of these sectors' modes: ω and the growth rate, as columns [sector, 2, n]."""
+    omega, growth = scan.omega[:, places], scan.growth[:, places]
+    both = np.stack([omega, growth], axis=2).reshape(len(scan), -1)
+    found = _curves(scan, "frequency", both, np.full(both.shape[1], np.nan))
+    # It is ω² that is smooth, and passes 0 at the fold.
+    omega, growth = (in_first_units(scan, "frequency", x) for x in (omega, growth))
+    squares = np.where(omega * growth == 0, omega**2 - growth**2, np.nan)
+    at_fold = np.full(squares.shape[1:], np.nan)
+    if places[0] == 0 and not scan.settings.nodes:
+        at_fold[0, 1:2] = 0
+    bridges = curves(scan, squares.reshape(len(scan), -1), at_fold.ravel())
+    for curve, bridge in zip(found, bridges, strict=True):
+        square = bridge.y[~curve.computed].reshape(-1, len(places), 1, omega.shape[2])
+        roots = np.sqrt(np.maximum(np.concatenate([square, -square], axis=2), 0))
+        curve.y[~curve.computed] = roots.reshape(-1, both.shape[1])
+    return found
+
+
+def _places(scan: Scan, l: int | None, sector: str | None, parity: str | None) -> list[int]:
+    named, sectors = named_sector(scan.sectors, l, sector), scan.sectors
+    if parity is not None and (named or sectors[0].l is not None):
+        raise InputError(
+            "parity, that in z, chooses among all sectors of a cloud that is no sphere"
+        )
+    last = "" if parity is None else choice("parity", parity, ["+", "-"])
+    chosen = (named in (None, s) and (s.parity or "").endswith(last) for s in sectors)
+    return [place for place, holds in enumerate(chosen) if holds]
+
+
+def _mode(x: Reals, omega: Reals, growth: Reals, computed: Any) -> tuple[Any, ...]:
+    """The same with a point wherever ω² passes 0, and NaN for what stays 0."""
+    square = np.where(omega * growth == 0, omega**2 - growth**2, np.nan)
+    at = np.flatnonzero(square[:-1] * square[1:] < 0)
+    x = np.insert(x, at + 1, x[at] + np.diff(x)[at] * square[at] / -np.diff(square)[at])
+    omega, growth, computed = (np.insert(y, at + 1, 0) for y in (omega, growth, computed))
+    both = omega + growth == 0
+    shown = (np.where((y > 0) | (both & (y > 0).any()), y, np.nan) for y in (omega, growth))
+    return x, *shown, computed
+
+
+def frequencies(
+    ax: Axes, scan: Scan, l: int | None = None, sector: str | None = None, parity: str | None = None
+) -> None:
+    """The modes of every sector, or of some. Growth rates are drawn below zero."""
+    places, spherical = _places(scan, l, sector, parity), scan.sectors[0].l is not None
+    found = _squares(scan, places)
+    unit = labels.frequency(ax.yaxis, scan.model, found[0].y if found else ())
+    styles = []
+    for place in places:
+        faint = not spherical and place % 2 and len(places) > 1 and parity is None
+        styles.append(
+            {"color": colour(place if spherical else place // 2), "lw": 0.5 if faint else 1}
+        )
+        key(ax, labels.sector_name(scan.sectors[place]), **styles[-1])
+    along, heights = _frame(ax, scan), defaultdict(list)
+    for curve in found:
+        modes = unit * curve.y.reshape(len(curve.x), len(places), 2, -1)
+        for band, style in zip(modes.transpose(1, 3, 2, 0), styles, strict=True):
+            for mode in band:
+                x, omega, growth, computed = _mode(along * curve.x, *mode, curve.computed)
+                _draw(ax, x, omega, computed, linestyle=LINES[curve.branch], **style)
+                _draw(ax, x, -growth, computed, linestyle=":", **style)
+                heights[curve.branch] += [omega, -growth]
+    if (scan.growth[:, places] > 0).any():
+        key(ax, r"$-$Im $\omega$", color="gray", linestyle=":", gid=SHARED)
+    _finish(ax, heights, 0.4)
+
+
+def _finish(ax: Axes, heights: dict[str, list[Reals]], room: float) -> None:
+    ground, excited = (np.concatenate([[], *heights[branch]]) for branch in LINES)
+    if len(excited):
+        for branch, dashes in list(LINES.items())[not len(ground) :]:
+            key(ax, f"{branch} branch", color="gray", linestyle=dashes, gid=SHARED)
+        _tame(ax, ground[np.isfinite(ground)], excited[np.isfinite(excited)], room)
+    legend_above(ax)
+
+
+def _state(
+    ax: Axes, scan: Scan, quantity: str, columns: dict[str, tuple[Reals, Any]], label: Any
+) -> None:
+    """`columns` holds, by name, the values at the points and at the fold."""
+    y, at_fold = zip(*columns.values(), strict=True)
+    found = _curves(scan, quantity, np.column_stack(y), np.array(at_fold, float))
+    unit = label(found[0].y if found else ())
+    for index, name in enumerate(columns):
+        key(ax, name, color=colour(index))
+    along, heights = _frame(ax, scan), defaultdict(list)
+    for curve in found:
+        for index, values in enumerate(unit * curve.y.T):
+            style = {"color": colour(index), "linestyle": LINES[curve.branch]}
+            _draw(ax, along * curve.x, values, curve.computed, **style)
+            heights[curve.branch].append(values)
+    _finish(ax, heights, 1)
+
+
+def _column(scan: Scan, name: str) -> tuple[Reals, Any]:
+    return getattr(scan, name), scan.fold and getattr(scan.fold.state, name)
+
+
+def energy(ax: Axes, scan: Scan) -> None:
+    def label(of: Reals) -> float:
+        return labels.scale(ax.yaxis, scan.model, "chemical_potential", r"$E$, $\mu$", of=of)
+
+    columns = {"$E$": _column(scan, "energy"), r"$\mu$": _column(scan, "mu")}
+    _state(ax, scan, "chemical_potential", columns, label)
+
+
+def radius(ax: Axes, scan: Scan) -> None:
+    def label(of: Reals) -> float:
+        return labels.scale(ax.yaxis, scan.model, "radius", r"$r_\mathrm{rms}$", of=of)
+
+    _state(ax, scan, "radius", {"": _column(scan, "r_rms")}, label)
+
+
+def sizes(ax: Axes, scan: Scan) -> None:
+    def label(of: Reals) -> float:
+        return labels.scale(ax.yaxis, scan.model, "radius", "rms size", of=of)
+
+    values, at_fold = _column(scan, "rms")
+    axes = (0, 1, 2) if scan.model.symmetry == "triaxial" else (0, 2)
+    columns = {f"${'xyz'[i]}$": (values[:, i], at_fold and at_fold[i]) for i in axes}
+    _state(ax, scan, "radius", columns, label)
+
+
+def density(ax: Axes, scan: Scan) -> None:
+    """The peak's, and the centre's where that is less."""
+    columns = {"": _column(scan, "peak_density")}
+    if (scan.central_density < (1 - 1e-3) * scan.peak_density).any():
+        columns = {"peak": columns[""], "centre": _column(scan, "central_density")}
+    which, kind = "peak " * (len(columns) == 1), labels.density_kind(scan.model)
+    _state(ax, scan, kind, columns, lambda of: labels.density(ax.yaxis, scan.model, of, which))

@@ -1,0 +1,129 @@
+"""The title of a figure: the condensate as the user gave it, and what was done to it."""
+
+import re
+from typing import Any
+
+import numpy as np
+
+from bogolon.generated.terms import PARAMETERS
+from bogolon.model import Model
+from bogolon.output.plots.labels import (
+    amount,
+    in_unit,
+    numeral,
+    plain,
+    sector_name,
+    symbol,
+    typeset,
+)
+from bogolon.output.plots.style import printed_length
+from bogolon.results.diagram import StabilityDiagram
+from bogolon.results.stationary import Critical, Spectrum
+from bogolon.results.trajectory import Trajectory
+from bogolon.units.scales import IN_UNITS, units_of
+from bogolon.units.words import attraction, particle
+
+
+def title(result: Any, width: int) -> str:
+    """In lines of about `width` characters."""
+    varied = {getattr(result, "parameter", "")}
+    varied |= {"a"} if isinstance(result, StabilityDiagram) else set()
+    paragraphs = [_condensate(result.model, varied) + _verdict(result)]
+    if isinstance(result, Trajectory):
+        paragraphs.append(_experiment(result))
+    return "\n".join(_wrapped(phrases, width) for phrases in paragraphs)
+
+
+def _wrapped(phrases: list[str], width: int) -> str:
+    lines: list[str] = []
+    for phrase in phrases:
+        if lines and printed_length(lines[-1] + phrase) < width:
+            lines[-1] += f", {phrase}"
+        else:
+            lines.append(phrase)
+    return ",\n".join(lines)
+
+
+def value(model: Model, name: str, x: Any) -> str:
+    return in_unit(model, IN_UNITS[name], x) if name in IN_UNITS else numeral(x)
+
+
+def _condensate(model: Model, varied: set[str]) -> list[str]:
+    phrases, units = [], units_of(model)
+    if units:
+        letter, factor, unit = amount(units)
+        if "atoms" not in varied:
+            phrases.append(
+                f"{letter} = {numeral(factor * units.particles)} {typeset(unit)}".strip()
+            )
+        mass, unit = particle(units).split()
+        phrases.append(f"particle mass {numeral(float(mass))} {typeset(unit)}")
+    for name, (takes, meaning) in PARAMETERS.items():
+        x = getattr(model, name)
+        if name in varied or not (name == "a" or np.any(x)):
+            continue
+        if takes == "switch":
+            phrases.append(attraction(units) if units and name == "monopolar" else plain(meaning))
+        elif name == "trap" and "aspect" in varied:
+            across = x[0] if len(x) == 2 else x[:2]
+            phrases.append(f"{symbol(model, name)} = {value(model, name, across)} across $z$")
+        else:
+            phrases.append(f"{symbol(model, name)} = {value(model, name, x)}")
+    if "trap" in varied and isinstance(model.trap, tuple):
+        phrases.append(f"trap in the ratio {numeral(np.divide(model.trap, model.trap[0]))}")
+    return phrases
+
+
+def _verdict(result: Any) -> list[str]:
+    """What sets this state apart from the converged, stable ground state."""
+    settings = result.settings
+    found = {
+        f"{settings.gaussians} Gaussian{'s' * (settings.gaussians != 1)}": settings.gaussians,
+        "Thomas-Fermi limit": settings.method == "thomas-fermi",
+    }
+    if nodes := getattr(settings, "nodes", 0):
+        found[f"{nodes} node{'s' * (nodes > 1)}"] = True
+    if isinstance(result, Spectrum):
+        found["excited branch"] = settings.branch == "excited"
+        found["unstable"] = result.stability and not result.stability.stable
+    if isinstance(result, Critical):
+        found[f"where {sector_name(result.soft_mode)} goes soft"] = True
+    return [words for words, holds in found.items() if holds]
+
+
+def schedules(result: Trajectory) -> dict[str, Any]:
+    """Each parameter from t = 0 on, [t] or [t, axis]."""
+    return {"a": result.a} | result.parameters | {"trap": result.trap}
+
+
+def _start(result: Trajectory) -> str:
+    words, displaced, _ = plain(result.settings.start).partition(" displaced by ")
+    words = re.sub(r"r\^(\d+) Y_(\d+,-?\d+)", r"$r^{\1} Y_{\2}$", words)
+    words = re.sub(r"\(0\+?([-.\de]+)j\)", r"\1i", words)
+    words = re.sub(r"\(([-.\de]+)\+0j\)", r"\1", words)
+    if displaced and result.centre is not None:
+        shift = np.where(abs(result.centre[0]) > 1e-9 * result.r2[0] ** 0.5, result.centre[0], 0)
+        words += f" displaced to {in_unit(result.model, 'radius', shift)}"
+    return f"from the {words}"
+
+
+def _experiment(result: Trajectory) -> list[str]:
+    model, phrases = result.model, [_start(result)]
+    for name, values in schedules(result).items():
+        before = model.axes if values.ndim > 1 else np.ravel(getattr(model, name))[0]
+        last = values[-1]
+        if values.ndim > 1 and last[0] == last[1]:
+            last = last[1:]
+        if (values != values[0]).any():
+            phrases.append(f"{symbol(model, name)} varies, to {value(model, name, last)}")
+        elif name == "trap" and model.trapped and not values.any():
+            phrases.append("released at $t = 0$")
+        elif np.any(values[0] != before):
+            phrases.append(f"quench to {symbol(model, name)} = {value(model, name, last)}")
+    if tilt := result.settings.tilt:
+        phrases.append(f"trap tilted by {numeral(np.degrees(tilt))}°")
+    if result.status == "stalled":
+        phrases.append("the calculation stalled")
+    elif result.collapse_time is None and not result.converged:
+        phrases.append("tolerance not met")
+    return phrases
