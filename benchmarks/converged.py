@@ -7,7 +7,8 @@ TOL, TARGET = 1e-7, 1.0
 
 
 def values(**options: object) -> list[float]:
-    result = bogolon.spectrum(bogolon.Model(a=-0.4, monopolar=True), l_max=6, modes=20, **options)
+    options = {"l_max": 6, "modes": 20, "method": "variational"} | options
+    result = bogolon.spectrum(bogolon.Model(a=-0.4, monopolar=True), **options)
     state = result.state
     return [state.mu, state.energy, state.r_rms, *(mode.omega for mode in result.modes)]
 

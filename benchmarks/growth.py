@@ -38,7 +38,7 @@ def velocity(N: int, l_max: int, z: object) -> Callable[[], object]:
 
 
 def spectrum(N: int | None, l_max: int) -> Callable[[], object]:
-    return partial(bogolon.spectrum, MODEL, gaussians=N, l_max=l_max)
+    return partial(bogolon.spectrum, MODEL, gaussians=N, l_max=l_max, method="variational")
 
 
 def scan_row(points: int) -> list[str]:

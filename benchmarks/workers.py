@@ -1,26 +1,30 @@
 """The same scan on one worker and on two."""
 
-from benchmarks.harness import Table, best_times, ratio, seconds, verdict
-from benchmarks.scans import checked, scan
+from benchmarks.harness import Table, best_times, deviation, ratio, require, seconds, verdict
+from benchmarks.scans import ATTRACTIVE, TOL, numbers, scan
 from bogolon.drivers.scanning.workers import cores
 
-POINTS, TARGET = 2000, 1.7
+TARGET = 1.7
+CASES = (  # what is shown, the points, the options, and whether the target applies
+    ("`--gaussians 6`", 5000, {"gaussians": 6}, True),
+    ("`--method fd`", 200, {"method": "fd"}, False),
+    ("converged", 20_000, {}, False),
+)
 
 
-def row(points: int, rounds: int, every: int = 1, method: str = "variational") -> list[str]:
+def row(name: str, points: int, options: dict[str, object], judged: bool) -> list[str]:
     results = {}
 
     def work(jobs: int) -> None:
-        results[jobs] = scan(points, jobs=jobs, method=method)
+        results[jobs] = numbers(scan(points, ATTRACTIVE, jobs=jobs, **options))
 
-    one, two = best_times(lambda: work(1), lambda: work(2), rounds=rounds)
-    error = max((checked(result, every) for result in results.values()), key=float)
-    goal = verdict(one / two >= TARGET) if points == POINTS else ""
-    return [method, f"{points:,}", seconds(one), seconds(two), error, ratio(one / two), goal]
+    one, two = best_times(lambda: work(1), lambda: work(2), rounds=1, span=10 * judged)
+    difference = require("two workers", deviation(results[2], results[1]), TOL)
+    goal = f"{TARGET}×: {verdict(one / two >= TARGET)}" if judged else ""
+    return [name, f"{points:,}", seconds(one), seconds(two), difference, ratio(one / two), goal]
 
 
 def run() -> list[Table]:
-    columns = "Method", "Points", "1 worker", "2 workers", "Error", "Ratio", f"Target {TARGET}×"
-    cases = (POINTS, 5), (20_001, 2, 50), (400, 4, 1, "fd")
-    rows = [row(*case) for case in cases] if cores() > 1 else []
+    columns = "Scan", "Points", "1 worker", "2 workers", "Difference", "Ratio", "Target"
+    rows = [row(*case) for case in CASES] if cores() > 1 else []
     return [Table("Two workers", columns, rows, "" if rows else "This machine has one core.")]
