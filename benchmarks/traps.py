@@ -160,6 +160,6 @@ def run() -> list[Table]:
             [race(model, accuracy) for model in STATES for accuracy in STATES[model]],
             "The error is the worst of μ, E and the rms sizes. pygpe is given a tuned grid and "
             "steps, a Gaussian of the right size to start from, and extrapolation to dt = 0; only "
-            "its steps are timed. bogolon's time includes choosing the basis and estimating errors.",
+            "its steps are timed. bogolon's time includes choosing a basis and estimating errors.",
         ),
     ]

@@ -105,13 +105,13 @@ def test_stringaris_modes_and_the_scissors_mode_are_the_limit_of_many_atoms():
         ("2+", 0): 2,
         ("2-", 0): 2 + square,
     }
-    misses = []
-    for a in (500, 5000):
-        found = spectrum(Model(trap=(1, sqrt(square)), a=a), m_max=2, modes=2, tol=1e-5)
+    atoms, misses = np.array([200, 1000, 5000]), []
+    for a in atoms:
+        found = spectrum(Model(trap=(1, sqrt(square)), a=a), m_max=2, modes=2, tol=1e-4)
         misses.append([omegas(found, s)[n] / (2 * sqrt(x)) - 1 for (s, n), x in limits.items()])
-    few, many = np.array(misses)  # they fall as a^(-4/5), but for a logarithm
-    assert np.abs(many + (many - few) / (10**0.8 - 1)).max() < 5e-4
-    assert np.abs(few / many).min() > 4
+    surface = atoms[:, None] ** -0.8 * np.log(atoms[:, None]) ** [0, 1]  # the corrections' form
+    extrapolated = np.linalg.solve(np.column_stack([np.ones(3), surface]), misses)[0]
+    assert np.abs(extrapolated).max() < 2e-4 < np.min(misses)
 
 
 @pytest.mark.parametrize(("aspect", "epsilon"), [(2, 0.6), (0.5, 0.8)])
