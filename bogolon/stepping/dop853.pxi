@@ -18,7 +18,9 @@ cdef vector[double] C = tableau.C
 cdef class Stepper:
     cdef Equation equation
     cdef Py_ssize_t n, evaluations, rejections
-    cdef double t, before, h, longest, last_error  # the last step led from `before` to t
+    cdef double t, before  # the last step led from `before` to t
+    cdef double h, longest
+    cdef double ideal  # the length at which the last step would just have met the accuracy
     cdef vector[double] memory
     cdef double* y
     cdef double* old  # y at `before`
@@ -35,7 +37,6 @@ cdef class Stepper:
         self.scratch = self.old + self.n
         self.slopes = self.scratch + 2 * self.n
         self.dense = self.slopes + SLOPES * self.n
-        self.last_error = 1
         memcpy(self.y, address(y0, self.n * sizeof(double)), self.n * sizeof(double))
 
     cdef void combine(self, double* out, double* y, double h, vector[double]& row) noexcept nogil:
@@ -62,7 +63,7 @@ cdef class Stepper:
 
     cdef int step(self, double end) except -1 nogil:
         """One accepted step towards `end`. Returns 0 if none is long enough to change t."""
-        cdef double h, error, factor, most = 10
+        cdef double h, error, ideal, trend, most = 10
         cdef double sizes[2]
         cdef double shortest = 10 * (nextafter(self.t, INFINITY) - self.t)
         cdef size_t row = self.n * sizeof(double)
@@ -86,12 +87,14 @@ cdef class Stepper:
                 self.stage(STAGES, h, self.y)
                 if not finite(self.slopes + STAGES * self.n, self.n):
                     error = INFINITY
-            factor = 0.9 * pow(error, -1.0 / 8)
+            ideal = h * pow(error + 1e-10, -1.0 / 8)
             if error < 1:
+                # Gustafsson's prediction: steps that have had to shrink will shrink again.
+                trend = fmax(0.3, ideal / self.ideal) if ideal < self.ideal else 1
                 self.t, self.fresh = fmin(self.before + self.h, end), True
-                self.h = h * fmin(most, factor)
+                self.h, self.ideal = fmin(most * h, 0.9 * trend * ideal), ideal
                 return 1
-            self.h, most = h * fmax(0.2, factor), 1  # fmax passes over a NaN
+            self.h, most = fmax(0.2 * h, 0.9 * ideal), 1  # fmax passes over a NaN
             self.rejections += 1
         memcpy(self.y, self.old, row)
         return 0

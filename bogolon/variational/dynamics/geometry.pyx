@@ -3,22 +3,12 @@
 """Norms and means of ψ = Σ D[channel, k] r^l Y_lm exp(-A[k] r²), in y = (A, D); see family.hpp."""
 
 from cpython.pycapsule cimport PyCapsule_New
-from libc.math cimport M_PI, pow, sqrt, tgamma
+from libc.math cimport M_PI
 from libcpp.vector cimport vector
 
 from bogolon.stepping.family cimport Geometry
 
-cdef extern from "memory.hpp" namespace "bogolon":
-    void* address(object array, size_t size) except NULL
-
-cdef extern from "scalars.hpp" namespace "bogolon" nogil:
-    # Cython takes this for a double and passes its arithmetic on to C++, which knows better.
-    ctypedef double number "bogolon::Complex<double>"
-    const double zero "{}"
-    number conj(number x)
-    number inverse_root(number x)
-    double re(number x)
-    double abs2(number x)
+include "numbers.pxi"
 
 
 cdef struct Product:  # a mean's term: weight ⟨R[bra]| r^2 order |R[ket]⟩, without their r^l
@@ -110,13 +100,11 @@ cdef class Spherical:
 
     cdef void scales(self, number* A, Py_ssize_t count, double* out) noexcept nogil:
         cdef Py_ssize_t i
-        cdef double power
         for i in range(count):
             if i < self.N:
                 out[i] = re(A[i])
             else:
-                power = self.l[i // self.N - 1] + 1.5
-                out[i] = sqrt(2 * pow(2 * out[i % self.N], power) / tgamma(power))
+                out[i] = natural_amplitude(self.l[i // self.N - 1], A[i % self.N])
 
     cdef double peak_density(self, number* y) noexcept nogil:
         """|ψ(0)|²: these Gaussians can collapse only onto the origin."""
