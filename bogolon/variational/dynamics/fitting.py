@@ -8,6 +8,7 @@ from bogolon.problems.experiment import Array, Start
 from bogolon.variational.dynamics.least_squares import Problem
 
 FEW = 8  # Gaussians, which a fifth of the samples pins down
+OUTSIDE = 0.25 * (np.arange(12) + 0.5)  # log(r / extent) of radii at which ψ must vanish
 
 
 class Fit(NamedTuple):
@@ -18,11 +19,15 @@ class Fit(NamedTuple):
 
 def best_fit(start: Start, N: int, slack: float) -> Fit:
     """The better of two: real widths suit a peak and a tail, complex ones a flat top."""
-    centre, k = np.sqrt(start.p2 / start.r2) / 2, np.arange(N)
-    line = centre * 1.8 ** (k - 0.3 * (N - 1)) + 0j
+    r, weight, R = start.samples
+    # A cloud that expands or contracts has the phase -chirp r², which every Gaussian should share.
+    phase_slope = np.angle((R[:, :-1].conj() * R[:, 1:]).sum(axis=0) ** 2) / 2 / np.diff(r**2)
+    chirp = -np.average(phase_slope, weights=((abs(R) ** 2).sum(axis=0) * weight * r**2)[1:])
+    centre, k = np.sqrt(max(start.p2 / start.r2 / 4 - chirp**2, 0.5 / start.r2**2)), np.arange(N)
+    line = centre * 1.8 ** (k - 0.3 * (N - 1))
     w = min(0.7, 0.3 + 0.025 * N) * np.exp(2j * np.pi * k / N)
     ring = 1.5 * centre * (1 + w) / (1 - w)
-    return min((fit(start, widths, slack) for widths in (line, ring)), key=lambda f: f.misfit)
+    return min((fit(start, A + 1j * chirp, slack) for A in (line, ring)), key=lambda f: f.misfit)
 
 
 def fit(start: Start, widths: Array, slack: float) -> Fit:
@@ -32,8 +37,11 @@ def fit(start: Start, widths: Array, slack: float) -> Fit:
     norm = (abs(thinned[2]) ** 2 @ thinned[1]).sum()
     if len(widths) <= FEW and abs(norm / start.norm - 1) < 1e-9:
         r, weight, R = thinned
-    l, root = np.array(start.channels)[:, 0], np.sqrt(weight)
-    size = np.sqrt(start.norm)
-    problem = Problem(l, r**2, root * r ** l[:, None], root * R / size, widths, slack)
+    # Or else wide Gaussians could cancel within the samples, and hold most of the norm beyond them.
+    far = start.extent * np.exp(OUTSIDE)
+    r, root = np.append(r, far), np.sqrt(np.append(weight, (OUTSIDE[1] - OUTSIDE[0]) * far**3))
+    l, size = np.array(start.channels)[:, 0], np.sqrt(start.norm)
+    targets = root * np.hstack([R / size, np.zeros((len(R), len(far)))])
+    problem = Problem(l, r**2, root * r ** l[:, None], targets, widths, slack)
     widths, amplitudes, misfit = problem.solve()
     return Fit(widths, size * amplitudes, misfit)

@@ -27,11 +27,12 @@ def ladder(experiment: Experiment, settings: EvolveSettings) -> Ladder:
     else:
         reached = channels.reachable(start.channels, settings.l_max, settings.l_max)
         sets = [flow_spec(settings.l_max, reached).channels]  # which refuses too many
-    sizes = (settings.gaussians,) * RIDGES if settings.gaussians else GAUSSIANS[tol < 1e-5 :]
+    fixed = settings.gaussians
+    sizes = (fixed,) * RIDGES if fixed else GAUSSIANS[tol < 1e-5 :]
 
     @cache
     def initial(N: int, slack: float) -> tuple[Array, Array]:
-        if start.widths is None:
+        if start.widths is None or not fixed:
             return best_fit(start, N, slack)[:2]
         if start.amplitudes is None:
             return fit(start, start.widths, 1e-9)[:2]
@@ -39,8 +40,12 @@ def ladder(experiment: Experiment, settings: EvolveSettings) -> Ladder:
 
     def build(gaussians: int, l_max: int) -> RidgedFlow:
         # The ridge costs the observables up to about 200 times its size.
-        ridge = 1e-4 * tol * 0.1**gaussians if settings.gaussians else 3e-4 * tol * 0.2**gaussians
-        accuracy = 1e-3 * tol / 4**gaussians if settings.gaussians else 2e-3 * tol / 3**gaussians
+        if fixed:  # few Gaussians amplify small errors, up to chaos
+            ridge, accuracy = 1e-4 * tol * 0.1**gaussians, 1e-3 * tol / 4**gaussians
+        else:  # both errors add up in a long run
+            share = min(0.1, 1 / (experiment.rate * experiment.times[-1]))
+            ridge = 7e-3 * max(share, 0.03) * tol / 4**gaussians
+            accuracy = share * tol / 2.5**gaussians
         A, D = initial(sizes[gaussians], 0.3 * np.sqrt(ridge))
         return RidgedFlow(experiment, sets[l_max], A, D, ridge, max(accuracy, 1e-13))
 

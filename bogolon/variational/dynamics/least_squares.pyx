@@ -6,7 +6,7 @@ Two penalties of size `slack` keep K as regular as the fit allows: one on the am
 cancellation, and one on moving a width from where it began. Matrices are stored by columns.
 """
 
-from libc.math cimport fmax
+from libc.math cimport fmax, fmin
 from libc.string cimport memcpy, memset
 
 import numpy as np
@@ -80,7 +80,7 @@ cdef class Problem:
 
     cdef bint step(self, number* fit, double damping, number* out) noexcept nogil:
         """A damped Gauss-Newton step. False if a Gaussian would oscillate too fast."""
-        cdef Py_ssize_t N = self.N, i, k
+        cdef Py_ssize_t N = self.N, k
         cdef double largest = 0
         memset(self.damped, 0, (N + 1) * 2 * N * sizeof(number))
         for k in range(N + 1):
@@ -93,7 +93,7 @@ cdef class Problem:
             largest = fmax(largest, sqrt(abs2(self.x[k])))
         for k in range(N):
             out[k] = fit[k] + self.x[k] * (1 / fmax(1, 3 * largest))
-            if not re(self.width(out, k)) > 0.1 * sqrt(abs2(self.width(out, k))):
+            if not decay(self.width(out, k)) > fmin(0.1, decay(self.origin[k]) / 3):
                 return False
         return True
 
@@ -133,6 +133,10 @@ cdef class Problem:
         misfit = length(residual, self.rows)
         orthogonalise(self.slope, self.rows, N, N + 1, fit + N * (1 + self.channels))
         return misfit
+
+
+cdef double decay(number A) noexcept nogil:
+    return re(A) / sqrt(abs2(A))
 
 
 cdef double length(number* x, Py_ssize_t count) noexcept nogil:

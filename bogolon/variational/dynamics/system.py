@@ -19,8 +19,9 @@ from bogolon.runtime.spec import SHIPPED, suited
 from bogolon.stepping.ridged import Kernel, Ridged
 from bogolon.variational.dynamics.geometry import Spherical
 
-# float64's noise in dD/dt, over rate × accuracy, from which double-double's longer steps pay.
-NOISY = 3e6
+# float64's noise in dD/dt, over rate × accuracy, from which double-double's longer steps pay:
+# without channels, and with them.
+NOISY = (3e5, 3e6)
 RELUCTANCE = 400  # noisy moments that are borne before a double-double kernel is compiled
 
 
@@ -61,7 +62,7 @@ class RidgedFlow(CompiledSystem):
             experiment=experiment,
             ridge=ridge,
             accuracy=accuracy,
-            noisy=NOISY,
+            noisy=NOISY[bool(channels)],
             reluctance=0 if suited(channels, "double-double") in SHIPPED else RELUCTANCE,
         )
         if self.equation.singular:
