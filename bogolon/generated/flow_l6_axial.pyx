@@ -231,6 +231,7 @@ cdef struct Work:
     lanes* density  # [row], for one block of pairs
     lanes* potential  # [row], likewise
     real* source  # [term, row, Re or Im of a pair]
+    lanes* roots  # [block, pair, as it is or mirrored]
     lanes* table  # [n, Re or Im of a pair]
     number* factor  # [shell]: the Cholesky factor L of the overlap
     number* coupled  # [shell, k]: L⁻¹ ⟨orbital|r² orbital k⟩
@@ -257,6 +258,7 @@ cdef void lay_out(Work* w, Arena* arena) noexcept:
     w.density = <lanes*>arena.take(ROWS * sizeof(lanes))
     w.potential = <lanes*>arena.take(ROWS * sizeof(lanes))
     w.source = <real*>arena.take(2 * ROWS * span * sizeof(real))
+    w.roots = <lanes*>arena.take(2 * blocks * w.pairs * sizeof(lanes))
     w.table = <lanes*>arena.take(PAIR_MOMENTS * span * sizeof(lanes))
     w.factor = <number*>arena.take(SHELLS * N * N * sizeof(number))
     w.coupled = <number*>arena.take(SHELLS * N * N * sizeof(number))
@@ -421,28 +423,53 @@ cdef inline void store_sources(Work* w, Py_ssize_t block) noexcept nogil:
                         source[re_at[t]] = re(lane(total, t))
 
 
+cdef inline void take_roots(Work* w, Py_ssize_t block) noexcept nogil:
+    """1/√s between one block of pairs and every pair, and its mirror image: the N⁴/4 roots.
+
+    Those with the pairs of earlier blocks are known already, from the other side.
+    """
+    cdef lanes* roots = w.roots + 2 * block * w.pairs
+    cdef lanes* known
+    cdef lanes direct = zero, mirrored = zero
+    cdef number width
+    cdef size_t t, n
+    for t in range(block * LANES, w.pairs):
+        width = lane(w.width[t // LANES], t % LANES)
+        roots[2 * t] = inverse_root(w.width[block] + width)
+        if w.left[t] == w.right[t]:
+            roots[2 * t + 1] = roots[2 * t]
+        else:
+            roots[2 * t + 1] = inverse_root(w.width[block] + conj(width))
+    for t in range(block * LANES):
+        for n in range(LANES):
+            known = w.roots + 2 * (t // LANES * w.pairs + min(block * LANES + n, w.pairs - 1))
+            set_lane(direct, n, lane(known[0], t % LANES))
+            set_lane(mirrored, n, lane(known[1], t % LANES))
+        roots[2 * t] = direct
+        roots[2 * t + 1] = conj(mirrored)
+
+
 cdef hot tabulate_moments(Work* w, Py_ssize_t block) noexcept nogil:
-    """The moments between one block of pairs and every pair: the N⁴/2 square roots.
+    """The moments between one block of pairs and every pair, for the blocks in rising order.
 
     Pairs (i, k) and (k, i) are conjugate, so their sum is real in the pair's Re and Im.
     """
-    cdef lanes direct[PAIR_MOMENTS]
-    cdef lanes mirrored[PAIR_MOMENTS]
-    cdef number width
+    cdef lanes* roots = w.roots + 2 * block * w.pairs
+    cdef lanes direct, mirrored, by_direct, by_mirrored
     cdef Py_ssize_t N = w.N, t, n, i, k
+    take_roots(w, block)
     for t in range(w.pairs):
         i = w.left[t]
         k = w.right[t]
-        width = lane(w.width[t // LANES], t % LANES)
-        fill_moments(direct, PAIR_MOMENTS, w.width[block] + width)
-        if i == k:
-            for n in range(PAIR_MOMENTS):
-                w.table[n * w.span + i * N + k] = direct[n]
-            continue
-        fill_moments(mirrored, PAIR_MOMENTS, w.width[block] + conj(width))
+        direct = roots[2 * t] * MOMENT_0
+        mirrored = roots[2 * t + 1] * MOMENT_0
+        by_direct = roots[2 * t] * roots[2 * t]
+        by_mirrored = roots[2 * t + 1] * roots[2 * t + 1]
         for n in range(PAIR_MOMENTS):
-            w.table[n * w.span + i * N + k] = direct[n] + mirrored[n]
-            w.table[n * w.span + k * N + i] = times_i(direct[n] - mirrored[n])
+            w.table[n * w.span + k * N + i] = times_i(direct - mirrored)
+            w.table[n * w.span + i * N + k] = direct if i == k else direct + mirrored
+            direct = direct * (by_direct * moment_ratio(n))
+            mirrored = mirrored * (by_mirrored * moment_ratio(n))
 
 
 cdef hot dot_3(
