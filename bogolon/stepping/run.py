@@ -59,7 +59,7 @@ def integrate(system: System | CompiledSystem, experiment: Experiment, deadline:
 
 def _stacked(values: tuple[Any, ...]) -> Any:
     """Numbers and arrays as one array; anything else, or a series with gaps, as objects."""
-    if values[0] is None:
+    if all(value is None for value in values):
         return None
     if all(isinstance(value, np.ndarray | np.number | float | int) for value in values):
         return np.array(values)

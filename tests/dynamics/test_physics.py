@@ -28,7 +28,7 @@ def miss(run, other):
     [
         ("quench", TRAP, {"a": -0.3, "gaussians": 5}, 2e-6),
         ("kick", TRAP, {"imprint": KICK, "gaussians": 5, "l_max": 4}, 2e-6),  # two widths meet
-        ("both", BOTH, {"a": 0, "imprint": KICK}, 1e-5),
+        ("both", BOTH, {"a": 0, "imprint": KICK, "method": "variational"}, 1e-5),
         ("both", BOTH, {"a": 0, "imprint": KICK, "method": "fd"}, 1e-7),
     ],
 )
@@ -121,8 +121,9 @@ def test_free_expansion(method):
     assert run.psi(points) == pytest.approx(exact, abs=1e-4)
 
 
-def test_a_step_in_a_of_t_is_a_late_quench():
-    late = evolve(TRAP, 2, a=lambda t: np.where(t < 1, -0.4, -0.3), samples=3)
+@methods
+def test_a_step_in_a_of_t_is_a_late_quench(method):
+    late = evolve(TRAP, 2, a=lambda t: np.where(t < 1, -0.4, -0.3), samples=3, method=method)
     assert late.r2[1:] == pytest.approx(REFERENCE["quench"]["r2"][:2], abs=1e-5)
 
 
