@@ -449,27 +449,36 @@ cdef inline void take_roots(Work* w, Py_ssize_t block) noexcept nogil:
         roots[2 * t + 1] = conj(mirrored)
 
 
+cdef inline void moments_of_root(lanes* M, lanes root) noexcept nogil:
+    cdef lanes reciprocal = root * root
+    cdef int n
+    M[0] = root * MOMENT_0
+    for n in range(PAIR_MOMENTS - 1):
+        M[n + 1] = M[n] * (reciprocal * moment_ratio(n))
+
+
 cdef hot tabulate_moments(Work* w, Py_ssize_t block) noexcept nogil:
     """The moments between one block of pairs and every pair, for the blocks in rising order.
 
     Pairs (i, k) and (k, i) are conjugate, so their sum is real in the pair's Re and Im.
     """
     cdef lanes* roots = w.roots + 2 * block * w.pairs
-    cdef lanes direct, mirrored, by_direct, by_mirrored
+    cdef lanes direct[PAIR_MOMENTS]
+    cdef lanes mirrored[PAIR_MOMENTS]
     cdef Py_ssize_t N = w.N, t, n, i, k
     take_roots(w, block)
     for t in range(w.pairs):
         i = w.left[t]
         k = w.right[t]
-        direct = roots[2 * t] * MOMENT_0
-        mirrored = roots[2 * t + 1] * MOMENT_0
-        by_direct = roots[2 * t] * roots[2 * t]
-        by_mirrored = roots[2 * t + 1] * roots[2 * t + 1]
+        moments_of_root(direct, roots[2 * t])
+        if i == k:
+            for n in range(PAIR_MOMENTS):
+                w.table[n * w.span + i * N + k] = direct[n]
+            continue
+        moments_of_root(mirrored, roots[2 * t + 1])
         for n in range(PAIR_MOMENTS):
-            w.table[n * w.span + k * N + i] = times_i(direct - mirrored)
-            w.table[n * w.span + i * N + k] = direct if i == k else direct + mirrored
-            direct = direct * (by_direct * moment_ratio(n))
-            mirrored = mirrored * (by_mirrored * moment_ratio(n))
+            w.table[n * w.span + i * N + k] = direct[n] + mirrored[n]
+            w.table[n * w.span + k * N + i] = times_i(direct[n] - mirrored[n])
 
 
 cdef hot dot_3(

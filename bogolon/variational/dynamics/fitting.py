@@ -21,8 +21,8 @@ def best_fit(start: Start, N: int, slack: float) -> Fit:
     """The better of two: real widths suit a peak and a tail, complex ones a flat top."""
     r, weight, R = start.samples
     # A cloud that expands or contracts has the phase -chirp r², which every Gaussian should share.
-    phase_slope = np.angle((R[:, :-1].conj() * R[:, 1:]).sum(axis=0) ** 2) / 2 / np.diff(r**2)
-    chirp = -np.average(phase_slope, weights=((abs(R) ** 2).sum(axis=0) * weight * r**2)[1:])
+    turn = (R[:, :-1].conj() * R[:, 1:]).sum(axis=0)
+    chirp = -np.average(np.angle(turn) / np.diff(r**2), weights=abs(turn) * (weight * r**2)[1:])
     centre, k = np.sqrt(max(start.p2 / start.r2 / 4 - chirp**2, 0.5 / start.r2**2)), np.arange(N)
     line = centre * 1.8 ** (k - 0.3 * (N - 1))
     w = min(0.7, 0.3 + 0.025 * N) * np.exp(2j * np.pi * k / N)
