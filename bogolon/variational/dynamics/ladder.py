@@ -45,7 +45,8 @@ def ladder(experiment: Experiment, settings: EvolveSettings) -> Ladder:
         else:  # both errors add up in a long run
             share = min(0.1, 1 / (experiment.rate * experiment.times[-1]))
             ridge = 7e-3 * max(share, 0.03) * tol / 4**gaussians
-            accuracy = share * tol / 2.5**gaussians
+            # A step underestimates its error where a schedule jumps.
+            accuracy = (share if experiment.steady else min(share, 2e-3)) * tol / 2.5**gaussians
         A, D = initial(sizes[gaussians], 0.3 * np.sqrt(ridge))
         return RidgedFlow(experiment, sets[l_max], A, D, ridge, max(accuracy, 1e-13))
 
