@@ -50,7 +50,9 @@ def trajectory(
         info["collapse_time_error"] = found.error.collapse_time + extrapolated / 3
     trap = experiment.trap if run.channels else experiment.axes
     others = {term.parameter for term in experiment.terms} - {"a", "trap"}
-    stored = {name: x[kept] for name, x in fine.items()} | _wave_function(model, run.samples, kept)
+    stored: dict[str, Any] = {name: x[kept] for name, x in fine.items()} | _wave_function(
+        model, run.samples, kept
+    )
     return Trajectory(
         model=model,
         settings=settings,
