@@ -10,11 +10,11 @@ from bogolon.results.trajectory import EvolveSettings
 from bogolon.runtime.spec import flow_spec
 from bogolon.variational.dynamics import channels
 from bogolon.variational.dynamics.fitting import best_fit, fit
+from bogolon.variational.dynamics.regularised import RIDGES, care
 from bogolon.variational.dynamics.system import RidgedFlow
 
 TERMS = tuple(term.name for term in terms.TERMS if term.symmetry == "spherical")
 GAUSSIANS = (5, 6, 8, 10, 12, 15)
-RIDGES = 3  # rungs for a given number of Gaussians
 
 
 def ladder(experiment: Experiment, settings: EvolveSettings) -> Ladder:
@@ -39,15 +39,8 @@ def ladder(experiment: Experiment, settings: EvolveSettings) -> Ladder:
         return start.widths, start.amplitudes
 
     def build(gaussians: int, l_max: int) -> RidgedFlow:
-        # The ridge costs the observables up to about 200 times its size.
-        if fixed:  # few Gaussians amplify small errors, up to chaos
-            ridge, accuracy = 1e-4 * tol * 0.1**gaussians, 1e-3 * tol / 4**gaussians
-        else:  # both errors add up in a long run
-            share = min(0.1, 1 / (experiment.rate * experiment.times[-1]))
-            ridge = 7e-3 * max(share, 0.03) * tol / 4**gaussians
-            # A step underestimates its error where a schedule jumps.
-            accuracy = (share if experiment.steady else min(share, 2e-3)) * tol / 2.5**gaussians
+        ridge, accuracy = care(experiment, tol, gaussians, bool(fixed))
         A, D = initial(sizes[gaussians], 0.3 * np.sqrt(ridge))
-        return RidgedFlow(experiment, sets[l_max], A, D, ridge, max(accuracy, 1e-13))
+        return RidgedFlow(experiment, sets[l_max], A, D, ridge, accuracy)
 
     return Ladder({"gaussians": len(sizes), "l_max": len(sets)}, build)

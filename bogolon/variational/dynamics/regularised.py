@@ -23,6 +23,8 @@ def care(experiment: Experiment[Any], tol: float, rung: int, fixed: bool) -> Car
     else:  # both errors add up in a long run
         share = min(0.1, 1 / (experiment.rate * experiment.times[-1]))
         ridge, accuracy = 7e-3 * max(share, 0.03) * tol / 4**rung, share * tol / 2.5**rung
+        if not experiment.steady:  # a step underestimates its error where a schedule jumps
+            accuracy *= min(1, 2e-3 / share)
     return Care(ridge, max(accuracy, 1e-13))
 
 

@@ -3,21 +3,20 @@
 The amplitudes are D = d exp(-γ).
 """
 
-import logging
 from functools import cache, partial
 from typing import Any
 
 import numpy as np
 from numpy.polynomial.legendre import leggauss
 
-from bogolon.errors import BuildError, InputError
-from bogolon.problems.experiment import Array, CompiledSystem, Experiment, Snapshot
+from bogolon.problems.experiment import Array, Experiment, Snapshot
 from bogolon.problems.sectors import Channel
 from bogolon.results.trajectory import harmonic
 from bogolon.runtime.loader import load_kernel
 from bogolon.runtime.spec import SHIPPED, suited
-from bogolon.stepping.ridged import Kernel, Ridged
+from bogolon.stepping.ridged import Kernel
 from bogolon.variational.dynamics.geometry import Spherical
+from bogolon.variational.dynamics.regularised import Care, RidgedSystem
 
 # float64's noise in dD/dt, over rate × accuracy, from which double-double's longer steps pay:
 # without channels, and with them.
@@ -25,7 +24,7 @@ NOISY = (3e5, 3e6)
 RELUCTANCE = 400  # noisy moments that are borne before a double-double kernel is compiled
 
 
-class RidgedFlow(CompiledSystem):
+class RidgedFlow(RidgedSystem):
     """These widths, and amplitudes for the start's channels, with room in the other channels."""
 
     def __init__(
@@ -38,7 +37,7 @@ class RidgedFlow(CompiledSystem):
         accuracy: float,
     ) -> None:
         N, start = len(A), experiment.start
-        self.N, self.channels, self.ridge = N, ((0, 0), *channels), ridge
+        self.channels = ((0, 0), *channels)
         experiment.require_room(N * (2 + len(self.channels)) * experiment.stride)
         means = 2 + len(self.channels)
         geometry = Spherical(N, [l for l, _ in self.channels], means, _products(self.channels))
@@ -47,31 +46,26 @@ class RidgedFlow(CompiledSystem):
         D[[self.channels.index(channel) for channel in start.channels]] = amplitudes
         if start.amplitudes is not amplitudes:  # a fit falls a little short
             D *= np.sqrt(start.norm / geometry.norm(np.append(A, D)))
-        self.y0 = np.append(A, D)
 
         module = load_kernel(suited(channels, "float64"))
         terms = *module.ONE_BODY, *module.TWO_BODY
-        self.equation = Ridged(
-            self.y0,
+        super().__init__(
+            np.append(A, D),
+            N,
+            partial(_kernel, channels, N),
+            Care(ridge, accuracy),
             shapes=N,
             geometry=geometry,
             observables=means,
-            float64=_kernel(channels, N, "float64"),
-            finer=partial(_double_double, channels, N),
             couplings=lambda t: list(map(experiment.strengths(t).get, terms)),
             experiment=experiment,
-            ridge=ridge,
-            accuracy=accuracy,
             noisy=NOISY[bool(channels)],
             reluctance=0 if suited(channels, "double-double") in SHIPPED else RELUCTANCE,
         )
-        if self.equation.singular:
-            raise InputError("K is singular at the start: give the Gaussians widths further apart")
 
     @property
     def info(self) -> dict[str, Any]:
-        size = {"gaussians": self.N, "l_max": self.channels[-1][0], "ridge": self.ridge}
-        return size | self.equation.info
+        return super().info | {"l_max": self.channels[-1][0]}
 
     def snapshots(self, which: int | slice) -> Snapshot:
         rows, count = self.equation.rows[which], len(self.channels)
@@ -86,14 +80,6 @@ def _kernel(channels: tuple[Channel, ...], N: int, precision: str) -> Kernel:
     rows = [0, 1, *(2 + spec.channels.index(channel) for channel in channels)]
     places = [N * row + k for row in rows for k in range(N)]
     return Kernel(load_kernel(spec).AmplitudeFlow(N), places, N * (2 + len(spec.channels)))
-
-
-def _double_double(channels: tuple[Channel, ...], N: int) -> Kernel | None:
-    try:
-        return _kernel(channels, N, "double-double")
-    except BuildError as error:
-        logging.getLogger("bogolon").warning("going on in float64, slowly: %s", error)
-        return None
 
 
 @cache
