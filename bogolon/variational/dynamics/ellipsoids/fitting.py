@@ -13,7 +13,7 @@ from bogolon.problems.starts import Array
 from bogolon.variational.dynamics.ellipsoids.samples import Samples
 
 MOST_STEPS = 40
-SCATTER = 0.15  # of the first shapes: along one line they would miss most anisotropic changes
+SCATTER = 0.25  # of the first shapes: along one line they would miss most anisotropic changes
 WIDTH = 0.25  # A of the one Gaussian whose rms size is 1
 WIDEST = 0.02  # a smaller Re A could hold norm beyond the samples
 DECAY = 0.15  # a smaller Re A / |A| would oscillate between them
@@ -29,30 +29,35 @@ class Fit(NamedTuple):
     residual: Array
 
 
-def best_fit(samples: Samples, N: int, slack: float) -> Fit:
-    """The better of two: real widths suit a peak and a tail, complex ones a flat top."""
-    k, count = np.arange(N), len(samples.monomials)
+def best_fit(samples: Samples, N: int, slack: float, before: float | None = None) -> Fit:
+    """Real widths suit a peak and a tail, complex ones a flat top: try them in turn.
+
+    `before` is the misfit of fewer Gaussians. Starting from those would be quicker, but would
+    keep their error, and so hide it from a comparison of the two runs.
+    """
+    k, count, random = np.arange(N), len(samples.monomials), np.random.default_rng(N)
     w = min(0.6, 0.25 + 0.025 * N) * np.exp(2j * np.pi * k / N)
     line, ring = min(1.6, 50 ** (1 / N)) ** (k - 0.25 * (N - 1)), 1.5 * (1 + w) / (1 - w)
-    scatter = SCATTER * np.random.default_rng(N).uniform(-1.7, 1.7, (N, 2 * count)).view(complex)
     fits: list[Fit] = []
-    for widths in (line, ring):
+    goals = (0, np.inf) if before is None else (before / 4, before, before, before)
+    for widths, enough in zip((line, ring, line, ring), goals, strict=False):
         shapes = np.zeros((N, count), complex)
         shapes[:, : samples.axes] = WIDTH * widths[:, None]
-        fits.append(fit(samples, shapes + (N > 1) * scatter * samples.units(shapes.real), slack))
-        if fits[-1].misfit < slack:
+        scatter = SCATTER * (N > 1) * random.uniform(-1, 1, (N, 2 * count)).view(complex)
+        fits.append(fit(samples, shapes + scatter * samples.units(shapes.real), slack))
+        if min(found.misfit for found in fits) < max(enough, 4 * slack):
             break
     return min(fits, key=lambda found: found.cost)
 
 
 def fit(samples: Samples, origin: Array, slack: float) -> Fit:
     """The local optimum that these shapes lead to."""
-    stiffness = slack / samples.units(origin)
+    stiffness = 0.2 * slack / samples.units(origin)
 
     def at(shapes: Array) -> Fit:
-        terms = np.exp(-shapes @ samples.monomials) * samples.root
-        sizes = np.linalg.norm(terms, axis=1)
-        terms /= sizes[:, None]
+        terms = samples.gaussians(shapes)
+        sizes = np.sqrt(np.einsum("kp,kp->k", *2 * [terms.view(float)]))
+        terms *= 1 / sizes[:, None]
         bras = terms.conj()
         gram = bras @ terms.T + (slack / 3) ** 2 * np.eye(len(terms))
         weights = np.linalg.solve(gram, bras @ samples.target)
@@ -64,7 +69,7 @@ def fit(samples: Samples, origin: Array, slack: float) -> Fit:
 
     best, N, system = at(origin), len(origin), None
     damping, costs = best.cost, [np.inf] * 5
-    while len(costs) < MOST_STEPS + 5 and 1.03 * best.cost < costs[-5]:
+    while len(costs) < MOST_STEPS + 5 and 1.03 * best.cost < costs[-5] and best.cost > slack:
         costs.append(best.cost)
         units = samples.units(best.shapes)
         matrix, right = system = system or _normal_equations(samples, best)
@@ -91,12 +96,9 @@ def _resolved(samples: Samples, shapes: Array, origin: Array) -> bool:
     """Whether the samples tell the truth about these Gaussians, or as well as about the first."""
     A, first = shapes[:, : samples.axes], origin[:, : samples.axes]
     least = np.minimum(np.maximum(WIDEST, DECAY * abs(A)), first.real / 2)
-    if samples.even or not (A.real > least).all():
-        return bool((A.real > least).all())
-    matrices = samples.field(shapes[:, 0], shapes).widths.real
-    return bool(
-        (
-            np.linalg.eigvalsh(matrices * np.outer(samples.rms, samples.rms))[:, 0]
-            > least.min(axis=1)
-        ).all()
-    )
+    if not (A.real > least).all():
+        return False
+    if not samples.kept[3:6].any():  # A is diagonal
+        return True
+    matrices = samples.field(shapes[:, 0], shapes).widths.real * np.outer(samples.rms, samples.rms)
+    return bool((np.linalg.eigvalsh(matrices)[:, 0] > least.min(axis=1)).all())

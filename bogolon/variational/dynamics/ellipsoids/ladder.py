@@ -31,7 +31,8 @@ def ladder(experiment: Experiment[Cloud], settings: EvolveSettings) -> Ladder:
         if fixed:
             return initial(0) if rung else beginning.exactly(fixed, SLACK)
         slack = 0.3 * np.sqrt(care(experiment, tol, rung, False).ridge)
-        return beginning.about(GAUSSIANS[rung], max(slack, SLACK))
+        before = initial(rung - 1)[1] if rung else None
+        return beginning.about(GAUSSIANS[rung], max(slack, SLACK), before)
 
     # Runs that all miss the same part of the start would agree, and be wrong.
     first, count = 0, RIDGES if fixed else len(GAUSSIANS)

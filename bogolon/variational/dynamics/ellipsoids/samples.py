@@ -40,6 +40,7 @@ class Samples:
         self.monomials = np.array([x * x, y * y, z * z, 2 * x * y, 2 * x * z, 2 * y * z, x, y, z])[
             kept
         ]
+        self.tables = [np.unique(row, return_inverse=True) for row in self.monomials]
         self.chirp = np.zeros(3)
         if np.iscomplexobj(values):
             for axis in np.flatnonzero(kept[:3]):
@@ -74,6 +75,13 @@ class Samples:
         """Any function at `points`, as the target is held."""
         held = values * self.root * np.exp(1j * (self.points / self.rms) ** 2 @ self.chirp)
         return held / np.linalg.norm(held)
+
+    def gaussians(self, shapes: Array) -> Array:
+        """[k, point]. A monomial takes few different values, so few exponentials are needed."""
+        found = np.tile(self.root + 0j, (len(shapes), 1))
+        for shape, (values, places) in zip(shapes.T, self.tables, strict=True):
+            found *= np.exp(np.multiply.outer(-shape, values)).take(places, axis=1)
+        return found
 
     def units(self, shapes: Array) -> Array:
         """For each shape, the change that alters its Gaussian by about itself."""

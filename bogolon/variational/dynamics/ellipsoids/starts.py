@@ -48,14 +48,16 @@ class Beginning:
             )
         return samples.field(found.amplitudes, found.shapes), found.misfit
 
-    def about(self, N: int, slack: float) -> tuple[GaussianField, float]:
-        """For a rung of the ladder: at least N Gaussians."""
+    def about(self, N: int, slack: float, before: float | None) -> tuple[GaussianField, float]:
+        """For a rung of the ladder: at least N Gaussians. `before` is the last rung's misfit."""
         if self.own is None:
-            return self._fitted(N, slack)
+            return self._fitted(N, slack, before)
         return _with_spares(self.own, N - 1, self.start.axial), 0.0
 
-    def _fitted(self, N: int, slack: float) -> tuple[GaussianField, float]:
-        found = best_fit(self.samples, N, slack)
+    def _fitted(
+        self, N: int, slack: float, before: float | None = None
+    ) -> tuple[GaussianField, float]:
+        found = best_fit(self.samples, N, slack, before)
         return self.samples.field(found.amplitudes, found.shapes), found.misfit
 
 

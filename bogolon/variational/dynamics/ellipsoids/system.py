@@ -3,6 +3,7 @@
 The amplitudes are D = exp(-γ).
 """
 
+from collections.abc import Callable
 from types import ModuleType
 from typing import Any
 
@@ -53,7 +54,7 @@ class EllipsoidFlow(RidgedSystem):
             shapes=N * SHAPES[ansatz],
             geometry=geometry,
             observables=self.means,
-            couplings=lambda t: _couplings(module, experiment, t),
+            couplings=_couplings(module, experiment),
             experiment=experiment,
             noisy=NOISY,
             reluctance=0,
@@ -93,5 +94,9 @@ def _symmetric(elements: Array) -> Array:
     return matrices
 
 
-def _couplings(module: ModuleType, experiment: Experiment[Cloud], t: float) -> list[float]:
-    return arranged(module, experiment.strengths(t), {"trap": experiment.trap_matrix(t)}).tolist()
+def _couplings(module: ModuleType, experiment: Experiment[Cloud]) -> Callable[[float], Array]:
+    """As a function of time, which a ramp calls at every evaluation."""
+    first, varies = experiment.trap_matrix(0.0), callable(experiment.schedules["trap"])
+    return lambda t: arranged(
+        module, experiment.strengths(t), {"trap": experiment.trap_matrix(t) if varies else first}
+    )
