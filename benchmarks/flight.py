@@ -83,8 +83,8 @@ def split_step(flight: Flight, psi) -> dict | None:
 
 
 def rows(flight: Flight) -> list[list[str]]:
-    exact = call(flight, "fd", TOL / 10)
-    start = clouds.of_state(bogolon.spectrum(flight.model, method="fd", modes=1, tol=1e-4))
+    exact = call(flight, "fd", TOL / 100)
+    start = clouds.of_state(bogolon.spectrum(flight.model, method="fd", modes=1, tol=TOL))
     tols = (tol for tol in TOL * 2.0 ** np.arange(4, -12, -1))
     tol = next(tol for tol in tols if deviation(one_run(flight, start, tol)[0], exact.rms) <= TOL)
     works = [partial(one_run, flight, start, tol), *(partial(call, flight, m) for m in METHODS)]
@@ -119,6 +119,6 @@ def run() -> list[Table]:
             f"A Thomas-Fermi cloud with a = {A}; a radial trap period is t = π. pygpe and the one "
             "run are handed their start, and the cheapest settings found that meet the accuracy. "
             "`evolve` also finds the stationary state, and repeats the run to estimate its error. "
-            "Errors are against `--method fd` at a tenth of the tolerance.",
+            "Errors are against `--method fd` at a hundredth of the tolerance.",
         )
     ]

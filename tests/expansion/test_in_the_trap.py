@@ -1,5 +1,7 @@
 """Quenches, ramps, kicks and collapse in the expanding basis."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from scipy.linalg import expm
@@ -75,8 +77,8 @@ def test_a_triaxial_quench_agrees_with_an_independent_computation():
 
 def test_three_axes_repeat_two_through_ramps_of_everything():
     model, change = Model(trap=(1, 2), a=1, a_dd=0.3), {"a": 0.8, "a_dd": 0.6, "ramp": 0.5}
-    two = evolve(model, 1, trap=(1.3, 1.5), **change)
-    three = evolve(model, 1, trap=(1.3, 1.3 + 1e-9, 1.5), **change)
+    two = evolve(model, 1, trap=(1.3, 1.5), tol=1e-4, **change)
+    three = evolve(model, 1, trap=(1.3, 1.3 + 1e-9, 1.5), tol=1e-4, **change)
     assert [len(run.info["functions"]) for run in (two, three)] == [2, 3]
     assert three.rms == pytest.approx(two.rms, abs=1e-5)
     assert three.energy == pytest.approx(two.energy, rel=1e-5)
@@ -145,6 +147,15 @@ def test_no_basis_carries_a_run_through_a_collapse(rung, a, rms):
     experiment = gaussian((1, 0.3), 2, rms, a=a)
     system = ladder.ladder(experiment, settings()).build(functions=rung)
     assert integrate(system, experiment, np.inf).status != "completed"
+
+
+def test_nor_through_that_of_a_cloud_which_has_thinned_first():
+    experiment = gaussian((1, 1), 40)
+    schedules = experiment.schedules | {"trap": (0.0, 0.0), "a": lambda t: -300.0 * (t > 2)}
+    experiment = replace(experiment, schedules=schedules)
+    run = integrate(ladder.ladder(experiment, settings()).build(functions=1), experiment, np.inf)
+    assert run.status == "stalled"
+    assert "may collapse" in run.info["stalled_because"]
 
 
 def test_a_run_goes_on_from_a_chirped_psi_in_as_few_functions():

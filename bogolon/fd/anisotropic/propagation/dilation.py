@@ -32,7 +32,7 @@ class Dilated:
 
     def serves(self, lengths: Array) -> bool:
         factors = (lengths / self.lengths).tolist()
-        return not max(factors) > DRIFT * min(factors) > 0
+        return max(factors) < DRIFT * min(factors)
 
     def __call__(self, density: Array, lengths: Array, strengths: Mapping[str, float]) -> Array:
         """The potential of a density, both as [image, *grid]."""

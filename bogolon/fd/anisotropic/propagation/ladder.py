@@ -1,7 +1,7 @@
 """Ever larger bases for an experiment. Each grows most along the axes that the last one filled."""
 
 from itertools import product
-from math import log, prod
+from math import ceil, log, prod
 
 import numpy as np
 
@@ -17,35 +17,37 @@ from bogolon.results.trajectory import EvolveSettings
 TERMS = ("kinetic", "trap", "contact", "monopolar", "dipolar")
 LONGEST = 480  # functions along one axis
 LARGEST = 600_000  # the product of those numbers, times that of the parities
-SLOWEST, FASTEST = 1.25, 1.6  # growth of an axis from one rung to the next
+SLOWEST, FASTEST = 1.3, 1.6  # growth of an axis from one rung to the next
 
 
 def ladder(experiment: Experiment[Cloud], settings: EvolveSettings) -> Ladder:
+    """A rung also halves the errors of the time step and of the long-range terms."""
     tol, sectors = settings.tol, parities(experiment)
-    fit = fitted(experiment.start, len(sectors[0]), min(0.03 * tol, 1e-5))
-    first = fit.sizes + 4
-    if not _allowed(_grown(first, np.zeros(len(first))), sectors):
+    fit = fitted(experiment.start, len(sectors[0]), min(0.03 * tol, 1e-4))
+    rungs = [1.3 * fit.sizes + 3]  # with room to move
+    second = _grown(rungs[0], None, tol, 0)  # a result needs two runs
+    if not _allowed(second, sectors):
         raise InputError(
-            f"this cloud needs more than {' × '.join(f'{n:.0f}' for n in first)} functions, and "
-            f"the limits are {LONGEST} along an axis and {LARGEST // len(sectors):,} in all: "
-            "choose a larger --tol, or a few --gaussians"
+            f"this cloud needs more than {' × '.join(f'{n:.0f}' for n in second)} "
+            f"functions, and the limits are {LONGEST} along an axis and "
+            f"{LARGEST // len(sectors):,} in all: choose a larger --tol, or a few --gaussians"
         )
-    experiment.require_room(len(sectors) * round(prod(first + 1)))
-    share = min(0.03, 10 / len(experiment.times))  # of the tolerance, for one step
-    rungs: list[tuple[Array, Propagation]] = []
+    experiment.require_room(_values(second, sectors))
+    samples = len(experiment.times[:: experiment.stride])
+    step_error = min(0.03 * tol, 10 * tol / len(experiment.times), 1e-6)
+    latest: Propagation | None = None
 
     def build(functions: int) -> Propagation | None:
-        del rungs[functions:]
-        sizes, crowding = (rungs[-1][0], rungs[-1][1].crowding) if rungs else (first, 0 * first)
-        for _ in range(functions - max(len(rungs) - 1, 0)):
-            sizes = _grown(sizes, crowding)
-        stored = len(experiment.times[:: experiment.stride]) * len(sectors) * prod(sizes)
-        if not _allowed(sizes, sectors) or stored > MOST_VALUES:
+        nonlocal latest
+        while len(rungs) <= functions:
+            rungs.append(_grown(rungs[-1], latest, tol, len(rungs) - 1))
+        sizes = rungs[functions]
+        if not _allowed(sizes, sectors) or samples * _values(sizes, sectors) > MOST_VALUES:
             return None
-        accuracy = float(np.clip(share * tol * 0.5**functions, 1e-13, 1e-6))
-        depth = max(log(20 / tol) / 2, 5) + 0.35 * functions  # the long-range error halves too
-        rungs.append((sizes, Propagation(experiment, Space(sizes, sectors), fit, accuracy, depth)))
-        return rungs[-1][1]
+        accuracy = max(step_error * 0.5**functions, 1e-13)
+        depth = max(log(20 / tol) / 2, 5) + 0.35 * functions
+        latest = Propagation(experiment, Space(sizes, sectors), fit, accuracy, depth)
+        return latest
 
     return Ladder({"functions": 20}, build)
 
@@ -59,10 +61,19 @@ def parities(experiment: Experiment[Cloud]) -> list[Orders]:
     return sorted({(x ^ turn, y, z ^ turn) for x, y, z in own for turn in turns})
 
 
-def _grown(sizes: Array, crowding: Array) -> Array:
-    full = crowding > 0.2 * crowding.max()
-    return np.where(full, FASTEST, SLOWEST) * sizes
+def _grown(sizes: Array, latest: Propagation | None, tol: float, rung: int) -> Array:
+    """Crowding falls about as an axis's size to the eighth power: aim for the same along each."""
+    factors = np.full(len(sizes), SLOWEST)
+    if latest and not latest.collapsed:  # a collapse always crowds, and needs only confirming
+        wanted = (30 * latest.crowding / tol + 1e-30) ** (1 / 8)
+        most = np.clip(wanted.max(), min(SLOWEST + 0.1 * rung, FASTEST), FASTEST)
+        factors = np.maximum(factors, most * wanted / wanted.max())
+    return np.maximum(factors * sizes, sizes + 3)
+
+
+def _values(sizes: Array, sectors: list[Orders]) -> int:
+    return len(sectors) * prod(map(ceil, sizes))
 
 
 def _allowed(sizes: Array, sectors: list[Orders]) -> bool:
-    return bool(sizes.max() <= LONGEST and len(sectors) * prod(sizes) <= LARGEST)
+    return bool(sizes.max() <= LONGEST and _values(sizes, sectors) <= LARGEST)

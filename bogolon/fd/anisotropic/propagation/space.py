@@ -26,7 +26,7 @@ class Space:
     The grid covers x > 0. If ψ has several parities, there are as many mirror images of the grid.
     """
 
-    def __init__(self, sizes: Sequence[float], sectors: Sequence[Orders]) -> None:
+    def __init__(self, sizes: Array, sectors: Sequence[Orders]) -> None:
         self.dimensions = np.array((2, 1) if len(sizes) == 2 else (1, 1, 1))
         self.shape, self.orders = tuple(map(ceil, sizes)), np.array(sectors)
         self.grid = Basis(tuple(map(GridAxis.of, self.dimensions.tolist(), self.shape)))
@@ -35,7 +35,7 @@ class Space:
         self.weights = self.grid.weights / len(sectors)
 
         quanta = np.indices((len(sectors), *self.shape)).reshape(1 + len(sizes), -1)
-        shares = quanta[1:] / np.array(sizes)[:, None]
+        shares = quanta[1:] / sizes[:, None]
         self.kept = np.flatnonzero(shares.sum(axis=0) < 1)
         self.sector, self.n = quanta[0, self.kept], quanta[1:, self.kept]
         self.shares = shares[:, self.kept]  # [axis, function]

@@ -53,7 +53,8 @@ def _along(cloud: Cloud, rms: Sequence[float], index: int, outside: float) -> tu
         k = 2 * np.pi * np.fft.fftfreq(points, step)
         reach, momentum = _rim(x, density, outside), _rim(k, power, outside)
         # The slope betrays ripples that are too short for these points.
-        momentum = max(momentum, np.linalg.norm(slope - 1j * chirp * x * psi) / np.linalg.norm(psi))
+        typical = np.linalg.norm(slope - 1j * chirp * x * psi) / np.linalg.norm(psi)
+        momentum = max(momentum, float(typical))
         wider, finer = reach > 0.8 * window, momentum > 0.8 * k.max()
         if not (wider or finer) or points == MOST_POINTS:
             return reach, momentum, chirp

@@ -11,6 +11,7 @@ from bogolon.fd.anisotropic.propagation.frame import Frame
 from bogolon.fd.anisotropic.propagation.space import Space
 from bogolon.fd.anisotropic.propagation.start import Fit, coefficients
 from bogolon.problems.experiment import Array, Experiment, Snapshot
+from bogolon.problems.sectors import Channel
 from bogolon.problems.starts import Cloud
 from bogolon.results.chirped import ChirpedField
 
@@ -19,6 +20,7 @@ TOP = 0.85  # of Σ n / size: the functions beyond it show whether the basis suf
 OVERFLOW = 2e-3  # with this share of the norm in them, a run is not worth finishing
 HASTE = 0.15  # of the depth of the mean field: so fast must the frame steer to follow a collapse
 SPIKE = 0.7  # an attraction of so many times the highest k² is arrested by the basis alone
+RISE = 3  # of the peak density, below which nothing is taken for such a spike
 
 
 class Couplings(NamedTuple):
@@ -30,8 +32,8 @@ class Couplings(NamedTuple):
 class Propagation:
     """The `System`. `crowding` is the most that the top of the basis has held, by axis."""
 
-    channels = ()
-    r = None
+    channels: tuple[Channel, ...] = ()
+    r: Array | None = None
 
     def __init__(
         self, experiment: Experiment[Cloud], space: Space, fit: Fit, accuracy: float, depth: float
@@ -40,10 +42,11 @@ class Propagation:
         height = space.shares.sum(axis=0)
         self.frame = Frame(*space.raising(), height**STEEPNESS)
         self.top = space.shares * (height > TOP) / np.maximum(height, TOP) / experiment.start.norm
-        self.crowding = np.zeros(len(space.shape))
+        self.crowding, self.collapsed = np.zeros(len(space.shape)), False
         self.info: dict[str, Any] = {"functions": list(space.shape)}
-        self.long_range: Dilated | None = None
-        self.dimensions = space.dimensions.tolist()
+        distant = any(term.name in KERNELS for term in experiment.terms)
+        self.long_range = Dilated(space, fit.lengths, depth) if distant else None
+        self._thinnest = np.inf  # the lowest peak density so far
         self._fixed: Couplings | None = None
         self._latest: tuple[float, Array] = (np.nan, np.zeros(1))
         c = coefficients(experiment.start, space, fit)
@@ -75,20 +78,13 @@ class Propagation:
         return y
 
     def peak_density(self, t: float, y: Array) -> float:
-        """It is asked after every step, so it also stalls a run that the basis no longer holds."""
+        """It is asked after every step, and so is the place to keep watch."""
         c, lengths = y[: self.space.size], y[self.space.size : -1].real
-        crowding = self.top @ abs(c) ** 2
-        self.crowding = np.maximum(self.crowding, crowding)
         density = self._latest[1] if self._latest[0] == t else self._sampled(c)[1]
-        peak = max(density.max(), abs(self.space.centre @ c) ** 2) / self._volume(lengths)
-        if crowding.sum() > OVERFLOW:
-            self.info["stalled_because"] = "ψ has outgrown the basis"
-        if peak > 3 * self.experiment.start.peak_density:
-            attraction = -8 * np.pi * self.experiment.softest(t) * peak
-            spikes = attraction * lengths**2 / np.multiply(4, self.space.shape)
-            if spikes.max() > SPIKE:
-                self.crowding = spikes**8
-                self.info["stalled_because"] = "ψ contracts beyond the basis, and may collapse"
+        peak = max(float(density.max()), self._central(c)) / _volume(lengths)
+        if self.long_range and not self.long_range.serves(lengths):
+            self.long_range = Dilated(self.space, lengths, self.depth)
+        self._watch(t, c, lengths, peak)
         return peak
 
     def observe(self, t: float, y: Array) -> Snapshot:
@@ -100,9 +96,9 @@ class Propagation:
         first, second = np.zeros(3), np.zeros((3, 3))
         second[range(3), range(3)] = (lengths**2 * square / space.dimensions)[[0, -2, -1]]
         for orders in space.orders[1:]:  # these are the parities of the density too
-            if len(odd := np.flatnonzero(orders)) < 3:
+            if len(odd := np.flatnonzero(orders).tolist()) < 3:
                 mean = np.sum(share * prod(lengths[i] * space.coordinate(i) for i in odd))
-                i, j = odd[[0, -1]] - len(orders)
+                i, j = odd[0] - len(orders), odd[-1] - len(orders)
                 if i == j:
                     first[i] = mean
                 else:
@@ -116,20 +112,37 @@ class Propagation:
             scales = tuple(lengths.tolist()), tuple((v / lengths).tolist())
             psi = ChirpedField(dense, space.orders, *scales)
         return Snapshot(
-            np.vdot(c, c).real,
+            float(np.vdot(c, c).real),
             kinetic.sum() + trap + interaction,
             second.trace(),
             first=first,
             second=second,
-            central_density=abs(space.centre @ c) ** 2 / self._volume(lengths),
+            central_density=self._central(c) / _volume(lengths),
             psi=psi,
         )
+
+    def _watch(self, t: float, c: Array, lengths: Array, peak: float) -> None:
+        """Stall a run that the basis no longer holds: it would arrest a collapse, and go on."""
+        crowding = self.top @ abs(c) ** 2
+        self.crowding, self._thinnest = (
+            np.maximum(self.crowding, crowding),
+            min(self._thinnest, peak),
+        )
+        if crowding.sum() > OVERFLOW:
+            self.info["stalled_because"] = "ψ has outgrown the basis"
+        if peak > RISE * self._thinnest:
+            attraction = -8 * np.pi * (a := self.experiment.softest(t)) * peak
+            self.collapsed = attraction > self.experiment.collapse_attraction(a)
+            spikes = attraction * lengths**2 / np.multiply(4, self.space.shape)
+            if spikes.max() > SPIKE:
+                self.crowding = spikes**8  # so that the next basis grows along that axis
+                self.info["stalled_because"] = "ψ contracts beyond the basis, and may collapse"
 
     def _couplings(self, t: float) -> Couplings:
         if self._fixed:
             return self._fixed
         matrix = self.experiment.trap_matrix(t)
-        diagonal = matrix.diagonal()[-len(self.dimensions) :].tolist()
+        diagonal = matrix.diagonal()[-len(self.space.shape) :].tolist()
         found = Couplings(self.experiment.strengths(t), diagonal, float(matrix[0, 2]))
         self._fixed = found if self.experiment.steady else None
         return found
@@ -140,14 +153,16 @@ class Propagation:
         squares = values * values
         return values, squares[:, 0] + squares[:, 1]
 
-    def _volume(self, lengths: Array) -> float:
-        return prod(map(pow, lengths.tolist(), self.dimensions)) or np.nan
+    def _central(self, c: Array) -> float:
+        return float(abs(self.space.centre @ c) ** 2)
 
     def _mean_field(self, density: Array, lengths: Array, strengths: dict[str, float]) -> Array:
-        volume = self._volume(lengths)
+        volume = _volume(lengths)
         potential = strengths["contact"] / volume * density
-        if any(map(strengths.get, KERNELS)):
-            if not (self.long_range and self.long_range.serves(lengths)):
-                self.long_range = Dilated(self.space, lengths, self.depth)
+        if self.long_range and any(map(strengths.get, KERNELS)):
             potential += self.long_range(density / volume, lengths, strengths)
         return potential
+
+
+def _volume(lengths: Array) -> float:
+    return lengths[0] * lengths[-2] * lengths[-1]
