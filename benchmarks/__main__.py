@@ -12,8 +12,9 @@ ROOT = Path(__file__).parents[1]
 PAGE = ROOT / "docs" / "benchmarks.md"
 PARTS = (
     *("machine", "scans", "workers", "flow", "startup", "converged", "growth", "assembly"),
-    *("fd_spectrum", "dynamics"),
+    *("fd_spectrum", "dynamics", "traps", "ellipsoids", "flight"),
 )
+MEMORY = "startup", "growth", "assembly", "fd_spectrum"  # the parts that measure a plain process
 OPTIONAL_PEERS = "dedalus", "pygpe"
 PRINT = (
     "import benchmarks.{} as part; print(*(t.markdown() for t in part.run()), sep='\\n', end='')"
@@ -25,7 +26,7 @@ def environment(part: str) -> dict[str, str]:
     variables = os.environ | {"PYTHONIOENCODING": "utf-8"}
     for name in ("OPENBLAS_CORETYPE", "OPENBLAS_L2_SIZE"):
         variables.pop(name, None)
-    if part in ("scans", "flow", "dynamics"):  # or a peer's temporaries cost page faults each time
+    if part not in MEMORY:  # or a peer's temporaries cost page faults each time
         variables |= {"MALLOC_MMAP_THRESHOLD_": str(2**25), "MALLOC_TRIM_THRESHOLD_": str(2**30)}
     libraries = "OMP_NUM", "OPENBLAS_NUM", "MKL_NUM", "VECLIB_MAXIMUM"
     return variables | {f"{library}_THREADS": "1" for library in libraries}

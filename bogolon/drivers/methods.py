@@ -21,8 +21,10 @@ Result = TypeVar("Result")
 
 log = logging.getLogger("bogolon")
 
-# The a beyond which the grid is quicker than Gaussians, in units of the cloud's size at a = 0.
-GRID_FROM = {"spectrum": 100.0, "scan": 300.0}
+# As measured, Gaussians are quicker than the grid up to this a √trap, and up to this a under 1/r.
+IN_TRAP, SELF_BOUND = {"spectrum": 150.0, "scan": 600.0}, 2000.0
+MOST_MODES = 35  # and up to so many modes
+LONG_SCAN = 50  # points; a shorter one gains little from interpolation
 
 
 def ranked(model: Model, settings: Settings, task: str) -> tuple[str, ...]:
@@ -31,9 +33,10 @@ def ranked(model: Model, settings: Settings, task: str) -> tuple[str, ...]:
         return (settings.method,)
     if model.symmetry != "spherical":
         return ("fd",)
-    repulsion = model.a * max(model.gamma_r**0.5, 0.25 * model.monopolar)
-    if task == "critical" or repulsion < GRID_FROM[task]:
+    if task == "critical":
         return ("variational", "fd")
+    if model.a * model.gamma_r**0.5 <= IN_TRAP[task] and model.a * model.monopolar <= SELF_BOUND:
+        return ("variational", "fd") if settings.modes <= MOST_MODES else ("fd", "variational")
     from bogolon.fd.thomas_fermi.validity import suffices
 
     return ("thomas-fermi", "fd") if suffices(model, settings) else ("fd", "variational")
@@ -89,14 +92,16 @@ def follow(line: Line, values: Values) -> Iterator[Batch]:
         yield from solvers.stationary(line.model, line.settings).follow(line, values)
         return
 
+    task = "scan" if len(values) >= LONG_SCAN else "spectrum"
+
     def choice(value: np.float64) -> tuple[str, ...]:
-        return ranked(line.at(value.item()), line.settings, "scan")
+        return ranked(line.at(value.item()), line.settings, task)
 
     while len(values):
         first = choice(values[0])
         alike = first == choice(values[-1])
         end = len(values) if alike else bisect_left(values, True, key=lambda x: choice(x) != first)
-        options = serving(line.at(values[0].item()), line.settings, "scan")
+        options = serving(line.at(values[0].item()), line.settings, task)
         yield from _with_second_tries(line, values[:end], options)
         values = values[end:]
 

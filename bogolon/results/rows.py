@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
+from functools import cache
 from math import isnan, nan
 from typing import Any
 
@@ -52,11 +53,15 @@ Batch = tuple[NDArray[np.void], list[dict[str, Any]]]  # rows and notes of conse
 
 def row_type(line: Line) -> np.dtype:
     """One point of a scan; its modes are indexed [sector, n]."""
-    modes = (len(line.sectors), line.settings.modes)
+    return _row_type(len(line.parts), (len(line.sectors), line.settings.modes))
+
+
+@cache
+def _row_type(parts: int, modes: tuple[int, int]) -> np.dtype:
     return np.dtype(
         [
             *((name, "<f8") for name in ("value", *OBSERVABLES)),
-            ("parts", "<f8", (len(line.parts),)),
+            ("parts", "<f8", (parts,)),
             ("errors", "<f8", len(OBSERVABLES)),
             *((name, "<f8", modes) for name in ("omega", "growth", "error")),
             ("kind", "u1", modes),
@@ -75,14 +80,18 @@ def row_type(line: Line) -> np.dtype:
 def blank(line: Line, values: ArrayLike) -> NDArray[np.void]:
     """Rows at these values for a solver to fill: status ok, the line's branch, and NaN."""
     dtype = row_type(line)
+    rows = np.frombuffer(bytearray(_blank_row(dtype)) * np.size(values), dtype)
+    rows["value"], rows["branch"] = values, BRANCHES.index(line.settings.branch)
+    return rows
+
+
+@cache
+def _blank_row(dtype: np.dtype) -> bytes:
     row = np.zeros(1, dtype)
     for name in dtype.names or ():
         if dtype[name].base.kind == "f":
             row[name] = nan
-    row["branch"] = BRANCHES.index(line.settings.branch)
-    rows = np.repeat(row, np.size(values))
-    rows["value"] = values
-    return rows
+    return row.tobytes()
 
 
 def tabulate(line: Line, values: ArrayLike, points: Iterable[Point]) -> Batch:

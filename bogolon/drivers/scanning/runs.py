@@ -49,7 +49,7 @@ def checked(line: Line, name: str, values: Any) -> Values:
         raise InputError(advice)
     require_room(len(array), line)
     array = array.astype(float)
-    for extreme in (array.min(), array.max(), *np.sort(array[array > 0])[:1]):
+    for extreme in {array.min(), array.max(), *np.sort(array[array > 0])[:1]}:
         line.at(float(extreme))
     return array
 

@@ -2,7 +2,6 @@
 
 import logging
 from contextlib import closing
-from typing import Any
 
 import numpy as np
 
@@ -18,13 +17,13 @@ log = logging.getLogger("bogolon")
 def solve(line: Line, values: Values, workers: Workers, checkpoint: Checkpoint | None) -> Batch:
     """The points at `values`. They are always solved towards the fold, whatever their order."""
     table = np.zeros(len(values), row_type(line))
-    notes: list[Any] = [None] * len(values)
+    notes = np.empty(len(values), object)
     done = np.zeros(len(values), bool)
 
     def keep(indices: Indices, batch: Batch) -> None:
-        table[indices], done[indices] = batch[0], True
-        for index, note in zip(indices.tolist(), batch[1], strict=True):
-            notes[index] = note
+        whole = f"V{table.itemsize}"  # rows move far quicker as one piece than field by field
+        table.view(whole)[indices], notes[indices] = batch[0].view(whole), batch[1]
+        done[indices] = True
 
     if checkpoint is not None:
         ascending = np.argsort(values)
@@ -46,7 +45,7 @@ def solve(line: Line, values: Values, workers: Workers, checkpoint: Checkpoint |
                 checkpoint.add(batch)
             keep(indices, batch)
             report()
-    return table, notes
+    return table, notes.tolist()
 
 
 def _wanted(batch: Batch, line: Line, values: Values, ascending: Indices) -> tuple[Indices, Batch]:
