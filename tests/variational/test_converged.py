@@ -1,10 +1,20 @@
 """The default method, against finite differences and closed forms."""
 
+from dataclasses import replace
+from functools import partial
+
 import numpy as np
 import pytest
 
-from bogolon import ConvergenceError, Model, NoStateError, compare, critical, scan, spectrum
+import bogolon
+from bogolon import ConvergenceError, Model, NoStateError, compare
+from bogolon.results.stationary import SHAPE
+from bogolon.variational import records
 
+critical, scan, spectrum = (
+    partial(function, method="variational")
+    for function in (bogolon.critical, bogolon.scan, bogolon.spectrum)
+)
 MONOPOLAR = Model(a=-0.4, monopolar=True)
 
 
@@ -28,6 +38,12 @@ def assert_honest(result, reference):
     (got, claimed), (want, slack) = values_and_errors(result), values_and_errors(reference)
     assert (claimed <= result.settings.tol * np.maximum(1, abs(got))).all()
     assert (abs(got - want) <= claimed + slack).all()
+    ours, theirs = result.state, reference.state
+    for name in SHAPE:
+        value, error = getattr(ours, name), ours.errors[name]
+        assert abs(value - getattr(theirs, name)) <= error + theirs.errors[name]
+    assert result.stability.stable == reference.stability.stable
+    assert result.stability.growth == pytest.approx(reference.stability.growth, rel=1e-3)
 
 
 def random_case(seed):
@@ -148,3 +164,37 @@ def test_following_marks_the_points_past_the_fold(gaussians):
     assert results.status.tolist() == ["ok"] * 8 + ["no-state"] * 3
     alone = spectrum(results[7].model, gaussians=gaussians, l_max=0)
     assert results[7].modes[1].omega == pytest.approx(alone.modes[1].omega, rel=1e-7)
+
+
+@pytest.mark.parametrize("model", [Model(a=0.04, trap=77, monopolar=True), Model(a=0.5, trap=1)])
+def test_the_shape_is_refined_beyond_the_energy(model):
+    ours, theirs = spectrum(model).state, spectrum(model, method="fd", tol=1e-10).state
+    for name in SHAPE:
+        assert getattr(ours, name) == pytest.approx(getattr(theirs, name), rel=3e-7)
+
+
+@pytest.mark.parametrize("gaussians", [None, 3])
+def test_an_unlisted_instability_is_in_the_verdict(gaussians):
+    options = {"branch": "excited", "gaussians": gaussians}
+    growth = spectrum(MONOPOLAR, **options).modes[1].growth
+    one = spectrum(MONOPOLAR, l_max=0, modes=1, **options)
+    line = scan(MONOPOLAR, a=np.linspace(-0.4, -0.6, 9), l_max=0, modes=1, **options)
+    for verdict in (one.stability, line[0].stability):
+        assert (verdict.stable, verdict.l) == (False, 0)
+        assert verdict.growth == pytest.approx(growth, rel=1e-6)
+
+
+@pytest.mark.parametrize("gaussians", [None, 3])
+def test_kohns_value_is_used_only_where_the_computed_one_agrees(gaussians, monkeypatch):
+    model, options = Model(a=-0.4, trap=1e-3, monopolar=True), {"gaussians": gaussians, "l_max": 1}
+
+    def modes():
+        line = scan(model, a=np.linspace(-0.4, -0.5, 9), **options)
+        return spectrum(model, **options).band(1)[0], line[4].band(1)[0]
+
+    for mode in modes():
+        assert mode.omega == 2e-3 and 0 < abs(mode.theorem_defect) < 1e-9
+    assert spectrum(replace(model, trap=0.1), **options).band(1)[0].theorem_defect is None
+    monkeypatch.setattr(records, "kohn_squares", lambda g: np.full(len(g), 2.2e-3**2))
+    for mode in modes():
+        assert mode.theorem_defect is None and mode.omega == pytest.approx(2e-3, abs=1e-7)

@@ -1,5 +1,6 @@
 """The default method: refine the state's widths and each l's response widths until values agree."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import lru_cache
 from typing import Any, NamedTuple
@@ -22,6 +23,7 @@ from bogolon.variational.single_gaussian import at_fold
 from bogolon.variational.terms import couplings
 
 FAILURES = (Lost, IllConditioned)
+SHAPE_TOLERANCE, MOST_FOR_SHAPE = 30, 32  # a multiple of tol to aim for; the widths to spend on it
 
 
 class Refined(NamedTuple):
@@ -37,7 +39,10 @@ def spectrum(model: Model, settings: Settings) -> Spectrum:
 
 
 def solve(model: Model, settings: Settings) -> Refined:
-    return refine([model], Extent.of([model], settings.branch), settings, settings.tol)
+    refined = refine([model], Extent.of([model], settings.branch), settings, settings.tol)
+    point = refined.solutions[0].point
+    _refine_shape(refined.found, refined.level, point, lambda level, near: level.state(model, near))
+    return refined
 
 
 def refine(models: list[Model], extent: Extent, settings: Settings, tol: float) -> Refined:
@@ -89,6 +94,7 @@ def _refine(
 @np.errstate(all="ignore")
 def critical(model: Model, settings: Settings) -> Critical:
     level, point, found, error = _fold(model, settings)
+    _refine_shape(found, level, point, lambda level, near: level.fold(model, near))
     model = replace(model, a=found["a"].item())
     return Critical(model, settings, error, report.state(model, point, found), info(level, point))
 
@@ -110,6 +116,30 @@ def _fold(model: Model, settings: Settings) -> tuple[Level, Point, States, float
                 return level, near, fine, (error * np.maximum(1, np.abs(fine["a"]))).item()
         coarse = fine
     raise _failure(extent, settings, best)
+
+
+def _refine_shape(
+    found: States, level: Level, point: Point, relax: Callable[[Level, Point], Point]
+) -> None:
+    """The density at one radius converges last. Deeper levels of the state alone are cheap."""
+    wanted, coarse = SHAPE_TOLERANCE * level.settings.tol, found
+    level = replace(level, sectors=0)
+    while (found.state_errors / found.state)[0, FREE].max() > wanted and (deeper := level.deeper):
+        if len(deeper.widths[0]) > MOST_FOR_SHAPE:
+            return
+        try:
+            level, point = deeper, relax(deeper, point)
+        except (*FAILURES, PastFold):
+            return
+        fine = States(point.record([], 0)[None])
+        _estimate_state(fine, coarse, np.zeros(1))
+        if not (fine.state_errors < found.state_errors)[0, FREE].all():
+            return
+        found.state[:, FREE], found.state_errors[:, FREE] = (
+            fine.state[:, FREE],
+            fine.state_errors[:, FREE],
+        )
+        coarse = fine
 
 
 def _estimate(fine: Spectra, coarse: Spectra) -> Floats:

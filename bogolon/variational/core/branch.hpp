@@ -183,6 +183,10 @@ private:
                 if (!lies_on_branch(trial, excited)) return false;
                 if (model.a < 0)
                     trial.branch_error = along_branch(trial.noise(), slope(trial), model.a);
+                // Frozen widths have a fold of their own, near which the amplitudes settle slowly.
+                Vector rest = newton_step(trial);
+                rest.pop_back();
+                trial.branch_error += 3 * length(rest);
                 point = demands.accepted(std::move(trial), step);
                 if (value == past.back().value) past.pop_back();
                 if (past.size() == MEMORY) past.erase(past.begin());

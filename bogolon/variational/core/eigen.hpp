@@ -144,8 +144,9 @@ inline Pairs closed_under_conjugation(Pairs values) {
 // The eigenvalues of a matrix that is similar to a real one, by shifted QR steps.
 inline Pairs eigenvalues(Dense<Pair> M) {
     int n = M.rows;
-    // The similarity that mixes rows i - 1 and i so as to take (x, y) to (·, 0).
-    auto rotate = [&](int i, Pair x, Pair y, int first) {
+    // The similarity that mixes rows i - 1 and i so as to take (x, y) to (·, 0). Those rows are
+    // empty before the column `first`, and those columns after the row `last`.
+    auto rotate = [&](int i, Pair x, Pair y, int first, int last) {
         const double size = std::sqrt(std::norm(x) + std::norm(y));
         if (y == 0.0 || size == 0) return;
         x /= size, y /= size;
@@ -153,19 +154,23 @@ inline Pairs eigenvalues(Dense<Pair> M) {
             const Pair u = M[i - 1][k], v = M[i][k];
             M[i - 1][k] = std::conj(x) * u + std::conj(y) * v, M[i][k] = x * v - y * u;
         }
-        for (int k = first; k < n; k++) {
+        for (int k = 0; k <= std::min(last, n - 1); k++) {
             const Pair u = M[k][i - 1], v = M[k][i];
             M[k][i - 1] = x * u + y * v, M[k][i] = std::conj(x) * v - std::conj(y) * u;
         }
     };
+    auto clear = [&](int i, int j, int last) {
+        rotate(i, M[i - 1][j], M[i][j], j, last), M[i][j] = 0;
+    };
     for (int j = 0; j < n - 2; j++)
-        for (int i = n - 1; i > j + 1; i--) rotate(i, M[i - 1][j], M[i][j], 0);
+        for (int i = n - 1; i > j + 1; i--) clear(i, j, n);
     Pairs values;
     for (int sweeps = 0; n > 0;) {
         int top = n - 1;
         while (top > 0 && magnitude(M[top][top - 1]) >
                               ULP * (magnitude(M[top][top]) + magnitude(M[top - 1][top - 1])))
             top--;
+        if (top) M[top][top - 1] = 0;
         const Pair corner = M[n - 1][n - 1];
         if (top == n - 1) {
             values.push_back(corner), n--, sweeps = 0;
@@ -178,8 +183,8 @@ inline Pairs eigenvalues(Dense<Pair> M) {
         Pair shift =
             corner + (magnitude(half - root) < magnitude(half + root) ? half - root : half + root);
         if (sweeps % 10 == 0) shift += magnitude(M[n - 1][n - 2]);  // breaks a cycle
-        rotate(top + 1, M[top][top] - shift, M[top + 1][top], top);
-        for (int i = top + 2; i < n; i++) rotate(i, M[i - 1][i - 2], M[i][i - 2], top);
+        rotate(top + 1, M[top][top] - shift, M[top + 1][top], top, top + 2);
+        for (int i = top + 2; i < n; i++) clear(i, i - 2, i + 1);
     }
     for (Pair value : values)
         if (!std::isfinite(magnitude(value))) throw Lost();

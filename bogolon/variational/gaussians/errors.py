@@ -5,12 +5,14 @@ import numpy as np
 from bogolon.runtime.twofold import EPSILON
 from bogolon.variational.records import FREE, Floats, Spectra, States
 
+SENSITIVITY = 20  # of the highest modes to the widths; measured: up to 7 where two widths meet
+
 
 def of_fixed_point(found: States, precision: str) -> Floats:
     """Relative. The fainter a Gaussian, the more the same noise disturbs its width's equation."""
     magnification = found["condition"] / np.minimum(1, 10 * found["faintest"])
     rounding = 3 * found["noise"] + EPSILON[precision] * magnification
-    return found["branch_error"] + found["widths_error"] + rounding
+    return found["branch_error"] + SENSITIVITY * found["widths_error"] + rounding
 
 
 def of_state(found: States, relative: Floats) -> Floats:

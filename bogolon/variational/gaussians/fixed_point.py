@@ -108,7 +108,7 @@ def _repeated(model: Model, settings: Settings, solved: Solved) -> Solved:
     for found in results:
         state = 10 * np.max([np.abs(other.state - found.state) for other in results], axis=0)
         modes = 10 * np.max([_distance(other, found) for other in results], axis=0)
-        left = along + search.accuracy
+        left = along + errors.SENSITIVITY * search.accuracy
         modes += errors.of_frequencies(found, errors.of_squares(found, left))
         found.state_errors = np.minimum(found.state_errors, state + errors.of_state(found, left))
         found.errors = np.minimum(found.errors, modes)
@@ -153,7 +153,7 @@ def _in_enough_precision(
     stages: list[Point] = []
     for precision in precisions:
         worst = np.inf if precision == precisions[-1] else tol / EPSILON[precision] / 10
-        search = Search(N, precision, min(1e-4 * tol, 1e-9), worst, stages)
+        search = Search(N, precision, min(1e-5 * tol, 1e-10), worst, stages)
         try:
             result, excess = attempt(search)
             if excess <= 1:
