@@ -25,6 +25,7 @@ from bogolon.variational.terms import along, attractive
 
 WORK = 1.2e6  # of a batch, in points × N³ × sectors: about a tenth of a second
 SEARCH_SPACING = 0.15  # between searches at repulsive a, in log r_rms
+DIP = 0.8  # in the weakest Gaussian's norm, that calls for a search too
 MOST_SEARCHES = 6  # in a batch, for points that no branch leads to
 Indices = NDArray[np.intp]
 
@@ -59,6 +60,7 @@ class Window:
         self.notes: list[Any] = [None] * len(values)
         self.energies = np.full((len(values), 2), np.inf)  # as two words
         self.owners = np.full(len(values), -1)  # the search that led to each point
+        self.faintest = np.full(len(values), np.inf)  # the norm of each one's weakest Gaussian
         self.searched = np.zeros(len(values), bool)
         self.end, self.effort = len(values), 0  # too many searches bring the end forward
         self.stride = 64  # of the first call of a follower
@@ -74,7 +76,7 @@ class Window:
         return self.last if self.end == len(self.values) else None
 
     def _next_search(self) -> int | None:
-        """The first point without a result, the last repulsive one, or one in too long a gap."""
+        """The first point without a result, the last repulsive one, or one in doubt."""
         known, searched = self.owners[: self.end] >= 0, self.searched[: self.end]
         if len(unsolved := np.flatnonzero(~known & ~searched)):
             if self.effort < MOST_SEARCHES:
@@ -85,6 +87,10 @@ class Window:
             return repulsive[-1].item()
         marks = [*repulsive[:1].tolist(), *repulsive[searched[repulsive]].tolist()]
         for left, right in pairwise(marks):
+            # Where a Gaussian all but vanishes it is wasted, and likely to do better elsewhere.
+            faintest = self.faintest[left : right + 1]
+            if faintest.min() < DIP * faintest[[0, -1]].min():
+                return left + int(faintest.argmin())
             sizes = self.rows["r_rms"][[left, right]]
             if right - left > 1 and abs(np.log(sizes[1] / sizes[0])) > SEARCH_SPACING:
                 return (left + right) // 2
@@ -163,6 +169,7 @@ class Window:
         kept = indices[:count]
         self.rows[kept] = report.table(self.line, self.values[indices], found)[:count]
         self.energies[kept], self.owners[kept] = energies[:count], owner
+        self.faintest[kept] = found["faintest"][:count]
         for index, note in zip(kept.tolist(), notes, strict=False):
             self.notes[index] = note
         return count

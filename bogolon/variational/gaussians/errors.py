@@ -5,14 +5,16 @@ import numpy as np
 from bogolon.runtime.twofold import EPSILON
 from bogolon.variational.records import FREE, Floats, Spectra, States
 
-SENSITIVITY = 20  # of the highest modes to the widths; measured: up to 7 where two widths meet
+# How much more than the widths the highest modes can move: where two widths meet, a few times.
+SENSITIVITY = {"attractive": 2, "repulsive": 20}
 
 
 def of_fixed_point(found: States, precision: str) -> Floats:
     """Relative. The fainter a Gaussian, the more the same noise disturbs its width's equation."""
     magnification = found["condition"] / np.minimum(1, 10 * found["faintest"])
     rounding = 3 * found["noise"] + EPSILON[precision] * magnification
-    return found["branch_error"] + SENSITIVITY * found["widths_error"] + rounding
+    sensitivity = np.where(found["a"] < 0, SENSITIVITY["attractive"], SENSITIVITY["repulsive"])
+    return found["branch_error"] + sensitivity * found["widths_error"] + rounding
 
 
 def of_state(found: States, relative: Floats) -> Floats:
@@ -24,9 +26,10 @@ def of_state(found: States, relative: Floats) -> Floats:
 
 
 def of_squares(found: Spectra, relative: Floats) -> Floats:
-    """It is ω² that an error of the fixed point disturbs."""
+    """It is ω² that an error of the fixed point disturbs. A block is rounded to float64."""
     scales = np.abs(found.omega) + found["energy_scale"][:, None, None]
-    return (3 * relative[:, None, None] + 2e-15) * scales**2
+    highest = np.fmax.reduce(scales, axis=2, keepdims=True)
+    return scales * (3 * relative[:, None, None] * scales + 4e-15 * highest)
 
 
 def of_frequencies(found: Spectra, of_squares: Floats) -> Floats:

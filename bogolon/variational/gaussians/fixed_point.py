@@ -21,6 +21,7 @@ from bogolon.variational.report import Solution
 
 Result = TypeVar("Result")
 
+REPEATS = 7
 FEWEST_SECTORS, MOST_SECTORS = 4, RANGES["l_max"][1] + 1  # for the verdict on stability
 
 
@@ -100,20 +101,26 @@ def _repeated(model: Model, settings: Settings, solved: Solved) -> Solved:
     """The bound is the highest mode's. Repeats with other rounding measure each one's error."""
     search, first, bounded = solved
     blur, along = bounded["widths_error"].item(), bounded["branch_error"]
-    repeats = (search.again(first.point, model, settings.branch, blur, k) for k in (1, 2, 3))
+    repeats = (
+        search.again(first.point, model, settings.branch, blur, k) for k in range(1, REPEATS + 1)
+    )
     solutions = [first, *(Solution.of(each, each.own_bases(len(first.bases))) for each in repeats)]
     results = [_read(solution, settings) for solution in solutions]
     for found in results:
         errors.bound(found, errors.of_fixed_point(bounded, search.precision))
     for found in results:
-        state = 10 * np.max([np.abs(other.state - found.state) for other in results], axis=0)
-        modes = 10 * np.max([_distance(other, found) for other in results], axis=0)
-        left = along + errors.SENSITIVITY * search.accuracy
+        state = _ten_deviations([np.abs(other.state - found.state) for other in results])
+        modes = _ten_deviations([_distance(other, found) for other in results])
+        left = along + search.accuracy
         modes += errors.of_frequencies(found, errors.of_squares(found, left))
         found.state_errors = np.minimum(found.state_errors, state + errors.of_state(found, left))
         found.errors = np.minimum(found.errors, modes)
     central = np.argmin([found.excess(settings.tol).item() for found in results])
     return Solved(search, solutions[central], results[central])
+
+
+def _ten_deviations(distances: list[Floats]) -> Floats:
+    return 10 * np.sqrt(np.square(distances).sum(axis=0) / REPEATS)
 
 
 def _differenced(model: Model, settings: Settings, solved: Solved) -> Solved:
@@ -153,7 +160,7 @@ def _in_enough_precision(
     stages: list[Point] = []
     for precision in precisions:
         worst = np.inf if precision == precisions[-1] else tol / EPSILON[precision] / 10
-        search = Search(N, precision, min(1e-5 * tol, 1e-10), worst, stages)
+        search = Search(N, precision, min(1e-4 * tol, 1e-9), worst, stages)
         try:
             result, excess = attempt(search)
             if excess <= 1:

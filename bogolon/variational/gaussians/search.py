@@ -46,7 +46,7 @@ class Search:
         if self.gaussians == 1:
             return point
         held = gaussian.first_guess(model, branch).compactness and point.compactness
-        widths = point.basis.widths * (1 + max(blur, 1e-12) * attempt)
+        widths = point.basis.widths * (1 + max(blur, 1e-12) * attempt / 2)
         return self._settled(model, branch, point, widths, held)
 
     def fold(self, model: Model) -> Point:
