@@ -103,6 +103,13 @@ def test_evolve(run):
     )
 
 
+def test_a_quench_of_the_term_changes_the_energy_by_its_part(run):
+    state = run(f"spectrum {TRAP} -a 0.5 --l-max 0 --modes 1")["state"]
+    found = run(f"evolve {TRAP} -a 0.5 --quench-kappa-to {2 * KAPPA!r} --until 0.2 --samples 2")
+    assert found["parameters"] == {"kappa": [2 * KAPPA] * 2} and found["r2"][1] < found["r2"][0]
+    assert found["energy"] == pytest.approx([state["energy"] + state["parts"]["quartic"]] * 2, 1e-4)
+
+
 @pytest.mark.parametrize("command", ["spectrum", "evolve --until 1", "scan --a-range 0 1 2"])
 def test_a_solver_that_lacks_the_term_refuses(run, command):
     assert "lacks the quartic term" in run(f"{command} {TRAP} --method fd", status=2)

@@ -41,7 +41,7 @@ def test_the_fine_samples_follow_a_fast_drive():
         (Model(a=500, trap=1), {"a": 600}, "fd"),
         (Model(a=500, trap=1), {"imprint": (1, 0, 1e-3), "l_max": 1}, "fd"),
         (Model(a=20, trap=1), {"imprint": (1, 1, 1e-3), "l_max": 1}, "variational"),
-        (Model(a=20, trap=1), {"method": "variational"}, "variational"),
+        (Model(a=200, trap=1), {"method": "variational", "tol": 1e-2}, "variational"),
         (Model(a=-0.4, trap=1), {"method": "fd"}, "fd"),
         (Model(a=0.1, trap=(1, 2)), {}, "fd"),
     ],

@@ -46,7 +46,10 @@ def first_to_converge(
             ladder = solvers.ladder(experiment, chosen)
             if methods == [method, "fd"] and _grid_serves(experiment, settings):
                 limit = now + GAUSSIANS_SHARE * (deadline - now)
-                rungs = min(ladder.rungs["gaussians"], GAUSSIANS_RUNGS)
+                dear_grid = solvers.only_gravity_binds(
+                    experiment
+                )  # its box must hold the radiation
+                rungs = min(ladder.rungs["gaussians"], GAUSSIANS_RUNGS + 2 * dear_grid)
                 ladder = ladder._replace(rungs=ladder.rungs | {"gaussians": rungs})
             found = refine(ladder, experiment, lm, chosen, limit)
         except InputError as refusal:

@@ -10,12 +10,13 @@ from bogolon.problems.experiment import Experiment, Ladder
 from bogolon.problems.starts import Start
 from bogolon.results.trajectory import EvolveSettings
 
-# Beyond these the grid converges sooner than Gaussians do.
-MOST_PERIODS = 16  # of the breathing mode
-UNTRAPPED_PERIODS = 3
-FINEST_TOL = 1e-6
-HIGHEST_KICK = 2  # its L
-MOST_PRESSURE = 5  # the contact energy at the peak, over the kinetic energy
+# Beyond these the grid converges sooner than Gaussians do. Each pair is for any run, and for a
+# gentle one at an ordinary tolerance.
+MOST_PERIODS = (16, 70)  # of the breathing mode
+MOST_PRESSURE = (5, 60)  # the contact energy at the peak, over the kinetic energy
+GENTLE = 3  # the outward and inward forces of the start are within this factor
+ORDINARY_TOL, FINEST_TOL = 1e-4, 1e-6
+HIGHEST_KICK = 2  # its L, without the 1/r attraction
 
 RADIATING_PERIODS = 14  # after so many, no affordable box holds what a free condensate sheds
 
@@ -80,9 +81,12 @@ def methods(experiment: Experiment[Any], settings: EvolveSettings, periods: floa
     """Those to try, the one that should converge sooner first."""
     if settings.method != "auto":
         return [settings.method]
-    if settings.absorb or any(getattr(experiment.start, "displacement", ())):
-        return ["fd" if settings.absorb else "variational"]
-    if isinstance(experiment.start, Start) and _suits_gaussians(experiment, settings.tol, periods):
+    start = experiment.start
+    if settings.absorb:
+        return ["fd"]
+    if any((m for _, m in start.channels) if isinstance(start, Start) else start.displacement):
+        return ["variational"]
+    if isinstance(start, Start) and _suits_gaussians(experiment, settings.tol, periods):
         return ["variational", "fd"]
     return ["fd", "variational"]
 
@@ -91,22 +95,26 @@ def radiates(experiment: Experiment[Any], periods: float) -> bool:
     """Whether a condensate that only the 1/r attraction binds, and firmly, is followed for long."""
     kinetic, contact, gravity = experiment.energies
     firmly = kinetic + contact + 0.75 * gravity < 0
-    return _only_gravity_binds(experiment) and firmly and periods > RADIATING_PERIODS
+    return only_gravity_binds(experiment) and firmly and periods > RADIATING_PERIODS
 
 
 def _suits_gaussians(experiment: Experiment[Start], tol: float, periods: float) -> bool:
-    """They are quick for a smooth, weakly interacting cloud that sheds little."""
+    """They are quick for a smooth cloud whose interaction is moderate."""
     start = experiment.start
     a = max(abs(experiment.a(t)) for t in experiment.glimpses)
-    R = start.samples[2][0]
+    R, (kinetic, contact, gravity) = start.samples[2][0], experiment.energies
+    balance = (experiment.trap(0.0) ** 2 * start.r2 - gravity / 2) / (kinetic + 1.5 * abs(contact))
+    kick = start.channels[-1][0]
+    plain = experiment.steady and tol >= ORDINARY_TOL and not kick
+    gentle = bool(plain and 1 / GENTLE < balance < GENTLE)
     return (
-        periods < (UNTRAPPED_PERIODS if _only_gravity_binds(experiment) else MOST_PERIODS)
-        and 8 * np.pi * a * start.peak_density < MOST_PRESSURE * start.p2
+        periods < MOST_PERIODS[gentle]
+        and 8 * np.pi * a * start.peak_density < MOST_PRESSURE[gentle] * start.p2
         and tol >= FINEST_TOL
-        and start.channels[-1][0] <= HIGHEST_KICK
+        and kick <= (0 if experiment.monopolar else HIGHEST_KICK)
         and (R * R[0].conj()).real.min() > -1e-3 * abs(R[0]) ** 2  # no node
     )
 
 
-def _only_gravity_binds(experiment: Experiment[Any]) -> bool:
+def only_gravity_binds(experiment: Experiment[Any]) -> bool:
     return experiment.monopolar and not any(experiment.axes(experiment.times[-1]))
