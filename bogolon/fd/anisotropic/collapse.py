@@ -157,7 +157,8 @@ def _refined(
     def solve(equation: Equation, _: Level | None) -> Level:
         points.append(point := locate(points[-1], equation))
         blur = point.blur * max(1, abs(point.slope) / point.state.a_scale)
-        return Level(point.state, at_threshold=True, blur=blur, soft=softness and softness.band)
+        soft = softness.band if softness else None
+        return Level(point.state, at_threshold=True, blur=blur, soft=soft)
 
     levels = refine(rough.state, solve, settings, {})
     return Threshold(orders, points[-1], levels, settings)

@@ -4,6 +4,8 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from math import sqrt
 
+from threadpoolctl import ThreadpoolController
+
 from bogolon.errors import BogolonError, InputError
 from bogolon.fd.anisotropic import collapse, report, sizing
 from bogolon.fd.anisotropic.basis import orders_of, sector_of
@@ -20,6 +22,8 @@ from bogolon.results.scan import Batch, point_by_point
 from bogolon.results.stationary import Critical, Spectrum, Stability
 
 TERMS = ("kinetic", "trap", "contact", "monopolar", "dipolar")
+# The matrices are small, and the threads of NumPy's BLAS and of SciPy's would wait for each other.
+_one_thread = ThreadpoolController().wrap(limits=1)
 
 
 def spectrum(model: Model, settings: Settings) -> Spectrum:
@@ -28,6 +32,7 @@ def spectrum(model: Model, settings: Settings) -> Spectrum:
     return _spectrum(Branch(settings), model, settings, functions=True)
 
 
+@_one_thread
 def state(model: Model, settings: Settings) -> Spectrum:
     """The stationary state alone, with no modes and no verdict on its stability."""
     _require(settings)
@@ -83,11 +88,13 @@ def _require(settings: Settings) -> None:
         )
 
 
+@_one_thread
 def _ramp(model: Model, settings: Settings, neighbour: Walk | None = None) -> Walk:
     sizing.require_size(model, safe_a(model), settings, 1)
     return ramp_of(model, neighbour)
 
 
+@_one_thread
 def _critical(ramp: Walk, settings: Settings, functions: bool) -> Critical:
     orders, point, levels, _ = collapse.threshold(ramp, settings)
     found, info = report.state_result(levels, functions)
@@ -95,6 +102,7 @@ def _critical(ramp: Walk, settings: Settings, functions: bool) -> Critical:
     return Critical(model, settings, float(levels.errors[0]), found, info, sector_of(orders))
 
 
+@_one_thread
 def _spectrum(branch: Branch, model: Model, settings: Settings, functions: bool) -> Spectrum:
     sizing.require_size(model, max(model.a, safe_a(model)), settings, settings.modes)
     sectors = map(orders_of, settings.sectors(model))

@@ -87,8 +87,8 @@ class Sketch:
         self.minus = diagonal.ravel()
         share = 3 if any(axis.stretch for axis in basis.axes) else 8
         # A roton has a high kinetic energy, and is soft all the same.
-        rotons = min(np.sum(self.minus < 2 * operator.state.attraction), 2 * DENSE[1])
-        count = int(min(max(np.clip(basis.size // share, *DENSE), least, rotons), basis.size))
+        rotons = min(int(np.sum(self.minus < 2 * operator.state.attraction)), 2 * DENSE[1])
+        count = min(max(int(np.clip(basis.size // share, *DENSE)), least, rotons), basis.size)
         self.low = np.sort(np.argpartition(self.minus, count - 1)[:count])
         places = np.unravel_index(self.low, self.shape)
         self.low_minus = _block(functions, field, places)

@@ -29,7 +29,7 @@ def _densities(state: Solution) -> tuple[float, float, float]:
 
     def peak(points: list[Array], values: Array) -> float:
         for closer in range(6):
-            place = np.unravel_index(np.argmax(values), values.shape)
+            place = [int(i) for i in np.unravel_index(np.argmax(values), values.shape)]
             if closer and not any(x[i] for x, i in zip(points, place, strict=True)):
                 break  # the centre, also on a closer look
             pairs = zip(points, place, strict=True)

@@ -47,7 +47,8 @@ class Level:
 
     def add(self, orders: Orders, count: int, before: "Level | None") -> None:
         progress.report(f"modes of {sector_of(orders)} in {_shape(self.state)} functions")
-        self.bands[orders] = band(self.state, orders, count, before and before.bands.get(orders))
+        start = before.bands.get(orders) if before else None
+        self.bands[orders] = band(self.state, orders, count, start)
 
 
 @dataclass(frozen=True, eq=False)

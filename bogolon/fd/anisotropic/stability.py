@@ -1,6 +1,6 @@
 """Which sectors can go soft, and how soft each of them is."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from itertools import product
 from math import ceil, pi, sqrt
 
@@ -40,7 +40,7 @@ def softest(bands: Mapping[Orders, Band]) -> Orders | None:
     return min(bands, key=lambda orders: bands[orders].lowest, default=None)
 
 
-def _doubtful(state: Solution) -> list[Orders]:
+def _doubtful(state: Solution) -> Sequence[Orders]:
     model = state.equation.model
     if state.a >= safe_a(model) and not model.monopolar:
         return []  # V(k) ≥ 0, so L₊ ≥ L₋ ≥ 0
