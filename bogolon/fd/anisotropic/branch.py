@@ -68,7 +68,6 @@ class Branch:
             fold = fold_near(self.point.on(equation))
             if fold.state.a >= a:
                 self._ending(self.model).check(self.model)
-                self.point = fold
                 return None
             found = beside_fold(fold, a, self.excited)
         self.point, state = found, replace(found.state, a=a)

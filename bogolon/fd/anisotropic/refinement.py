@@ -116,8 +116,9 @@ def refine(
     and may add bands to both.
     """
     model, tol = rough.equation.model, settings.tol
-    depth, last, misses = sizing.first_depth(tol), None, []
-    reason = "a is so close to the fold that these bases have no state there"
+    depth, last, misses = max(sizing.first_depth(tol), rough.equation.depth), None, []
+    floor = np.inf
+    reason = "a is so close to a fold that these bases have no state there"
     try:
         basis = sizing.fitted(rough, depth, expected=settings if listed else None)
         for _ in range(LEVELS):
@@ -139,8 +140,10 @@ def refine(
                 misses.append(found.worst(listed))
                 if misses[-1][0] <= tol and reached > sizing.ROUGH - 1:
                     return found
+                # A level compared with itself shows what rounding leaves.
+                before, floor = floor, Comparison(level, level).worst(listed)[0]
                 stalled = len(misses) > 1 and misses[-1][0] > misses[-2][0] / 2
-                if stalled and (reached > DEEPEST - 2 or level.blur):
+                if floor > max(tol, 0.9 * before) or (stalled and reached > DEEPEST - 2):
                     break
             last, reason = level, "the basis does not resolve the state and its modes"
             step = DEEPER if reached > depth - DEEPER else DEEPER / 2  # let a poor basis catch up
