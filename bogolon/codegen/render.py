@@ -6,7 +6,7 @@ from typing import Protocol
 import jinja2
 
 from bogolon.codegen import terms
-from bogolon.codegen.ellipsoidal import flow
+from bogolon.codegen.ellipsoidal import blocks, flow
 from bogolon.codegen.ellipsoidal.gaussians import FAMILIES
 from bogolon.codegen.spherical.angular import Channel
 from bogolon.codegen.spherical.formulas import formulas
@@ -37,6 +37,9 @@ def render(spec: Spec) -> str:
     if spec.kind in FAMILIES:
         found = _TEMPLATES.get_template("ellipsoid_flow.pyx.j2")
         return found.render(flow.context(spec.kind, twofold), spec=spec, twofold=twofold)
+    if spec.kind == "ellipsoidal_blocks":
+        found = _TEMPLATES.get_template("ellipsoid_blocks.pyx.j2")
+        return found.render(blocks.context(twofold), spec=spec, twofold=twofold)
     context = {"spec": spec, "twofold": twofold, **vars(formulas(twofold))}
     if spec.kind == "flow":
         context |= vars(tables(spec.channels, twofold))

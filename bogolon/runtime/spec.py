@@ -27,7 +27,8 @@ class KernelSpec:
     """A `flow` kernel gives K, h and ż for its channels.
 
     A `radial` or `radial_complex` one gives the integrals about a spherical state, for any l.
-    `ellipsoidal` and `general` give K, h and ż of those ansätze.
+    `ellipsoidal` and `general` give K, h and ż of those ansätze, and `ellipsoidal_blocks` the
+    integrals about their stationary states, in every sector.
     """
 
     kind: str
@@ -86,6 +87,7 @@ SHIPPED = (
     *(KernelSpec("flow", "float64", axial_channels(l)) for l in (2, 4, 6)),
     *(KernelSpec("flow", "double-double", axial_channels(l)) for l in (0, 3, 6)),
     *(KernelSpec(kind, p) for kind in ("ellipsoidal", "general") for p in PRECISIONS),
+    *(KernelSpec("ellipsoidal_blocks", p) for p in PRECISIONS),
 )
 
 

@@ -6,7 +6,7 @@ import sympy as sp
 
 from bogolon.codegen.ellipsoidal import gaussians, operators
 from bogolon.codegen.ellipsoidal.gaussians import FAMILIES, POSITION, added, moment_symbol
-from bogolon.codegen.ellipsoidal.statements import Weights, statements
+from bogolon.codegen.ellipsoidal.statements import Weights, into, statements
 from bogolon.codegen.printing import literal, polynomial
 
 
@@ -20,19 +20,19 @@ def context(ansatz: str, twofold: bool) -> dict[str, Any]:
     steps = family.moment_steps(family.moments())
     place = {powers: n for n, powers in enumerate(steps)}
     stored = {moment_symbol(powers): sp.Symbol(f"M[{n}]") for powers, n in place.items()}
-    coefficients = _into("out", [weights.of(x) for x in one_body.values()])
+    coefficients = into("out", [weights.of(x) for x in one_body.values()])
 
     potentials = {}
     for part in ("local", "integrand"):
         first = len(weights.found)
         v = [weights.of(gaussians.normal_density() * x) for x in family.potential(part)]
-        used = sorted({s.name for x in v for s in x.free_symbols if s.name.startswith("g[")})
+        used = Weights.used(v)
         v = [sp.collect(x, list(weights.found.values())[first:], sp.factor) for x in v]
-        potentials[part] = {"weights": used, "code": statements(_into("out", v))}
+        potentials[part] = {"weights": used, "code": statements(into("out", v))}
 
     Q = family.matrix("Q")
     adjugate = family.matrix("P")
-    inversion = _into("P", family.flat(Q.adjugate()))
+    inversion = into("P", family.flat(Q.adjugate()))
     at = {x: sp.Symbol(f"r[{a}]") for a, x in enumerate(POSITION)}
     return {
         "ansatz": ansatz,
@@ -50,12 +50,8 @@ def context(ansatz: str, twofold: bool) -> dict[str, Any]:
         "determinant": polynomial(Q.row(0).dot(adjugate.col(0))),
         "product": [polynomial(x) for x in adjugate * family.vector("d")],
         "potentials": potentials,
-        "mean_field": statements(_into("out", family.mean_field())),
+        "mean_field": statements(into("out", family.mean_field())),
         "exponent": polynomial(family.exponent.subs("gamma", 0).xreplace(at)),
         "weights": weights.table(),
         "weight_count": len(weights.found),
     }
-
-
-def _into(array: str, values: list[sp.Expr]) -> dict[str, sp.Expr]:
-    return {f"{array}[{n}]": value for n, value in enumerate(values)}

@@ -7,6 +7,8 @@ import sympy as sp
 
 from bogolon.codegen.printing import literal, polynomial
 
+_REAL = {"g": "real", "l": "real", "t": "real_lanes", "w": "real_lanes"}  # by a symbol's name
+
 
 @dataclass(frozen=True)
 class Statements:
@@ -37,6 +39,11 @@ class Weights:
             total += shared * sp.Mul(*(x**n for x, n in zip(variables, powers, strict=True)))
         return total
 
+    @staticmethod
+    def used(expressions: list[sp.Expr]) -> list[str]:
+        """The names of the weights in these expressions."""
+        return sorted({s.name for x in expressions for s in x.free_symbols if s.name[:2] == "g["})
+
     def table(self) -> list[tuple[int, int, str]]:
         """(weight, coupling, factor): each weight is the sum of its factors times couplings."""
         return [
@@ -51,13 +58,16 @@ def statements(results: Mapping[str, sp.Expr], kind: str = "lanes") -> Statement
     """A temporary has the type `kind`, unless it is made of real symbols alone."""
     names = sp.numbered_symbols("x")
     common, reduced = sp.cse(list(results.values()), names, order="canonical")
-    real: set[sp.Symbol] = set()
-    temporaries = []
+    types, temporaries = dict(_REAL), []
     for name, value in common:
-        if all(x in real or x.name.startswith("g[") for x in value.free_symbols):
-            real.add(name)
-        temporaries.append(("real" if name in real else kind, name.name, polynomial(value)))
+        found = {types.get(x.name.split("[")[0], kind) for x in value.free_symbols}
+        types[name.name] = next(x for x in (kind, "real_lanes", "real") if x in found | {"real"})
+        temporaries.append((types[name.name], name.name, polynomial(value)))
     return Statements(temporaries, list(zip(results, map(polynomial, reduced), strict=True)))
+
+
+def into(array: str, values: list[sp.Expr]) -> dict[str, sp.Expr]:
+    return {f"{array}[{n}]": value for n, value in enumerate(values)}
 
 
 def _dyadic(x: sp.Expr) -> bool:

@@ -41,6 +41,15 @@ inline double convergence_rate(double re, double im) {
     return 0.5 * std::log((1 + size + twice_root) / std::max(1 + size - twice_root, 1e-12));
 }
 
+// Makes `ratio` and `rate` serve one more S, whose real part has eigenvalues from `least` to `most`,
+// and its imaginary part up to `skew`. Returns the unit of t for it; that of a sum is the sum.
+inline double widen_demands(double least, double most, double skew, double* ratio, double* rate) {
+    double unit = std::sqrt(least * std::hypot(most, skew));
+    *ratio = std::max(unit / least, *ratio);
+    *rate = std::min({convergence_rate(least / unit, 0), convergence_rate(most / unit, skew / unit), *rate});
+    return unit;
+}
+
 template <class Real> struct Rule {
     int count = 0;
     Real *t = nullptr, *weight = nullptr;
