@@ -20,9 +20,9 @@ cdef extern from "lanes.hpp" nogil:
     using real_lanes = Lanes;
     using number = Complex<real>;
     using lanes = Complex<real_lanes>;
-    static const int WEIGHT[] = {0, 0, 1, 2, 3, 4, 5, 6, 7, 8};
-    static const int COUPLING[] = {4, 6, 5, 6, 0, 1, 0, 1, 3, 2};
-    static const real FACTOR[] = {5.568327996831708, -5.568327996831708, 69.97367331049945, 16.704983990495123, -6.0, 1.5, -4.0, 1.0, 0.5, 0.5};
+    static const int WEIGHT[] = {0, 0, 1, 2, 3, 4, 5, 6};
+    static const int COUPLING[] = {4, 6, 5, 6, 0, 1, 3, 2};
+    static const real FACTOR[] = {5.568327996831708, -5.568327996831708, 17.493418327624862, 5.568327996831708, 1.0, 1.0, 1.0, 1.0};
     """
     # To Cython all of these are doubles. It hands their arithmetic on to C++ as it is written.
     ctypedef double real
@@ -64,14 +64,14 @@ TERMS = ['kinetic', 'trap', 'contact', 'monopolar', 'dipolar']
 
 cdef enum:
     COUPLING_COUNT = 7
-    WEIGHTS = 9
+    WEIGHTS = 7
 
 
 cdef inline void combine_couplings(real* g, const double* couplings) noexcept nogil:
     """The weights g of the formulas."""
     cdef int n
     clear(g, WEIGHTS)
-    for n in range(10):
+    for n in range(8):
         g[WEIGHT[n]] += FACTOR[n] * couplings[COUPLING[n]]
 
 
@@ -80,7 +80,7 @@ from cpython.pycapsule cimport PyCapsule_New
 cdef extern from "blocks.hpp" nogil:
     """
     static const real MASS = 5.568327996831708;
-    // Real widths are worked in real arithmetic.
+    // The commonest case, a cylinder with real widths, is worked in real arithmetic.
     INLINE void put(lanes& x, int i, number value) { set_lane(x, i, value); }
     INLINE void put(real_lanes& x, int i, number value) { set_lane(x, i, value.re); }
     INLINE real_lanes inverse_root_of_product(real_lanes abc, real_lanes) { return inverse_root(abc); }
@@ -117,164 +117,9 @@ cdef inline bint strengths(real_lanes* w, real_lanes* time, Call* c, int node, r
         return leading(g[0]) != 0 or False
     t = unit * c.rule.t[node]
     time[0] = t
-    w[0] = unit * (c.rule.weight[node] * (g[1]))
-    w[1] = unit * (c.rule.weight[node] * (g[2]))
+    w[0] = unit * (c.rule.weight[node] * (4*g[1]))
+    w[1] = unit * (c.rule.weight[node] * (3*g[2]))
     return True
-
-# 1 group(s) of axes, in real_lanes.
-
-cdef inline void gather_real_lanes_1(Call* c, int first, real_lanes* left, real_lanes* right) noexcept nogil:
-    """The widths for LANES elements of `out`. Spare lanes repeat the last."""
-    cdef int t, n, at
-    for t in range(LANES):
-        at = min(first + t, c.rows * c.columns - 1)
-        for n in range(1):
-            put(left[n], t, c.left[at // c.columns * 1 + n])
-            put(right[n], t, c.right[at % c.columns * 1 + n])
-
-
-cdef inline void scatter_real_lanes_1(Call* c, int first, real_lanes* values, int entry, int count) noexcept nogil:
-    cdef int t, n
-    for t in range(min(LANES, c.rows * c.columns - first)):
-        for n in range(count):
-            c.out[(first + t) * c.entries + entry + n] = lane(values[n], t)
-
-
-cdef inline real_lanes invert_real_lanes_1(real_lanes* u, real_lanes* Q) noexcept nogil:
-    """u = 1/Q for each group. Returns the product of 1/√Q over the three axes."""
-    cdef real_lanes two = Q[0] * Q[0]
-    cdef real_lanes root = inverse_root_of_product(two * Q[0], two)
-    cdef real_lanes reciprocal = root * root
-    u[0] = reciprocal * two
-    return root
-
-
-cdef inline void own_one_body_real_lanes_1(real_lanes* out, real_lanes Z, real_lanes* A, real_lanes* u, real* g) noexcept nogil:
-    cdef real_lanes x0 = A[0]*g[3]
-    cdef real_lanes x1 = A[0]*A[0]*g[3]
-    cdef real_lanes x2 = u[0]*u[0]
-    cdef real_lanes x3 = 2.5*x2
-    cdef real_lanes x4 = g[4]*x3 + x1*x3
-    cdef real_lanes x5 = 1.5*u[0]
-    cdef real_lanes x6 = u[0]*u[0]*u[0]
-    cdef real_lanes x7 = 8.75*x6
-    cdef real_lanes x8 = g[4]*x7 + x1*x7
-    cdef real_lanes x9 = 3.75*x2
-    out[0] = Z * (g[4]*u[0] + u[0]*x1 - x0)
-    out[1] = Z * (-3.5*u[0]*x0 + g[3] + x4)
-    out[2] = Z * (-x0*x5 + x4)
-    out[3] = Z * (-8.75*x0*x2 + g[3]*x5 + x8)
-    out[4] = Z * (-x0*x9 + x8)
-    out[5] = Z * (1)
-    out[6] = Z * (x5)
-    out[7] = Z * (x5)
-    out[8] = Z * (x9)
-    out[9] = Z * (x9)
-    out[10] = Z * (13.125*x6)
-
-
-cdef inline void sector_one_body_real_lanes_1(real_lanes* out, real_lanes Z, real_lanes* A, real_lanes* u, real* l, real* g) noexcept nogil:
-    cdef real_lanes x0 = l[0]*u[0]
-    cdef real_lanes x1 = A[0]*A[0]
-    cdef real_lanes x2 = -A[0]*g[3] + g[3]*u[0]*x1 + g[4]*u[0] + g[5]*x0*x1 + g[6]*x0
-    out[0] = Z * (-A[0]*g[5]*l[0] + x2)
-    out[1] = Z * (x2)
-
-
-cdef hot one_body_real_lanes_1(Call* c) noexcept nogil:
-    cdef real_lanes B[1]
-    cdef real_lanes A[1]
-    cdef real_lanes u[1]
-    cdef real_lanes out[11]
-    cdef real_lanes Z
-    cdef real l[1]
-    cdef int first, n, degree, parity
-    c.entries = 3 * (c.top + 1) if c.top else 11
-    for first from 0 <= first < c.rows * c.columns by LANES:
-        gather_real_lanes_1(c, first, B, A)
-        for n in range(1):
-            B[n] += A[n]
-        Z = invert_real_lanes_1(u, B) * MASS
-        if not c.top:
-            own_one_body_real_lanes_1(out, Z, A, u, c.g)
-            scatter_real_lanes_1(c, first, out, 0, 11)
-            continue
-        for degree in range(c.top + 1):
-            l[0] = <double>degree
-            for parity in range(1):
-                out[0] = Z
-                for n in range(1, 1):
-                    l[n] = <double>(parity >> (0 - n) & 1)
-                    if leading(l[n]) != 0:
-                        out[0] *= u[n]
-                sector_one_body_real_lanes_1(out + 1, out[0], A, u, l, c.g)
-                scatter_real_lanes_1(c, first, out, 3 * (degree * 1 + parity), 3)
-            Z *= u[0] * c.unit
-
-
-cdef inline void own_two_body_real_lanes_1(
-    real_lanes* out, real_lanes root, real_lanes* B1, real_lanes* B2, real_lanes* u, real_lanes t, real_lanes* w
-) noexcept nogil:
-    cdef real_lanes x0 = 4*t
-    cdef real_lanes x1 = B1[0]*x0 + 1
-    cdef real_lanes x2 = 1.5*u[0]*w[0]
-    cdef real_lanes x3 = B2[0]*x0 + 1
-    cdef real_lanes x4 = u[0]*u[0]
-    out[0] += root * (w[0])
-    out[1] += root * (x1*x2)
-    out[2] += root * (x2*x3)
-    out[3] += root * (w[0]*(3.75*x1*x3*x4 - 6*t*u[0]))
-    out[4] += root * (3.75*w[0]*x3*x3*x4)
-
-
-cdef inline void sector_two_body_real_lanes_1(
-    real_lanes* out, real_lanes root, real_lanes* B1, real_lanes* B2, real_lanes* u, real_lanes t, real_lanes* w
-) noexcept nogil:
-    out[0] = root * (w[0])
-    out[1] = root * (w[0])
-    out[2] = u[0]*(4*B2[0]*t + 1)  # what each further degree brings
-    out[3] = u[0]  # what each further degree brings
-
-
-cdef hot two_body_real_lanes_1(Call* c) noexcept nogil:
-    cdef real_lanes first_density[1]
-    cdef real_lanes second_density[1]
-    cdef real_lanes Q[1]
-    cdef real_lanes u[1]
-    cdef real_lanes seeds[4]
-    cdef real_lanes total[2 * (HIGHEST_DEGREE + 1)]
-    cdef real_lanes root, B1, B2
-    cdef real_lanes w[2]
-    cdef real_lanes unit, t
-    cdef int first, n, at, node, degree
-    c.entries = 2 * (c.top + 1) if c.top else 5
-    for first from 0 <= first < c.rows * c.columns by LANES:
-        gather_real_lanes_1(c, first, first_density, second_density)
-        for n in range(LANES):
-            at = min(first + n, c.rows * c.columns - 1)
-            set_lane(unit, n, <real>(c.size[at // c.columns] + c.size[at % c.columns]))
-        clear(total, c.entries)
-        for node in range(-1, c.rule.count):
-            if not strengths(w, &t, c, node, unit):
-                continue
-            for n in range(1):
-                B1 = first_density[n]
-                B2 = second_density[n]
-                Q[n] = 4*B1*B2*t + B1 + B2
-            root = invert_real_lanes_1(u, Q)
-            if not c.top:
-                own_two_body_real_lanes_1(total, root, first_density, second_density, u, t, w)
-                continue
-            sector_two_body_real_lanes_1(seeds, root, first_density, second_density, u, t, w)
-            B1 = seeds[2] * c.unit
-            B2 = seeds[3] * c.unit
-            for degree in range(c.top + 1):
-                at = 2 * degree
-                total[at + 0] += seeds[0]
-                seeds[0] *= B1
-                total[at + 1] += seeds[1]
-                seeds[1] *= B2
-        scatter_real_lanes_1(c, first, total, 0, c.entries)
 
 # 2 group(s) of axes, in real_lanes.
 
@@ -303,129 +148,6 @@ cdef inline real_lanes invert_real_lanes_2(real_lanes* u, real_lanes* Q) noexcep
     u[0] = reciprocal * Q[1] * Q[0]
     u[1] = reciprocal * two
     return root
-
-
-cdef inline void own_one_body_real_lanes_2(real_lanes* out, real_lanes Z, real_lanes* A, real_lanes* u, real* g) noexcept nogil:
-    cdef real_lanes x0 = g[6]*u[0]
-    cdef real_lanes x1 = g[7]*u[1]
-    cdef real_lanes x2 = A[0]*g[5]
-    cdef real x3 = 0.5*g[5]
-    cdef real_lanes x4 = A[1]*x3
-    cdef real_lanes x5 = A[0]*A[0]
-    cdef real_lanes x6 = g[5]*u[0]
-    cdef real_lanes x7 = A[1]*A[1]
-    cdef real_lanes x8 = u[1]*x3
-    cdef real_lanes x9 = A[0]*g[3]
-    cdef real_lanes x10 = u[0]*x9
-    cdef real_lanes x11 = u[0]*u[0]
-    cdef real_lanes x12 = 2*x11
-    cdef real_lanes x13 = g[5]*x5
-    cdef real_lanes x14 = u[0]*x3
-    cdef real_lanes x15 = u[1]*x14
-    cdef real_lanes x16 = g[6]*x12 + u[0]*x1 - u[0]*x4 + x12*x13 + x15*x7
-    cdef real_lanes x17 = A[1]*g[5]
-    cdef real_lanes x18 = 1.25*u[1]
-    cdef real_lanes x19 = u[1]*u[1]
-    cdef real_lanes x20 = 1.5*g[7]*x19
-    cdef real_lanes x21 = 0.5*u[1]
-    cdef real_lanes x22 = 0.5*x19
-    cdef real_lanes x23 = g[3]*x7
-    cdef real_lanes x24 = x22*x23
-    cdef real_lanes x25 = x0*x21 + x15*x5 - x2*x21 + x20 + x24
-    cdef real_lanes x26 = u[0]*x2
-    cdef real_lanes x27 = u[0]*u[0]*u[0]
-    cdef real_lanes x28 = 4*x27
-    cdef real_lanes x29 = g[3]*x5
-    cdef real_lanes x30 = u[1]*x11
-    cdef real_lanes x31 = g[4]*x28 + g[5]*x30*x7 + x1*x12 - x11*x17 + x28*x29
-    cdef real_lanes x32 = A[1]*x6
-    cdef real_lanes x33 = g[6]*x30
-    cdef real_lanes x34 = u[0]*x20
-    cdef real_lanes x35 = x13*x30
-    cdef real_lanes x36 = u[0]*x24
-    cdef real_lanes x37 = -x21*x26 + x33 + x34 + x35 + x36
-    cdef real_lanes x38 = 0.25*u[1]
-    cdef real_lanes x39 = -x32*x38
-    cdef real_lanes x40 = A[1]*g[3]*x19
-    cdef real_lanes x41 = u[1]*u[1]*u[1]
-    cdef real_lanes x42 = u[0]*x22
-    cdef real_lanes x43 = 1.25*x23*x41 + 3.75*g[7]*x41 + g[4]*x42 - x22*x9 + x29*x42
-    cdef real_lanes x44 = u[0]*x21
-    cdef real_lanes x45 = 0.75*x19
-    cdef real_lanes x46 = u[0]*x45
-    out[0] = Z * (x0 + x1 - x2 - x4 + x5*x6 + x7*x8)
-    out[1] = Z * (g[5] - 2*x10 + x16)
-    out[2] = Z * (-x17*x18 + x25 + x3)
-    out[3] = Z * (x16 - x26)
-    out[4] = Z * (-4*x11*x9 + x31 + x6)
-    out[5] = Z * (x14 - x18*x32 + x37)
-    out[6] = Z * (-x17*x38 + x25)
-    out[7] = Z * (-u[1]*x10 + x33 + x34 + x35 + x36 + x39 + x8)
-    out[8] = Z * (-1.25*x40 + g[5]*x38 + x43)
-    out[9] = Z * (-x12*x2 + x31)
-    out[10] = Z * (x37 + x39)
-    out[11] = Z * (-0.25*x40 + x43)
-    out[12] = Z * (1)
-    out[13] = Z * (u[0])
-    out[14] = Z * (x21)
-    out[15] = Z * (u[0])
-    out[16] = Z * (x12)
-    out[17] = Z * (x44)
-    out[18] = Z * (x21)
-    out[19] = Z * (x44)
-    out[20] = Z * (x45)
-    out[21] = Z * (x12)
-    out[22] = Z * (x44)
-    out[23] = Z * (x45)
-    out[24] = Z * (6*x27)
-    out[25] = Z * (x30)
-    out[26] = Z * (x30)
-    out[27] = Z * (x46)
-    out[28] = Z * (x46)
-    out[29] = Z * (1.875*x41)
-
-
-cdef inline void sector_one_body_real_lanes_2(real_lanes* out, real_lanes Z, real_lanes* A, real_lanes* u, real* l, real* g) noexcept nogil:
-    cdef real_lanes x0 = A[0]*g[5]
-    cdef real_lanes x1 = A[1]*g[5]
-    cdef real_lanes x2 = g[6]*u[0]
-    cdef real_lanes x3 = g[7]*u[1]
-    cdef real_lanes x4 = A[0]*A[0]*g[5]*u[0]
-    cdef real_lanes x5 = A[1]*A[1]*g[5]*u[1]
-    cdef real_lanes x6 = -0.5*x1 + 0.5*x5 + l[0]*x2 + l[0]*x4 + 2*l[1]*x3 + l[1]*x5 - x0 + x2 + x3 + x4
-    out[0] = Z * (-l[0]*x0 - l[1]*x1 + x6)
-    out[1] = Z * (x6)
-
-
-cdef hot one_body_real_lanes_2(Call* c) noexcept nogil:
-    cdef real_lanes B[2]
-    cdef real_lanes A[2]
-    cdef real_lanes u[2]
-    cdef real_lanes out[30]
-    cdef real_lanes Z
-    cdef real l[2]
-    cdef int first, n, degree, parity
-    c.entries = 6 * (c.top + 1) if c.top else 30
-    for first from 0 <= first < c.rows * c.columns by LANES:
-        gather_real_lanes_2(c, first, B, A)
-        for n in range(2):
-            B[n] += A[n]
-        Z = invert_real_lanes_2(u, B) * MASS
-        if not c.top:
-            own_one_body_real_lanes_2(out, Z, A, u, c.g)
-            scatter_real_lanes_2(c, first, out, 0, 30)
-            continue
-        for degree in range(c.top + 1):
-            l[0] = <double>degree
-            for parity in range(2):
-                out[0] = Z
-                for n in range(1, 2):
-                    l[n] = <double>(parity >> (1 - n) & 1)
-                    if leading(l[n]) != 0:
-                        out[0] *= u[n]
-                sector_one_body_real_lanes_2(out + 1, out[0], A, u, l, c.g)
-                scatter_real_lanes_2(c, first, out, 3 * (degree * 2 + parity), 3)
-            Z *= u[0] * c.unit
 
 
 cdef inline void own_two_body_real_lanes_2(
@@ -495,7 +217,7 @@ cdef hot two_body_real_lanes_2(Call* c) noexcept nogil:
     cdef real_lanes total[4 * (HIGHEST_DEGREE + 1)]
     cdef real_lanes root, B1, B2
     cdef real_lanes w[2]
-    cdef real_lanes unit, t
+    cdef real_lanes unit = spread(<real>0), t
     cdef int first, n, at, node, degree
     c.entries = 4 * (c.top + 1) if c.top else 12
     for first from 0 <= first < c.rows * c.columns by LANES:
@@ -530,406 +252,6 @@ cdef hot two_body_real_lanes_2(Call* c) noexcept nogil:
                 seeds[3] *= B2
         scatter_real_lanes_2(c, first, total, 0, c.entries)
 
-# 3 group(s) of axes, in real_lanes.
-
-cdef inline void gather_real_lanes_3(Call* c, int first, real_lanes* left, real_lanes* right) noexcept nogil:
-    """The widths for LANES elements of `out`. Spare lanes repeat the last."""
-    cdef int t, n, at
-    for t in range(LANES):
-        at = min(first + t, c.rows * c.columns - 1)
-        for n in range(3):
-            put(left[n], t, c.left[at // c.columns * 3 + n])
-            put(right[n], t, c.right[at % c.columns * 3 + n])
-
-
-cdef inline void scatter_real_lanes_3(Call* c, int first, real_lanes* values, int entry, int count) noexcept nogil:
-    cdef int t, n
-    for t in range(min(LANES, c.rows * c.columns - first)):
-        for n in range(count):
-            c.out[(first + t) * c.entries + entry + n] = lane(values[n], t)
-
-
-cdef inline real_lanes invert_real_lanes_3(real_lanes* u, real_lanes* Q) noexcept nogil:
-    """u = 1/Q for each group. Returns the product of 1/√Q over the three axes."""
-    cdef real_lanes two = Q[0] * Q[1]
-    cdef real_lanes root = inverse_root_of_product(two * Q[2], two)
-    cdef real_lanes reciprocal = root * root
-    u[0] = reciprocal * Q[2] * Q[1]
-    u[1] = reciprocal * Q[2] * Q[0]
-    u[2] = reciprocal * two
-    return root
-
-
-cdef inline void own_one_body_real_lanes_3(real_lanes* out, real_lanes Z, real_lanes* A, real_lanes* u, real* g) noexcept nogil:
-    cdef real_lanes x0 = g[7]*u[2]
-    cdef real_lanes x1 = g[8]*u[1]
-    cdef real x2 = 0.5*g[5]
-    cdef real_lanes x3 = 0.5*u[0]
-    cdef real_lanes x4 = A[0]*A[0]
-    cdef real_lanes x5 = u[0]*x4
-    cdef real_lanes x6 = A[1]*A[1]
-    cdef real_lanes x7 = u[1]*x6
-    cdef real_lanes x8 = A[2]*A[2]
-    cdef real_lanes x9 = u[2]*x8
-    cdef real x10 = 1.25*g[5]
-    cdef real_lanes x11 = A[0]*u[0]
-    cdef real_lanes x12 = u[0]*u[0]
-    cdef real_lanes x13 = 0.5*x12
-    cdef real_lanes x14 = g[3]*x4
-    cdef real x15 = 0.25*g[5]
-    cdef real_lanes x16 = u[0]*x15
-    cdef real_lanes x17 = -A[1]*x16 - A[2]*x16 + g[4]*x13 + x0*x3 + x1*x3 + x13*x14 + x16*x7 + x16*x9
-    cdef real_lanes x18 = A[1]*u[1]
-    cdef real_lanes x19 = u[1]*u[1]
-    cdef real_lanes x20 = 0.5*u[1]
-    cdef real x21 = 0.5*g[3]
-    cdef real_lanes x22 = x19*x6
-    cdef real_lanes x23 = u[1]*x15
-    cdef real_lanes x24 = 0.25*u[0]
-    cdef real_lanes x25 = u[1]*x24
-    cdef real_lanes x26 = x16*x4
-    cdef real_lanes x27 = 1.5*g[8]*x19 - A[0]*x23 - A[2]*x23 + g[6]*x25 + u[1]*x26 + x0*x20 + x21*x22 + x23*x9
-    cdef real_lanes x28 = A[2]*u[2]
-    cdef real_lanes x29 = u[2]*u[2]
-    cdef real_lanes x30 = 0.5*u[2]
-    cdef real_lanes x31 = x29*x8
-    cdef real_lanes x32 = u[2]*x15
-    cdef real_lanes x33 = u[2]*x24
-    cdef real_lanes x34 = 1.5*g[7]*x29 - A[0]*x32 - A[1]*x32 + g[6]*x33 + u[2]*x23*x6 + u[2]*x26 + x1*x30 + x21*x31
-    cdef real_lanes x35 = g[3]*x12
-    cdef real_lanes x36 = A[0]*x35
-    cdef real_lanes x37 = u[0]*u[0]*u[0]
-    cdef real_lanes x38 = 1.25*x37
-    cdef real_lanes x39 = 0.25*x35
-    cdef real_lanes x40 = 0.75*x12
-    cdef real_lanes x41 = 0.25*u[1]
-    cdef real_lanes x42 = x41*x6
-    cdef real_lanes x43 = -A[1]*x39 - A[2]*x39 + g[4]*x38 + x0*x40 + x1*x40 + x14*x38 + x35*x42 + x39*x9
-    cdef real_lanes x44 = g[5]*u[0]
-    cdef real_lanes x45 = 0.625*x44
-    cdef real_lanes x46 = g[4]*x12
-    cdef real_lanes x47 = x41*x46
-    cdef real_lanes x48 = 0.75*x19
-    cdef real_lanes x49 = g[8]*x48
-    cdef real_lanes x50 = u[0]*x49
-    cdef real_lanes x51 = 0.125*u[1]
-    cdef real_lanes x52 = g[5]*x11
-    cdef real_lanes x53 = u[0]*x51
-    cdef real_lanes x54 = g[5]*x53
-    cdef real_lanes x55 = -A[2]*x54
-    cdef real_lanes x56 = x0*x25
-    cdef real_lanes x57 = g[3]*x24
-    cdef real_lanes x58 = x22*x57
-    cdef real_lanes x59 = x12*x14
-    cdef real_lanes x60 = x41*x59
-    cdef real_lanes x61 = x54*x9
-    cdef real_lanes x62 = x47 + x50 - x51*x52 + x55 + x56 + x58 + x60 + x61
-    cdef real_lanes x63 = 0.25*u[2]
-    cdef real_lanes x64 = x46*x63
-    cdef real_lanes x65 = 0.75*x29
-    cdef real_lanes x66 = g[7]*x65
-    cdef real_lanes x67 = u[0]*x66
-    cdef real_lanes x68 = 0.125*u[2]
-    cdef real_lanes x69 = x44*x68
-    cdef real_lanes x70 = -A[1]*x69
-    cdef real_lanes x71 = x1*x33
-    cdef real_lanes x72 = x31*x57
-    cdef real_lanes x73 = x59*x63
-    cdef real_lanes x74 = x69*x7
-    cdef real_lanes x75 = -x52*x68 + x64 + x67 + x70 + x71 + x72 + x73 + x74
-    cdef real_lanes x76 = 0.625*u[1]
-    cdef real_lanes x77 = 0.125*x44
-    cdef real_lanes x78 = -x18*x77
-    cdef real_lanes x79 = g[3]*x19
-    cdef real_lanes x80 = A[1]*x79
-    cdef real_lanes x81 = u[1]*u[1]*u[1]
-    cdef real_lanes x82 = 0.25*x79
-    cdef real_lanes x83 = g[4]*x24
-    cdef real x84 = 1.25*g[3]
-    cdef real_lanes x85 = x14*x24
-    cdef real_lanes x86 = u[2]*x19
-    cdef real x87 = 0.25*g[3]
-    cdef real_lanes x88 = x86*x87
-    cdef real_lanes x89 = 3.75*g[8]*x81 - A[0]*x82 - A[2]*x82 + x0*x48 + x19*x83 + x19*x85 + x6*x81*x84 + x8*x88
-    cdef real_lanes x90 = g[5]*x28
-    cdef real_lanes x91 = u[1]*x66
-    cdef real_lanes x92 = u[2]*x49
-    cdef real_lanes x93 = g[5]*u[2]
-    cdef real_lanes x94 = x51*x93
-    cdef real_lanes x95 = -A[0]*x94
-    cdef real_lanes x96 = g[3]*x31*x41
-    cdef real_lanes x97 = x6*x88
-    cdef real_lanes x98 = u[2]*x53
-    cdef real_lanes x99 = g[6]*x98
-    cdef real_lanes x100 = x5*x94
-    cdef real_lanes x101 = -g[5]*x18*x68 + x100 + x91 + x92 + x95 + x96 + x97 + x99
-    cdef real_lanes x102 = -x28*x77
-    cdef real_lanes x103 = -x51*x90
-    cdef real_lanes x104 = A[2]*x29
-    cdef real_lanes x105 = u[2]*u[2]*u[2]
-    cdef real_lanes x106 = x29*x87
-    cdef real_lanes x107 = 3.75*g[7]*x105 - A[0]*x106 - A[1]*x106 + g[3]*x29*x42 + x1*x65 + x105*x8*x84 + x29*x83 + x29*x85
-    cdef real_lanes x108 = u[2]*x41
-    cdef real_lanes x109 = 0.375*x12
-    cdef real_lanes x110 = u[1]*x109
-    cdef real_lanes x111 = u[2]*x109
-    cdef real_lanes x112 = 0.375*u[0]
-    cdef real_lanes x113 = x112*x19
-    cdef real_lanes x114 = x112*x29
-    cdef real_lanes x115 = 0.375*x86
-    cdef real_lanes x116 = 0.375*u[1]*x29
-    out[0] = Z * (-A[0]*x2 - A[1]*x2 - A[2]*x2 + g[6]*x3 + x0 + x1 + x2*x5 + x2*x7 + x2*x9)
-    out[1] = Z * (-x10*x11 + x17 + x2)
-    out[2] = Z * (-x10*x18 + x2 + x27)
-    out[3] = Z * (-x10*x28 + x2 + x34)
-    out[4] = Z * (-A[0]*x16 + x17)
-    out[5] = Z * (-1.25*x36 + x16 + x43)
-    out[6] = Z * (x16 - x18*x45 + x62)
-    out[7] = Z * (x16 - x28*x45 + x75)
-    out[8] = Z * (-A[1]*x23 + x27)
-    out[9] = Z * (x23 + x47 + x50 - x52*x76 + x55 + x56 + x58 + x60 + x61 + x78)
-    out[10] = Z * (-1.25*x80 + x23 + x89)
-    out[11] = Z * (x101 + x23 - x76*x90)
-    out[12] = Z * (-A[2]*x32 + x34)
-    out[13] = Z * (-0.625*u[2]*x52 + x102 + x32 + x64 + x67 + x70 + x71 + x72 + x73 + x74)
-    out[14] = Z * (-0.625*x18*x93 + x100 + x103 + x32 + x91 + x92 + x95 + x96 + x97 + x99)
-    out[15] = Z * (-x104*x84 + x107 + x32)
-    out[16] = Z * (-0.25*x36 + x43)
-    out[17] = Z * (x62 + x78)
-    out[18] = Z * (x102 + x75)
-    out[19] = Z * (-0.25*x80 + x89)
-    out[20] = Z * (x101 + x103)
-    out[21] = Z * (-x104*x87 + x107)
-    out[22] = Z * (1)
-    out[23] = Z * (x3)
-    out[24] = Z * (x20)
-    out[25] = Z * (x30)
-    out[26] = Z * (x3)
-    out[27] = Z * (x40)
-    out[28] = Z * (x25)
-    out[29] = Z * (x33)
-    out[30] = Z * (x20)
-    out[31] = Z * (x25)
-    out[32] = Z * (x48)
-    out[33] = Z * (x108)
-    out[34] = Z * (x30)
-    out[35] = Z * (x33)
-    out[36] = Z * (x108)
-    out[37] = Z * (x65)
-    out[38] = Z * (x40)
-    out[39] = Z * (x25)
-    out[40] = Z * (x33)
-    out[41] = Z * (x48)
-    out[42] = Z * (x108)
-    out[43] = Z * (x65)
-    out[44] = Z * (1.875*x37)
-    out[45] = Z * (x110)
-    out[46] = Z * (x111)
-    out[47] = Z * (x110)
-    out[48] = Z * (x113)
-    out[49] = Z * (x98)
-    out[50] = Z * (x111)
-    out[51] = Z * (x98)
-    out[52] = Z * (x114)
-    out[53] = Z * (x113)
-    out[54] = Z * (1.875*x81)
-    out[55] = Z * (x115)
-    out[56] = Z * (x98)
-    out[57] = Z * (x115)
-    out[58] = Z * (x116)
-    out[59] = Z * (x114)
-    out[60] = Z * (x116)
-    out[61] = Z * (1.875*x105)
-
-
-cdef inline void sector_one_body_real_lanes_3(real_lanes* out, real_lanes Z, real_lanes* A, real_lanes* u, real* l, real* g) noexcept nogil:
-    cdef real x0 = g[5]*l[0]
-    cdef real x1 = g[5]*l[1]
-    cdef real x2 = g[5]*l[2]
-    cdef real_lanes x3 = g[7]*u[2]
-    cdef real_lanes x4 = g[8]*u[1]
-    cdef real x5 = 0.5*g[5]
-    cdef real_lanes x6 = g[6]*u[0]
-    cdef real_lanes x7 = A[0]*A[0]*u[0]
-    cdef real_lanes x8 = A[1]*A[1]*u[1]
-    cdef real_lanes x9 = A[2]*A[2]*u[2]
-    cdef real_lanes x10 = 0.5*x6 - A[0]*x5 - A[1]*x5 - A[2]*x5 + l[0]*x6 + 2*l[1]*x4 + 2*l[2]*x3 + x0*x7 + x1*x8 + x2*x9 + x3 + x4 + x5*x7 + x5*x8 + x5*x9
-    out[0] = Z * (-A[0]*x0 - A[1]*x1 - A[2]*x2 + x10)
-    out[1] = Z * (x10)
-
-
-cdef hot one_body_real_lanes_3(Call* c) noexcept nogil:
-    cdef real_lanes B[3]
-    cdef real_lanes A[3]
-    cdef real_lanes u[3]
-    cdef real_lanes out[62]
-    cdef real_lanes Z
-    cdef real l[3]
-    cdef int first, n, degree, parity
-    c.entries = 12 * (c.top + 1) if c.top else 62
-    for first from 0 <= first < c.rows * c.columns by LANES:
-        gather_real_lanes_3(c, first, B, A)
-        for n in range(3):
-            B[n] += A[n]
-        Z = invert_real_lanes_3(u, B) * MASS
-        if not c.top:
-            own_one_body_real_lanes_3(out, Z, A, u, c.g)
-            scatter_real_lanes_3(c, first, out, 0, 62)
-            continue
-        for degree in range(c.top + 1):
-            l[0] = <double>degree
-            for parity in range(4):
-                out[0] = Z
-                for n in range(1, 3):
-                    l[n] = <double>(parity >> (2 - n) & 1)
-                    if leading(l[n]) != 0:
-                        out[0] *= u[n]
-                sector_one_body_real_lanes_3(out + 1, out[0], A, u, l, c.g)
-                scatter_real_lanes_3(c, first, out, 3 * (degree * 4 + parity), 3)
-            Z *= u[0] * c.unit
-
-
-cdef inline void own_two_body_real_lanes_3(
-    real_lanes* out, real_lanes root, real_lanes* B1, real_lanes* B2, real_lanes* u, real_lanes t, real_lanes* w
-) noexcept nogil:
-    cdef real_lanes x0 = 2*u[2]
-    cdef real_lanes x1 = B1[2]*x0
-    cdef real_lanes x2 = B2[2]*w[1]*x1 + w[0]
-    cdef real_lanes x3 = 4*t
-    cdef real_lanes x4 = B1[0]*x3 + 1
-    cdef real_lanes x5 = 0.5*x2
-    cdef real_lanes x6 = u[0]*x5
-    cdef real_lanes x7 = B1[1]*x3 + 1
-    cdef real_lanes x8 = u[1]*x5
-    cdef real_lanes x9 = B1[2]*x3 + 1
-    cdef real_lanes x10 = 0.5*u[2]*w[0]
-    cdef real_lanes x11 = 3*B1[2]
-    cdef real_lanes x12 = u[2]*u[2]
-    cdef real_lanes x13 = B2[2]*x12
-    cdef real_lanes x14 = x13*x9
-    cdef real_lanes x15 = w[1]*(-x1 + x11*x14) + x10*x9
-    cdef real_lanes x16 = B2[0]*x3 + 1
-    cdef real_lanes x17 = 2*t
-    cdef real_lanes x18 = u[0]*u[0]
-    cdef real_lanes x19 = u[1]*x7
-    cdef real_lanes x20 = u[0]*x16
-    cdef real_lanes x21 = 0.25*x2
-    cdef real_lanes x22 = x20*x21
-    cdef real_lanes x23 = 0.5*x15
-    cdef real_lanes x24 = B2[1]*x3 + 1
-    cdef real_lanes x25 = u[1]*x24
-    cdef real_lanes x26 = u[0]*x4
-    cdef real_lanes x27 = u[1]*u[1]
-    cdef real_lanes x28 = B2[2]*x3 + 1
-    cdef real_lanes x29 = x12*x28
-    cdef real_lanes x30 = x11*x29
-    cdef real_lanes x31 = w[1]*(-B2[2]*x0 + B2[2]*x30) + x10*x28
-    cdef real_lanes x32 = 0.5*x31
-    cdef real_lanes x33 = B1[2]*u[2]
-    cdef real_lanes x34 = 20*t
-    cdef real_lanes x35 = x28*x28
-    out[0] += root * (x2)
-    out[1] += root * (x4*x6)
-    out[2] += root * (x7*x8)
-    out[3] += root * (x15)
-    out[4] += root * (x16*x6)
-    out[5] += root * (x2*(0.75*x16*x18*x4 - u[0]*x17))
-    out[6] += root * (x19*x22)
-    out[7] += root * (x20*x23)
-    out[8] += root * (x24*x8)
-    out[9] += root * (x21*x25*x26)
-    out[10] += root * (x2*(0.75*x24*x27*x7 - u[1]*x17))
-    out[11] += root * (x23*x25)
-    out[12] += root * (x31)
-    out[13] += root * (x26*x32)
-    out[14] += root * (x19*x32)
-    out[15] += root * (w[0]*(0.75*x12*x28*x9 - t*x0) + w[1]*(1.5*B1[2]*x13*(80*B2[2]*t*t*x33 + B2[2]*u[2]*x34 - 8*t + 5*u[2] + x33*x34) + x0 - 3*x14 - x30))
-    out[16] += root * (0.75*x16*x16*x18*x2)
-    out[17] += root * (x22*x25)
-    out[18] += root * (x20*x32)
-    out[19] += root * (0.75*x2*x24*x24*x27)
-    out[20] += root * (x25*x32)
-    out[21] += root * (0.75*w[0]*x12*x35 + w[1]*(7.5*B1[2]*B2[2]*u[2]*u[2]*u[2]*x35 - 6*B2[2]*x29))
-
-
-cdef inline void sector_two_body_real_lanes_3(
-    real_lanes* out, real_lanes root, real_lanes* B1, real_lanes* B2, real_lanes* u, real_lanes t, real_lanes* w
-) noexcept nogil:
-    cdef real_lanes x0 = B1[2]*B2[2]
-    cdef real_lanes x1 = w[1]*x0
-    cdef real_lanes x2 = 2*u[2]*x1 + w[0]
-    cdef real_lanes x3 = 4*B2[2]
-    cdef real_lanes x4 = t*x3 + 1
-    cdef real_lanes x5 = u[2]*w[0]
-    cdef real_lanes x6 = 6*u[2]*u[2]
-    cdef real_lanes x7 = w[1]*(-u[2]*x3 + x0*x4*x6) + x4*x5
-    cdef real_lanes x8 = x1*x6 + x5
-    cdef real_lanes x9 = 4*B2[1]*t + 1
-    cdef real_lanes x10 = u[1]*x2
-    out[0] = root * (x2)
-    out[1] = root * (x2)
-    out[2] = root * (x7)
-    out[3] = root * (x8)
-    out[4] = root * (x10*x9)
-    out[5] = root * (x10)
-    out[6] = root * (u[1]*x7*x9)
-    out[7] = root * (u[1]*x8)
-    out[8] = u[0]*(4*B2[0]*t + 1)  # what each further degree brings
-    out[9] = u[0]  # what each further degree brings
-
-
-cdef hot two_body_real_lanes_3(Call* c) noexcept nogil:
-    cdef real_lanes first_density[3]
-    cdef real_lanes second_density[3]
-    cdef real_lanes Q[3]
-    cdef real_lanes u[3]
-    cdef real_lanes seeds[10]
-    cdef real_lanes total[22]
-    cdef real_lanes root, B1, B2
-    cdef real_lanes w[2]
-    cdef real_lanes unit, t
-    cdef int first, n, at, node, degree
-    c.entries = 8 * (c.top + 1) if c.top else 22
-    for first from 0 <= first < c.rows * c.columns by LANES:
-        gather_real_lanes_3(c, first, first_density, second_density)
-        for n in range(LANES):
-            at = min(first + n, c.rows * c.columns - 1)
-            set_lane(unit, n, <real>(c.size[at // c.columns] + c.size[at % c.columns]))
-        clear(total, c.entries)
-        for node in range(-1, c.rule.count):
-            if not strengths(w, &t, c, node, unit):
-                continue
-            for n in range(3):
-                B1 = first_density[n]
-                B2 = second_density[n]
-                Q[n] = 4*B1*B2*t + B1 + B2
-            root = invert_real_lanes_3(u, Q)
-            if not c.top:
-                own_two_body_real_lanes_3(total, root, first_density, second_density, u, t, w)
-                continue
-            sector_two_body_real_lanes_3(seeds, root, first_density, second_density, u, t, w)
-            B1 = seeds[8] * c.unit
-            B2 = seeds[9] * c.unit
-            for degree in range(c.top + 1):
-                at = 8 * degree
-                total[at + 0] += seeds[0]
-                seeds[0] *= B1
-                total[at + 1] += seeds[1]
-                seeds[1] *= B2
-                total[at + 2] += seeds[2]
-                seeds[2] *= B1
-                total[at + 3] += seeds[3]
-                seeds[3] *= B2
-                total[at + 4] += seeds[4]
-                seeds[4] *= B1
-                total[at + 5] += seeds[5]
-                seeds[5] *= B2
-                total[at + 6] += seeds[6]
-                seeds[6] *= B1
-                total[at + 7] += seeds[7]
-                seeds[7] *= B2
-        scatter_real_lanes_3(c, first, total, 0, c.entries)
-
 # 1 group(s) of axes, in lanes.
 
 cdef inline void gather_lanes_1(Call* c, int first, lanes* left, lanes* right) noexcept nogil:
@@ -959,38 +281,41 @@ cdef inline lanes invert_lanes_1(lanes* u, lanes* Q) noexcept nogil:
 
 
 cdef inline void own_one_body_lanes_1(lanes* out, lanes Z, lanes* A, lanes* u, real* g) noexcept nogil:
-    cdef lanes x0 = A[0]*g[3]
-    cdef lanes x1 = A[0]*A[0]*g[3]
-    cdef lanes x2 = u[0]*u[0]
-    cdef lanes x3 = 2.5*x2
-    cdef lanes x4 = g[4]*x3 + x1*x3
-    cdef lanes x5 = 1.5*u[0]
-    cdef lanes x6 = u[0]*u[0]*u[0]
-    cdef lanes x7 = 8.75*x6
-    cdef lanes x8 = g[4]*x7 + x1*x7
-    cdef lanes x9 = 3.75*x2
-    out[0] = Z * (g[4]*u[0] + u[0]*x1 - x0)
-    out[1] = Z * (-3.5*u[0]*x0 + g[3] + x4)
-    out[2] = Z * (-x0*x5 + x4)
-    out[3] = Z * (-8.75*x0*x2 + g[3]*x5 + x8)
-    out[4] = Z * (-x0*x9 + x8)
+    cdef real x0 = 6*g[3]
+    cdef lanes x1 = 1.5*u[0]
+    cdef lanes x2 = A[0]*A[0]
+    cdef lanes x3 = u[0]*u[0]
+    cdef lanes x4 = g[3]*x2
+    cdef lanes x5 = 15*x3*x4
+    cdef lanes x6 = 9*g[3]*u[0]
+    cdef lanes x7 = 3.75*x3
+    cdef lanes x8 = u[0]*u[0]*u[0]
+    cdef lanes x9 = 52.5*x4*x8
+    cdef lanes x10 = 13.125*x8
+    out[0] = Z * (A[0]*x0 + g[4]*x1 - u[0]*x0*x2)
+    out[1] = Z * (3.75*g[4]*x3 + 21*A[0]*g[3]*u[0] - x0 - x5)
+    out[2] = Z * (A[0]*x6 + g[4]*x7 - x5)
+    out[3] = Z * (13.125*g[4]*x8 + 52.5*A[0]*g[3]*x3 - x6 - x9)
+    out[4] = Z * (22.5*A[0]*g[3]*x3 + g[4]*x10 - x9)
     out[5] = Z * (1)
-    out[6] = Z * (x5)
-    out[7] = Z * (x5)
-    out[8] = Z * (x9)
-    out[9] = Z * (x9)
-    out[10] = Z * (13.125*x6)
+    out[6] = Z * (x1)
+    out[7] = Z * (x1)
+    out[8] = Z * (x7)
+    out[9] = Z * (x7)
+    out[10] = Z * (x10)
 
 
 cdef inline void sector_one_body_lanes_1(lanes* out, lanes Z, lanes* A, lanes* u, real* l, real* g) noexcept nogil:
-    cdef lanes x0 = l[0]*u[0]
-    cdef lanes x1 = A[0]*A[0]
-    cdef lanes x2 = -A[0]*g[3] + g[3]*u[0]*x1 + g[4]*u[0] + g[5]*x0*x1 + g[6]*x0
-    out[0] = Z * (-A[0]*g[5]*l[0] + x2)
-    out[1] = Z * (x2)
+    cdef real x0 = 4*g[3]*l[0]
+    cdef real x1 = 6*g[3]
+    cdef lanes x2 = g[4]*u[0]
+    cdef lanes x3 = A[0]*A[0]*u[0]
+    cdef lanes x4 = 1.5*x2 + A[0]*x1 + l[0]*x2 - x0*x3 - x1*x3
+    out[0] = Z * (A[0]*x0 + x4)
+    out[1] = Z * (x4)
 
 
-cdef hot one_body_lanes_1(Call* c) noexcept nogil:
+cdef void one_body_lanes_1(Call* c) noexcept nogil:
     cdef lanes B[1]
     cdef lanes A[1]
     cdef lanes u[1]
@@ -1054,7 +379,7 @@ cdef hot two_body_lanes_1(Call* c) noexcept nogil:
     cdef lanes total[2 * (HIGHEST_DEGREE + 1)]
     cdef lanes root, B1, B2
     cdef real_lanes w[2]
-    cdef real_lanes unit, t
+    cdef real_lanes unit = spread(<real>0), t
     cdef int first, n, at, node, degree
     c.entries = 2 * (c.top + 1) if c.top else 5
     for first from 0 <= first < c.rows * c.columns by LANES:
@@ -1115,98 +440,99 @@ cdef inline lanes invert_lanes_2(lanes* u, lanes* Q) noexcept nogil:
 
 
 cdef inline void own_one_body_lanes_2(lanes* out, lanes Z, lanes* A, lanes* u, real* g) noexcept nogil:
-    cdef lanes x0 = g[6]*u[0]
-    cdef lanes x1 = g[7]*u[1]
-    cdef lanes x2 = A[0]*g[5]
-    cdef real x3 = 0.5*g[5]
+    cdef lanes x0 = g[4]*u[0]
+    cdef real x1 = 4*g[3]
+    cdef lanes x2 = A[0]*x1
+    cdef real x3 = 2*g[3]
     cdef lanes x4 = A[1]*x3
-    cdef lanes x5 = A[0]*A[0]
-    cdef lanes x6 = g[5]*u[0]
-    cdef lanes x7 = A[1]*A[1]
-    cdef lanes x8 = u[1]*x3
-    cdef lanes x9 = A[0]*g[3]
-    cdef lanes x10 = u[0]*x9
-    cdef lanes x11 = u[0]*u[0]
-    cdef lanes x12 = 2*x11
-    cdef lanes x13 = g[5]*x5
-    cdef lanes x14 = u[0]*x3
-    cdef lanes x15 = u[1]*x14
-    cdef lanes x16 = g[6]*x12 + u[0]*x1 - u[0]*x4 + x12*x13 + x15*x7
-    cdef lanes x17 = A[1]*g[5]
-    cdef lanes x18 = 1.25*u[1]
-    cdef lanes x19 = u[1]*u[1]
-    cdef lanes x20 = 1.5*g[7]*x19
-    cdef lanes x21 = 0.5*u[1]
-    cdef lanes x22 = 0.5*x19
-    cdef lanes x23 = g[3]*x7
-    cdef lanes x24 = x22*x23
-    cdef lanes x25 = x0*x21 + x15*x5 - x2*x21 + x20 + x24
-    cdef lanes x26 = u[0]*x2
-    cdef lanes x27 = u[0]*u[0]*u[0]
-    cdef lanes x28 = 4*x27
-    cdef lanes x29 = g[3]*x5
-    cdef lanes x30 = u[1]*x11
-    cdef lanes x31 = g[4]*x28 + g[5]*x30*x7 + x1*x12 - x11*x17 + x28*x29
-    cdef lanes x32 = A[1]*x6
-    cdef lanes x33 = g[6]*x30
-    cdef lanes x34 = u[0]*x20
-    cdef lanes x35 = x13*x30
-    cdef lanes x36 = u[0]*x24
-    cdef lanes x37 = -x21*x26 + x33 + x34 + x35 + x36
-    cdef lanes x38 = 0.25*u[1]
-    cdef lanes x39 = -x32*x38
-    cdef lanes x40 = A[1]*g[3]*x19
+    cdef lanes x5 = 0.5*u[1]
+    cdef lanes x6 = g[5]*x5
+    cdef lanes x7 = A[0]*A[0]
+    cdef lanes x8 = u[0]*x1
+    cdef lanes x9 = A[1]*A[1]
+    cdef lanes x10 = u[1]*x3
+    cdef lanes x11 = A[0]*g[3]
+    cdef lanes x12 = u[0]*u[0]
+    cdef lanes x13 = 2*x12
+    cdef lanes x14 = g[3]*x7
+    cdef lanes x15 = 8*x12
+    cdef lanes x16 = u[0]*x3
+    cdef lanes x17 = u[1]*x16
+    cdef lanes x18 = g[4]*x13 + u[0]*x4 + u[0]*x6 - x14*x15 - x17*x9
+    cdef lanes x19 = g[3]*u[1]
+    cdef lanes x20 = A[1]*x19
+    cdef lanes x21 = 5*x20
+    cdef lanes x22 = u[1]*u[1]
+    cdef lanes x23 = 0.75*x22
+    cdef lanes x24 = g[5]*x23
+    cdef lanes x25 = 3*x22
+    cdef lanes x26 = g[3]*x9
+    cdef lanes x27 = x25*x26
+    cdef lanes x28 = A[0]*x10 + x0*x5 - x17*x7 + x24 - x27
+    cdef lanes x29 = u[0]*u[0]*u[0]
+    cdef lanes x30 = 6*x29
+    cdef lanes x31 = u[1]*x12
+    cdef lanes x32 = x1*x31
+    cdef lanes x33 = A[1]*x1*x12 + g[4]*x30 + g[5]*x31 - 24*x14*x29 - x32*x9
+    cdef lanes x34 = g[4]*x31
+    cdef lanes x35 = u[0]*x24
+    cdef lanes x36 = -x32*x7
+    cdef lanes x37 = -u[0]*x27
+    cdef lanes x38 = A[0]*x17 + x34 + x35 + x36 + x37
+    cdef lanes x39 = u[0]*x20
+    cdef lanes x40 = A[1]*g[3]*x22
     cdef lanes x41 = u[1]*u[1]*u[1]
-    cdef lanes x42 = u[0]*x22
-    cdef lanes x43 = 1.25*x23*x41 + 3.75*g[7]*x41 + g[4]*x42 - x22*x9 + x29*x42
-    cdef lanes x44 = u[0]*x21
-    cdef lanes x45 = 0.75*x19
-    cdef lanes x46 = u[0]*x45
-    out[0] = Z * (x0 + x1 - x2 - x4 + x5*x6 + x7*x8)
-    out[1] = Z * (g[5] - 2*x10 + x16)
-    out[2] = Z * (-x17*x18 + x25 + x3)
-    out[3] = Z * (x16 - x26)
-    out[4] = Z * (-4*x11*x9 + x31 + x6)
-    out[5] = Z * (x14 - x18*x32 + x37)
-    out[6] = Z * (-x17*x38 + x25)
-    out[7] = Z * (-u[1]*x10 + x33 + x34 + x35 + x36 + x39 + x8)
-    out[8] = Z * (-1.25*x40 + g[5]*x38 + x43)
-    out[9] = Z * (-x12*x2 + x31)
-    out[10] = Z * (x37 + x39)
-    out[11] = Z * (-0.25*x40 + x43)
+    cdef lanes x42 = 1.875*x41
+    cdef lanes x43 = -7.5*x26*x41 + g[5]*x42 - u[0]*x14*x25 + x0*x23 + x11*x25
+    cdef lanes x44 = u[0]*x5
+    cdef lanes x45 = u[0]*x23
+    out[0] = Z * (x0 - x10*x9 + x2 + x4 + x6 - x7*x8)
+    out[1] = Z * (12*u[0]*x11 - x1 + x18)
+    out[2] = Z * (x21 + x28 - x3)
+    out[3] = Z * (u[0]*x2 + x18)
+    out[4] = Z * (24*x11*x12 + x33 - x8)
+    out[5] = Z * (u[0]*x21 - x16 + x38)
+    out[6] = Z * (x20 + x28)
+    out[7] = Z * (6*A[0]*u[0]*x19 - x10 + x34 + x35 + x36 + x37 + x39)
+    out[8] = Z * (7.5*x40 - x19 + x43)
+    out[9] = Z * (x11*x15 + x33)
+    out[10] = Z * (x38 + x39)
+    out[11] = Z * (1.5*x40 + x43)
     out[12] = Z * (1)
     out[13] = Z * (u[0])
-    out[14] = Z * (x21)
+    out[14] = Z * (x5)
     out[15] = Z * (u[0])
-    out[16] = Z * (x12)
+    out[16] = Z * (x13)
     out[17] = Z * (x44)
-    out[18] = Z * (x21)
+    out[18] = Z * (x5)
     out[19] = Z * (x44)
-    out[20] = Z * (x45)
-    out[21] = Z * (x12)
+    out[20] = Z * (x23)
+    out[21] = Z * (x13)
     out[22] = Z * (x44)
-    out[23] = Z * (x45)
-    out[24] = Z * (6*x27)
-    out[25] = Z * (x30)
-    out[26] = Z * (x30)
-    out[27] = Z * (x46)
-    out[28] = Z * (x46)
-    out[29] = Z * (1.875*x41)
+    out[23] = Z * (x23)
+    out[24] = Z * (x30)
+    out[25] = Z * (x31)
+    out[26] = Z * (x31)
+    out[27] = Z * (x45)
+    out[28] = Z * (x45)
+    out[29] = Z * (x42)
 
 
 cdef inline void sector_one_body_lanes_2(lanes* out, lanes Z, lanes* A, lanes* u, real* l, real* g) noexcept nogil:
-    cdef lanes x0 = A[0]*g[5]
-    cdef lanes x1 = A[1]*g[5]
-    cdef lanes x2 = g[6]*u[0]
-    cdef lanes x3 = g[7]*u[1]
-    cdef lanes x4 = A[0]*A[0]*g[5]*u[0]
-    cdef lanes x5 = A[1]*A[1]*g[5]*u[1]
-    cdef lanes x6 = -0.5*x1 + 0.5*x5 + l[0]*x2 + l[0]*x4 + 2*l[1]*x3 + l[1]*x5 - x0 + x2 + x3 + x4
-    out[0] = Z * (-l[0]*x0 - l[1]*x1 + x6)
-    out[1] = Z * (x6)
+    cdef real x0 = 4*g[3]
+    cdef lanes x1 = A[0]*x0
+    cdef real x2 = l[1]*x0
+    cdef lanes x3 = g[4]*u[0]
+    cdef real x4 = 2*g[3]
+    cdef lanes x5 = g[5]*u[1]
+    cdef lanes x6 = A[0]*A[0]*u[0]*x0
+    cdef lanes x7 = A[1]*A[1]*u[1]
+    cdef lanes x8 = 0.5*x5 + A[1]*x4 + l[0]*x3 - l[0]*x6 + l[1]*x5 + x1 - x2*x7 + x3 - x4*x7 - x6
+    out[0] = Z * (A[1]*x2 + l[0]*x1 + x8)
+    out[1] = Z * (x8)
 
 
-cdef hot one_body_lanes_2(Call* c) noexcept nogil:
+cdef void one_body_lanes_2(Call* c) noexcept nogil:
     cdef lanes B[2]
     cdef lanes A[2]
     cdef lanes u[2]
@@ -1304,7 +630,7 @@ cdef hot two_body_lanes_2(Call* c) noexcept nogil:
     cdef lanes total[4 * (HIGHEST_DEGREE + 1)]
     cdef lanes root, B1, B2
     cdef real_lanes w[2]
-    cdef real_lanes unit, t
+    cdef real_lanes unit = spread(<real>0), t
     cdef int first, n, at, node, degree
     c.entries = 4 * (c.top + 1) if c.top else 12
     for first from 0 <= first < c.rows * c.columns by LANES:
@@ -1370,204 +696,191 @@ cdef inline lanes invert_lanes_3(lanes* u, lanes* Q) noexcept nogil:
 
 
 cdef inline void own_one_body_lanes_3(lanes* out, lanes Z, lanes* A, lanes* u, real* g) noexcept nogil:
-    cdef lanes x0 = g[7]*u[2]
-    cdef lanes x1 = g[8]*u[1]
-    cdef real x2 = 0.5*g[5]
-    cdef lanes x3 = 0.5*u[0]
+    cdef real x0 = 2*g[3]
+    cdef lanes x1 = 0.5*u[0]
+    cdef lanes x2 = 0.5*u[2]
+    cdef lanes x3 = 0.5*u[1]
     cdef lanes x4 = A[0]*A[0]
-    cdef lanes x5 = u[0]*x4
-    cdef lanes x6 = A[1]*A[1]
-    cdef lanes x7 = u[1]*x6
-    cdef lanes x8 = A[2]*A[2]
-    cdef lanes x9 = u[2]*x8
-    cdef real x10 = 1.25*g[5]
-    cdef lanes x11 = A[0]*u[0]
+    cdef lanes x5 = A[1]*A[1]
+    cdef lanes x6 = u[1]*x5
+    cdef lanes x7 = A[2]*A[2]
+    cdef lanes x8 = u[2]*x7
+    cdef real x9 = -x0
+    cdef lanes x10 = g[3]*u[0]
+    cdef lanes x11 = A[0]*x10
     cdef lanes x12 = u[0]*u[0]
-    cdef lanes x13 = 0.5*x12
-    cdef lanes x14 = g[3]*x4
-    cdef real x15 = 0.25*g[5]
-    cdef lanes x16 = u[0]*x15
-    cdef lanes x17 = -A[1]*x16 - A[2]*x16 + g[4]*x13 + x0*x3 + x1*x3 + x13*x14 + x16*x7 + x16*x9
-    cdef lanes x18 = A[1]*u[1]
-    cdef lanes x19 = u[1]*u[1]
-    cdef lanes x20 = 0.5*u[1]
-    cdef real x21 = 0.5*g[3]
-    cdef lanes x22 = x19*x6
-    cdef lanes x23 = u[1]*x15
-    cdef lanes x24 = 0.25*u[0]
-    cdef lanes x25 = u[1]*x24
-    cdef lanes x26 = x16*x4
-    cdef lanes x27 = 1.5*g[8]*x19 - A[0]*x23 - A[2]*x23 + g[6]*x25 + u[1]*x26 + x0*x20 + x21*x22 + x23*x9
-    cdef lanes x28 = A[2]*u[2]
-    cdef lanes x29 = u[2]*u[2]
-    cdef lanes x30 = 0.5*u[2]
-    cdef lanes x31 = x29*x8
-    cdef lanes x32 = u[2]*x15
-    cdef lanes x33 = u[2]*x24
-    cdef lanes x34 = 1.5*g[7]*x29 - A[0]*x32 - A[1]*x32 + g[6]*x33 + u[2]*x23*x6 + u[2]*x26 + x1*x30 + x21*x31
-    cdef lanes x35 = g[3]*x12
-    cdef lanes x36 = A[0]*x35
-    cdef lanes x37 = u[0]*u[0]*u[0]
-    cdef lanes x38 = 1.25*x37
-    cdef lanes x39 = 0.25*x35
-    cdef lanes x40 = 0.75*x12
-    cdef lanes x41 = 0.25*u[1]
-    cdef lanes x42 = x41*x6
-    cdef lanes x43 = -A[1]*x39 - A[2]*x39 + g[4]*x38 + x0*x40 + x1*x40 + x14*x38 + x35*x42 + x39*x9
-    cdef lanes x44 = g[5]*u[0]
-    cdef lanes x45 = 0.625*x44
-    cdef lanes x46 = g[4]*x12
-    cdef lanes x47 = x41*x46
-    cdef lanes x48 = 0.75*x19
-    cdef lanes x49 = g[8]*x48
-    cdef lanes x50 = u[0]*x49
-    cdef lanes x51 = 0.125*u[1]
-    cdef lanes x52 = g[5]*x11
-    cdef lanes x53 = u[0]*x51
-    cdef lanes x54 = g[5]*x53
-    cdef lanes x55 = -A[2]*x54
-    cdef lanes x56 = x0*x25
-    cdef lanes x57 = g[3]*x24
-    cdef lanes x58 = x22*x57
-    cdef lanes x59 = x12*x14
-    cdef lanes x60 = x41*x59
-    cdef lanes x61 = x54*x9
-    cdef lanes x62 = x47 + x50 - x51*x52 + x55 + x56 + x58 + x60 + x61
-    cdef lanes x63 = 0.25*u[2]
-    cdef lanes x64 = x46*x63
-    cdef lanes x65 = 0.75*x29
-    cdef lanes x66 = g[7]*x65
-    cdef lanes x67 = u[0]*x66
-    cdef lanes x68 = 0.125*u[2]
-    cdef lanes x69 = x44*x68
-    cdef lanes x70 = -A[1]*x69
-    cdef lanes x71 = x1*x33
-    cdef lanes x72 = x31*x57
-    cdef lanes x73 = x59*x63
-    cdef lanes x74 = x69*x7
-    cdef lanes x75 = -x52*x68 + x64 + x67 + x70 + x71 + x72 + x73 + x74
-    cdef lanes x76 = 0.625*u[1]
-    cdef lanes x77 = 0.125*x44
-    cdef lanes x78 = -x18*x77
-    cdef lanes x79 = g[3]*x19
-    cdef lanes x80 = A[1]*x79
-    cdef lanes x81 = u[1]*u[1]*u[1]
-    cdef lanes x82 = 0.25*x79
-    cdef lanes x83 = g[4]*x24
-    cdef real x84 = 1.25*g[3]
-    cdef lanes x85 = x14*x24
-    cdef lanes x86 = u[2]*x19
-    cdef real x87 = 0.25*g[3]
-    cdef lanes x88 = x86*x87
-    cdef lanes x89 = 3.75*g[8]*x81 - A[0]*x82 - A[2]*x82 + x0*x48 + x19*x83 + x19*x85 + x6*x81*x84 + x8*x88
-    cdef lanes x90 = g[5]*x28
-    cdef lanes x91 = u[1]*x66
-    cdef lanes x92 = u[2]*x49
-    cdef lanes x93 = g[5]*u[2]
-    cdef lanes x94 = x51*x93
-    cdef lanes x95 = -A[0]*x94
-    cdef lanes x96 = g[3]*x31*x41
-    cdef lanes x97 = x6*x88
-    cdef lanes x98 = u[2]*x53
-    cdef lanes x99 = g[6]*x98
-    cdef lanes x100 = x5*x94
-    cdef lanes x101 = -g[5]*x18*x68 + x100 + x91 + x92 + x95 + x96 + x97 + x99
-    cdef lanes x102 = -x28*x77
-    cdef lanes x103 = -x51*x90
-    cdef lanes x104 = A[2]*x29
-    cdef lanes x105 = u[2]*u[2]*u[2]
-    cdef lanes x106 = x29*x87
-    cdef lanes x107 = 3.75*g[7]*x105 - A[0]*x106 - A[1]*x106 + g[3]*x29*x42 + x1*x65 + x105*x8*x84 + x29*x83 + x29*x85
-    cdef lanes x108 = u[2]*x41
-    cdef lanes x109 = 0.375*x12
-    cdef lanes x110 = u[1]*x109
-    cdef lanes x111 = u[2]*x109
-    cdef lanes x112 = 0.375*u[0]
-    cdef lanes x113 = x112*x19
-    cdef lanes x114 = x112*x29
-    cdef lanes x115 = 0.375*x86
-    cdef lanes x116 = 0.375*u[1]*x29
-    out[0] = Z * (-A[0]*x2 - A[1]*x2 - A[2]*x2 + g[6]*x3 + x0 + x1 + x2*x5 + x2*x7 + x2*x9)
-    out[1] = Z * (-x10*x11 + x17 + x2)
-    out[2] = Z * (-x10*x18 + x2 + x27)
-    out[3] = Z * (-x10*x28 + x2 + x34)
-    out[4] = Z * (-A[0]*x16 + x17)
-    out[5] = Z * (-1.25*x36 + x16 + x43)
-    out[6] = Z * (x16 - x18*x45 + x62)
-    out[7] = Z * (x16 - x28*x45 + x75)
-    out[8] = Z * (-A[1]*x23 + x27)
-    out[9] = Z * (x23 + x47 + x50 - x52*x76 + x55 + x56 + x58 + x60 + x61 + x78)
-    out[10] = Z * (-1.25*x80 + x23 + x89)
-    out[11] = Z * (x101 + x23 - x76*x90)
-    out[12] = Z * (-A[2]*x32 + x34)
-    out[13] = Z * (-0.625*u[2]*x52 + x102 + x32 + x64 + x67 + x70 + x71 + x72 + x73 + x74)
-    out[14] = Z * (-0.625*x18*x93 + x100 + x103 + x32 + x91 + x92 + x95 + x96 + x97 + x99)
-    out[15] = Z * (-x104*x84 + x107 + x32)
-    out[16] = Z * (-0.25*x36 + x43)
-    out[17] = Z * (x62 + x78)
-    out[18] = Z * (x102 + x75)
-    out[19] = Z * (-0.25*x80 + x89)
-    out[20] = Z * (x101 + x103)
-    out[21] = Z * (-x104*x87 + x107)
+    cdef lanes x13 = 0.75*x12
+    cdef lanes x14 = A[1]*x10
+    cdef lanes x15 = A[2]*x10
+    cdef real x16 = 3*g[3]
+    cdef lanes x17 = x12*x4
+    cdef lanes x18 = 0.25*u[0]
+    cdef lanes x19 = u[1]*x18
+    cdef lanes x20 = u[2]*x18
+    cdef lanes x21 = x10*x8
+    cdef lanes x22 = g[4]*x13 + g[5]*x20 + g[6]*x19 - x10*x6 + x14 + x15 - x16*x17 - x21
+    cdef lanes x23 = g[3]*u[1]
+    cdef lanes x24 = A[1]*x23
+    cdef lanes x25 = u[1]*u[1]
+    cdef lanes x26 = 0.75*x25
+    cdef lanes x27 = A[0]*x23
+    cdef lanes x28 = A[2]*x23
+    cdef lanes x29 = x25*x5
+    cdef lanes x30 = u[1]*u[2]
+    cdef lanes x31 = 0.25*x30
+    cdef lanes x32 = x10*x4
+    cdef lanes x33 = g[4]*x19 + g[5]*x31 + g[6]*x26 - u[1]*x32 - x16*x29 - x23*x8 + x27 + x28
+    cdef lanes x34 = g[3]*u[2]
+    cdef lanes x35 = A[2]*x34
+    cdef lanes x36 = u[2]*u[2]
+    cdef lanes x37 = 0.75*x36
+    cdef lanes x38 = x36*x7
+    cdef lanes x39 = u[2]*x32
+    cdef lanes x40 = x23*x5
+    cdef lanes x41 = A[0]*x34 + A[1]*x34 + g[4]*x20 + g[5]*x37 + g[6]*x31 - u[2]*x40 - x16*x38 - x39
+    cdef lanes x42 = -x10
+    cdef real x43 = 7.5*g[3]
+    cdef lanes x44 = u[0]*u[0]*u[0]
+    cdef lanes x45 = 1.875*x44
+    cdef real x46 = 1.5*g[3]
+    cdef lanes x47 = x12*x46
+    cdef lanes x48 = 0.375*x12
+    cdef lanes x49 = u[1]*x48
+    cdef lanes x50 = u[2]*x48
+    cdef lanes x51 = 1.5*x12
+    cdef lanes x52 = x34*x7
+    cdef lanes x53 = A[1]*x47 + A[2]*x47 + g[4]*x45 + g[5]*x50 + g[6]*x49 - x4*x43*x44 - x40*x51 - x51*x52
+    cdef lanes x54 = 2.5*u[1]
+    cdef lanes x55 = 0.375*u[0]
+    cdef lanes x56 = x25*x55
+    cdef lanes x57 = g[6]*x56
+    cdef lanes x58 = g[4]*x49
+    cdef lanes x59 = x15*x3
+    cdef lanes x60 = 1.5*x10
+    cdef lanes x61 = -x29*x60
+    cdef lanes x62 = 1.5*x17
+    cdef lanes x63 = -x23*x62
+    cdef lanes x64 = 0.125*u[0]*x30
+    cdef lanes x65 = g[5]*x64
+    cdef lanes x66 = -x21*x3
+    cdef lanes x67 = x11*x3 + x57 + x58 + x59 + x61 + x63 + x65 + x66
+    cdef lanes x68 = 2.5*u[2]
+    cdef lanes x69 = x36*x55
+    cdef lanes x70 = g[5]*x69
+    cdef lanes x71 = g[4]*x50
+    cdef lanes x72 = x14*x2
+    cdef lanes x73 = -x38*x60
+    cdef lanes x74 = -x34*x62
+    cdef lanes x75 = g[6]*x64
+    cdef lanes x76 = -u[2]*x10*x3*x5
+    cdef lanes x77 = x11*x2 + x70 + x71 + x72 + x73 + x74 + x75 + x76
+    cdef lanes x78 = -x23
+    cdef lanes x79 = x14*x3
+    cdef lanes x80 = u[1]*u[1]*u[1]
+    cdef lanes x81 = 1.875*x80
+    cdef lanes x82 = x25*x46
+    cdef lanes x83 = 0.375*u[2]*x25
+    cdef lanes x84 = 1.5*x25
+    cdef lanes x85 = A[0]*x82 + A[2]*x82 + g[4]*x56 + g[5]*x83 + g[6]*x81 - x32*x84 - x43*x5*x80 - x52*x84
+    cdef lanes x86 = 0.375*u[1]*x36
+    cdef lanes x87 = g[5]*x86
+    cdef lanes x88 = g[6]*x83
+    cdef lanes x89 = x2*x27
+    cdef lanes x90 = -1.5*x23*x38
+    cdef lanes x91 = -1.5*x29*x34
+    cdef lanes x92 = g[4]*x64
+    cdef lanes x93 = -x3*x39
+    cdef lanes x94 = x2*x24 + x87 + x88 + x89 + x90 + x91 + x92 + x93
+    cdef lanes x95 = -x34
+    cdef lanes x96 = x15*x2
+    cdef lanes x97 = x2*x28
+    cdef lanes x98 = u[2]*u[2]*u[2]
+    cdef lanes x99 = 1.875*x98
+    cdef lanes x100 = x36*x46
+    cdef lanes x101 = 1.5*x36
+    cdef lanes x102 = A[0]*x100 + A[1]*x100 + g[4]*x69 + g[5]*x99 + g[6]*x86 - x101*x32 - x101*x40 - x43*x7*x98
+    out[0] = Z * (A[0]*x0 + A[1]*x0 + A[2]*x0 + g[4]*x1 + g[5]*x2 + g[6]*x3 - u[0]*x0*x4 - x0*x6 - x0*x8)
+    out[1] = Z * (5*x11 + x22 + x9)
+    out[2] = Z * (5*x24 + x33 + x9)
+    out[3] = Z * (5*x35 + x41 + x9)
+    out[4] = Z * (x11 + x22)
+    out[5] = Z * (A[0]*x12*x43 + x42 + x53)
+    out[6] = Z * (x14*x54 + x42 + x67)
+    out[7] = Z * (x15*x68 + x42 + x77)
+    out[8] = Z * (x24 + x33)
+    out[9] = Z * (x11*x54 + x57 + x58 + x59 + x61 + x63 + x65 + x66 + x78 + x79)
+    out[10] = Z * (A[1]*x25*x43 + x78 + x85)
+    out[11] = Z * (x28*x68 + x78 + x94)
+    out[12] = Z * (x35 + x41)
+    out[13] = Z * (x11*x68 + x70 + x71 + x72 + x73 + x74 + x75 + x76 + x95 + x96)
+    out[14] = Z * (x24*x68 + x87 + x88 + x89 + x90 + x91 + x92 + x93 + x95 + x97)
+    out[15] = Z * (A[2]*x36*x43 + x102 + x95)
+    out[16] = Z * (A[0]*x47 + x53)
+    out[17] = Z * (x67 + x79)
+    out[18] = Z * (x77 + x96)
+    out[19] = Z * (A[1]*x82 + x85)
+    out[20] = Z * (x94 + x97)
+    out[21] = Z * (A[2]*x100 + x102)
     out[22] = Z * (1)
-    out[23] = Z * (x3)
-    out[24] = Z * (x20)
-    out[25] = Z * (x30)
-    out[26] = Z * (x3)
-    out[27] = Z * (x40)
-    out[28] = Z * (x25)
-    out[29] = Z * (x33)
-    out[30] = Z * (x20)
-    out[31] = Z * (x25)
-    out[32] = Z * (x48)
-    out[33] = Z * (x108)
-    out[34] = Z * (x30)
-    out[35] = Z * (x33)
-    out[36] = Z * (x108)
-    out[37] = Z * (x65)
-    out[38] = Z * (x40)
-    out[39] = Z * (x25)
-    out[40] = Z * (x33)
-    out[41] = Z * (x48)
-    out[42] = Z * (x108)
-    out[43] = Z * (x65)
-    out[44] = Z * (1.875*x37)
-    out[45] = Z * (x110)
-    out[46] = Z * (x111)
-    out[47] = Z * (x110)
-    out[48] = Z * (x113)
-    out[49] = Z * (x98)
-    out[50] = Z * (x111)
-    out[51] = Z * (x98)
-    out[52] = Z * (x114)
-    out[53] = Z * (x113)
-    out[54] = Z * (1.875*x81)
-    out[55] = Z * (x115)
-    out[56] = Z * (x98)
-    out[57] = Z * (x115)
-    out[58] = Z * (x116)
-    out[59] = Z * (x114)
-    out[60] = Z * (x116)
-    out[61] = Z * (1.875*x105)
+    out[23] = Z * (x1)
+    out[24] = Z * (x3)
+    out[25] = Z * (x2)
+    out[26] = Z * (x1)
+    out[27] = Z * (x13)
+    out[28] = Z * (x19)
+    out[29] = Z * (x20)
+    out[30] = Z * (x3)
+    out[31] = Z * (x19)
+    out[32] = Z * (x26)
+    out[33] = Z * (x31)
+    out[34] = Z * (x2)
+    out[35] = Z * (x20)
+    out[36] = Z * (x31)
+    out[37] = Z * (x37)
+    out[38] = Z * (x13)
+    out[39] = Z * (x19)
+    out[40] = Z * (x20)
+    out[41] = Z * (x26)
+    out[42] = Z * (x31)
+    out[43] = Z * (x37)
+    out[44] = Z * (x45)
+    out[45] = Z * (x49)
+    out[46] = Z * (x50)
+    out[47] = Z * (x49)
+    out[48] = Z * (x56)
+    out[49] = Z * (x64)
+    out[50] = Z * (x50)
+    out[51] = Z * (x64)
+    out[52] = Z * (x69)
+    out[53] = Z * (x56)
+    out[54] = Z * (x81)
+    out[55] = Z * (x83)
+    out[56] = Z * (x64)
+    out[57] = Z * (x83)
+    out[58] = Z * (x86)
+    out[59] = Z * (x69)
+    out[60] = Z * (x86)
+    out[61] = Z * (x99)
 
 
 cdef inline void sector_one_body_lanes_3(lanes* out, lanes Z, lanes* A, lanes* u, real* l, real* g) noexcept nogil:
-    cdef real x0 = g[5]*l[0]
-    cdef real x1 = g[5]*l[1]
-    cdef real x2 = g[5]*l[2]
-    cdef lanes x3 = g[7]*u[2]
-    cdef lanes x4 = g[8]*u[1]
-    cdef real x5 = 0.5*g[5]
-    cdef lanes x6 = g[6]*u[0]
-    cdef lanes x7 = A[0]*A[0]*u[0]
-    cdef lanes x8 = A[1]*A[1]*u[1]
-    cdef lanes x9 = A[2]*A[2]*u[2]
-    cdef lanes x10 = 0.5*x6 - A[0]*x5 - A[1]*x5 - A[2]*x5 + l[0]*x6 + 2*l[1]*x4 + 2*l[2]*x3 + x0*x7 + x1*x8 + x2*x9 + x3 + x4 + x5*x7 + x5*x8 + x5*x9
-    out[0] = Z * (-A[0]*x0 - A[1]*x1 - A[2]*x2 + x10)
-    out[1] = Z * (x10)
+    cdef real x0 = 4*g[3]
+    cdef real x1 = l[0]*x0
+    cdef real x2 = l[1]*x0
+    cdef real x3 = l[2]*x0
+    cdef real x4 = 2*g[3]
+    cdef lanes x5 = g[4]*u[0]
+    cdef lanes x6 = g[5]*u[2]
+    cdef lanes x7 = g[6]*u[1]
+    cdef lanes x8 = A[0]*A[0]*u[0]
+    cdef lanes x9 = A[1]*A[1]*u[1]
+    cdef lanes x10 = A[2]*A[2]*u[2]
+    cdef lanes x11 = 0.5*x5 + 0.5*x6 + 0.5*x7 + A[0]*x4 + A[1]*x4 + A[2]*x4 + l[0]*x5 + l[1]*x7 + l[2]*x6 - x1*x8 - x10*x3 - x10*x4 - x2*x9 - x4*x8 - x4*x9
+    out[0] = Z * (A[0]*x1 + A[1]*x2 + A[2]*x3 + x11)
+    out[1] = Z * (x11)
 
 
-cdef hot one_body_lanes_3(Call* c) noexcept nogil:
+cdef void one_body_lanes_3(Call* c) noexcept nogil:
     cdef lanes B[3]
     cdef lanes A[3]
     cdef lanes u[3]
@@ -1696,7 +1009,7 @@ cdef hot two_body_lanes_3(Call* c) noexcept nogil:
     cdef lanes total[22]
     cdef lanes root, B1, B2
     cdef real_lanes w[2]
-    cdef real_lanes unit, t
+    cdef real_lanes unit = spread(<real>0), t
     cdef int first, n, at, node, degree
     c.entries = 8 * (c.top + 1) if c.top else 22
     for first from 0 <= first < c.rows * c.columns by LANES:
@@ -1756,19 +1069,12 @@ cdef void fill_one_body(
     c.rows, c.columns, c.top, c.unit = bras, kets, top, unit
     c.left, c.right, c.out = <number*>bra, <number*>ket, <number*>out
     combine_couplings(c.g, couplings)
-    cdef bint paired = any_complex(c.left, bras * groups) or any_complex(c.right, kets * groups)
-    if groups == 1 and paired:
+    if groups == 1:
         one_body_lanes_1(&c)
-    elif groups == 1:
-        one_body_real_lanes_1(&c)
-    elif groups == 2 and paired:
-        one_body_lanes_2(&c)
     elif groups == 2:
-        one_body_real_lanes_2(&c)
-    elif groups == 3 and paired:
-        one_body_lanes_3(&c)
+        one_body_lanes_2(&c)
     elif groups == 3:
-        one_body_real_lanes_3(&c)
+        one_body_lanes_3(&c)
 
 
 cdef void fill_two_body(
@@ -1798,19 +1104,15 @@ cdef void fill_two_body(
         c.rule.choose(ratio, rate, top)
     c.rows, c.columns, c.top, c.unit = pair, pair, top, unit
     c.left, c.right, c.out = &B[0], &B[0], <number*>out
-    cdef bint paired = any_complex(A, N * groups)
-    if groups == 1 and paired:
-        two_body_lanes_1(&c)
-    elif groups == 1:
-        two_body_real_lanes_1(&c)
-    elif groups == 2 and paired:
-        two_body_lanes_2(&c)
-    elif groups == 2:
+    if groups == 2 and not any_complex(A, N * groups):
         two_body_real_lanes_2(&c)
-    elif groups == 3 and paired:
-        two_body_lanes_3(&c)
+        return
+    if groups == 1:
+        two_body_lanes_1(&c)
+    elif groups == 2:
+        two_body_lanes_2(&c)
     elif groups == 3:
-        two_body_real_lanes_3(&c)
+        two_body_lanes_3(&c)
 
 
 cdef BlockFunctions table = BlockFunctions(fill_one_body, fill_two_body)

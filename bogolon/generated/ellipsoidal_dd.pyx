@@ -27,7 +27,7 @@ cdef extern from "lanes.hpp" nogil:
     using lanes = Complex<real_lanes>;
     static const int WEIGHT[] = {0, 1, 2, 3, 4, 4, 5, 6};
     static const int COUPLING[] = {0, 1, 2, 3, 4, 6, 6, 5};
-    static const real FACTOR[] = {{-4.0, 0.0}, {1.0, 0.0}, {1.0, 0.0}, {1.0, 0.0}, {0.06349363593424097, 8.203159112775494e-19}, {-0.06349363593424097, -8.203159112775494e-19}, {0.19048090780272292, -1.1416840073981808e-17}, {0.7978845608028654, -4.98465440455546e-17}};
+    static const real FACTOR[] = {{1.0, 0.0}, {1.0, 0.0}, {1.0, 0.0}, {1.0, 0.0}, {0.2539745437369639, 3.2812636451101975e-18}, {-0.2539745437369639, -3.2812636451101975e-18}, {0.2539745437369639, 3.2812636451101975e-18}, {0.7978845608028654, -4.98465440455546e-17}};
     """
     # To Cython all of these are doubles. It hands their arithmetic on to C++ as it is written.
     ctypedef double real
@@ -61,7 +61,7 @@ cdef extern from "quadrature.hpp" nogil:
         real* t
         real* weight
         void choose(double ratio, double rate, double swing)
-    double convergence_rate(double re, double im)
+    double widen_demands(double least, double most, double skew, double* ratio, double* rate)
 
 # (term, element of its potential rᵀM r) of each coupling, and the terms that this kernel has.
 COUPLINGS = [('kinetic', ''), ('trap', 'xx'), ('trap', 'yy'), ('trap', 'zz'), ('contact', ''), ('monopolar', ''), ('dipolar', '')]
@@ -192,11 +192,12 @@ cdef inline Py_ssize_t in_z(Py_ssize_t N, Py_ssize_t k, Py_ssize_t tangent) noex
 
 cdef inline void one_body_polynomial(number* out, number* A, number* p, real* g) noexcept nogil:
     """The coefficients of (T g)/g, for the sum T of the one-body terms."""
-    cdef real x0 = 0.5*g[0]
-    out[0] = A[0]*A[0]*g[0] + g[1]
-    out[1] = A[1]*A[1]*g[0] + g[2]
-    out[2] = A[2]*A[2]*g[0] + g[3]
-    out[3] = -A[0]*x0 - A[1]*x0 - A[2]*x0
+    cdef real x0 = 4*g[0]
+    cdef real x1 = 2*g[0]
+    out[0] = -A[0]*A[0]*x0 + g[1]
+    out[1] = -A[1]*A[1]*x0 + g[2]
+    out[2] = -A[2]*A[2]*x0 + g[3]
+    out[3] = A[0]*x1 + A[1]*x1 + A[2]*x1
 
 
 cdef inline lanes invert(lanes* P, lanes* Q) noexcept nogil:
@@ -230,10 +231,11 @@ cdef inline void add_local(
     lanes* out, lanes G, lanes* P, lanes* y, real_lanes t, real* g
 ) noexcept nogil:
     """The local part of the energy between two densities, and its derivatives by a centre."""
-    out[0] += G * (g[4])
-    out[1] += G * (-P[0]*g[4])
-    out[2] += G * (-P[1]*g[4])
-    out[3] += G * (-P[2]*g[4])
+    cdef real x0 = 0.25*g[4]
+    out[0] += G * (x0)
+    out[1] += G * (-P[0]*x0)
+    out[2] += G * (-P[1]*x0)
+    out[3] += G * (-P[2]*x0)
 
 
 cdef inline bint has_local(real* g) noexcept nogil:
@@ -244,11 +246,11 @@ cdef inline void add_integrand(
     lanes* out, lanes G, lanes* P, lanes* y, real_lanes t, real* g
 ) noexcept nogil:
     """The integrand part of the energy between two densities, and its derivatives by a centre."""
-    cdef lanes x0 = P[2]*g[5]
+    cdef lanes x0 = 0.75*P[2]*g[5]
     out[0] += G * (g[6] + x0)
     out[1] += G * (-P[0]*g[6] - P[0]*x0)
     out[2] += G * (-P[1]*g[6] - P[1]*x0)
-    out[3] += G * (-3*P[2]*P[2]*g[5] - P[2]*g[6])
+    out[3] += G * (-2.25*P[2]*P[2]*g[5] - P[2]*g[6])
 
 
 cdef inline bint has_integrand(real* g) noexcept nogil:
@@ -328,10 +330,8 @@ cdef inline void choose_rule(Work* w) noexcept nogil:
         eigenvalue_bounds(imaginary, ELEMENTS, &least, &most)
         skew = max(-least, most)
         eigenvalue_bounds(real_part, ELEMENTS, &least, &most)
-        size = sqrt(least * sqrt(most * most + skew * skew))
+        size = widen_demands(least, most, skew, &ratio, &rate)
         set_lane(w.unit[block], t, <real>(0.5 * size))
-        ratio = max(size / least, ratio)
-        rate = min(convergence_rate(least / size, 0), convergence_rate(most / size, skew / size), rate)
     w.rule.choose(ratio, rate, 0)
 
 

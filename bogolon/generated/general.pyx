@@ -22,7 +22,7 @@ cdef extern from "lanes.hpp" nogil:
     using lanes = Complex<real_lanes>;
     static const int WEIGHT[] = {0, 1, 2, 3, 4, 5, 6, 7, 7, 8, 9};
     static const int COUPLING[] = {0, 1, 4, 5, 2, 6, 3, 7, 9, 9, 8};
-    static const real FACTOR[] = {-4.0, 1.0, 2.0, 2.0, 1.0, 2.0, 1.0, 0.06349363593424097, -0.06349363593424097, 0.19048090780272292, 0.7978845608028654};
+    static const real FACTOR[] = {1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 0.2539745437369639, -0.2539745437369639, 0.2539745437369639, 0.7978845608028654};
     """
     # To Cython all of these are doubles. It hands their arithmetic on to C++ as it is written.
     ctypedef double real
@@ -56,7 +56,7 @@ cdef extern from "quadrature.hpp" nogil:
         real* t
         real* weight
         void choose(double ratio, double rate, double swing)
-    double convergence_rate(double re, double im)
+    double widen_demands(double least, double most, double skew, double* ratio, double* rate)
 
 # (term, element of its potential rᵀM r) of each coupling, and the terms that this kernel has.
 COUPLINGS = [('kinetic', ''), ('trap', 'xx'), ('trap', 'yy'), ('trap', 'zz'), ('trap', 'xy'), ('trap', 'xz'), ('trap', 'yz'), ('contact', ''), ('monopolar', ''), ('dipolar', '')]
@@ -187,27 +187,28 @@ cdef inline Py_ssize_t in_z(Py_ssize_t N, Py_ssize_t k, Py_ssize_t tangent) noex
 
 cdef inline void one_body_polynomial(number* out, number* A, number* p, real* g) noexcept nogil:
     """The coefficients of (T g)/g, for the sum T of the one-body terms."""
-    cdef number x0 = A[3]*A[3]*g[0]
-    cdef number x1 = A[4]*A[4]*g[0]
-    cdef real x2 = 2*g[0]
-    cdef number x3 = A[3]*x2
-    cdef number x4 = A[4]*x2
-    cdef number x5 = g[0]*p[0]
-    cdef number x6 = g[0]*p[1]
-    cdef number x7 = g[0]*p[2]
-    cdef number x8 = A[5]*A[5]*g[0]
-    cdef number x9 = A[5]*x2
-    cdef real x10 = 0.5*g[0]
-    out[0] = A[0]*A[0]*g[0] + g[1] + x0 + x1
-    out[1] = A[0]*x3 + A[1]*x3 + A[5]*x4 + g[2]
-    out[2] = A[0]*x4 + A[2]*x4 + A[5]*x3 + g[3]
-    out[3] = A[0]*x5 + A[3]*x6 + A[4]*x7
-    out[4] = A[1]*A[1]*g[0] + g[4] + x0 + x8
-    out[5] = A[1]*x9 + A[2]*x9 + A[4]*x3 + g[5]
-    out[6] = A[1]*x6 + A[3]*x5 + A[5]*x7
-    out[7] = A[2]*A[2]*g[0] + g[6] + x1 + x8
-    out[8] = A[2]*x7 + A[4]*x5 + A[5]*x6
-    out[9] = 0.25*g[0]*p[0]*p[0] + 0.25*g[0]*p[1]*p[1] + 0.25*g[0]*p[2]*p[2] - A[0]*x10 - A[1]*x10 - A[2]*x10
+    cdef real x0 = 4*g[0]
+    cdef number x1 = A[3]*A[3]*x0
+    cdef number x2 = A[4]*A[4]*x0
+    cdef real x3 = 8*g[0]
+    cdef number x4 = A[3]*x3
+    cdef number x5 = A[4]*x3
+    cdef number x6 = p[0]*x0
+    cdef number x7 = p[1]*x0
+    cdef number x8 = p[2]*x0
+    cdef number x9 = A[5]*A[5]*x0
+    cdef number x10 = A[5]*x3
+    cdef real x11 = 2*g[0]
+    out[0] = -A[0]*A[0]*x0 + g[1] - x1 - x2
+    out[1] = -A[0]*x4 - A[1]*x4 - A[5]*x5 + 2*g[2]
+    out[2] = -A[0]*x5 - A[2]*x5 - A[5]*x4 + 2*g[3]
+    out[3] = -A[0]*x6 - A[3]*x7 - A[4]*x8
+    out[4] = -A[1]*A[1]*x0 + g[4] - x1 - x9
+    out[5] = -A[1]*x10 - A[2]*x10 - A[4]*x4 + 2*g[5]
+    out[6] = -A[1]*x7 - A[3]*x6 - A[5]*x8
+    out[7] = -A[2]*A[2]*x0 + g[6] - x2 - x9
+    out[8] = -A[2]*x8 - A[4]*x6 - A[5]*x7
+    out[9] = A[0]*x11 + A[1]*x11 + A[2]*x11 - g[0]*p[0]*p[0] - g[0]*p[1]*p[1] - g[0]*p[2]*p[2]
 
 
 cdef inline lanes invert(lanes* P, lanes* Q) noexcept nogil:
@@ -280,16 +281,17 @@ cdef inline void add_local(
     lanes* out, lanes G, lanes* P, lanes* y, real_lanes t, real* g
 ) noexcept nogil:
     """The local part of the energy between two densities, and its derivatives by a centre."""
-    out[0] += G * (g[7])
-    out[1] += G * (g[7]*(-P[0] + y[0]*y[0]))
-    out[2] += G * (g[7]*(-P[1] + y[1]*y[1]))
-    out[3] += G * (g[7]*(-P[2] + y[2]*y[2]))
-    out[4] += G * (g[7]*(-P[3] + y[0]*y[1]))
-    out[5] += G * (g[7]*(-P[4] + y[0]*y[2]))
-    out[6] += G * (g[7]*(-P[5] + y[1]*y[2]))
-    out[7] += G * (-g[7]*y[0])
-    out[8] += G * (-g[7]*y[1])
-    out[9] += G * (-g[7]*y[2])
+    cdef real x0 = 0.25*g[7]
+    out[0] += G * (x0)
+    out[1] += G * (-x0*(P[0] - y[0]*y[0]))
+    out[2] += G * (-x0*(P[1] - y[1]*y[1]))
+    out[3] += G * (-x0*(P[2] - y[2]*y[2]))
+    out[4] += G * (-x0*(P[3] - y[0]*y[1]))
+    out[5] += G * (-x0*(P[4] - y[0]*y[2]))
+    out[6] += G * (-x0*(P[5] - y[1]*y[2]))
+    out[7] += G * (-x0*y[0])
+    out[8] += G * (-x0*y[1])
+    out[9] += G * (-x0*y[2])
 
 
 cdef inline bint has_local(real* g) noexcept nogil:
@@ -303,23 +305,26 @@ cdef inline void add_integrand(
     cdef lanes x0 = y[2]*y[2]
     cdef lanes x1 = -x0
     cdef lanes x2 = P[2] + x1
-    cdef lanes x3 = y[0]*y[0]
-    cdef lanes x4 = y[1]*y[1]
-    cdef lanes x5 = 2*P[4]
-    cdef lanes x6 = y[0]*y[1]
-    cdef lanes x7 = 2*P[5]
-    cdef lanes x8 = 3*P[2]
-    cdef lanes x9 = y[2]*y[2]*y[2]
-    out[0] += G * (g[8]*x2 + g[9])
-    out[1] += G * (g[8]*(-P[0]*P[2] + P[0]*x0 + P[2]*x3 - 2*P[4]*P[4] + 4*P[4]*y[0]*y[2] - x0*x3) + g[9]*(-P[0] + x3))
-    out[2] += G * (g[8]*(-P[1]*P[2] + P[1]*x0 + P[2]*x4 - 2*P[5]*P[5] + 4*P[5]*y[1]*y[2] - x0*x4) + g[9]*(-P[1] + x4))
-    out[3] += G * (g[8]*(-3*P[2]*P[2] + 6*P[2]*x0 - y[2]*y[2]*y[2]*y[2]) - g[9]*x2)
-    out[4] += G * (g[8]*(-P[2]*P[3] + P[2]*x6 + P[3]*x0 - P[5]*x5 - x0*x6 + x5*y[1]*y[2] + x7*y[0]*y[2]) + g[9]*(-P[3] + y[0]*y[1]))
-    out[5] += G * (g[8]*(3*P[2]*y[0]*y[2] + 3*P[4]*x0 - P[4]*x8 - x9*y[0]) + g[9]*(-P[4] + y[0]*y[2]))
-    out[6] += G * (g[8]*(3*P[2]*y[1]*y[2] + 3*P[5]*x0 - P[5]*x8 - x9*y[1]) + g[9]*(-P[5] + y[1]*y[2]))
-    out[7] += G * (g[8]*(-P[2]*y[0] + x0*y[0] - x5*y[2]) - g[9]*y[0])
-    out[8] += G * (g[8]*(-P[2]*y[1] + x0*y[1] - x7*y[2]) - g[9]*y[1])
-    out[9] += G * (-g[8]*y[2]*(x1 + x8) - g[9]*y[2])
+    cdef real x3 = 0.75*g[8]
+    cdef lanes x4 = y[0]*y[0]
+    cdef lanes x5 = y[0]*y[2]
+    cdef lanes x6 = y[1]*y[1]
+    cdef lanes x7 = y[1]*y[2]
+    cdef lanes x8 = 2*P[4]
+    cdef lanes x9 = 2*P[5]
+    cdef lanes x10 = 3*P[2]
+    cdef lanes x11 = y[2]*y[2]*y[2]
+    cdef lanes x12 = 3*x0
+    out[0] += G * (g[9] + x2*x3)
+    out[1] += G * (g[9]*(-P[0] + x4) - x3*(P[0]*P[2] - P[0]*x0 - P[2]*x4 + 2*P[4]*P[4] - 4*P[4]*x5 + x0*x4))
+    out[2] += G * (g[9]*(-P[1] + x6) - x3*(P[1]*P[2] - P[1]*x0 - P[2]*x6 + 2*P[5]*P[5] - 4*P[5]*x7 + x0*x6))
+    out[3] += G * (-g[9]*x2 - x3*(3*P[2]*P[2] - 6*P[2]*x0 + y[2]*y[2]*y[2]*y[2]))
+    out[4] += G * (g[9]*(-P[3] + y[0]*y[1]) - x3*(P[2]*P[3] - P[2]*y[0]*y[1] - P[3]*x0 + 2*P[4]*P[5] + x0*y[0]*y[1] - x5*x9 - x7*x8))
+    out[5] += G * (g[9]*(-P[4] + y[0]*y[2]) - x3*(P[4]*x10 - P[4]*x12 - x10*x5 + x11*y[0]))
+    out[6] += G * (g[9]*(-P[5] + y[1]*y[2]) - x3*(P[5]*x10 - P[5]*x12 - x10*x7 + x11*y[1]))
+    out[7] += G * (-g[9]*y[0] - x3*(P[2]*y[0] - x0*y[0] + x8*y[2]))
+    out[8] += G * (-g[9]*y[1] - x3*(P[2]*y[1] - x0*y[1] + x9*y[2]))
+    out[9] += G * (-g[9]*y[2] - x3*y[2]*(x1 + x10))
 
 
 cdef inline bint has_integrand(real* g) noexcept nogil:
@@ -443,10 +448,8 @@ cdef inline void choose_rule(Work* w) noexcept nogil:
         eigenvalue_bounds(imaginary, ELEMENTS, &least, &most)
         skew = max(-least, most)
         eigenvalue_bounds(real_part, ELEMENTS, &least, &most)
-        size = sqrt(least * sqrt(most * most + skew * skew))
+        size = widen_demands(least, most, skew, &ratio, &rate)
         set_lane(w.unit[block], t, <real>(0.5 * size))
-        ratio = max(size / least, ratio)
-        rate = min(convergence_rate(least / size, 0), convergence_rate(most / size, skew / size), rate)
         away = 0  # from the first pair's centre, which is real
         for n in range(SHIFTS):
             away += leading(abs2(lane(w.c[block * SHIFTS + n], t) - lane(w.c[n], 0)))

@@ -47,3 +47,22 @@ class GaussianField(Field):
             total = total + term
         total = total.real if self.real else total
         return total * (x + 1j * y) ** self.m if self.m else total
+
+
+@dataclass(frozen=True, eq=False)
+class GaussianPotential(Field):
+    """∫ ρ(r')/|r - r'| d³r' for the real ρ = Σ_k charges[k] exp(-Σ widths[k] x²)."""
+
+    charges: NDArray[Any]  # [k]
+    widths: NDArray[Any]  # [k, 3]
+
+    def _at(self, x: NDArray, y: NDArray, z: NDArray) -> NDArray[Any]:
+        # 4π/k² = 4π ∫ exp(-t k²) dt, by the trapezoidal rule in log t.
+        step, sizes, squares = 0.3, np.abs(self.widths), np.array([x, y, z]) ** 2
+        last = np.log(1 / sizes.min() + squares.max(initial=0)) + 60
+        total = np.zeros(len(x))
+        for t in np.exp(np.arange(-np.log(sizes.max()) - 32, last, step)):
+            swelling = 1 + 4 * t * self.widths
+            weights = t * self.charges / np.sqrt(swelling).prod(axis=1)
+            total += (weights @ np.exp(-(self.widths / swelling) @ squares)).real
+        return 4 * np.pi * step * total

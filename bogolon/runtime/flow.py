@@ -71,13 +71,17 @@ class Flow:
 
     def assemble(self, z: ArrayLike) -> tuple[NDArray[np.complex128], NDArray[np.complex128]]:
         """K and h. ψ is taken as z gives it, without normalising."""
-        precision = self._spec.precision
-        point = cast(self._checked(z), precision)
-        K, h = empty((self.size,) * 2, precision, True), empty((self.size,), precision, True)
-        self._kernel.assemble(self.gaussians, self._couplings, buffer(point), buffer(K), buffer(h))
-        K, h = rounded(K), rounded(h)
+        K, h = map(rounded, self.equations(self._checked(z)))
         if not (np.isfinite(K).all() and np.isfinite(h).all()):
             raise InputError("K or h overflows at this z: bring its parameters nearer to 1")
+        return K, h
+
+    def equations(self, z: Array) -> tuple[Array, Array]:
+        """K and h with all the kernel's digits, at a z that is known to be sound."""
+        precision = self._spec.precision
+        point = buffer(cast(z, precision, True))
+        K, h = empty((self.size,) * 2, precision, True), empty((self.size,), precision, True)
+        self._kernel.assemble(self.gaussians, self._couplings, point, buffer(K), buffer(h))
         return K, h
 
     def velocity(self, z: ArrayLike) -> NDArray[np.complex128]:

@@ -73,12 +73,14 @@ class Geometry:
         for g, (l, d) in enumerate(zip(degrees, self.dimensions, strict=True)):
             f = r**l * sp.exp(-indexed("A", g) * r**2)
             radial = f.diff(r, 2) + (d - 1) / r * f.diff(r) - l * (l + d - 2) / r**2 * f
-            laplacian += sp.expand(sp.simplify(radial / f)).subs(r, sp.sqrt(indexed("s", g)))
+            laplacian += sp.powsimp(sp.expand(radial / f)).subs(r, sp.sqrt(indexed("s", g)))
         total = sp.S.Zero
         for term in operators.operators():
             if term.by_axis:
                 own = [coupling(term.name, 2 * "xyz"[self.axes.index(g)]) for g in self.groups]
-                total += term.potential.subs(r2, sum(c * indexed("s", g) for g, c in enumerate(own)))
+                total += term.potential.subs(
+                    r2, sum(c * indexed("s", g) for g, c in enumerate(own))
+                )
             else:
                 potential = term.potential.subs(r2, sum(indexed("s", g) for g in self.groups))
                 total += coupling(term.name) * (term.laplacian * laplacian + potential)
@@ -136,7 +138,9 @@ class Geometry:
         """Minus the derivative of factor × DELTA^(-d/2) by each variable, over that power."""
         factor, order = sp.sympify(factor), sp.Rational(self.dimensions[group], 2)
         for x in variables:
-            factor = sp.factor(DELTA.diff(x) * u * (order * factor + u * factor.diff(u))) - factor.diff(x)
+            factor = sp.factor(
+                DELTA.diff(x) * u * (order * factor + u * factor.diff(u))
+            ) - factor.diff(x)
         return factor
 
     def in_group(self, factor: sp.Expr, group: int) -> sp.Expr:

@@ -32,11 +32,13 @@ class Weights:
             if coefficient == 0:
                 continue
             # Multiples of one weight share it, if the factor is exact in a double.
-            ratios = ((sp.cancel(coefficient / known), name) for known, name in self.found.items())
-            shared = next((x * name for x, name in ratios if _dyadic(x)), None)
-            if shared is None:
-                shared = self.found[coefficient] = sp.Symbol(f"g[{len(self.found)}]", real=True)
-            total += shared * sp.Mul(*(x**n for x, n in zip(variables, powers, strict=True)))
+            factor, weight = coefficient.as_content_primitive()
+            if factor.q & (factor.q - 1):
+                factor, weight = sp.S.One, coefficient
+            if weight.could_extract_minus_sign():
+                factor, weight = -factor, -weight
+            name = self.found.setdefault(weight, sp.Symbol(f"g[{len(self.found)}]", real=True))
+            total += factor * name * sp.Mul(*(x**n for x, n in zip(variables, powers, strict=True)))
         return total
 
     @staticmethod
@@ -68,7 +70,3 @@ def statements(results: Mapping[str, sp.Expr], kind: str = "lanes") -> Statement
 
 def into(array: str, values: list[sp.Expr]) -> dict[str, sp.Expr]:
     return {f"{array}[{n}]": value for n, value in enumerate(values)}
-
-
-def _dyadic(x: sp.Expr) -> bool:
-    return bool(x.is_Rational and x.q & (x.q - 1) == 0)

@@ -35,6 +35,14 @@ CALLED_ARITHMETIC(WideNumber, WideNumber)
 CALLED_OPERATOR(WideLanes, *, WideLanes, Twofold<Lanes>, join(x.re * y, x.im * y))
 CALLED_OPERATOR(WideLanes, *, WideLanes, Twofold<double>, join(x.re * y, x.im * y))
 CALLED_OPERATOR(WideLanes, *, WideLanes, double, join(x.re * y, x.im * y))
+#define CALLED_REAL(op, Y) \
+    CALLED_OPERATOR(Twofold<Lanes>, op, Twofold<Lanes>, Y, operator op<>(x, y))
+CALLED_REAL(+, Twofold<Lanes>)
+CALLED_REAL(-, Twofold<Lanes>)
+CALLED_REAL(*, Twofold<Lanes>)
+CALLED_REAL(+, Twofold<double>)
+CALLED_REAL(*, Twofold<double>)
+CALLED_REAL(*, double)
 CALLED WideLanes inverse_root(const WideLanes& x) {
     return static_cast<WideLanes (*)(WideLanes)>(inverse_root<Twofold<Lanes>>)(x);
 }
