@@ -41,7 +41,7 @@ def two_body_energy(model, z, ansatz):
         exponent = ((b @ np.linalg.inv(B)) * b).sum(axis=-1) / 4 - gamma[i].conj() - gamma[j]
         density = density + np.exp(exponent) * np.sqrt(np.pi / np.linalg.eigvals(B)).prod()
     v = 8 * np.pi * (model.a + model.a_dd * (3 * c * c - 1) - model.monopolar / k**2)
-    return np.einsum("kcp,k,c", v * abs(density * k) ** 2, dk, dcos) / (24 * 8 * np.pi**2)
+    return np.einsum("kcp,k,c->", v * abs(density * k) ** 2, dk, dcos) / (24 * 8 * np.pi**2)
 
 
 @pytest.mark.parametrize("ansatz", ["ellipsoidal", "general"])
@@ -112,7 +112,7 @@ def test_general_gaussians_reach_l_2_and_no_further():
 
 def test_auto_turns_to_double_double_and_survives_pickling():
     z = joined(
-        np.ones(3), np.array([1, 1.002, 1.004])[:, None, None] * np.eye(3), None, "ellipsoidal"
+        np.ones(3), np.array([1, 1.02, 1.04])[:, None, None] * np.eye(3), None, "ellipsoidal"
     )
     auto, narrow, wide = (
         pickle.loads(pickle.dumps(Flow(DIPOLAR, 3, ansatz="ellipsoidal", precision=precision)))

@@ -11,7 +11,7 @@ from bogolon import Flow, Model, critical, scan, spectrum
 
 DIPOLAR = Model(a=-0.2, trap=(1, 2), a_dd=0.3)
 PANCAKE = Model(trap=(1, 7), a_dd=10)
-TRIAXIAL = Model(a=1, trap=(1, 1.4, 2), a_dd=0.6, monopolar=True)
+TRIAXIAL = Model(a=2, trap=(1, 1.4, 2), a_dd=0.6, monopolar=True)
 
 
 def omegas(result, key=None):
@@ -79,7 +79,7 @@ def test_a_sphere_in_every_set_of_labels_is_the_spherical_solver(branch):
     r = np.array([0.1, 0.8, 2.0])
     for l in (0, 1):
         assert omegas(general, l) == pytest.approx(omegas(sphere, l), rel=1e-7)
-        assert general.band(l)[1].v(r) == pytest.approx(sphere.band(l)[1].v(r), abs=1e-6)
+        assert general.band(l)[-1].v(r) == pytest.approx(sphere.band(l)[-1].v(r), abs=1e-6)
     assert general.state.core_radius == pytest.approx(sphere.state.core_radius, rel=1e-8)
     assert cylinder.state.phi(np.outer(r, [0.6, 0, 0.8])) == pytest.approx(
         sphere.state.phi(r), rel=1e-6
@@ -90,7 +90,9 @@ def test_a_sphere_in_every_set_of_labels_is_the_spherical_solver(branch):
 @pytest.mark.parametrize("model, N", [(PANCAKE, 3), (TRIAXIAL, 2)])
 def test_the_state_stands_still_in_the_flow_and_obeys_the_theorems(model, N):
     found = spectrum(model, gaussians=N)
-    rates = Flow(model, N, ansatz="ellipsoidal").velocity(found.state.psi.z)
+    rates = Flow(model, N, ansatz="ellipsoidal", precision="double-double").velocity(
+        found.state.psi.z
+    )
     assert rates == pytest.approx([1j * found.state.mu] * N + [0] * 3 * N, abs=1e-7)
     assert found.state.virial == pytest.approx(0, abs=1e-9)
     kohn = [

@@ -1,7 +1,7 @@
 """N Gaussians along a line. The engine solves each point from a prediction by its neighbours.
 
-Several fixed points can lie side by side. The search of `spectrum` is repeated at the end of each
-batch, and one that it finds is followed back for as long as it is the lower.
+Several fixed points can lie side by side. The search of `spectrum` is repeated here and
+there, and one that it finds is followed both ways for as long as it is the lower.
 """
 
 from collections.abc import Iterator
@@ -22,6 +22,7 @@ from bogolon.variational.ellipsoids.fixed_point import Solved
 from bogolon.variational.ellipsoids.records import Records
 
 BATCH = 8000  # points × N³
+SPACING = 0.06  # between searches, in the log of the cloud's sizes
 
 
 def follow(line: Line, values: Values) -> Iterator[Batch]:
@@ -43,23 +44,26 @@ class Stretch:
         self.harmonic = all(line.at(value).harmonic for value in values[[0, -1]].tolist())
         self.rows = blank(line, values)
         self.notes: list[Any] = [None] * len(values)
-        self.last = 0  # the last point that has a state
+        self.end: Point | None = None  # the fixed point at the last value
 
     @np.errstate(all="ignore")
     def fill(self, near: Point | None) -> Point | None:
         """`near` is the fixed point before these, and the result that for the next."""
-        done, followed = 0, False
-        while done < len(self.values):
+        done, total, doubted = 0, len(self.values), []
+        while done < total:
             found = self._solve(done, near)
-            count, point = (
-                self._run(found, np.arange(done, len(self.values))) if found else (1, None)
-            )
-            followed = (near is not None or count > 1) if found else followed
+            count, point = self._run(found, np.arange(done, total)) if found else (1, None)
+            if found and (near is not None or count > 1) and self.ansatz.N > 1:
+                sizes = np.log(self.rows["rms"][done : done + count])
+                way = np.abs(np.diff(sizes, axis=0)).max(axis=1, initial=0).cumsum() // SPACING
+                doubted += [*(done + np.flatnonzero(np.diff(way, prepend=0))), done + count - 1]
             done, near = done + count, point
-        other = self._solve(self.last, None) if followed and self.ansatz.N > 1 else None
-        if other and self._run(other, np.arange(self.last, -1, -1))[0] and near is not None:
-            return other.point
-        return near
+        for index in dict.fromkeys(doubted):
+            before = self.rows[index].copy()
+            if (other := self._solve(index, None)) and self._run(other, np.arange(index, total))[0]:
+                self.rows[index] = before
+                self._run(other, np.arange(index, -1, -1))
+        return self.end
 
     def _solve(self, index: int, near: Point | None) -> Solved | None:
         """From `near`, and failing that afresh. A point without a state is marked so."""
@@ -83,17 +87,24 @@ class Stretch:
 
     def _run(self, start: Solved, indices: np.ndarray) -> tuple[int, Point]:
         """From the first of these, as far as it goes. Returns how far, and the point there."""
-        count = self._keep(indices[:1], start.records)
-        if not count or len(indices) == 1:
-            return count, start.point
-        follower, at = Follower(start.point, self.values[indices[0]]), indices[1:]
-        excited, search = self.line.settings.branch == "excited", start.search
+        count, point = self._keep(indices[:1], start.records), start.point
+        follower, search = Follower(point, self.values[indices[0]]), start.search
+        excited = self.line.settings.branch == "excited"
         demands = excited, fixed_point.final_accuracy(search), search.narrow, self.ansatz.plan
-        rows = follower.follow(self.values[at], self.rest[at], PER_A, self.a[at], *demands)
-        if len(rows):
-            at = at[: len(rows)]
-            count += self._keep(at, Records(self.ansatz, rows, self.rest[at], self.harmonic))
-        return count, follower.last if count > len(rows) else start.point
+        while 0 < count < len(indices):
+            # Where points are known already, this one may soon stop being the lower.
+            at = indices[count : 2 * count + 8 if self.notes[indices[count]] else None]
+            rows = follower.follow(self.values[at], self.rest[at], PER_A, self.a[at], *demands)
+            solved, kept = at[: len(rows)], 0
+            if len(rows):
+                found = Records(self.ansatz, rows, self.rest[solved], self.harmonic)
+                kept = self._keep(solved, found)
+            count, point = count + kept, follower.last if kept == len(rows) else point
+            if kept < len(at):
+                break
+        if count and indices[count - 1] == len(self.values) - 1:
+            self.end = point
+        return count, point
 
     def _keep(self, indices: np.ndarray, found: Records) -> int:
         """The first of these that meet the tolerance and lie below what is known. Says how many."""
@@ -105,7 +116,7 @@ class Stretch:
         count = int(np.append(good, False).argmin())
         if count:
             rows, notes = found.batch(self.line, self.values[indices])
-            self.rows[indices[:count]], self.last = rows[:count], max(self.last, indices[count - 1])
+            self.rows[indices[:count]] = rows[:count]
             for index, note in zip(indices[:count].tolist(), notes, strict=False):
                 self.notes[index] = note
         return count

@@ -3,6 +3,7 @@
 Errors here are those of the arithmetic. The error of the ansatz itself is not estimated.
 """
 
+import logging
 from dataclasses import replace
 
 import numpy as np
@@ -25,6 +26,11 @@ def spectrum(model: Model, settings: Settings) -> Spectrum:
     found = fixed_point.solve(ansatz, model)
     result, records = _result(model, found), found.records
     blocks = found.blocks or differences.exact(ansatz, found.point)
+    if settings.branch == "ground" and (records.omega[0, 0].imag > 0).any():
+        logging.getLogger("bogolon").warning(
+            "this fixed point is a minimum among real ψ: the growing mode of its own symmetry "
+            "comes from too few Gaussians"
+        )
     modes: list[Mode] = []
     for s, (place, block) in enumerate(zip(ansatz.examined, blocks, strict=True)):
         if band := result.band(ansatz.labels[place].key):

@@ -17,7 +17,7 @@ from bogolon.variational.ellipsoids import differences, threshold
 from bogolon.variational.ellipsoids.ansatz import Ansatz, Floats, couplings
 from bogolon.variational.ellipsoids.engine import Point
 from bogolon.variational.ellipsoids.records import Records
-from bogolon.variational.ellipsoids.search import Endless, Irregular, Search, first_success
+from bogolon.variational.ellipsoids.search import Endless, Irregular, Search
 
 Result = TypeVar("Result")
 
@@ -60,15 +60,16 @@ def critical(ansatz: Ansatz, model: Model) -> tuple[Solved, int, float]:
 
     def attempt(search: Search) -> tuple[tuple[Solved, int, float], float]:
         nonlocal fold
-        if fold is not None:
-            fold = fold.with_widths(search.rest, fold.widths, search.narrow)
-        starts = iter([fold]) if fold else search.candidates(-inf, False)
-        fold = first_success(lambda x: search.towards(search.step(x, 0), -inf, False)[0], starts)
+        if fold is None:
+            fold = search.fold()
+        else:
+            fold = search.step(fold.with_widths(search.rest, fold.widths, search.narrow), 0)
         point, place, miss = threshold.first_soft(search, fold, model)
         found = _records(search, point, model)
         found.branch_error = miss + 3 * found.noise
         found.bound()
-        error = (found.relative * found.scale).item() / point.compactness
+        rounding = (3 * found.widths_error + 10 * found.noise + 1e-15) * found.scale
+        error = rounding.item() / point.compactness + 3 * abs(point.slope) * miss
         excess = max(
             found.state_excess().item(), error / max(1, abs(point.a)) / ansatz.settings.tol
         )

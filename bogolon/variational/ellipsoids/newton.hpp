@@ -113,6 +113,17 @@ inline Vector damped(const Quadratic& model, const Moves& moves, double reach, d
     }
     if (best.empty()) throw Lost();
     *damping = high;
+    const double spare = reach - moves.size(best);
+    if (spare < reach / 2) return best;
+    // At a saddle the gradient gives no way down. Inverse iteration finds the negative curvature.
+    Matrix hessian = model.hessian;
+    add(hessian.data, high, metric.data);
+    Vector down(hessian.rows, 1.0);
+    for (int round = 0; round < 6; round++) down = core::solve(hessian, metric * ((1 / length(down)) * down));
+    if (!(dot(down, model.hessian * down) < 0)) return best;
+    const double sense = -dot(down, model.gradient);
+    down = down * model.free;
+    add(best, std::copysign(spare / moves.size(down), sense), down);
     return best;
 }
 
@@ -130,13 +141,14 @@ inline Point relaxed(Point point, double accuracy, double narrow_up_to, int step
             point.miss = size;
             break;
         }
+        const double before = reach;
         previous = size, reach = size / 3;
         try {
             Point trial = with_widths(point, point.hamiltonian, moves.after(step), held, narrow_up_to);
             const double gain = (point.merit(held) - trial.merit(held)).hi, slack = noise + 30 * trial.noise() * point.energy_scale;
             if (!(gain > -slack && trial.noise() < 1e-7)) continue;
             const double expected = -dot(step, point.residual) - dot(step, model.slope_after(step));
-            reach = std::min(LONGEST_STEP, gain + slack < 0.3 * expected ? size : std::max(2 * size, damping ? 0 : 0.1));
+            reach = std::min(LONGEST_STEP, gain + slack < 0.3 * expected ? size : std::max(2 * size, before));
             point = std::move(trial);
         } catch (const Lost&) {
         } catch (const IllConditioned&) {

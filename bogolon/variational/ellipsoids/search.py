@@ -21,6 +21,7 @@ from bogolon.variational.ellipsoids.engine import Point
 ROUGH = 1e-4  # the accuracy of the widths on the way to N
 SEARCHABLE = 1e11  # the cond K up to which float64 can find a fixed point, if not its digits
 STRIDE = 0.4  # the longest step along a branch, in log C
+CLEARANCE = 0.2  # from the fold, where Gaussians are added
 MOST_STEPS = 300
 
 
@@ -40,30 +41,84 @@ class Search:
     accuracy: float = 1e-10
 
     def candidates(self, a: float, excited: bool) -> Iterator[Point]:
-        """Fixed points with about this a, or about at the fold if it lies above. Lowest first."""
+        """Fixed points on one branch, lowest first: near this a, or if need be near the fold."""
         rough = replace(self, accuracy=ROUGH, narrow=inf if self.narrow == inf else SEARCHABLE)
         found = [rough._single(a)]
         for N in range(2, self.ansatz.N + 1):
             progress.report(f"{N} Gaussians", N - 1, self.ansatz.N)
             start = found[0]
-            if isfinite(start.miss):
-                with suppress(Lost, IllConditioned, Endless):
+            with suppress(Lost, IllConditioned):
+                if isfinite(start.miss):
                     start = rough.towards(start, a, excited)[0]
-            found = rough._grown(start)
+                    if not excited and rough.step(start, CLEARANCE).slope > 0:
+                        start = rough.step(start, -CLEARANCE)
+            found = rough._grown(start, excited)
         if not isfinite(found[0].miss):
             raise Irregular
-        return (point for point in found if isfinite(point.miss))
+        yield from (point for point in found if isfinite(point.miss))
 
     def state(self, a: float, excited: bool, near: Point | None = None) -> Point:
         """Nearly the fixed point at this a: `settled` gives its last digits."""
+        if near is not None:
+            return self._reach(near, a, excited)
+        if not excited:
+            try:
+                return self._afresh(a, excited)
+            except (Lost, Irregular, PastFold) as failure:
+                # With too little to go by at this a, the fold decides, as it does in `critical`.
+                try:
+                    return self._reach(self.fold(), a, excited)
+                except (Lost, Irregular):
+                    raise failure from None
+        try:
+            return self._reach(self.fold(), a, excited)
+        except (Lost, Irregular):
+            return self._afresh(a, excited)
 
-        def reach(start: Point) -> Point:
-            point, at_fold = self.towards(self.step(start, 0), a, excited)
-            if at_fold:
-                raise PastFold(point.a)
-            return point
+    def fold(self) -> Point:
+        """By a ramp from above. Where it ends, a new search may find a lower fixed point."""
+        end = self.towards(self._single(-inf), -inf, False)[0]
+        if self.ansatz.N == 1:
+            return end
+        # N Gaussians may have no regular fixed point at the first of these.
+        starts = [end.a + share * (self._safe_a - end.a) for share in (0.6, 0.3, 0.9, 0.18, 1.5)]
+        a, fold = starts.pop(0), None
+        for _ in range(9):
+            try:
+                start = self._afresh(a, False)
+            except (Lost, Irregular, PastFold):
+                if fold is not None or not starts:
+                    break
+                a = starts.pop(0)
+                continue
+            if fold is not None and not _lower(start, self._reach(fold, a, False)):
+                break
+            try:
+                fold = self.towards(start, -inf, False)[0]
+                a = fold.a + 0.1 * (a - fold.a)
+            except Lost as lost:  # this fixed point ends without a fold: look just beyond
+                last = lost.args[0].a if lost.args else a
+                a, fold = last - 0.03 * (self._safe_a - end.a), None
+        if fold is None:
+            raise Irregular
+        return fold
 
-        return first_success(reach, iter([near]) if near else self.candidates(a, excited))
+    def _afresh(self, a: float, excited: bool) -> Point:
+        for start in self.candidates(a, excited):
+            with suppress(Lost, IllConditioned):
+                return self._reach(start, a, excited)
+        raise Lost
+
+    def _reach(self, start: Point, a: float, excited: bool) -> Point:
+        point, at_fold = self.towards(self.step(start, 0), a, excited)
+        if at_fold:
+            raise PastFold(point.a)
+        return point
+
+    @property
+    def _safe_a(self) -> float:
+        """Above it, repulsion outweighs whatever else there is."""
+        return 2 * np.abs(self.rest[[term.bodies == 2 for term in OWNERS]]).sum() / PER_A.sum()
 
     def towards(self, point: Point, a: float, excited: bool) -> tuple[Point, bool]:
         """The point with this a on one branch, or else the fold; and whether it is the fold."""
@@ -80,8 +135,10 @@ class Search:
             ):
                 raise Endless if excited else Lost
             point = self.step(point, outwards * (stride() if on_branch else 0.03 * (count + 1)))
+        longest = STRIDE
         for _ in range(MOST_STEPS):
-            outer, point = point, self.step(point, -outwards * stride())
+            outer, point = point, self.step(point, -outwards * min(stride(), longest))
+            longest = 2 * abs(log(point.compactness / outer.compactness))
             if outwards * point.slope <= 0:
                 point = self.root(lambda x: x.slope, outer, point)[0]
                 if point.a > a:
@@ -92,29 +149,42 @@ class Search:
 
     def step(self, point: Point, growth: float) -> Point:
         """Along the branch by this much in log C, or less where the widths move fast."""
-        for share in (1, 0.25, 0.05):
+        while True:
             with suppress(Lost, IllConditioned):
-                guess = point.advanced(share * growth, self.narrow)
-                if isfinite((found := guess.relaxed(self.accuracy, self.narrow, 40)).miss):
+                found = point.advanced(growth, self.narrow).relaxed(self.accuracy, self.narrow, 30)
+                if isfinite(found.miss) and (not growth or self._joined(point, found)):
                     return found
-        raise Lost
+            if abs(growth := growth / 4) < max(1e-7, 10 * self.accuracy):
+                raise Lost(point)
+
+    def _joined(self, first: Point, second: Point) -> bool:
+        """Whether a changed as the slopes say. If not, ψ has fallen onto another branch."""
+        slopes, way = (first.slope, second.slope), log(second.compactness / first.compactness)
+        steepest, mean = max(map(abs, slopes)), sum(slopes) / 2
+        slack = (100 * self.accuracy + 1e-6) * (abs(first.a) + steepest)
+        return (
+            abs(second.a - first.a - mean * way)
+            < min(map(abs, slopes)) * abs(way) / 2 + abs(way * (slopes[0] - mean)) + slack
+        )
 
     def root(self, f: Callable[[Point], float], old: Point, new: Point) -> tuple[Point, float]:
-        """Where f changes sign between two points, by the Illinois rule, and its error in log C."""
+        """The zero of f between two points or just beyond, by the Illinois rule, and its error."""
         f_old, f_new, weight = f(old), f(new), 1.0
-        best = new, inf
-        for _ in range(60):
+        best, slope = (new, inf), (f_old - f_new) / log(old.compactness / new.compactness)
+        for _ in range(30):
             back = log(old.compactness / new.compactness)
-            error = abs(back * f_new / (f_new - f_old)) if f_new else 0.0
+            error = abs(f_new / slope)
             best = min(best, (new, error), key=lambda x: x[1])
-            if error < self.accuracy or abs(back) < 10 * new.miss:
+            if error < self.accuracy or abs(back) < 10 * new.miss + 1e-12:
                 break
             trial = self.step(new, back * f_new / (f_new - weight * f_old))
             if (f_trial := f(trial)) * f_new < 0:
                 old, f_old, weight = new, f_new, 1.0
             else:
-                weight /= 2
+                weight /= 2 if f_old * f_new < 0 else 1
             new, f_new = trial, f_trial
+        if best[1] > 1e-3:  # f jumps, from one fixed point to another
+            raise Lost(old)
         return best
 
     def _single(self, a: float) -> Point:
@@ -123,19 +193,17 @@ class Search:
             [self.ansatz.axes.index(g) for g in range(self.ansatz.groups)]
         ]
         widths = np.maximum(traps / 2, 0.03 if self.rest[TRAP].min() == 0 else 0)
-        # Above this a, repulsion outweighs whatever else there is.
-        safe = 2 * np.abs(self.rest[[term.bodies == 2 for term in OWNERS]]).sum() / PER_A.sum()
         for _ in range(40):
             with suppress(Lost):
                 point = Point.single(self.rest, PER_A, widths[None], self.narrow)
                 point = point.relaxed(self.accuracy, self.narrow, 200)
-                if isfinite(point.miss) and point.slope < 0 and point.a > max(a, safe):
+                if isfinite(point.miss) and point.slope < 0 and point.a > max(a, self._safe_a):
                     return point
             widths = widths / 3
         raise Lost
 
-    def _grown(self, start: Point) -> list[Point]:
-        """With one more Gaussian, at the same C. Those that settled come first, by their energy."""
+    def _grown(self, start: Point, excited: bool) -> list[Point]:
+        """With one more Gaussian, at the same C. Those that settled on the branch come first."""
         found = []
         for widths in _additions(rounded(start.widths)):
             with suppress(Lost, IllConditioned):
@@ -144,16 +212,21 @@ class Search:
         if not found:
             raise Irregular
         lowest = found[0].energy_less_a
-        return sorted(
-            found, key=lambda x: (x.miss == inf, rounded(x.energy_less_a - lowest).item())
-        )
+
+        def rank(point: Point) -> tuple[bool, bool, float]:
+            energy = rounded(point.energy_less_a - lowest).item()
+            return point.miss == inf, (point.slope > 0) != excited, energy
+
+        return sorted(found, key=rank)
 
 
-def first_success(attempt: Callable[[Point], Point], starts: Iterator[Point]) -> Point:
-    for start in starts:
-        with suppress(Lost, IllConditioned):
-            return attempt(start)
-    raise Lost
+def _lower(point: Point, other: Point) -> bool:
+    """Whether it has less energy than another at the same a, and so is not the same one."""
+    gain = rounded(other.energy_less_a - point.energy_less_a).item()
+    gain += point.a * (other.compactness - point.compactness)
+    return gain > 1e-11 * (
+        abs(rounded(point.energy_less_a).item()) + abs(point.a) * point.compactness
+    )
 
 
 def _additions(A: NDArray) -> Iterator[NDArray]:

@@ -37,8 +37,7 @@ def first_soft(search: Search, fold: Point, model: Model) -> tuple[Point, int, f
             "which comes from the ansatz: try another --gaussians or --ansatz, or leave both out"
         )
     if bracket is None:
-        ends = (search.step(fold, growth) for growth in (-1e-4, 1e-4))
-        point, miss = search.root(lambda x: x.slope, *ends)
+        point, miss = search.root(lambda x: x.slope, search.step(fold, -1e-6), fold)
         return point, 0, miss
     point, miss = search.root(lambda x: _softest(search, x, model)[0], *bracket)
     return point, _softest(search, point, model)[1], miss
