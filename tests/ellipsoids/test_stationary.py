@@ -163,7 +163,7 @@ def test_the_branches_meet_at_the_fold():
 
 
 def test_a_roton_goes_soft_before_the_fold():
-    model = Model(trap=(1, 7), a_dd=20)
+    model = PANCAKE
     found = critical(model, gaussians=4)
     above, below = (
         spectrum(replace(model, a=found.a_crit + x), gaussians=4, m_max=0) for x in (1e-3, -1e-3)
