@@ -13,6 +13,7 @@ import numpy as np
 import bogolon
 from benchmarks.harness import Table, best_times, deviation, ratio, require, seconds, timed, verdict
 from benchmarks.peers import spectral
+from bogolon.problems.settings import Settings
 from bogolon.results.scan import Scan
 
 POINTS, L_MAX, MODES, TOL = 200, 3, 3, 1e-6
@@ -187,10 +188,10 @@ def interpolation() -> Table:
 
 
 def in_the_trap() -> Table:
-    work = partial(scan, POINTS, IN_TRAP, TRAP)
+    work = partial(scan, POINTS, IN_TRAP, TRAP, modes=Settings.modes, tol=Settings.tol)
     (ours,) = best_times(work, span=2)
     grid, want = timed(partial(work, method="fd"))
-    error = require("the scan in the trap", deviation(numbers(work()), numbers(want)), TOL)
+    error = require("the scan in the trap", deviation(numbers(work()), numbers(want)), Settings.tol)
     columns = (
         "Converged, interpolating",
         "`--method fd`, every point",
@@ -200,5 +201,7 @@ def in_the_trap() -> Table:
     )
     row = seconds(ours), seconds(grid), error, *goal(grid / ours, 30)
     return Table(
-        f"bogolon's two methods in the trap: {POINTS} values of a from 1 to 100", columns, [row]
+        f"bogolon's two methods in the trap: {POINTS} values of a from 1 to 100, default options",
+        columns,
+        [row],
     )

@@ -58,7 +58,7 @@ class Spectra(States):
         if len(self._weak):
             gaps = np.abs(self.squares[weak, 1] - self._kohn[:, None])
             self.kohn_places[weak] = np.fmin(gaps, np.inf).argmin(axis=1)
-        for point in self.kohn_places.nonzero()[0]:
+        for point in self.kohn_places.nonzero()[0].tolist():
             self.squares[point, 1] = self.squares[point, 1, self.order(point, 1, count)]
         self.omega = frequencies(self.squares)  # omega + i growth
         self.errors = np.full(self.squares.shape, np.inf)

@@ -46,7 +46,7 @@ def spectrum(
     omega, *columns = (column[0] for column in _listed(found))
     modes = []
     for l, (band, errors, defects, kinds) in enumerate(zip(omega, *columns, strict=True)):
-        count = np.count_nonzero(kinds)
+        count = int(np.count_nonzero(kinds))
         block, order = solution.blocks[l], found.order(0, l, count)[:count]
         components = profiles.amplitudes(l, block, band[:count], order)
         confined = model.trapped or not model.harmonic

@@ -10,6 +10,7 @@ import bogolon
 from bogolon import ConvergenceError, Model, NoStateError, compare
 from bogolon.results.stationary import SHAPE
 from bogolon.variational import records
+from bogolon.variational.converged import level, refinement
 
 critical, scan, spectrum = (
     partial(function, method="variational")
@@ -198,3 +199,19 @@ def test_kohns_value_is_used_only_where_the_computed_one_agrees(gaussians, monke
     monkeypatch.setattr(records, "kohn_squares", lambda g: np.full(len(g), 2.2e-3**2))
     for mode in modes():
         assert mode.theorem_defect is None and mode.omega == pytest.approx(2e-3, abs=1e-7)
+
+
+@pytest.mark.parametrize("parameter", ["a", "trap"])
+def test_a_scan_does_not_try_every_point_that_is_too_flat(parameter, monkeypatch):
+    tried, solve = [], refinement.solve
+    monkeypatch.setattr(level, "MOST_STATE_WIDTHS", 32)  # brings that regime within quick reach
+    monkeypatch.setattr(refinement, "solve", lambda m, s: tried.append(m) or solve(m, s))
+    line = (
+        {"a": np.linspace(150, 900, 100)}
+        if parameter == "a"
+        else {"trap": np.geomspace(1, 36, 100)}
+    )
+    results = scan(Model(a=150, trap=1), **line, l_max=0, modes=2, tol=1e-4)
+    solved = np.count_nonzero(results.status == "ok")
+    assert 0 < solved < 100 and set(results.status[solved:]) == {"not-converged"}
+    assert len(tried) < 30 and "Thomas-Fermi" in results[-1].message

@@ -70,9 +70,44 @@ class Continuation(Line):
             return
         try:
             yield self._stretch(values)
-        except (NoStateError, ConvergenceError, *refinement.FAILURES):
+            return
+        except ConvergenceError:
+            first = self._too_flat(values)
+            last = [] if first else self._too_flat(values[::-1])[::-1]
+        except (NoStateError, *refinement.FAILURES):
+            first = last = []
+        if not (first or last):
             for half in np.array_split(values, 2):
                 yield from self._divided(half)
+            return
+        end = len(values) - len(last)
+        if first:
+            yield tabulate(self, values[: len(first)], first)
+        yield from self._divided(values[len(first) : end])
+        if last:
+            yield tabulate(self, values[end:], last)
+
+    def _too_flat(self, values: Values) -> list[Missing]:
+        """The first points, whose Thomas-Fermi edge is as sharp as one that does not converge."""
+        failures = []
+
+        def converges(value: np.float64) -> bool:
+            model = self.at(value.item())
+            try:
+                if model.a > 0 and Extent.of([model], "ground").thomas_fermi:
+                    refinement.solve(model, self.settings)
+            except ConvergenceError as error:
+                failures.append(error)
+                return False
+            return True
+
+        if converges(values[0]):
+            return []
+        count = (
+            bisect_left(values, True, 1, key=converges) if converges(values[-1]) else len(values)
+        )
+        models = map(self.at, values[:count].tolist())
+        return [Missing.because(model, self.settings, failures[-1]) for model in models]
 
     @np.errstate(all="ignore")
     def _stretch(self, targets: Values) -> Batch:
