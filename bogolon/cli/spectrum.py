@@ -23,15 +23,28 @@ def configure(parser: ArgumentParser) -> None:
     output.add_files(parser)
 
 
+def _require_checkable(args: Namespace, model: bogolon.Model) -> None:
+    if args.method not in (None, "auto", "variational"):
+        raise InputError(
+            f"--check tests the variational method's rounding: drop --method {args.method}"
+        )
+    if model.symmetry != "spherical" and args.gaussians is None:
+        raise InputError(
+            f"--check tests the rounding of Gaussians, so a {model.symmetry} model needs "
+            "--gaussians N"
+        )
+    if args.gaussians and (model.symmetry != "spherical" or args.ansatz not in (None, "harmonic")):
+        from bogolon.multiprecision.judge import require_few_ellipsoids
+
+        require_few_ellipsoids(args.gaussians)
+
+
 def run(args: Namespace) -> output.Report:
     model, settings = options.model_from(args), options.settings_from(args)
     if args.defects and model.trapped:
         raise InputError("--defects needs a self-trapped condensate: --monopolar without a trap")
-    if args.check and args.method not in (None, "auto", "variational"):
-        raise InputError(
-            f"--check tests the variational method's rounding: drop --method {args.method}"
-        )
     if args.check:
+        _require_checkable(args, model)
         settings["method"] = "variational"
     result: bogolon.Comparison | bogolon.Spectrum
     if args.compare:

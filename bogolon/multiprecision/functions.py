@@ -16,7 +16,7 @@ from bogolon.codegen.hamiltonian import OVERLAP
 from bogolon.codegen.spherical import elements
 from bogolon.codegen.spherical.elements import A_ij, A_k, A_kl
 from bogolon.errors import InputError
-from bogolon.model import Model
+from bogolon.model import Model, axes_of
 
 Number = Any  # mpf or mpc
 Function = Callable[..., Number]
@@ -57,20 +57,24 @@ def function(arguments: tuple[sp.Symbol, ...], expression: sp.Expr) -> Function:
 
 
 def couplings_of(model: Model) -> Couplings:
-    """Exactly, for the model's floats to their last bit."""
+    """Of a spherical model."""
     if len(set(model.axes)) > 1 or any(term.symmetry != "spherical" for term in model.terms):
         raise InputError(
-            f"the mpmath side has only spherical Gaussians, and this model is {model.symmetry}: "
+            f"the mpmath Flow has only spherical Gaussians, and this model is {model.symmetry}: "
             "use a model with a spherical trap and no dipoles"
         )
-    values = vars(model) | {"trap": model.gamma_r}
-    defined = {term.name: term.coupling for term in (*hamiltonian.ONE_BODY, *hamiltonian.TWO_BODY)}
+    return tuple((term.name, strength(model, term.name)) for term in model.terms)
 
-    def exact(coupling: sp.Expr) -> sp.Expr:
-        symbols = coupling.free_symbols
-        return coupling.xreplace({p: sp.Rational(float(values[p.name])) for p in symbols})
 
-    return tuple((term.name, exact(defined[term.name])) for term in model.terms)
+def strength(model: Model, name: str, axis: int = 0) -> sp.Expr:
+    """A term's coupling along an axis: exactly, for the model's floats to their last bit."""
+    term = next(x for x in (*hamiltonian.ONE_BODY, *hamiltonian.TWO_BODY) if x.name == name)
+
+    def exact(parameter: sp.Symbol) -> sp.Expr:
+        value = getattr(model, parameter.name)
+        return sp.Rational(float(axes_of(value)[axis] if term.takes == "axes" else value))
+
+    return term.coupling.xreplace({p: exact(p) for p in term.coupling.free_symbols})
 
 
 @_per_precision

@@ -1,23 +1,40 @@
-"""The Bogoliubov frequencies of one l about a polished state: ω² f = L₋ L₊ f."""
+"""The Bogoliubov frequencies of one sector about a polished state: ω² f = L₋ L₊ f."""
 
 import numpy as np
 from mpmath import mp
 
 from bogolon.multiprecision import functions, linear
-from bogolon.multiprecision.functions import Array, Number
-from bogolon.multiprecision.state import State, between, monopole_weight
+from bogolon.multiprecision.carlson import Powers
+from bogolon.multiprecision.ellipsoids import Ellipsoids
+from bogolon.multiprecision.functions import Array, Couplings, Number
+from bogolon.multiprecision.gaussians import between, monopole_weight
+from bogolon.multiprecision.state import State
 
 
 def jacobian_band(state: State) -> list[Number]:
-    """The l = 0 block of the flow's Jacobian, where amplitudes and widths both respond."""
+    """The state's own block of the flow's Jacobian, where amplitudes and widths both respond."""
     S, N = state.forms[0], len(state.c)
-    U = np.kron(np.eye(state.orders, dtype=int).astype(object), _real_parts(state.widths))
-    return _frequencies(U, S, *state.hessians(), S[:, :N] @ state.c)
+    U = np.kron(np.eye(len(state.orders), dtype=int).astype(object), _real_parts(state.widths))
+    return _frequencies(U, S, *state.hessians, S[:, :N] @ state.c)
 
 
-def galerkin_band(state: State, l: int, widths: Array) -> list[Number]:
+def polynomial_band(state: State, degrees: Powers, in_exponent: bool) -> list[Number]:
+    """The block of ellipsoids times 1 + d P, or times exp(d P), which is curved in d."""
+    g = state.gaussians
+    assert isinstance(g, Ellipsoids)
+    S = g.sector_overlap(degrees)
+    field = state.direct(g.direct(degrees)) - S * state.mu
+    minus = g.sector_one_body(degrees, degrees) + field
+    plus = minus + 2 * state.exchange(g.exchange(degrees))
+    if in_exponent:
+        curvature = np.diag((g.sector_one_body(degrees, g.zero) + field) @ state.c / state.c)
+        minus, plus = minus - curvature, plus + curvature
+    return _frequencies(_real_parts(state.widths), S, minus, plus, None)
+
+
+def galerkin_band(couplings: Couplings, state: State, l: int, widths: Array) -> list[Number]:
     """In the orbitals r^l exp(-B r²). With the state's own widths it is the Jacobian's block."""
-    couplings, c, n = state.couplings, state.c.tolist(), len(widths)
+    c, n = state.c.tolist(), len(widths)
     mean_field, response = functions.two_body(couplings, 0, l, 0), functions.two_body(couplings, l)
     density, sums = state.density.tolist(), state.gaussians.sums.tolist()
     products = (widths[:, None] + state.widths).tolist()
@@ -35,8 +52,7 @@ def galerkin_band(state: State, l: int, widths: Array) -> list[Number]:
     plus = minus + linear.symmetric(n, exchange) * (2 * weight)
     psi = None
     if l == 0:
-        mixed = widths[:, None] + state.widths
-        psi = linear.each(functions.overlap(0), mixed, mixed) @ state.c
+        psi = state.gaussians.overlap(0, 0, widths) @ state.c
     return _frequencies(_real_parts(widths), S, minus, plus, psi)
 
 
@@ -46,7 +62,7 @@ def integral_count(gaussians: int, orbitals: int) -> int:
 
 
 def _frequencies(U: Array, S: Array, minus: Array, plus: Array, psi: Array | None) -> list[Number]:
-    """omega + i growth, by ascending Re ω². `psi`, its overlaps, marks the gauge mode of l = 0."""
+    """omega + i growth, by ascending Re ω². `psi`, its overlaps, marks the gauge mode."""
     U = U * linear.unit_diagonal(S)
     factor = mp.cholesky(linear.matrix(_real(linear.congruent(U, S))))
     X = linear.product(linear.array(mp.inverse(factor)), U)  # its rows are real and orthonormal
@@ -75,8 +91,9 @@ def _squares(minus: Array, plus: Array) -> list[Number]:
 def _real_parts(widths: Array) -> Array:
     """Combines each Gaussian with that of the conjugate width into real functions."""
     U = np.eye(len(widths), dtype=int).astype(object)
-    for k, width in enumerate(widths):
-        partner = int(np.argmin(abs(widths - mp.conj(width))))
+    rows = widths.reshape(len(widths), -1)
+    for k, row in enumerate(rows):
+        partner = int(np.argmin(abs(rows - linear.each(mp.conj, row)).sum(axis=1)))
         if partner > k:
             U[np.ix_([k, partner], [k, partner])] = [[1, 1], [mp.j, -mp.j]]
     return U

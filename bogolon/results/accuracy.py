@@ -15,20 +15,24 @@ class CheckedValue:
 
 @dataclass(frozen=True)
 class CheckedMode:
-    l: int
+    l: int | None
     n: int
     omega: str  # the reference, in decimal
     growth: str
     error: float
     digits: int
+    m: int | None = None
+    parity: str | None = None
 
 
 @dataclass(frozen=True)
 class UntestedMode:
     """Its frequency is a theorem's value, so agreement with it would say nothing of rounding."""
 
-    l: int
+    l: int | None
     n: int
+    m: int | None = None
+    parity: str | None = None
 
 
 @dataclass(frozen=True)
@@ -36,7 +40,7 @@ class Accuracy(Printable):
     """A spectrum's rounding errors: the reference is the same ansatz in many more digits."""
 
     reference_digits: int
-    cond_K: float  # of the spherical block, in the 2-norm
+    cond_K: float  # of the state's own block, in the 2-norm
     scaled_cond_K: float  # the same with a unit diagonal
     state: tuple[CheckedValue, ...]
     modes: tuple[CheckedMode, ...]

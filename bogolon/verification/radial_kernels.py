@@ -9,7 +9,7 @@ import sympy as sp
 
 from bogolon.multiprecision import functions, linear
 from bogolon.multiprecision.functions import Number
-from bogolon.multiprecision.state import monopole_weight
+from bogolon.multiprecision.gaussians import monopole_weight
 from bogolon.results.verification import CrossCheck
 from bogolon.runtime import radial
 from bogolon.runtime.spec import HIGHEST_L, KernelSpec

@@ -3,7 +3,8 @@
 from collections import Counter
 
 from bogolon.output.tables.render import Block, Estimate, Table
-from bogolon.results.accuracy import Accuracy
+from bogolon.problems.sectors import Sector
+from bogolon.results.accuracy import Accuracy, CheckedMode, UntestedMode
 from bogolon.results.paper import Reproduction
 from bogolon.results.verification import CrossCheck, Verification
 
@@ -14,8 +15,8 @@ def accuracy(result: Accuracy) -> list[Block]:
     for mode in result.modes:
         parts = [(mode.omega, ""), (mode.growth, " i")]
         reference = " + ".join(text + unit for text, unit in parts if float(text))
-        values.append((f"l={mode.l} n={mode.n}", mode.digits, Estimate(mode.error), reference))
-    values += [(f"l={m.l} n={m.n}", "", "", "no test: a theorem's value") for m in result.untested]
+        values.append((_name(mode), mode.digits, Estimate(mode.error), reference))
+    values += [(_name(m), "", "", "no test: a theorem's value") for m in result.untested]
     return [
         f"Check by mpmath to {result.reference_digits} digits: cond K = {result.cond_K:.1e} "
         f"(scaled {result.scaled_cond_K:.1e})",
@@ -23,6 +24,11 @@ def accuracy(result: Accuracy) -> list[Block]:
         f"Every computed value has at least {result.digits} right digits"
         + ("" if result.within_tol else ". The tolerance is NOT met"),
     ]
+
+
+def _name(mode: CheckedMode | UntestedMode) -> str:
+    labels = Sector(mode.l, mode.m, mode.parity).labels | {"n": mode.n}
+    return " ".join(f"{name}={label}" for name, label in labels.items())
 
 
 def verification(result: Verification) -> list[Block]:

@@ -1,0 +1,84 @@
+"""The integrals about a stationary state that no amplitude enters, and those of spheres."""
+
+from abc import ABC, abstractmethod
+from typing import Generic, TypeVar
+
+import numpy as np
+
+from bogolon.codegen.spherical import angular
+from bogolon.multiprecision import functions, linear
+from bogolon.multiprecision.functions import Array, Couplings, Function, Number
+
+Order = TypeVar("Order", int, tuple[int, ...])  # the factors r² of an orbital; they add
+
+
+class Gaussians(ABC, Generic[Order]):
+    """`orders` are that of a Gaussian itself, then those of its derivatives by minus each width."""
+
+    def __init__(self, widths: Array, orders: list[Order]) -> None:
+        self.widths = widths
+        self.orders: list[Order] = orders
+        self.pairs = i, k = np.triu_indices(len(widths))
+        self.sums = widths[i] + widths[k]
+        self.index = np.empty((len(widths), len(widths)), dtype=int)
+        self.index[i, k] = self.index[k, i] = np.arange(len(i))
+        self._tables: dict[tuple[Order, Order], Array] = {}
+
+    @abstractmethod
+    def moved(self, widths: Array) -> "Gaussians[Order]": ...
+
+    @abstractmethod
+    def overlap(self, q: Order, p: Order, bras: Array | None = None) -> Array:
+        """`bras` are the widths on the left, if they are other than these."""
+
+    @abstractmethod
+    def one_body(self, q: Order, p: Order) -> Array: ...
+
+    @abstractmethod
+    def interaction(self, first: int, second: int, q: Order, p: Order) -> Number:
+        """Between two of `pairs`."""
+
+    def two_body(self, q: Order, p: Order) -> Array:
+        """Between the products of two Gaussians, each pair once."""
+        if q < p:
+            return self.two_body(p, q).T
+        if (q, p) not in self._tables:
+            pairs = range(len(self.sums))
+            self._tables[q, p] = (
+                linear.symmetric(len(pairs), lambda i, k: self.interaction(i, k, q, p))
+                if q == p
+                else np.array([[self.interaction(i, k, q, p) for k in pairs] for i in pairs])
+            )
+        return self._tables[q, p]
+
+
+class Spheres(Gaussians[int]):
+    """The orbitals Y_00 r^(2q) exp(-A_k r²)."""
+
+    def __init__(self, couplings: Couplings, widths: Array) -> None:
+        super().__init__(widths, [0, 1])
+        self.couplings, self._weight = couplings, monopole_weight()
+        self._integrals: dict[tuple[int, int], Function] = {}
+
+    def moved(self, widths: Array) -> "Spheres":
+        return Spheres(self.couplings, widths)
+
+    def overlap(self, q: int, p: int, bras: Array | None = None) -> Array:
+        return between(functions.overlap(0, q, p), self.widths, bras)
+
+    def one_body(self, q: int, p: int) -> Array:
+        return between(functions.one_body(self.couplings, 0, q, p), self.widths)
+
+    def interaction(self, first: int, second: int, q: int, p: int) -> Number:
+        if (q, p) not in self._integrals:
+            self._integrals[q, p] = functions.two_body(self.couplings, 0, q, p)
+        return self._integrals[q, p](self.sums[first], self.sums[second]) * self._weight
+
+
+def between(integral: Function, kets: Array, bras: Array | None = None) -> Array:
+    return linear.each(integral, (kets if bras is None else bras)[:, None] + kets, kets)
+
+
+def monopole_weight() -> Number:
+    """The angular factor of each two-body integral about a spherical state: 1/4π."""
+    return functions.constant(angular.gaunt((0, 0), (0, 0), (0, 0)) ** 2)
