@@ -7,7 +7,7 @@ from mpmath import mp
 from bogolon.results.verification import CrossCheck
 from bogolon.runtime import spec as specs
 from bogolon.runtime.spec import KernelSpec
-from bogolon.verification import ellipsoid_kernels, flow_kernels, radial_kernels
+from bogolon.verification import block_kernels, ellipsoid_kernels, flow_kernels, radial_kernels
 from bogolon.verification.agreement import WORKING_DIGITS
 
 # By the kind of kernel. Each check gives a row for each way into the kernel.
@@ -17,6 +17,7 @@ CHECKS: dict[str, Callable[[KernelSpec], Iterator[CrossCheck]]] = {
     "flow": flow_kernels.check,
     "ellipsoidal": ellipsoid_kernels.check,
     "general": ellipsoid_kernels.check,
+    "ellipsoidal_blocks": block_kernels.check,
 }
 
 

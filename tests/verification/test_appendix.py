@@ -2,7 +2,7 @@
 
 import json
 import runpy
-from contextlib import redirect_stderr, redirect_stdout
+from contextlib import redirect_stdout
 from io import StringIO
 from pathlib import Path
 
@@ -10,7 +10,7 @@ import pytest
 
 import bogolon
 from bogolon.cli.frame import main
-from bogolon.verification import appendix, proof
+from bogolon.verification import appendix, kernels, proof
 from bogolon.verification.derived import INTEGRALS
 from bogolon.verification.evaluation import Evaluator
 
@@ -22,17 +22,17 @@ MISPRINTS = {"ansatz", "four_harmonics_definition"} | {
 
 @pytest.fixture(scope="module")
 def report():
-    with redirect_stdout(StringIO()) as out, redirect_stderr(StringIO()) as err:
+    with redirect_stdout(StringIO()) as out, pytest.MonkeyPatch.context() as patch:
+        patch.setattr(kernels, "covered", lambda l_max: [])  # they have their own tests
         status = main(["verify", "--l-max", "1", "--json"])
-    return status, json.loads(out.getvalue()), err.getvalue()
+    return status, json.loads(out.getvalue())
 
 
 def test_the_command_finds_the_misprints_and_nothing_else(report):
-    status, document, progress = report
+    status, document = report
     verdicts = {formula["name"]: formula["verdict"] for formula in document["formulas"]}
     assert status == 0
     assert verdicts == {name: "misprint" if name in MISPRINTS else "holds" for name in INTEGRALS}
-    assert "monopolar_radial: holds" in progress
 
 
 def test_a_verdict_names_its_proof(report):
@@ -58,7 +58,9 @@ def test_quadrature_confirms_25_digits(report):
     assert len(digits) == 7 and min(digits) >= 25
 
 
-@pytest.mark.parametrize("name", ["scattering_d", "monopolar_A"])
+@pytest.mark.parametrize(
+    "name", ["scattering_d", pytest.param("monopolar_A", marks=pytest.mark.slow)]
+)
 def test_the_corrections_hold_with_quadrupoles(name):
     verdict = proof.judge(appendix.FORMULAS[name], Evaluator(appendix.FORMULAS, 2), 2)
     assert (verdict.verdict, verdict.cases) == ("misprint", 9**4)

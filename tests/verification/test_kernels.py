@@ -11,6 +11,7 @@ from bogolon.runtime.loader import load_kernel
 from bogolon.runtime.spec import SHIPPED, KernelSpec
 from bogolon.verification import (
     appendix,
+    block_kernels,
     crosschecks,
     driver,
     ellipsoid_kernels,
@@ -22,7 +23,8 @@ from bogolon.verification import (
 # The smallest kernel of each kind and precision.
 FAMILIES = list({(spec.kind, spec.precision): spec for spec in reversed(SHIPPED)}.values())
 RADIAL = [spec for spec in FAMILIES if spec.kind.startswith("radial")]
-FLOWS = [spec for spec in FAMILIES if spec not in RADIAL]
+BLOCKS = [spec for spec in FAMILIES if spec.kind == "ellipsoidal_blocks"]
+FLOWS = [spec for spec in FAMILIES if spec not in RADIAL + BLOCKS]
 
 
 def named(spec):
@@ -43,6 +45,9 @@ def last_digits(words):
         words[1::2] = 0
     else:
         words *= 1 + 1e-10
+
+
+FAULTS = [last_digits, pytest.param(scaled, marks=pytest.mark.slow)]
 
 
 def faulty(module, entry, fault, output=-1):
@@ -68,7 +73,7 @@ def test_the_shipped_kernels_hold(spec):
     assert set(verdicts(spec)) == {"holds"}
 
 
-@pytest.mark.parametrize("fault", [scaled, last_digits])
+@pytest.mark.parametrize("fault", FAULTS)
 @pytest.mark.parametrize("entry", ["one_body", "two_body"])
 @pytest.mark.parametrize("spec", RADIAL, ids=named)
 def test_a_fault_in_a_radial_kernel(spec, entry, fault, monkeypatch):
@@ -77,7 +82,31 @@ def test_a_fault_in_a_radial_kernel(spec, entry, fault, monkeypatch):
     assert verdicts(spec) == ["fails" if x == entry else "holds" for x in ("one_body", "two_body")]
 
 
-@pytest.mark.parametrize("fault", [scaled, last_digits])
+@pytest.mark.parametrize("fault", FAULTS)
+@pytest.mark.parametrize("entry", ["one_body", "two_body"])
+@pytest.mark.parametrize("spec", BLOCKS, ids=named)
+def test_a_fault_in_a_kernel_of_blocks(spec, entry, fault, monkeypatch):
+    kernel = faulty(load_kernel(spec), entry, fault)
+    monkeypatch.setattr(block_kernels, "load_kernel", lambda spec: kernel)
+    assert verdicts(spec) == ["fails" if x == entry else "holds" for x in ("one_body", "two_body")]
+
+
+@pytest.mark.parametrize("groups", [1, 2, 3])
+@pytest.mark.parametrize("own", [True, False])
+def test_a_fault_in_the_last_entry_of_one_geometry(groups, own, monkeypatch):
+    module = load_kernel(KernelSpec("ellipsoidal_blocks"))
+
+    def two_body(*arguments):
+        module.two_body(*arguments)
+        if (arguments[0], arguments[4] == 0) == (groups, own):
+            arguments[-1][..., -1] *= 1 + 1e-10
+
+    kernel = SimpleNamespace(**vars(module) | {"two_body": two_body})
+    monkeypatch.setattr(block_kernels, "load_kernel", lambda spec: kernel)
+    assert verdicts(KernelSpec("ellipsoidal_blocks")) == ["holds", "fails"]
+
+
+@pytest.mark.parametrize("fault", FAULTS)
 @pytest.mark.parametrize(
     ("entry", "output"), [("assemble", -2), ("assemble", -1), ("velocity", -1)]
 )
