@@ -8,7 +8,7 @@ run: kernels
 	$(BIN)/bogolon spectrum --monopolar -a -0.4 --gaussians 6 --l-max 6
 
 test: kernels .venv/.test-installed
-	$(BIN)/python -m pytest
+	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -n auto --maxprocesses 4 --dist loadfile
 
 lint: .venv/.test-installed
 	$(BIN)/ruff check .

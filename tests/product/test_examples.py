@@ -62,7 +62,8 @@ def test_command_lines(page):
 
 @pytest.mark.parametrize("script", sorted(ROOT.glob("examples/*.py")), ids=lambda p: p.name)
 def test_scripts(script, monkeypatch, capsys):
-    monkeypatch.setattr(sys, "argv", [str(script)])
+    quick = {"stability_diagram.py": ["1"]}  # one aspect ratio
+    monkeypatch.setattr(sys, "argv", [str(script), *quick.get(script.name, [])])
     runpy.run_path(str(script), run_name="__main__")
     assert capsys.readouterr().out
 
