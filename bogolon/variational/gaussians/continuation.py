@@ -63,7 +63,7 @@ class Window:
         self.faintest = np.full(len(values), np.inf)  # the norm of each one's weakest Gaussian
         self.searched = np.zeros(len(values), bool)
         self.end, self.effort = len(values), 0  # too many searches bring the end forward
-        self.stride = 64  # of the first call of a follower
+        self.stride = 256  # of the first call of a follower
         self.last: Track | None = None  # the one that stands at the last point
 
     @np.errstate(all="ignore")
