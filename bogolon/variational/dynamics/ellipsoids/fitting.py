@@ -13,6 +13,7 @@ from bogolon.problems.starts import Array
 from bogolon.variational.dynamics.ellipsoids.samples import Samples
 
 MOST_STEPS = 40
+LEAST_SLACK = 1e-6  # its square must stand out from the rounding of the normal equations
 SCATTER = 0.25  # of the first shapes: along one line they would miss most anisotropic changes
 WIDTH = 0.25  # A of the one Gaussian whose rms size is 1
 WIDEST = 0.02  # a smaller Re A could hold norm beyond the samples

@@ -11,6 +11,7 @@ from bogolon.results.gaussians import GaussianField
 from bogolon.results.trajectory import EvolveSettings
 from bogolon.runtime.loader import load_kernel
 from bogolon.runtime.spec import KernelSpec
+from bogolon.variational.dynamics.ellipsoids.fitting import LEAST_SLACK
 from bogolon.variational.dynamics.ellipsoids.starts import Beginning, displaced
 from bogolon.variational.dynamics.ellipsoids.system import EllipsoidFlow
 from bogolon.variational.dynamics.regularised import RIDGES, care
@@ -18,7 +19,6 @@ from bogolon.variational.dynamics.regularised import RIDGES, care
 TERMS = tuple(load_kernel(KernelSpec("ellipsoidal")).TERMS)
 GAUSSIANS = (3, 5, 7, 10, 14, 19)
 HARM = 3  # a misfit δψ costs the observables at least so many times ‖δψ‖²
-SLACK = 1e-6  # of a fit by a given number of Gaussians
 
 
 def ladder(experiment: Experiment[Cloud], settings: EvolveSettings) -> Ladder:
@@ -28,11 +28,10 @@ def ladder(experiment: Experiment[Cloud], settings: EvolveSettings) -> Ladder:
 
     @cache
     def initial(rung: int) -> tuple[GaussianField, float]:
+        slack = max(0.3 * np.sqrt(care(experiment, tol, rung, bool(fixed)).ridge), LEAST_SLACK)
         if fixed:
-            return initial(0) if rung else beginning.exactly(fixed, SLACK)
-        slack = 0.3 * np.sqrt(care(experiment, tol, rung, False).ridge)
-        before = initial(rung - 1)[1] if rung else None
-        return beginning.about(GAUSSIANS[rung], max(slack, SLACK), before)
+            return initial(0) if rung else beginning.exactly(fixed, slack)
+        return beginning.about(GAUSSIANS[rung], slack, initial(rung - 1)[1] if rung else None)
 
     # Runs that all miss the same part of the start would agree, and be wrong.
     first, count = 0, RIDGES if fixed else len(GAUSSIANS)

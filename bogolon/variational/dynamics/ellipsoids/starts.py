@@ -9,10 +9,11 @@ from bogolon.errors import InputError
 from bogolon.problems.starts import Array, Cloud
 from bogolon.results.gaussians import GaussianField
 from bogolon.runtime.ellipsoids import split
-from bogolon.variational.dynamics.ellipsoids.fitting import best_fit, fit
+from bogolon.variational.dynamics.ellipsoids.fitting import LEAST_SLACK, best_fit, fit
 from bogolon.variational.dynamics.ellipsoids.samples import Samples
 
 FURTHEST = 200  # rᵀA r at a displacement: exp(-γ) must hold twice that exponent, and room to move
+NOTICEABLE = 1e-4  # a misfit
 
 log = logging.getLogger("bogolon")
 
@@ -33,14 +34,17 @@ class Beginning:
         if self.own is not None and len(self.own.amplitudes) == N:
             return self.own, 0.0
         if state is None:
-            return self._fitted(N, slack)
+            psi, misfit = self._fitted(N, slack)
+            if self.start.spectrum is None and misfit > NOTICEABLE:  # or the driver has said so
+                log.warning("starting from a fit of %d Gaussians that misses %.1e of ψ", N, misfit)
+            return psi, misfit
         if not self.start.kicked:
             return state, 0.0
         samples = self.samples
-        found = fit(samples, samples.shapes(state.widths), slack)
+        found = fit(samples, samples.shapes(state.widths), LEAST_SLACK)
         before = samples.normalised(state(samples.points))
         kick = np.linalg.norm(samples.target - before * np.vdot(before, samples.target))
-        if found.misfit > 0.5 * kick > slack:
+        if found.misfit > 0.5 * kick > LEAST_SLACK:
             log.warning(
                 "these Gaussians miss %.0f%% of the kick, since they reach only l ≤ 2 at small "
                 "amplitudes: leave --gaussians out",
