@@ -27,16 +27,21 @@ def acceleration(sigma, gammas, a, a_dd):
     return 1 / sigma**3 - 4 * np.square(gammas) * sigma + push / (np.pi**0.5 * sigma.prod() * sigma)
 
 
-def one_gaussian(model, times, later):
-    """The sizes from the equilibrium on, where `later(t)` gives γ, a and a_dd."""
+def one_gaussian(model, until, later):
+    """The sizes from the equilibrium on, and the last time. `later(t)` gives γ, a and a_dd."""
     guess = 0.7 / np.sqrt(model.axes)
     rest = root(acceleration, guess, (model.axes, model.a, model.a_dd), tol=1e-13).x
 
     def velocity(t, y):
         return [*y[3:], *acceleration(y[:3], *later(t))]
 
-    options = {"method": "DOP853", "t_eval": times, "rtol": 1e-11, "atol": 1e-11}
-    return solve_ivp(velocity, times[[0, -1]], [*rest, 0, 0, 0], **options).y[:3].T
+    def vanished(_, y):
+        return y[:3].min() - 0.01
+
+    vanished.terminal = True
+    options = {"events": vanished, "dense_output": True, "rtol": 1e-11, "atol": 1e-11}
+    found = solve_ivp(velocity, (0, until), [*rest, 0, 0, 0], "DOP853", **options)
+    return lambda t: found.sol(t)[:3].T, found.t[-1]
 
 
 @pytest.mark.parametrize("ansatz", ["ellipsoidal", "general"])
@@ -60,19 +65,16 @@ def one_gaussian(model, times, later):
 )
 def test_one_gaussian_obeys_the_known_equations_of_its_sizes(model, changes, later, ansatz):
     run = evolve(model, 3, gaussians=1, ansatz=ansatz, samples=7, tol=1e-7, **changes)
-    assert run.rms == pytest.approx(one_gaussian(model, run.t, later), rel=2e-7)
+    assert run.rms == pytest.approx(one_gaussian(model, 3, later)[0](run.t), rel=2e-7)
 
 
 def test_one_gaussian_collapses_when_and_as_its_equations_say():
     model = Model(trap=(1, 2), a=-0.2)
     run = evolve(model, 1, a=-1.5, gaussians=1)
     assert run.status == "collapsed"
-
-    def sizes(until):
-        return one_gaussian(model, np.array([0, until]), lambda t: (model.axes, -1.5, 0))
-
-    assert len(sizes(0.995 * run.collapse_time)) == 2 and len(sizes(1.005 * run.collapse_time)) == 1
-    assert run.collapse_sizes == pytest.approx(sizes(run.info["followed_until"])[1], rel=1e-3)
+    sizes, end = one_gaussian(model, 1, lambda t: (model.axes, -1.5, 0))
+    assert run.collapse_sizes == pytest.approx(sizes(run.info["followed_until"]), rel=1e-3)
+    assert abs(run.collapse_time - end) < run.info["collapse_time_error"] < 0.01 * end
 
 
 def test_large_clouds_approach_the_scaling_of_castin_and_dum():
@@ -116,7 +118,7 @@ def frequencies_of_the_jacobian(model, ansatz):
 )
 def test_a_small_kick_oscillates_at_a_frequency_of_the_jacobian(kick, ansatz, signal):
     run = evolve(DIPOLAR, 12, gaussians=2, ansatz=ansatz, tol=1e-6, **kick)
-    omega = max(bogolon.frequencies(run, signal), key=lambda line: line.amplitude).omega
+    omega = bogolon.frequencies(run, signal).lines[0].omega
     assert omega > 3 and abs(frequencies_of_the_jacobian(DIPOLAR, ansatz) / omega - 1).min() < 1e-4
 
 

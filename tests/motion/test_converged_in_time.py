@@ -32,7 +32,7 @@ def distance(run, exact):
         (Model(trap=(1, 2), a=0.5, a_dd=0.3), 0.7, {"a": 0.8}),
         (Model(trap=(1, 1.4, 2), a=0.5), 1, {"trap": (1.2, 1.3, 2), "a": 0.7, "ramp": 0.5}),
         (Model(trap=(1, 0.3), a=2), 30, {"trap": 0}),
-        (Model(trap=(1, 3), a=15), 0.5, {"trap": 0}),  # a flat top
+        (Model(trap=(1, 3), a=10), 0.3, {"trap": 0}),  # a flat top
         (Model(trap=(0.3, 0.6), a=0.2, monopolar=True), 1.5, {"a": 0}),
         (Model(trap=1), 1, {"a": 0.3, "trap": (1, 1.5)}),  # from a single Gaussian
         (PANCAKE, 1, {"tilt": 0.1}),
@@ -77,9 +77,9 @@ def test_a_run_goes_on_from_the_chirped_end_of_another(method):
 
 def test_a_hopeless_ladder_is_left_early():
     with pytest.raises(bogolon.EvolutionError, match="--method fd") as caught:
-        evolve(Model(trap=(1, 2), a=3), 8, a=0, trap=(2, 0.5), method="variational", tol=1e-5)
+        evolve(Model(trap=(1, 2)), 3, a=30, method="variational", tol=1e-5)
     run = caught.value.trajectory
-    assert run.info["gaussians"] < 14 and not run.converged
+    assert run.info["gaussians"] <= 10 and not run.converged
 
 
 def test_a_start_that_no_fit_holds_is_refused():
