@@ -36,7 +36,7 @@ def one_gaussian(model, until, later):
         return [*y[3:], *acceleration(y[:3], *later(t))]
 
     def vanished(_, y):
-        return y[:3].min() - 0.01
+        return min(y[:3]) - 0.01
 
     vanished.terminal = True
     options = {"events": vanished, "dense_output": True, "rtol": 1e-11, "atol": 1e-11}

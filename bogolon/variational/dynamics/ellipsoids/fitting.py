@@ -65,7 +65,7 @@ def fit(samples: Samples, origin: Array, slack: float) -> Fit:
         residual = samples.target - weights @ terms
         parts = residual, slack / 3 * weights, stiffness * (shapes - origin)
         squares = [np.vdot(part, part).real for part in parts]
-        misfit, cost = np.sqrt([squares[0], sum(squares)])
+        misfit, cost = squares[0] ** 0.5, sum(squares) ** 0.5
         return Fit(shapes, weights / sizes, misfit, cost, terms, weights, residual)
 
     best, N, system = at(origin), len(origin), None
