@@ -190,7 +190,7 @@ def test_a_diagram_marks_soft_modes_and_biconcave_states():
     marks = {line.get_label(): line.get_xydata() for line in ax.lines}
     assert marks["$m = 0^{+}$ soft"] == pytest.approx(np.array([[1, -0.574966]]), abs=1e-3)
     assert marks["$m = 3^{+}$ soft"][:, 0] == marks["biconcave"][:, 0] == 2
-    assert "a$ =" not in title(diagram, 100).replace(r"\gamma", "")
+    assert "$a$" not in title(diagram, 100)
 
 
 def test_sizes_in_time_of_flight(flight):
@@ -251,3 +251,18 @@ def test_refusals(results, cigar, folded):
 def test_plot_option(cli, command):
     assert cli(f"{command} --plot x.png").status == 0
     assert imread("x.png").std() > 0.05
+
+
+def test_scans_with_few_points_or_none():
+    model, small = Model(monopolar=True), {"l_max": 0, "modes": 2}
+    for options in ({"a": [-2, -3]}, {"a": [0]}, {"a": [-1, -0.5, -0.01], "branch": "excited"}):
+        scan = bogolon.scan(model, **options, **small)
+        for panel in PANELS[type(scan)]:
+            ax = draw(scan, panel)
+            assert np.isfinite(ax.get_ylim()).all()
+        assert (
+            sum(
+                np.isfinite(line.get_ydata()).sum() for line in ax.lines if line.get_marker() == "."
+            )
+            == (scan.status == "ok").sum()
+        )

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from bogolon.results.rows import BRANCHES
 from bogolon.results.scan import Scan
 
 Reals = NDArray[np.float64]
 
-SIDES = {"ground": 1, "excited": -1}
 KNOTS = 3  # of each branch, that the bridge to the fold is fitted to
 STEPS = 12  # of that bridge
 
@@ -19,7 +19,7 @@ class Curve:
     branch: str
     x: Reals
     y: Reals  # [x, …]
-    computed: NDArray[np.bool_]  # False on the bridge
+    computed: NDArray[np.bool_]  # False on the bridge, and at a point without a state
 
 
 def threshold(scan: Scan) -> float | None:
@@ -41,26 +41,29 @@ def curves(scan: Scan, y: Reals, at_fold: Reals) -> list[Curve]:
     Near a fold everything is smooth in s = ±√|x - x_fold| across both branches. So the gap to the
     nearest points is bridged by interpolating in s, and never by extrapolating.
     """
-    found, ok, fold = [], scan.status == "ok", threshold(scan)
-    bridged = fold is not None and turns(scan)
-    distance = abs(scan.values - fold) if fold is not None and bridged else scan.values
-    order = np.argsort(distance, kind="stable")
-    points = {branch: order[scan.branch[order] == branch] for branch in SIDES}
-    if fold is not None and bridged:  # a point beyond it has no place in this order
-        side = np.sign((scan.values[ok] - fold).sum())
-        points = {name: on[(scan.values[on] - fold) * side > 0] for name, on in points.items()}
-        near = np.concatenate([on[ok[on]][:KNOTS] for on in points.values()])
-        s = np.sqrt(distance) * np.where(scan.branch == "ground", 1, -1)
-    for branch, on in points.items():
-        if not ok[on].any():
-            continue
-        x, values = scan.values[on], y[on]
-        if fold is not None and bridged and ok[on[0]]:
-            steps = np.linspace(0, s[on[0]], STEPS, endpoint=False)
-            x = np.append(fold + side * steps**2, x)
-            values = np.vstack([_bridge(s[near], y[near], at_fold, steps), values])
-        found.append(Curve(branch, x, values, np.arange(len(x)) >= len(x) - len(on)))
+    ok, fold = scan.status == "ok", threshold(scan)
+    if fold is None or not turns(scan):
+        points = _branches(scan, np.argsort(scan.values))
+        return [Curve(name, scan.values[on], y[on], ok[on]) for name, on in points.items()]
+    side = np.sign((scan.values[ok] - fold).sum())
+    distance = (scan.values - fold) * side
+    order = np.argsort(distance)
+    points = _branches(scan, order[distance[order] >= 0])
+    s = np.sqrt(abs(distance)) * np.where(scan.branch == "ground", 1, -1)
+    near = np.concatenate([np.zeros(0, int), *(on[ok[on]][:KNOTS] for on in points.values())])
+    found = []
+    for name, on in points.items():
+        steps = np.linspace(0, s[on[0]], STEPS * int(ok[on[0]]), endpoint=False)
+        x = np.append(fold + side * steps**2, scan.values[on])
+        values = np.vstack([_bridge(s[near], y[near], at_fold, steps), y[on]])
+        found.append(Curve(name, x, values, np.append(np.zeros(len(steps), bool), ok[on])))
     return found
+
+
+def _branches(scan: Scan, order: NDArray[np.intp]) -> dict[str, NDArray[np.intp]]:
+    """The points of each branch that has a state."""
+    points = {name: order[scan.branch[order] == name] for name in BRANCHES}
+    return {name: on for name, on in points.items() if (scan.status[on] == "ok").any()}
 
 
 def _bridge(s: Reals, y: Reals, at_fold: Reals, steps: Reals) -> Reals:

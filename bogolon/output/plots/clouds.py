@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.colorbar import Colorbar
 from numpy.typing import NDArray
 
 from bogolon.errors import InputError
@@ -134,7 +135,7 @@ def slice_of(
     size = abs(function(points := mesh(reach, 61)))
     inside = abs(points - origin)[size >= FAINT * size.max()].max(axis=0)
     halves = inside[list(plane)] + reach / 30
-    true_shape = 0.2 < halves[1] / halves[0] < 5  # a thinner cloud would be a stripe
+    true_shape = 0.1 < halves[1] / halves[0] < 10  # a thinner cloud would be a stripe
     if true_shape:
         halves = np.maximum(halves, [halves[1] / 0.8, halves[0] * 0.8])
     extent: list[float] = []
@@ -146,17 +147,10 @@ def slice_of(
     return points, function(points), tuple(extent)
 
 
-def image(ax: Axes, values: Array, extent: Any, **style: Any) -> Any:
+def image(ax: Axes, values: Array, extent: Any, **style: Any) -> Colorbar:
     """A map and its colour bar."""
-    shown = ax.imshow(
-        values,
-        origin="lower",
-        extent=extent,
-        aspect=ax.get_aspect(),
-        interpolation="bilinear",
-        **style,
-    )
-    assert ax.figure is not None
+    style |= {"origin": "lower", "aspect": ax.get_aspect(), "interpolation": "bilinear"}
+    shown = ax.imshow(values, extent=extent, **style)
     return ax.figure.colorbar(shown, cax=ax.inset_axes((1.03, 0, 0.045, 1)))
 
 
@@ -166,10 +160,7 @@ def density_map(
     """In a plane through the centre."""
     cloud = Cloud.of(result, sample)
     _, values, extent = slice_of(ax, cloud, cloud.density, cloud.plane(plane), cloud.centre)
-    bar = image(ax, values, extent, cmap="Blues", vmin=0)
-    unit = labels.density(bar.ax.yaxis, cloud.model, values)
-    label = bar.ax.get_ylabel()
-    bar.mappable.set_data(unit * values)
-    bar.mappable.set_clim(0, unit * values.max())
-    bar.set_label(label)
+    bar = image(ax, values, extent, cmap="Blues")
+    values = values * labels.density(bar.ax.yaxis, cloud.model, values)
+    ax.images[-1].set(data=values, clim=(0, values.max()))
     ax.set_title(cloud.when, fontsize="small")

@@ -22,8 +22,8 @@ def threshold(ax: Axes, diagram: StabilityDiagram) -> None:
     ax.plot(x, y, color="black", linewidth=0.8)
     for place, sector in enumerate(sorted(set(filter(None, soft)), key=str)):
         index, on = place if sector.m is None else sector.m, [each == sector for each in soft]
-        style = {"color": colour(index), "marker": MARKERS[index % len(MARKERS)], "ms": 3.5}
-        ax.plot(x[on], y[on], ls="", label=f"{labels.sector_name(sector)} soft", **style)
+        marker, words = MARKERS[index % len(MARKERS)], f"{labels.sector_name(sector)} soft"
+        ax.plot(x[on], y[on], marker, color=colour(index), ms=3.5, label=words)
     if (hollow := diagram.biconcave[order]).any():
         ax.plot(x[hollow], y[hollow], "ko", mfc="none", mew=0.5, ms=8, label="biconcave")
     if (lost := np.isnan(y)).any():

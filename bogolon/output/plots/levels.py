@@ -1,6 +1,7 @@
 """Level diagrams, and what else is drawn from the frequencies of one spectrum."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -16,7 +17,7 @@ from bogolon.results.stationary import Mode, Spectrum
 from bogolon.units.scales import units_of
 
 BAR = 0.32  # half the width of a level
-CROWDED = 0.009  # of the diagram's height: bars that are closer would merge
+CROWDED = 0.015  # of the diagram's height: bars that are closer would merge
 PARITY_NAMES = {"+": "even in $z$", "-": "odd in $z$"}
 
 
@@ -43,9 +44,9 @@ def _bars(ax: Axes, result: Spectrum, unit: float, label: str) -> None:
     for parity, modes in groups.items():
         x, omega = np.reshape([(columns[mode.sector], mode.omega) for mode in modes], (-1, 2)).T
         half = np.full(len(x), BAR / (1 + paired))
-        if not result.model.trapped:  # a Rydberg series tapers off, and does not fill a block
+        if not result.model.trapped:  # the top of a Rydberg series is a thin stem, not a block
             gap = np.where(np.diff(x, prepend=-1) == 0, np.diff(omega, prepend=0), np.inf)
-            half[(gap < CROWDED * height) & (omega > 0)] /= 6
+            half[(gap < CROWDED * height) & (omega > 0)] /= 16
         name = ", ".join(filter(None, [label, PARITY_NAMES.get(parity)]))
         ink = colour(2 * (parity == "-"))
         ax.hlines(unit * omega, x - half, x + half, color=ink, linewidth=0.9, label=name)
@@ -81,7 +82,7 @@ def series(ax: Axes, result: Spectrum, label: str = "", marker: str = "") -> Non
     depth *= labels.scale(ax.yaxis, result.model, "frequency", *symbols)
     if marker:
         ink = "black" if marker == "x" else colour(1)
-        ax.plot(x, depth, marker, color=ink, mfc="none", mew=0.6, ms=3.5, label=label)
+        ax.plot(x, depth, marker, color=ink, mfc="none", mew=0.6, ms=3, label=label)
     else:
         half = BAR / (1 + (result.model.symmetry == "cylindrical"))
         ax.hlines(depth, x - half, x + half, color=colour(0), linewidth=0.7, label=label)
@@ -103,8 +104,9 @@ def differences(ax: Axes, result: Comparison) -> None:
     for place, sector in enumerate(sectors):
         found = {n: unit * abs(x) for (band, n), x in every.items() if band == sector.key and x}
         odd = sector.l is None and place % 2
-        style = {"color": colour(place if sector.l is not None else place // 2), "lw": 0.5}
-        style |= {"marker": "o", "ms": 2.5, "mew": 0.6} | ({"mfc": "white"} if odd else {})
+        ink = colour(place if sector.l is not None else place // 2)
+        style: dict[str, Any] = {"color": ink, "mfc": "white" if odd else ink, "lw": 0.5}
+        style |= {"marker": "o", "ms": 2.5, "mew": 0.6}
         ax.plot(list(found), list(found.values()), label=labels.sector_name(sector), **style)
     ax.axhline(unit * result.settings.tol, label="tolerance", **GUIDE)
     ax.set(xlabel="$n$", yscale="log")

@@ -22,10 +22,15 @@ Panels = dict[str, Callable[..., None]]
 CLOUD: Panels = {"density": clouds.density, "map": clouds.density_map}
 # The panels of each result; the first is the default.
 PANELS: dict[type, Panels] = {
-    Spectrum: {"levels": levels.levels, "series": levels.series, "state": clouds.state}
-    | CLOUD
-    | {"modes": modes.radial, "mode": modes.change},
-    Critical: {"state": clouds.state} | CLOUD,
+    Spectrum: {
+        "levels": levels.levels,
+        "series": levels.series,
+        "state": clouds.state,
+        **CLOUD,
+        "modes": modes.radial,
+        "mode": modes.change,
+    },
+    Critical: {"state": clouds.state, **CLOUD},
     Comparison: {"levels": levels.both_levels, "differences": levels.differences},
     QuantumDefects: {"defects": levels.defects},
     Scan: {
@@ -48,8 +53,8 @@ PANELS: dict[type, Panels] = {
         "schedule": motion.schedule,
         "error": motion.error,
         "drift": motion.drift,
-    }
-    | CLOUD,
+        **CLOUD,
+    },
 }
 
 

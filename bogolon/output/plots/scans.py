@@ -1,6 +1,7 @@
 """Panels of scans."""
 
 from collections import defaultdict
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -113,12 +114,13 @@ def frequencies(
             {"color": colour(place if spherical else place // 2), "lw": 0.5 if faint else 1}
         )
         key(ax, labels.sector_name(scan.sectors[place]), **styles[-1])
-    along, heights = _frame(ax, scan), defaultdict(list)
+    along = _frame(ax, scan)
+    heights: dict[str, list[Reals]] = defaultdict(list)
     for curve in found:
         modes = unit * curve.y.reshape(len(curve.x), len(places), 2, -1)
         for band, style in zip(modes.transpose(1, 3, 2, 0), styles, strict=True):
-            for mode in band:
-                x, omega, growth, computed = _mode(along * curve.x, *mode, curve.computed)
+            for omega, growth in band:
+                x, omega, growth, computed = _mode(along * curve.x, omega, growth, curve.computed)
                 _draw(ax, x, omega, computed, linestyle=LINES[curve.branch], **style)
                 _draw(ax, x, -growth, computed, linestyle=":", **style)
                 heights[curve.branch] += [omega, -growth]
@@ -142,7 +144,7 @@ def _state(
     """`columns` holds, by name, the values at the points and at the fold."""
     y, at_fold = zip(*columns.values(), strict=True)
     found = _curves(scan, quantity, np.column_stack(y), np.array(at_fold, float))
-    unit = label(found[0].y if found else ())
+    unit = label(of=found[0].y if found else ())
     for index, name in enumerate(columns):
         key(ax, name, color=colour(index))
     along, heights = _frame(ax, scan), defaultdict(list)
@@ -159,24 +161,18 @@ def _column(scan: Scan, name: str) -> tuple[Reals, Any]:
 
 
 def energy(ax: Axes, scan: Scan) -> None:
-    def label(of: Reals) -> float:
-        return labels.scale(ax.yaxis, scan.model, "chemical_potential", r"$E$, $\mu$", of=of)
-
+    label = partial(labels.scale, ax.yaxis, scan.model, "chemical_potential", r"$E$, $\mu$")
     columns = {"$E$": _column(scan, "energy"), r"$\mu$": _column(scan, "mu")}
     _state(ax, scan, "chemical_potential", columns, label)
 
 
 def radius(ax: Axes, scan: Scan) -> None:
-    def label(of: Reals) -> float:
-        return labels.scale(ax.yaxis, scan.model, "radius", r"$r_\mathrm{rms}$", of=of)
-
+    label = partial(labels.scale, ax.yaxis, scan.model, "radius", r"$r_\mathrm{rms}$")
     _state(ax, scan, "radius", {"": _column(scan, "r_rms")}, label)
 
 
 def sizes(ax: Axes, scan: Scan) -> None:
-    def label(of: Reals) -> float:
-        return labels.scale(ax.yaxis, scan.model, "radius", "rms size", of=of)
-
+    label = partial(labels.scale, ax.yaxis, scan.model, "radius", "rms size")
     values, at_fold = _column(scan, "rms")
     axes = (0, 1, 2) if scan.model.symmetry == "triaxial" else (0, 2)
     columns = {f"${'xyz'[i]}$": (values[:, i], at_fold and at_fold[i]) for i in axes}

@@ -1,0 +1,28 @@
+"""docs/figures/scan.png, and the figures of the tutorial, from the pages' own examples."""
+
+import re
+import shlex
+import shutil
+from contextlib import chdir
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from matplotlib import pyplot
+
+from bogolon.cli.frame import main
+from bogolon.output.plots.style import JOURNAL
+
+DOCS = Path(__file__).resolve().parents[1]
+
+
+def blocks(page, language):
+    text = (DOCS / page).read_text(encoding="utf-8")
+    return re.findall(rf"^```{language}\n(.*?)^```", text, re.DOTALL | re.MULTILINE)
+
+
+with TemporaryDirectory() as folder, chdir(folder):
+    main(shlex.split(blocks("plots.md", "sh")[0])[1:])
+    with pyplot.rc_context(JOURNAL | {"savefig.dpi": 120}):
+        exec("\n".join(blocks("tutorial.md", "python")), {})
+    for path in Path().glob("*.png"):
+        shutil.copy(path, DOCS / "figures")
