@@ -2,12 +2,12 @@
 
 import re
 import shlex
-import shutil
 from contextlib import chdir
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from matplotlib import pyplot
+from PIL import Image
 
 from bogolon.cli.frame import main
 from bogolon.output.plots.style import JOURNAL
@@ -25,4 +25,5 @@ with TemporaryDirectory() as folder, chdir(folder):
     with pyplot.rc_context(JOURNAL | {"savefig.dpi": 120}):
         exec("\n".join(blocks("tutorial.md", "python")), {})
     for path in Path().glob("*.png"):
-        shutil.copy(path, DOCS / "figures")
+        image = Image.open(path).convert("RGB").quantize(256, Image.Quantize.MAXCOVERAGE)
+        image.save(DOCS / "figures" / path.name, optimize=True)

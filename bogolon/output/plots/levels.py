@@ -40,9 +40,10 @@ def _bars(ax: Axes, result: Spectrum, unit: float, label: str) -> None:
     height = max(mode.omega for mode in result.modes)
     groups: dict[str, Sequence[Mode]] = {"": result.modes}
     if paired:
-        groups = {p: [mode for mode in result.modes if mode.parity == p] for p in PARITY_NAMES}
+        parities = {str(mode.parity) for mode in result.modes}
+        groups = {p: [mode for mode in result.modes if mode.parity == p] for p in sorted(parities)}
     for parity, modes in groups.items():
-        x, omega = np.reshape([(columns[mode.sector], mode.omega) for mode in modes], (-1, 2)).T
+        x, omega = np.array([(columns[mode.sector], mode.omega) for mode in modes]).T
         half = np.full(len(x), BAR / (1 + paired))
         if not result.model.trapped:  # the top of a Rydberg series is a thin stem, not a block
             gap = np.where(np.diff(x, prepend=-1) == 0, np.diff(omega, prepend=0), np.inf)
