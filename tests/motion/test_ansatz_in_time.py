@@ -167,6 +167,11 @@ def test_a_kick_that_the_ansatz_cannot_hold_is_not_dropped_silently(model, caplo
     assert "of the kick" in caplog.text
 
 
+def test_nor_is_such_a_mode_of_a_sphere(caplog):
+    evolve(Model(trap=1, a=-0.3), 0.1, mode=(3, 0, 0, 1e-3), gaussians=2, ansatz="general")
+    assert "of the kick" in caplog.text
+
+
 def test_a_displacement_that_would_overflow_is_refused():
     with pytest.raises(bogolon.InputError, match="leave --ansatz out"):
         evolve(Model(trap=(1, 2)), 1, displacement=(40, 0, 0), gaussians=1, ansatz="general")

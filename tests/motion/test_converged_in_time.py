@@ -114,3 +114,15 @@ def test_a_saved_run_comes_back_with_its_gaussians(options, tmp_path):
     assert back.settings == run.settings and back.info == run.info
     assert np.array_equal(back.z, run.z) and np.array_equal(back.signals.rms, run.signals.rms)
     assert back.psi([0.1, 0.2, 0.3]) == run.psi([0.1, 0.2, 0.3])
+
+
+@pytest.mark.parametrize(
+    ("model", "options", "method"),
+    [
+        (PANCAKE, {"tilt": 0.05}, "variational"),
+        (PANCAKE, {"trap": 0}, "fd"),
+        (Model(trap=(1, 1.4, 2), a=10), {"a": 11}, "fd"),
+    ],
+)
+def test_the_automatic_choice_takes_gaussians_where_few_suffice(model, options, method):
+    assert evolve(model, 0.5, **options).settings.method == method

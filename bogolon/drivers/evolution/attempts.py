@@ -16,8 +16,7 @@ from bogolon.problems.experiment import Array, Experiment
 from bogolon.problems.sectors import Channel
 from bogolon.results.trajectory import EvolveSettings, Trajectory
 
-# Gaussians that are tried before the grid give way to it after so much.
-GAUSSIANS_SHARE, GAUSSIANS_RUNGS = 0.1, 3  # of the time limit, and of their ladder
+GAUSSIANS_SHARE = 0.1  # of the time limit, after which Gaussians give way to the grid
 
 log = logging.getLogger("bogolon")
 
@@ -46,10 +45,7 @@ def first_to_converge(
             ladder = solvers.ladder(experiment, chosen)
             if methods == [method, "fd"] and _grid_serves(experiment, settings):
                 limit = now + GAUSSIANS_SHARE * (deadline - now)
-                dear_grid = solvers.only_gravity_binds(
-                    experiment
-                )  # its box must hold the radiation
-                rungs = min(ladder.rungs["gaussians"], GAUSSIANS_RUNGS + 2 * dear_grid)
+                rungs = min(ladder.rungs["gaussians"], solvers.trial_rungs(experiment))
                 ladder = ladder._replace(rungs=ladder.rungs | {"gaussians": rungs})
             found = refine(ladder, experiment, lm, chosen, limit)
         except InputError as refusal:

@@ -74,6 +74,8 @@ def _kicked_state(
             start, lm = starts.excited(start, mode, m, eps), (sector.l, m)
             labels = f"{sector}, m = {m}"
         words, omega = f"{words} plus ({eps:g}) times the mode {labels}, n = {n}", mode.omega
+    if radial and not spherical:
+        start = replace(clouds.of_start(start), spectrum=found, kicked=True)
     if any(origin.displacement):
         words += " displaced by ({:g}, {:g}, {:g})".format(*origin.displacement)
     return Prepared(start, replace(settings, start=words), lm, omega)

@@ -7,7 +7,7 @@ import numpy as np
 
 from bogolon.errors import InputError
 from bogolon.problems.experiment import Experiment, Ladder
-from bogolon.problems.starts import Start
+from bogolon.problems.starts import Cloud, Start
 from bogolon.results.trajectory import EvolveSettings
 
 # Beyond these the grid converges sooner than Gaussians do. Each pair is for any run, and for a
@@ -17,6 +17,7 @@ MOST_PRESSURE = (5, 60)  # the contact energy at the peak, over the kinetic ener
 GENTLE = 3  # the outward and inward forces of the start are within this factor
 ORDINARY_TOL, FINEST_TOL = 1e-4, 1e-6
 HIGHEST_KICK = 2  # its L, without the 1/r attraction
+CLOUD_PRESSURE, CLOUD_PERIODS, CLOUD_TOL = 3, 16, 5e-5  # the same without spherical symmetry
 
 RADIATING_PERIODS = 14  # after so many, no affordable box holds what a free condensate sheds
 
@@ -86,16 +87,24 @@ def methods(experiment: Experiment[Any], settings: EvolveSettings, periods: floa
         return ["fd"]
     if any((m for _, m in start.channels) if isinstance(start, Start) else start.displacement):
         return ["variational"]
-    if isinstance(start, Start) and _suits_gaussians(experiment, settings.tol, periods):
+    suits = _suits_gaussians if isinstance(start, Start) else _suits_ellipsoids
+    if suits(experiment, settings.tol, periods):
         return ["variational", "fd"]
     return ["fd", "variational"]
+
+
+def trial_rungs(experiment: Experiment[Any]) -> int:
+    """Of Gaussians that are tried first: more where the grid is slow."""
+    if isinstance(experiment.start, Start):
+        return 5 if _only_gravity_binds(experiment) else 3  # its box must hold the radiation
+    return 3 if _slow_on_grid(experiment) else 2
 
 
 def radiates(experiment: Experiment[Any], periods: float) -> bool:
     """Whether a condensate that only the 1/r attraction binds, and firmly, is followed for long."""
     kinetic, contact, gravity = experiment.energies
     firmly = kinetic + contact + 0.75 * gravity < 0
-    return only_gravity_binds(experiment) and firmly and periods > RADIATING_PERIODS
+    return _only_gravity_binds(experiment) and firmly and periods > RADIATING_PERIODS
 
 
 def _suits_gaussians(experiment: Experiment[Start], tol: float, periods: float) -> bool:
@@ -116,5 +125,25 @@ def _suits_gaussians(experiment: Experiment[Start], tol: float, periods: float) 
     )
 
 
-def only_gravity_binds(experiment: Experiment[Any]) -> bool:
+def _suits_ellipsoids(experiment: Experiment[Cloud], tol: float, periods: float) -> bool:
+    """A few are quick for a weakly interacting, trapped cloud, where the full equation is not."""
+    start = experiment.start
+    before = start.spectrum.model.a if start.spectrum else 0
+    a = max(before, *map(experiment.a, experiment.glimpses))
+    return (
+        (not experiment.axial or _slow_on_grid(experiment))
+        and all(start.even)
+        and all(experiment.axes(experiment.times[-1]))
+        and periods < CLOUD_PERIODS
+        and 8 * np.pi * a * start.peak_density < CLOUD_PRESSURE * start.p2
+        and tol >= CLOUD_TOL
+    )
+
+
+def _slow_on_grid(experiment: Experiment[Any]) -> bool:
+    """An attraction makes a narrow core."""
+    return experiment.monopolar or experiment.a(experiment.times[-1]) < 0
+
+
+def _only_gravity_binds(experiment: Experiment[Any]) -> bool:
     return experiment.monopolar and not any(experiment.axes(experiment.times[-1]))
