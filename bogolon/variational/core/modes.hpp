@@ -10,6 +10,17 @@ struct Band {
     Matrix f, f_imag;
 };
 
+// Of a matrix of unit norm, by inverse iteration.
+inline Pairs eigenvector(const Dense<Pair>& M, Pair value) {
+    for (double offset = ULP;; offset *= 4) try {
+            Dense<Pair> shifted = M;
+            for (int i = 0; i < M.rows; i++) shifted[i][i] -= value + offset;
+            return solve(shifted, solve(shifted, solve(shifted, Pairs(M.rows, 1.0))));
+        } catch (const Lost&) {  // a pivot was exactly 0
+            if (offset > 1e-10) throw;
+        }
+}
+
 // Where L₋ is not positive: at a fixed point that complex widths could lower.
 inline Band indefinite_modes(const Operators& L, int count) {
     const int n = L.minus.rows;
@@ -28,11 +39,8 @@ inline Band indefinite_modes(const Operators& L, int count) {
         for (Pair& value : all)
             if (value.imag() >= 0 && (!lowest || value.real() < lowest->real())) lowest = &value;
         if (!lowest) break;
-        Dense<Pair> shifted = complex(product);
-        for (int i = 0; i < n; i++) shifted[i][i] -= *lowest * (1 + 1e-12) + 1e-20;
+        Pairs f = eigenvector(complex(product), *lowest);
         *lowest = {0, -1};
-        Pairs f =
-            solve(shifted, solve(shifted, solve(shifted, Pairs(n, 1.0))));  // inverse iteration
         const Pair largest = *std::max_element(
             f.begin(), f.end(), [](Pair x, Pair y) { return magnitude(x) < magnitude(y); });
         Vector real, imaginary;
