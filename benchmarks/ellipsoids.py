@@ -15,14 +15,17 @@ def velocity(N: int, a_dd: float) -> list[str]:
     z = np.append(1 + 0.3 * np.arange(N), widths)
     z = z * (1 + 0.1 * random.normal(size=(4 * N, 2)) @ [1, 1j])
     ours = bogolon.Flow(model, N, ansatz="ellipsoidal", precision="float64")
-    for nodes in range(2, 60):  # the peer gets the fewest that will do
+    h = ours.assemble(z)[1]
+    h = np.append(h[:N], h[N:].reshape(N, 3).T)
+    for nodes in range(2, 60):  # the peer gets the fewest that give h to the kernel's accuracy
         peer = NumpyEllipsoids(model.a, TRAP, a_dd, N, nodes)
-        if (error := deviation(ours.velocity(z), peer.velocity(z))) < ACCURACY:
+        if abs(peer.equations(z)[1] / h - 1).max() < 1e-14:
             break
+    error = deviation(ours.velocity(z), peer.velocity(z))
     fast, slow = best_times(lambda: ours.velocity(z), lambda: peer.velocity(z), span=4)
     work = f"N = {N}, " + ("with dipoles" if a_dd else "contact alone")
     times = seconds(fast), seconds(slow), ratio(slow / fast), verdict(slow / fast >= 10)
-    return [work, *times, require(work, error, ACCURACY)]
+    return [work + f" ({nodes} nodes)" * bool(a_dd), *times, require(work, error, ACCURACY)]
 
 
 def scan() -> list[str]:

@@ -122,7 +122,7 @@ def _in_enough_precision(
             if narrow < inf:
                 raise NoStateError(
                     f"no regular fixed point of {N} Gaussians was found here: from every start the "
-                    "energy falls as widths run together or out of range. Try another "
+                    "search stalls, or widths run together or out of range. Try another "
                     "--gaussians, or leave it out to converge"
                 ) from None
     remedy = "--precision double-double, " if narrow else ""

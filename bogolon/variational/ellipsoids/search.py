@@ -26,7 +26,7 @@ MOST_STEPS = 300
 
 
 class Irregular(Exception):
-    """Every descent of the energy left the ansatz."""
+    """No descent of the energy settled."""
 
 
 class Endless(Exception):
@@ -127,6 +127,7 @@ class Search:
         def stride() -> float:  # a little beyond Newton's step
             return min(STRIDE, 1.2 * abs((a - point.a) / (point.slope or 1e-300)) + 1e-4)
 
+        longest = STRIDE
         for count in range(MOST_STEPS + 1):
             if (on_branch := outwards * point.slope > 0) and point.a >= a:
                 break
@@ -134,7 +135,9 @@ class Search:
                 excited and count > 3 and 0 < 30 * point.slope < a - point.a
             ):
                 raise Endless if excited else Lost
-            point = self.step(point, outwards * (stride() if on_branch else 0.03 * (count + 1)))
+            growth = min(stride() if on_branch else 0.03 * (count + 1), longest)
+            inner, point = point, self.step(point, outwards * growth)
+            longest = 3 * abs(log(point.compactness / inner.compactness))
         longest = STRIDE
         for _ in range(MOST_STEPS):
             outer, point = point, self.step(point, -outwards * min(stride(), longest))
