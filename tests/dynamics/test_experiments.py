@@ -233,3 +233,19 @@ def test_the_command_and_its_files(capsys, tmp_path, ending):
     assert run.signals.aspect_ratio[-1] == pytest.approx(np.sqrt(x / z)[-1])
     peak = (2 * np.pi) ** -1.5 / np.sqrt(x * x * z)[-1]
     assert abs(run.psi([0, 0, -1])) ** 2 == pytest.approx(peak) and "aspect_ratio" in str(run)
+
+
+@pytest.mark.parametrize(
+    "options, ansatz",
+    [
+        ({"trap": (1, 1.5)}, "ellipsoidal"),
+        ({"trap": (1, 1.5), "tilt": 0.1}, "general"),
+        ({"displacement": (0.3, 0, 0.1), "a": 0.2, "ansatz": "general"}, "general"),
+    ],
+)
+def test_a_sphere_gets_the_gaussians_that_its_motion_needs(options, ansatz):
+    model, full = Model(a=-0.1, trap=1), options | {"ansatz": None, "method": "fd", "tol": 1e-4}
+    ours, basis = (evolve(model, 0.5, samples=3, **x) for x in (options | {"gaussians": 3}, full))
+    assert ours.settings.ansatz == ansatz and ours.z.shape == (3, 12 + 18 * (ansatz == "general"))
+    for name in ("rms", "centre", "xz"):
+        assert getattr(ours, name) == pytest.approx(getattr(basis, name), abs=1e-4)
