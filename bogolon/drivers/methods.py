@@ -22,7 +22,8 @@ Result = TypeVar("Result")
 log = logging.getLogger("bogolon")
 
 # As measured, Gaussians are quicker than the grid up to this a √trap, and up to this a under 1/r.
-IN_TRAP, SELF_BOUND = {"spectrum": 150.0, "scan": 600.0}, 2000.0
+IN_TRAP = {"spectrum": 150.0, "scan": 300.0}
+SELF_BOUND = {"spectrum": 1000.0, "scan": 2000.0}
 MOST_MODES = 35  # and up to so many modes
 LONG_SCAN = 50  # points; a shorter one gains little from interpolation
 
@@ -35,7 +36,10 @@ def ranked(model: Model, settings: Settings, task: str) -> tuple[str, ...]:
         return ("fd",)
     if task == "critical":
         return ("variational", "fd")
-    if model.a * model.gamma_r**0.5 <= IN_TRAP[task] and model.a * model.monopolar <= SELF_BOUND:
+    if (
+        model.a * model.gamma_r**0.5 <= IN_TRAP[task]
+        and model.a * model.monopolar <= SELF_BOUND[task]
+    ):
         return ("variational", "fd") if settings.modes <= MOST_MODES else ("fd", "variational")
     from bogolon.fd.thomas_fermi.validity import suffices
 

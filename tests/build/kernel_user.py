@@ -23,7 +23,7 @@ def rounding_error(double a, double b):
 
 if __name__ == "__main__":
     logging.basicConfig(level=logging.INFO, format="%(message)s")
-    sys.modules["bogolon.codegen"] = types.SimpleNamespace(render=lambda spec: SOURCE)
+    sys.modules["bogolon.codegen.render"] = types.SimpleNamespace(render=lambda spec: SOURCE)
     if "--without-locks" in sys.argv:
         import errno
         import fcntl
