@@ -6,7 +6,7 @@ from bogolon import progress
 from bogolon.drivers.sizes.collapse import largest, near_collapse
 from bogolon.drivers.sizes.matching import Target, matching
 from bogolon.errors import InputError
-from bogolon.output.arrays import physical_arrays
+from bogolon.output.physical import physical_arrays
 from bogolon.problems.settings import Settings, settings_for
 from bogolon.results.functions import with_length
 from bogolon.results.stationary import Critical

@@ -19,7 +19,6 @@ from bogolon.results.lines import COLUMNS, Lines
 from bogolon.results.scan import Scan
 from bogolon.results.stationary import OBSERVABLES, SHAPE, Critical, Mode, Spectrum, State
 from bogolon.results.trajectory import Trajectory
-from bogolon.units.scales import IN_UNITS, QUANTITIES, units_of
 
 RMS = ("rms_x", "rms_y", "rms_z")
 MODE_FIELDS = {"omega": nan, "growth": nan, "kind": "", "error": nan}  # and the value of a gap
@@ -40,43 +39,7 @@ def arrays(result: Any) -> Arrays:
     raise InputError(f"expected a result of bogolon, such as a Spectrum, not {result!r:.60}")
 
 
-def physical_arrays(result: Any) -> Arrays:
-    """The same in SI units; empty unless the model is a physical one."""
-    if (units := units_of(getattr(result, "model", None))) is None:
-        return {}
-    source = _scalars(**{name: getattr(result.model, name) for name in IN_UNITS}) | arrays(result)
-    converted = {}
-    for name, (of, unit) in QUANTITIES.items():
-        if found := source.get(of):
-            values = in_first_units(result, name, found.values) if found.dims else found.values
-            converted[name] = Array(found.dims, np.asarray(units.to_si(name, values)), unit)
-    if np.ndim(source["trap"].values) == 1 and not source["trap"].dims:
-        frequencies = units.to_si("trap_frequency", np.array(result.model.axes))
-        del converted["trap_frequency"]
-        for x, frequency in zip("xyz", frequencies, strict=True):
-            converted[f"trap_frequency_{x}"] = Array((), np.array(frequency), "Hz")
-    if isinstance(result, Trajectory):
-        L = result.multipole_lm[0]
-        converted["multipole_moment"] = Array(("t",), result.multipole * units.length**L, f"m**{L}")
-    atoms = source.get("atoms", Array((), np.array(units.particles)))
-    mass = Array(atoms.dims, np.asarray(atoms.values * units.mass), "kg")
-    return converted | {"atoms": atoms, "total_mass": mass}
-
-
-def in_first_units(result: Any, quantity: str, values: NDArray[Any]) -> NDArray[Any]:
-    """In a scan of the atom number each point has its own units. This gives those of the first."""
-    if not isinstance(result, Scan) or result.parameter != "atoms":
-        return values
-    first = result.line.value(result.model)
-    each = [units_of(result.line.at(atoms)) for atoms in (first, 2 * first)]
-    quantity = "frequency" if quantity == "period" else quantity
-    one, two = (units.to_si(quantity, 1.0) for units in each if units)
-    return (
-        values.T * (result.values / first) ** np.log2(two / one)
-    ).T  # every unit is a power of N
-
-
-def _scalars(**values: Any) -> Arrays:
+def scalars(**values: Any) -> Arrays:
     return {name: Array((), np.array(value)) for name, value in values.items()}
 
 
@@ -85,7 +48,7 @@ def _axes(**sizes: int) -> Arrays:
 
 
 def _state(state: State) -> Arrays:
-    found = _scalars(
+    found = scalars(
         **{name: getattr(state, name) for name in OBSERVABLES},
         **dict(zip(RMS, state.rms, strict=True)),
         **{name: value for name in SHAPE if (value := getattr(state, name)) is not None},
@@ -161,9 +124,9 @@ def _spectrum(result: Spectrum) -> Arrays:
     items = {(mode.sector, mode.n): mode for mode in result.modes}
     modes = _by_mode(items, result.settings.sectors(result.model), MODE_FIELDS)
     if result.settings.method == "thomas-fermi":
-        modes |= _scalars(r_thomas_fermi=result.info["radius"])
+        modes |= scalars(r_thomas_fermi=result.info["radius"])
     if result.stability:
-        modes |= _scalars(fastest_growth=result.stability.growth)
+        modes |= scalars(fastest_growth=result.stability.growth)
     return modes | _state(result.state) | _mode_functions(result.modes, modes["omega"].values.shape)
 
 
@@ -190,12 +153,12 @@ def _defects(result: QuantumDefects) -> Arrays:
     found["defect_error"] = found.pop("error")
     fits = {series.l: series.defect for series in result.series}
     found["defect_fit"] = Array(("l",), np.array([fits.get(l, nan) for l in found["l"].values]))
-    return found | _scalars(limit=result.limit)
+    return found | scalars(limit=result.limit)
 
 
 @arrays.register
 def _accuracy(result: Accuracy) -> Arrays:
-    return _scalars(check_digits=result.digits, check_cond_K=result.cond_K)
+    return scalars(check_digits=result.digits, check_cond_K=result.cond_K)
 
 
 @arrays.register
@@ -209,7 +172,7 @@ def _lines(result: Lines) -> Arrays:
 @arrays.register
 def _critical(result: Critical) -> Arrays:
     soft = {f"soft_{name}": label for name, label in result.soft_mode.labels.items()}
-    return _scalars(a_crit=result.a_crit, a_crit_error=result.error, **soft) | _state(result.state)
+    return scalars(a_crit=result.a_crit, a_crit_error=result.error, **soft) | _state(result.state)
 
 
 @arrays.register

@@ -3,8 +3,8 @@
 from typing import Any
 
 from bogolon.errors import InputError
-from bogolon.output.arrays import physical_arrays
 from bogolon.output.document import from_document, scan_by_columns, to_document
+from bogolon.output.physical import physical_arrays
 from bogolon.results.comparison import Comparison
 from bogolon.results.defects import QuantumDefects
 from bogolon.results.diagram import StabilityDiagram

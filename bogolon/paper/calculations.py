@@ -11,7 +11,8 @@ from bogolon.drivers.scanning.driver import scan
 from bogolon.drivers.stationary import critical, spectrum
 from bogolon.errors import ConvergenceError
 from bogolon.model import Model
-from bogolon.results.scan import Missing, Scan
+from bogolon.results.rows import Missing
+from bogolon.results.scan import Scan
 from bogolon.results.stationary import Critical, Spectrum
 
 MONOPOLAR = Model(a=-0.4, monopolar=True)

@@ -16,7 +16,7 @@ from bogolon.model import Model
 from bogolon.problems.line import Line, Values
 from bogolon.problems.sectors import Sector
 from bogolon.problems.settings import BelowFold, Settings, require_branch
-from bogolon.results.scan import Batch, point_by_point
+from bogolon.results.rows import Batch, point_by_point
 from bogolon.results.stationary import Critical, Spectrum, Stability, State
 
 TERMS = scope.TERMS
@@ -96,7 +96,7 @@ def _spectrum(rough: Solution, model: Model, settings: Settings, profiles: bool)
     stability = Stability.of({} if found.fastest_l is None else {Sector(found.fastest_l): growth})
     if profiles and not stability.stable and not any(mode.growth for mode in modes):
         logging.getLogger("bogolon").warning(
-            "the listed modes are stable, but the state is not: a mode of %s grows",
+            "the state is unstable: a mode of %s grows, which is not among those listed",
             stability.sector,
         )
     return Spectrum(model, settings, _state(found, profiles), modes, _info(found), stability)

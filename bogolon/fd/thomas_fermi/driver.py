@@ -14,7 +14,7 @@ from bogolon.fd.thomas_fermi.profiles import Pair, gauge_profiles, mode_profiles
 from bogolon.model import Model
 from bogolon.problems.line import Line, Values
 from bogolon.problems.settings import Settings
-from bogolon.results.scan import Batch, Outcome, point_by_point
+from bogolon.results.rows import Batch, Outcome, point_by_point
 from bogolon.results.stationary import Critical, Mode, Spectrum, Stability, State
 
 TERMS = scope.TERMS

@@ -5,8 +5,9 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from bogolon.output.arrays import Arrays, arrays, physical_arrays
+from bogolon.output.arrays import Arrays, arrays
 from bogolon.output.document import to_document
+from bogolon.output.physical import physical_arrays
 from bogolon.output.record import header
 
 COORDINATES = (

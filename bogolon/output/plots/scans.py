@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from bogolon.errors import InputError
-from bogolon.output.arrays import in_first_units
+from bogolon.output.physical import in_first_units
 from bogolon.output.plots import labels
 from bogolon.output.plots.branches import Curve, Reals, curves, threshold, turns
 from bogolon.output.plots.modes import named_sector

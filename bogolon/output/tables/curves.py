@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from bogolon.output.arrays import in_first_units
+from bogolon.output.physical import in_first_units
 from bogolon.output.tables.headings import describe, heading, in_units, method
 from bogolon.output.tables.render import Block, Estimate, Table
 from bogolon.results.diagram import StabilityDiagram

@@ -1,0 +1,47 @@
+"""A result's arrays in SI units."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from bogolon.output.arrays import Array, Arrays, arrays, scalars
+from bogolon.results.scan import Scan
+from bogolon.results.trajectory import Trajectory
+from bogolon.units.scales import IN_UNITS, QUANTITIES, units_of
+
+
+def physical_arrays(result: Any) -> Arrays:
+    """The same in SI units; empty unless the model is a physical one."""
+    if (units := units_of(getattr(result, "model", None))) is None:
+        return {}
+    source = scalars(**{name: getattr(result.model, name) for name in IN_UNITS}) | arrays(result)
+    converted = {}
+    for name, (of, unit) in QUANTITIES.items():
+        if found := source.get(of):
+            values = in_first_units(result, name, found.values) if found.dims else found.values
+            converted[name] = Array(found.dims, np.asarray(units.to_si(name, values)), unit)
+    if np.ndim(source["trap"].values) == 1 and not source["trap"].dims:
+        frequencies = units.to_si("trap_frequency", np.array(result.model.axes))
+        del converted["trap_frequency"]
+        for x, frequency in zip("xyz", frequencies, strict=True):
+            converted[f"trap_frequency_{x}"] = Array((), np.array(frequency), "Hz")
+    if isinstance(result, Trajectory):
+        L = result.multipole_lm[0]
+        converted["multipole_moment"] = Array(("t",), result.multipole * units.length**L, f"m**{L}")
+    atoms = source.get("atoms", Array((), np.array(units.particles)))
+    mass = Array(atoms.dims, np.asarray(atoms.values * units.mass), "kg")
+    return converted | {"atoms": atoms, "total_mass": mass}
+
+
+def in_first_units(result: Any, quantity: str, values: NDArray[Any]) -> NDArray[Any]:
+    """In a scan of the atom number each point has its own units. This gives those of the first."""
+    if not isinstance(result, Scan) or result.parameter != "atoms":
+        return values
+    first = result.line.value(result.model)
+    each = [units_of(result.line.at(atoms)) for atoms in (first, 2 * first)]
+    quantity = "frequency" if quantity == "period" else quantity
+    one, two = (units.to_si(quantity, 1.0) for units in each if units)
+    return (
+        values.T * (result.values / first) ** np.log2(two / one)
+    ).T  # every unit is a power of N
