@@ -215,7 +215,9 @@ cdef hot two_body_real_lanes_2(Call* c) noexcept nogil:
     cdef real_lanes u[2]
     cdef real_lanes seeds[6]
     cdef real_lanes total[4 * (HIGHEST_DEGREE + 1)]
-    cdef real_lanes root, B1, B2
+    cdef real_lanes per_B1[2]
+    cdef real_lanes per_B2[2]
+    cdef real_lanes root, masses, B1, B2
     cdef real_lanes w[2]
     cdef real_lanes unit = spread(<real>0), t
     cdef int first, n, at, node, degree
@@ -225,15 +227,17 @@ cdef hot two_body_real_lanes_2(Call* c) noexcept nogil:
         for n in range(LANES):
             at = min(first + n, c.rows * c.columns - 1)
             set_lane(unit, n, <real>(c.size[at // c.columns] + c.size[at % c.columns]))
+        # The root of Δ is taken in three factors: unlike Δ, each stays in the right half plane.
+        masses = invert_real_lanes_2(per_B1, first_density) * invert_real_lanes_2(per_B2, second_density)
         clear(total, c.entries)
         for node in range(-1, c.rule.count):
             if not strengths(w, &t, c, node, unit):
                 continue
             for n in range(2):
-                B1 = first_density[n]
-                B2 = second_density[n]
-                Q[n] = 4*B1*B2*t + B1 + B2
-            root = invert_real_lanes_2(u, Q)
+                Q[n] = per_B1[n] + per_B2[n] + 4*t
+            root = invert_real_lanes_2(u, Q) * masses
+            for n in range(2):
+                u[n] *= per_B1[n] * per_B2[n]
             if not c.top:
                 own_two_body_real_lanes_2(total, root, first_density, second_density, u, t, w)
                 continue
@@ -377,7 +381,9 @@ cdef hot two_body_lanes_1(Call* c) noexcept nogil:
     cdef lanes u[1]
     cdef lanes seeds[4]
     cdef lanes total[2 * (HIGHEST_DEGREE + 1)]
-    cdef lanes root, B1, B2
+    cdef lanes per_B1[1]
+    cdef lanes per_B2[1]
+    cdef lanes root, masses, B1, B2
     cdef real_lanes w[2]
     cdef real_lanes unit = spread(<real>0), t
     cdef int first, n, at, node, degree
@@ -387,15 +393,17 @@ cdef hot two_body_lanes_1(Call* c) noexcept nogil:
         for n in range(LANES):
             at = min(first + n, c.rows * c.columns - 1)
             set_lane(unit, n, <real>(c.size[at // c.columns] + c.size[at % c.columns]))
+        # The root of Δ is taken in three factors: unlike Δ, each stays in the right half plane.
+        masses = invert_lanes_1(per_B1, first_density) * invert_lanes_1(per_B2, second_density)
         clear(total, c.entries)
         for node in range(-1, c.rule.count):
             if not strengths(w, &t, c, node, unit):
                 continue
             for n in range(1):
-                B1 = first_density[n]
-                B2 = second_density[n]
-                Q[n] = 4*B1*B2*t + B1 + B2
-            root = invert_lanes_1(u, Q)
+                Q[n] = per_B1[n] + per_B2[n] + 4*t
+            root = invert_lanes_1(u, Q) * masses
+            for n in range(1):
+                u[n] *= per_B1[n] * per_B2[n]
             if not c.top:
                 own_two_body_lanes_1(total, root, first_density, second_density, u, t, w)
                 continue
@@ -628,7 +636,9 @@ cdef hot two_body_lanes_2(Call* c) noexcept nogil:
     cdef lanes u[2]
     cdef lanes seeds[6]
     cdef lanes total[4 * (HIGHEST_DEGREE + 1)]
-    cdef lanes root, B1, B2
+    cdef lanes per_B1[2]
+    cdef lanes per_B2[2]
+    cdef lanes root, masses, B1, B2
     cdef real_lanes w[2]
     cdef real_lanes unit = spread(<real>0), t
     cdef int first, n, at, node, degree
@@ -638,15 +648,17 @@ cdef hot two_body_lanes_2(Call* c) noexcept nogil:
         for n in range(LANES):
             at = min(first + n, c.rows * c.columns - 1)
             set_lane(unit, n, <real>(c.size[at // c.columns] + c.size[at % c.columns]))
+        # The root of Δ is taken in three factors: unlike Δ, each stays in the right half plane.
+        masses = invert_lanes_2(per_B1, first_density) * invert_lanes_2(per_B2, second_density)
         clear(total, c.entries)
         for node in range(-1, c.rule.count):
             if not strengths(w, &t, c, node, unit):
                 continue
             for n in range(2):
-                B1 = first_density[n]
-                B2 = second_density[n]
-                Q[n] = 4*B1*B2*t + B1 + B2
-            root = invert_lanes_2(u, Q)
+                Q[n] = per_B1[n] + per_B2[n] + 4*t
+            root = invert_lanes_2(u, Q) * masses
+            for n in range(2):
+                u[n] *= per_B1[n] * per_B2[n]
             if not c.top:
                 own_two_body_lanes_2(total, root, first_density, second_density, u, t, w)
                 continue
@@ -1007,7 +1019,9 @@ cdef hot two_body_lanes_3(Call* c) noexcept nogil:
     cdef lanes u[3]
     cdef lanes seeds[10]
     cdef lanes total[22]
-    cdef lanes root, B1, B2
+    cdef lanes per_B1[3]
+    cdef lanes per_B2[3]
+    cdef lanes root, masses, B1, B2
     cdef real_lanes w[2]
     cdef real_lanes unit = spread(<real>0), t
     cdef int first, n, at, node, degree
@@ -1017,15 +1031,17 @@ cdef hot two_body_lanes_3(Call* c) noexcept nogil:
         for n in range(LANES):
             at = min(first + n, c.rows * c.columns - 1)
             set_lane(unit, n, <real>(c.size[at // c.columns] + c.size[at % c.columns]))
+        # The root of Δ is taken in three factors: unlike Δ, each stays in the right half plane.
+        masses = invert_lanes_3(per_B1, first_density) * invert_lanes_3(per_B2, second_density)
         clear(total, c.entries)
         for node in range(-1, c.rule.count):
             if not strengths(w, &t, c, node, unit):
                 continue
             for n in range(3):
-                B1 = first_density[n]
-                B2 = second_density[n]
-                Q[n] = 4*B1*B2*t + B1 + B2
-            root = invert_lanes_3(u, Q)
+                Q[n] = per_B1[n] + per_B2[n] + 4*t
+            root = invert_lanes_3(u, Q) * masses
+            for n in range(3):
+                u[n] *= per_B1[n] * per_B2[n]
             if not c.top:
                 own_two_body_lanes_3(total, root, first_density, second_density, u, t, w)
                 continue

@@ -7,7 +7,9 @@ import pytest
 
 import bogolon
 from bogolon import Flow, InputError, Model
-from bogolon.runtime.ellipsoids import joined, split
+from bogolon.runtime.ellipsoids import couplings, joined, split
+from bogolon.runtime.loader import load_kernel
+from bogolon.runtime.spec import KernelSpec
 
 DIPOLAR = Model(a=0.3, trap=(1.0, 1.6), a_dd=0.4, monopolar=True)
 
@@ -141,3 +143,16 @@ def test_bad_requests_name_the_remedy(call, words):
 
 def test_generate_finds_the_shipped_kernel():
     assert bogolon.generate(ansatz="general", precision="double-double").name == "general_dd"
+
+
+@pytest.mark.parametrize("axes", [[0, 0, 0], [0, 0, 1], [0, 1, 2]])
+def test_the_stationary_integrals_keep_their_branch_at_any_phase(axes):
+    """Against the flow, for a conjugate pair whose widths are nearly imaginary."""
+    kernel, groups = load_kernel(KernelSpec("ellipsoidal_blocks")), axes[-1] + 1
+    model = Model(a=0.3, trap=1, a_dd=0.4 * (groups > 1), monopolar=True)
+    A = np.array([1, 2, 0.7][:groups]) * np.exp(1j * np.array([1.4, 1.3, 1.2][:groups]))
+    A, table = np.array([A, A.conj()]), np.empty((3, 3, kernel.OWN_ENTRIES[groups][1]), complex)
+    kernel.two_body(groups, 2, A, couplings(kernel, model), 0, 1, table)
+    z = np.append([0, 0], A[:, axes])
+    h = [Flow(x, 2, ansatz="ellipsoidal").assemble(z)[1][:2] for x in (model, Model(trap=1))]
+    assert [1, 2, 1] @ table[..., 0] @ [1, 2, 1] == pytest.approx((h[1] - h[0]).sum(), rel=1e-12)

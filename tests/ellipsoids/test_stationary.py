@@ -87,7 +87,9 @@ def test_a_sphere_in_every_set_of_labels_is_the_spherical_solver(branch):
     assert cylinder.stability.growth == pytest.approx(sphere.stability.growth, rel=1e-7)
 
 
-@pytest.mark.parametrize("model, N", [(PANCAKE, 3), (TRIAXIAL, 2)])
+@pytest.mark.parametrize(
+    "model, N", [(PANCAKE, 3), (TRIAXIAL, 2), (Model(a=22, trap=(1, 7), a_dd=20), 4)]
+)
 def test_the_state_stands_still_in_the_flow_and_obeys_the_theorems(model, N):
     found = spectrum(model, gaussians=N)
     rates = Flow(model, N, ansatz="ellipsoidal", precision="double-double").velocity(

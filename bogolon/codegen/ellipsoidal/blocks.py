@@ -38,14 +38,15 @@ def context(twofold: bool) -> dict[str, Any]:
         }
         for geometry in GEOMETRIES
     ]
-    first = GEOMETRIES[0]
+    first, B1, B2 = GEOMETRIES[0], sectors.B1, sectors.B2
+    reciprocals = {B: 1 / sp.Symbol(f"per_{B}[n]") for B in (B1, B2)}
     return {
         "couplings": couplings,
         "mass": literal(mass, twofold),
         "strengths": {part: list(map(polynomial, v)) for part, v in strengths.items()},
         "present": {part: Weights.used(v) for part, v in strengths.items()},
-        "delta": polynomial(DELTA),
-        "spread": polynomial(sectors.SPREAD.coeff(sectors.B1, -1) * indexed("u", 0)),
+        "delta": polynomial(sp.expand(DELTA / (B1 * B2)).subs(reciprocals)),
+        "spread": polynomial(sectors.SPREAD.coeff(B1, -1) * indexed("u", 0)),
         "ratios": [polynomial(first.in_group(x, 0)) for x in (DIRECT, EXCHANGE)],
         "geometries": geometries,
         "weights": weights.table(),
