@@ -2,44 +2,18 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from math import lgamma, log, pi, sqrt
+from math import pi, sqrt
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from bogolon.results.functions import Field
+from bogolon.results.laguerre import FARTHEST, oscillators
 
 Array = NDArray[Any]
 
-FARTHEST = 100.0  # in s; the first 2000 functions vanish beyond it
-RUN = 48  # steps of the recurrence that cannot overflow
 CHUNK = 2**21  # numbers in a work array
-
-
-def oscillators(dimension: int, order: int, count: int, s: Array) -> Array:
-    """s^order L_n^α(s²) exp(-s²/2) as [point, n], orthonormal with s^(dimension - 1) ds, s > 0.
-
-    In one dimension these are the Hermite functions of parity `order`; in two, order is m.
-    """
-    alpha = order + dimension / 2 - 1
-    u = np.minimum(np.abs(s), FARTHEST) ** 2
-    exponent = (log(2) - lgamma(alpha + 1) - u) / 2
-    if order:
-        exponent += order / 2 * np.log(np.maximum(u, 1e-300))
-    n = np.arange(count)[:, None]
-    root = np.sqrt((n + 1) * (n + 1 + alpha))
-    rising, falling = (2 * n + 1 + alpha - u) / root, (np.sqrt(n * (n + alpha)) / root).ravel()
-    rows, before, last = np.empty((count, len(u))), np.zeros_like(u), np.sign(s) ** order
-    for start in range(0, count, RUN):  # the exponent is kept apart, lest the Gaussian underflow
-        for k in range(start, min(start + RUN, count)):
-            rows[k] = last
-            before, last = last, rising[k] * last - falling[k] * before
-        rows[start : start + RUN] *= np.exp(exponent)
-        scale = np.hypot(before, last) + 1e-300
-        before, last, exponent = before / scale, last / scale, exponent + np.log(scale)
-    rows[np.abs(rows) < 1e-60] = 0  # their products would be subnormal numbers, which are slow
-    return rows.T
 
 
 def volume(dimension: int, stretch: float, s: Array) -> Array:

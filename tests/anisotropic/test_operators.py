@@ -51,15 +51,15 @@ def test_the_energies_of_a_gaussian_density(widths, stretch):
     want = {"monopolar": 2 * np.pi * integral(0), "dipolar": (3 * integral(1) - quartic) / 2}
     operator = LongRange(basis, {"monopolar": 1.0, "dipolar": 1.0})
     assert operator.energies(density) == pytest.approx(want, rel=2e-8)
-    both = np.sum(basis.weights * density * operator((1 + 2j) * density)) / 2
-    assert both == pytest.approx((1 + 2j) * sum(want.values()), rel=2e-8)
+    both = np.sum(basis.weights * density * operator(density)) / 2
+    assert both == pytest.approx(sum(want.values()), rel=2e-8)
 
 
 @pytest.mark.parametrize("orders", [(1, 0), (8, 0), (14, 0), (20, 0), (2, 1)])
 def test_no_level_is_missed_where_rotons_cross_phonons(orders):
     state = Branch(Settings()).rough(Model(trap=(1, 30), a=3, a_dd=150))
     operator = Linearisation(state, orders)
-    plus, minus = operator.both(np.eye(operator.basis.size))
+    plus, minus = (L(np.eye(operator.basis.size)) for L in (operator.plus, operator.minus))
     dense = np.sort(np.linalg.eigvals(minus @ plus).real)
     for count in (2, 7):
         assert band(state, orders, count).squares == pytest.approx(dense[:count], rel=1e-6)

@@ -5,9 +5,10 @@ from functools import cached_property, lru_cache
 from math import sqrt
 
 import numpy as np
-from scipy.linalg import eigvalsh_tridiagonal
+from scipy.linalg.lapack import dsterf
 
-from bogolon.results.oscillators import Array, axis_functions, oscillators, volume
+from bogolon.results.laguerre import oscillators
+from bogolon.results.oscillators import Array, axis_functions, volume
 
 
 @dataclass(frozen=True)
@@ -73,6 +74,8 @@ class Axis:
     @cached_property
     def kinetic(self) -> Array:
         """The matrix of -Δ along this axis."""
+        if not self.stretch:
+            return self._quadratic(1) / self.length**2
         s, x, f, _ = self._pair_rule
         n, t = np.arange(self.size), self.stretch * s + 1e-100
         slope = (2 * n + self.order - s[:, None] ** 2) * f  # s d/ds
@@ -85,6 +88,8 @@ class Axis:
     @cached_property
     def square(self) -> Array:
         """The matrix of x², or of ρ²."""
+        if not self.stretch:
+            return self._quadratic(-1) * self.length**2
         _, x, f, _ = self._pair_rule
         return (f.T * x**2) @ f
 
@@ -92,6 +97,15 @@ class Axis:
         """The matrix of x^power, from another axis's functions to these."""
         _, x, f, root = self._pair_rule
         return (f.T * root * x**power) @ other.at(x)
+
+    def _quadratic(self, sign: int) -> Array:
+        """-Δ in s for the sign 1, and s² for -1: both link only neighbouring functions."""
+        n, alpha = np.arange(self.size), self.order + self.dimension / 2 - 1
+        matrix = np.zeros(self.size**2)
+        matrix[:: self.size + 1] = 2 * n + (alpha + 1)
+        links = sign * np.sqrt(n * (n + alpha))[1:]
+        matrix[1 :: self.size + 1] = matrix[self.size :: self.size + 1] = links
+        return matrix.reshape(self.size, -1)
 
     @cached_property
     def _pair_rule(self) -> tuple[Array, Array, Array, Array]:
@@ -114,7 +128,7 @@ def _shared(axis: Axis) -> Axis:
 def gauss(dimension: int, count: int) -> tuple[Array, Array]:
     """Nodes and weights for ∫ f s^(dimension - 1) ds, exact if f is polynomial(s²) exp(-s²)."""
     alpha, n = dimension / 2 - 1, np.arange(count)
-    u = eigvalsh_tridiagonal(2.0 * n + 1 + alpha, np.sqrt(n * (n + alpha))[1:])
+    u = dsterf(2.0 * n + 1 + alpha, np.sqrt(n * (n + alpha))[1:])[0]
     # One step of Newton's method gives the small nodes their last digits.
     before, last = oscillators(dimension, 0, count + 1, np.sqrt(u)).T[-2:]
     s = np.sqrt(u * (1 + last / (sqrt(count * (count + alpha)) * before)))

@@ -1,6 +1,6 @@
 """Products of functions along (ρ, z) or (x, y, z), and the grid on which they are multiplied.
 
-Arrays end in one index for each axis. They may be complex, and may have leading indices.
+Arrays end in one index for each axis. They are real, and may have leading indices.
 """
 
 from collections.abc import Iterable, Sequence
@@ -11,6 +11,7 @@ from math import prod
 import numpy as np
 
 from bogolon.fd.anisotropic.axis import Axis
+from bogolon.fd.anisotropic.products import Product
 from bogolon.model import Model
 from bogolon.problems.sectors import Sector
 from bogolon.results.oscillators import Array, OscillatorField
@@ -44,13 +45,19 @@ class Basis:
         """Of the grid, for integrals over all space."""
         return outer(axis.weights for axis in self.axes)
 
-    def values(self, coefficients: Array) -> Array:
-        """A function on the grid."""
-        return transform([axis.values for axis in self.axes], coefficients)
+    @cached_property
+    def values(self) -> Product:
+        """From coefficients to a function on the grid."""
+        return Product([axis.values for axis in self.axes])
 
-    def project(self, values: Array) -> Array:
-        """The coefficients of a product of three functions, or of a potential and a function."""
-        return transform([axis.projector for axis in self.axes], values)
+    @cached_property
+    def project(self) -> Product:
+        """To the coefficients of a product of three functions, or of a potential and a function."""
+        return Product([axis.projector for axis in self.axes])
+
+    def times(self, potential: Array, coefficients: Array) -> Array:
+        """The coefficients of a potential on the grid times a function."""
+        return self.values.weighted(coefficients, potential, self.project)
 
     def taken_from(self, other: "Basis", coefficients: Array) -> Array:
         """The coefficients here of a function in another basis."""
@@ -89,16 +96,13 @@ def along(matrix: Array, array: Array, index: int) -> Array:
 
 
 def transform(matrices: Sequence[Array], array: Array) -> Array:
-    """The product of a matrix for each axis, applied to the array."""
-    for index, matrix in enumerate(matrices, -len(matrices)):
-        array = along(matrix, array, index)
-    return array
-
-
-def separable(matrices: Sequence[Array], array: Array) -> Array:
-    """The sum of a matrix for each axis, applied to the array."""
-    terms = (along(matrix, array, i) for i, matrix in enumerate(matrices, -len(matrices)))
-    return reduce(np.add, terms)
+    """The product of a matrix for each axis, applied to a real or complex array."""
+    product = Product(matrices)
+    return (
+        product(array.real) + 1j * product(array.imag)
+        if array.dtype.kind == "c"
+        else product(array)
+    )
 
 
 def outer(vectors: Iterable[Array], operation: np.ufunc = np.multiply) -> Array:

@@ -30,6 +30,7 @@ class Band:
     noise: Array  # of ω², from rounding and from the iteration
     centre: int | None  # which of them moves the centre of mass
     free: bool  # whether it does so along an axis without a trap
+    seeds: Array  # f and g of these modes and of the next few, to start a similar band
 
     @property
     def translation(self) -> int | None:
@@ -58,14 +59,20 @@ def band(
     basis, moves_centre = operator.basis, sum(orders) == 1
     count = max(count, 1 + moves_centre)
     ground = np.empty((0, basis.size)) if any(orders) else state.c.reshape(1, -1)
-    guide = _Guide(Sketch(operator, 6 * count + 12), ground, count)
-    guesses = guide.first()
+    # A good start leaves too few iterations to repay a large dense block.
+    easy = start and not state.attraction and not any(axis.stretch for axis in basis.axes)
+    most = max(3 * max(basis.shape), 120) if easy else basis.size
+    guide = _Guide(Sketch(operator, 6 * count + 12, most), ground, count)
+    guesses = np.empty((0, basis.size))
     if start is not None:
-        known = np.concatenate([start.f, start.g]).reshape(-1, *start.basis.shape)
-        known = basis.taken_from(start.basis, known).reshape(len(known), -1)
-        guesses = np.concatenate([known, guesses])
+        known = basis.taken_from(start.basis, start.seeds.reshape(-1, *start.basis.shape))
+        guesses = known.reshape(len(known), -1)
+    if state.attraction or len(guesses) < 2 * guide.block:  # a roton may come down from far above
+        guesses = np.concatenate([guesses, guide.first()])
     accuracy = max(accuracy, state.equation.accuracy)
     squares, f, g, plus_f, errors = _davidson(operator, guide, guesses, ground, count, accuracy)
+    seeds, kept = np.concatenate([f, g]), np.argsort(squares[:count])
+    squares, f, g, plus_f, errors = (array[kept] for array in (squares, f, g, plus_f, errors))
 
     centre = None
     if moves_centre:  # by Kohn's theorem no other mode has a dipole moment
@@ -76,40 +83,49 @@ def band(
     scale = state.energy_scale + np.sqrt(np.abs(squares))
     noise = errors + 10 * ROUNDING * scale * (_dots(f, f) + np.abs(squares) * _dots(g, g))
     free = not np.dot(traps(state.equation.model), orders)
-    return Band(basis, squares, f, g, np.sum(plus_f @ ground.T, axis=1), noise, centre, free)
+    gauge = np.sum(plus_f @ ground.T, axis=1)
+    return Band(basis, squares, f, g, gauge, noise, centre, free, seeds)
 
 
 def _davidson(
     operator: Linearisation, guide: "_Guide", new: Array, ground: Array, count: int, accuracy: float
 ) -> tuple[Array, ...]:
     """ω², f, g, L₊f and the error of ω². One subspace, orthogonal to `ground`, holds f and g."""
-    block = guide.block
-    space = plus = minus = np.empty((0, new.shape[1]))
+    block, used = guide.block, 0
+    most = 8 * block + 16
+    space, plus, minus = stored = np.empty((3, max(most, len(new)), new.shape[1]))
+    small = np.zeros((2, len(space), len(space)))  # L₊ and L₋ in the subspace
     previous = np.empty((0, 0))
     for _ in range(ITERATIONS):
-        new = _orthonormal(new, ground, space)
-        pairs = zip((space, plus, minus), (new, *operator.both(new)), strict=True)
-        space, plus, minus = map(np.concatenate, pairs)
-        _, x, y = _modes(space @ plus.T, space @ minus.T, block)
-        f, g, plus_f, minus_g = x @ space, y @ space, x @ plus, y @ minus
+        new = _orthonormal(new, ground, space[:used])
+        added, used = slice(used, used + len(new)), used + len(new)
+        space[added], plus[added], minus[added] = new, operator.plus(new), operator.minus(new)
+        small[:, added, :used] = stored[1:, added] @ space[:used].T
+        small[:, :used, added] = small[:, added, :used].swapaxes(1, 2)
+        _, x, y = _modes(small[0, :used, :used], small[1, :used, :used], block)
+        current = np.concatenate([x, y])
+        f, g = (current @ space[:used]).reshape(2, len(x), -1)
+        plus_f, minus_g = x @ plus[:used], y @ minus[:used]
         # In this quotient the rounding of the small eigenproblem enters only squared.
         squares = _dots(f, plus_f) * _dots(g, minus_g) / _dots(f, g) ** 2
-        residuals = np.array([plus_f - squares[:, None] * g, minus_g - f])
-        residuals -= (residuals @ ground.T) @ ground
+        residuals = np.empty((2, *f.shape))
+        np.subtract(plus_f, squares[:, None] * g, residuals[0])
+        np.subtract(minus_g, f, residuals[1])
+        if len(ground):
+            residuals -= (residuals @ ground.T) * ground
         corrections, errors = guide.corrections(squares, residuals)
         allowed = accuracy * np.maximum(np.abs(squares), 1e-6 * np.abs(squares).max())
         extra = squares[count:]  # these need only be sure not to fall among the others
         allowed[count:] += 0.03 * (extra - squares[count - 1]) + 1e-5 * np.abs(extra)
         if (errors <= allowed).all() or not len(new):
-            kept = np.argsort(squares[:count])
-            return tuple(array[kept] for array in (squares, f, g, plus_f, errors))
-        new = corrections[:, errors > allowed].reshape(-1, space.shape[1])
-        current = np.concatenate([x, y])
-        if len(space) + len(new) > 8 * block + 16:  # keep this step's vectors and the last one's
-            previous = np.pad(previous, ((0, 0), (0, len(space) - previous.shape[1])))
+            return squares, f, g, plus_f, errors
+        new = guide.sketch.out_of(corrections[:, errors > allowed]).reshape(-1, space.shape[1])
+        if used + len(new) > most:  # keep this step's vectors and the last one's
+            previous = np.pad(previous, ((0, 0), (0, used - previous.shape[1])))
             kept = np.linalg.qr(np.concatenate([current, previous]).T)[0].T
-            space, plus, minus = kept @ space, kept @ plus, kept @ minus
-            current = current @ kept.T
+            stored[:, : len(kept)] = kept @ stored[:, :used]
+            small[:, : len(kept), : len(kept)] = kept @ small[:, :used, :used] @ kept.T
+            current, used = current @ kept.T, len(kept)
         previous = current
     raise Diverged("the iteration for the modes did not converge")
 
@@ -131,9 +147,10 @@ class _Guide:
         doubt = DOUBT * np.maximum(_dots(self.f, self.f @ minus) - squares, 0)
         rivals = np.flatnonzero(squares - doubt <= np.sort(squares + doubt)[count - 1])
         self.block = block = min(max(count + 2 + count // 4, rivals[-1] + 2), len(squares) - 1)
-        self.high = np.setdiff1d(np.arange(len(sketch.minus)), sketch.low, assume_unique=True)
-        self.root = np.sqrt(sketch.minus[self.high])
-        self.squares = np.append(squares, (sketch.plus * sketch.minus)[self.high])
+        # Outside the dense block each function is a mode. Inside it, these two are not used.
+        self.squares, self.diagonal = squares, sketch.plus * sketch.minus
+        self.minus = sketch.minus.copy()
+        self.minus[sketch.low] = 1.0
         self.gap = max((squares[block] - squares[1]) / block, 1e-9 * abs(squares[block]))
 
     def first(self) -> Array:
@@ -142,19 +159,22 @@ class _Guide:
         return self.sketch.out_of(rows)
 
     def corrections(self, squares: Array, residuals: Array) -> tuple[Array, Array]:
-        """Those of f and of g, and the change of ω² that they promise."""
-        low, high, dense = self.sketch.low, self.high, len(self.f)
-        first, second = self.sketch.into(residuals)
-        p = np.hstack([first[:, low] @ self.f.T, first[:, high] * self.root])
-        q = np.hstack([second[:, low] @ self.g.T, second[:, high] / self.root])
-        drive = p + squares[:, None] * q
-        of_f = drive / np.maximum(np.abs(self.squares - squares[:, None]), self.gap)
-        of_g = of_f + q
-        found = np.empty_like(residuals)
-        found[0][:, low], found[0][:, high] = of_f[:, :dense] @ self.f, of_f[:, dense:] * self.root
-        found[1][:, low], found[1][:, high] = of_g[:, :dense] @ self.g, of_g[:, dense:] / self.root
-        errors = _dots(drive, of_f) + np.maximum(np.abs(squares), self.gap) * _dots(q, q)
-        return self.sketch.out_of(found), errors
+        """Those of f and of g in the sketch's functions, and the change of ω² they promise."""
+        low, shifts, found = self.sketch.low, squares[:, None], self.sketch.into(residuals)
+        weights = np.maximum(np.abs(squares), self.gap)
+        p, q = found[0][:, low] @ self.f.T, found[1][:, low] @ self.g.T
+        drive = p + shifts * q
+        of_f = drive / np.maximum(np.abs(self.squares - shifts), self.gap)
+        errors = _dots(drive, of_f) + weights * _dots(q, q)
+        found[:, :, low] = 0
+        for n, (first, second) in enumerate(found.swapaxes(0, 1)):  # row by row, for the cache
+            scaled = second / self.minus
+            force = first + squares[n] * scaled
+            first[:] = force * self.minus / np.maximum(np.abs(self.diagonal - squares[n]), self.gap)
+            errors[n] += force @ first + weights[n] * (scaled @ second)
+            second[:] = first / self.minus + scaled
+        found[0][:, low], found[1][:, low] = of_f @ self.f, (of_f + q) @ self.g
+        return found, errors
 
 
 def _modes(plus: Array, minus: Array, count: int | None = None) -> tuple[Array, Array, Array]:
@@ -171,10 +191,12 @@ def _orthonormal(rows: Array, *others: Array) -> Array:
     """Orthonormal rows for what these add to the others."""
     rows = rows / (np.sqrt(_dots(rows, rows))[:, None] + 1e-300)
     for least in (1e-13, 0.1):
-        for other in others:
-            rows = rows - (rows @ other.T) @ other
+        for other in filter(len, others):
+            rows -= (rows @ other.T) @ other
         sizes, vectors = np.linalg.eigh(rows @ rows.T)
         rows = (vectors[:, sizes > least] / np.sqrt(sizes[sizes > least])).T @ rows
+        if sizes.min(initial=1) > 0.01:  # no digits were lost
+            break
     return rows
 
 

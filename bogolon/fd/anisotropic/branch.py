@@ -11,7 +11,7 @@ from bogolon.fd.anisotropic.continuation import Point, beside_fold, fold_near, p
 from bogolon.fd.anisotropic.ramp import minimum, ramp_of
 from bogolon.fd.anisotropic.refinement import Level
 from bogolon.fd.anisotropic.solution import Diverged, Equation, Solution, safe_a
-from bogolon.fd.anisotropic.stationary import newton
+from bogolon.fd.anisotropic.stationary import settled
 from bogolon.model import Model
 from bogolon.problems.settings import Settings
 
@@ -55,7 +55,7 @@ class Branch:
         """The state of the last `rough` call in another basis, if that basis has one."""
         if self.point is None:
             assert self.minimum is not None
-            return Level(newton((last.state if last else self.minimum).on(equation)))
+            return Level(settled((last.state if last else self.minimum).on(equation)))
         a, found = self.model.a, None
         direction = equation.basis.taken_from(self.point.state.basis, self.point.direction)
         with suppress(Diverged):

@@ -49,14 +49,14 @@ def fold(ramp: Walk, settings: Settings) -> Threshold:
     )
 
 
-def threshold(ramp: Walk, settings: Settings) -> Threshold:
-    """The highest a at which any mode goes soft."""
+def threshold(ramp: Walk, settings: Settings, end: Threshold | None = None) -> Threshold:
+    """The highest a at which any mode goes soft. `end` is the ramp's `fold`, if that is known."""
     point, orders = _first_soft(ramp)
     tried: dict[Orders, Threshold] = {}
     while orders not in tried:
         # Rough bases may mistake which of two close thresholds is the higher.
         tried[orders] = found = (
-            _roton(point, orders, settings) if any(orders) else fold(ramp, settings)
+            _roton(point, orders, settings) if any(orders) else end or fold(ramp, settings)
         )
         others = survey(found.levels.coarse.state, own=False)
         others = {k: modes for k, modes in others.items() if k != orders and modes.lowest < 0}
@@ -100,7 +100,7 @@ class Ending:
 
     def _refusal(self, model: Model, end: Threshold) -> BelowFold:
         if model.a_dd and self.first is None:  # only dipoles make rotons
-            self.first = threshold(self.ramp, end.settings)
+            self.first = threshold(self.ramp, end.settings, end)
         if self.first is None or self.first.orders == end.orders:
             return BelowFold(model, end.rounded)
         soft = (

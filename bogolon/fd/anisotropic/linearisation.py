@@ -10,11 +10,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from bogolon.fd.anisotropic.basis import Basis, Orders, outer, separable, transform
+from bogolon.fd.anisotropic.basis import Basis, Orders, outer, transform
+from bogolon.fd.anisotropic.products import Product
 from bogolon.fd.anisotropic.solution import CONTACT, Equation, Solution, safe_a
 from bogolon.results.oscillators import Array
 
-CHUNK = 2**16  # grid values that are worked on at once, to stay in the cache
+CHUNK = 2**14  # grid values that are worked on at once, to stay in the cache
 DENSE = (48, 500)  # the least and the most functions in a sketch's dense block
 
 
@@ -41,28 +42,29 @@ class Linearisation:
         # μ joins the matrices, as the quadrature is exact only for what falls off like a density.
         first, *others = self.equation.one_body
         self.one_body = [first - state.mu * np.eye(len(first)), *others]
+        self.linear = Product(self.one_body).summed
+        self.local = self.potential + 2 * CONTACT * self.a * self.psi**2  # of L₊
 
-    def plus(self, vector: Array) -> Array:
-        """L₊ on one vector."""
-        c = vector.reshape(self.basis.shape)
-        f = self.basis.values(c)
-        local = self.potential * f + self._exchange(f)
-        return (separable(self.one_body, c) + self.basis.project(local)).ravel()
+    def plus(self, vectors: Array) -> Array:
+        """L₊ on a vector, or on each row."""
+        c, basis = vectors.reshape(-1, *self.basis.shape), self.basis
+        found = self.linear(c)
+        if long_range := self.equation.long_range:
+            step = max(1, CHUNK // self.psi.size)
+            for start in range(0, len(c), step):
+                f = basis.values(c[start : start + step])
+                exchange = long_range(self.psi * f)
+                exchange *= self.psi
+                found[start : start + step] += basis.project(self.local * f + 2 * exchange)
+        else:
+            found += basis.times(self.local, c)
+        return found.reshape(vectors.shape)
 
-    def both(self, vectors: Array) -> tuple[Array, Array]:
-        """L₊ and L₋ on each row."""
+    def minus(self, vectors: Array) -> Array:
         c = vectors.reshape(-1, *self.basis.shape)
-        plus, minus = np.empty_like(c), separable(self.one_body, c)
-        step = max(1, CHUNK // self.psi.size)
-        for start in range(0, len(c), step):
-            part = slice(start, start + step)
-            f = self.basis.values(c[part])
-            minus[part] += self.basis.project(self.potential * f)
-            plus[part] = minus[part] + self.basis.project(self._exchange(f))
-        return plus.reshape(vectors.shape), minus.reshape(vectors.shape)
-
-    def _exchange(self, f: Array) -> Array:
-        return 2 * self.psi * self.equation.potential(self.psi * f, self.a)
+        found = self.linear(c)
+        found += self.basis.times(self.potential, c)
+        return found.reshape(vectors.shape)
 
 
 class Sketch:
@@ -71,16 +73,17 @@ class Sketch:
     Its functions are products of the levels of the potential's cuts along the axes.
     """
 
-    def __init__(self, operator: Linearisation, least: int = 0) -> None:
+    def __init__(self, operator: Linearisation, least: int = 0, most: int = DENSE[1]) -> None:
         basis, psi, equation = operator.basis, operator.psi, operator.equation
-        self.shape, self.rotations = basis.shape, []
+        self.shape, rotations = basis.shape, []
         one_body, functions = [], []
         for i, (axis, matrix) in enumerate(zip(basis.axes, operator.one_body, strict=True)):
             cut = np.moveaxis(operator.potential, i, -1)[(0,) * (psi.ndim - 1)]
             rotation = np.linalg.eigh(matrix + (axis.projector * cut) @ axis.values)[1]
-            self.rotations.append(rotation)
+            rotations.append(rotation)
             one_body.append(rotation.T @ matrix @ rotation)
             functions.append(axis.values @ rotation)
+        self._into, self._out_of = Product([r.T for r in rotations]), Product(rotations)
 
         field = basis.weights * operator.potential
         diagonal = outer(map(np.diag, one_body), np.add) + _diagonal(functions, field)
@@ -88,7 +91,9 @@ class Sketch:
         share = 3 if any(axis.stretch for axis in basis.axes) else 8
         # A roton has a high kinetic energy, and is soft all the same.
         rotons = min(int(np.sum(self.minus < 2 * operator.state.attraction)), 2 * DENSE[1])
-        count = min(max(int(np.clip(basis.size // share, *DENSE)), least, rotons), basis.size)
+        count = min(
+            max(min(basis.size // share, most, DENSE[1]), DENSE[0], least, rotons), basis.size
+        )
         self.low = np.sort(np.argpartition(self.minus, count - 1)[:count])
         places = np.unravel_index(self.low, self.shape)
         self.low_minus = _block(functions, field, places)
@@ -112,11 +117,10 @@ class Sketch:
 
     def into(self, vectors: Array) -> Array:
         """From the basis's coefficients to the sketch's."""
-        rotated = transform([r.T for r in self.rotations], vectors.reshape(-1, *self.shape))
-        return rotated.reshape(vectors.shape)
+        return self._into(vectors.reshape(-1, *self.shape)).reshape(vectors.shape)
 
     def out_of(self, vectors: Array) -> Array:
-        return transform(self.rotations, vectors.reshape(-1, *self.shape)).reshape(vectors.shape)
+        return self._out_of(vectors.reshape(-1, *self.shape)).reshape(vectors.shape)
 
 
 def _diagonal(functions: Sequence[Array], weights: Array) -> Array:

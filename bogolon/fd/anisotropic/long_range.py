@@ -6,6 +6,7 @@ from math import exp, pi
 import numpy as np
 
 from bogolon.fd.anisotropic.basis import Basis, outer, transform
+from bogolon.fd.anisotropic.products import Product
 from bogolon.fd.anisotropic.waves import DEGREE, Waves, spline_waves, waves
 from bogolon.results.oscillators import Array, CoulombField
 
@@ -33,6 +34,7 @@ class LongRange:
         self.waves = [waves(axis, horizon, depth) for axis in basis.axes]
         self.forward = [w.values * a.weights for w, a in zip(self.waves, basis.axes, strict=True)]
         self.backward = [w.values.T for w in self.waves]
+        self._there, self._back = Product(self.forward), Product(self.backward)
         self.kernel = sum(self._kernel(name) for name in self.strengths)
         self.offset = 0.0
         if "monopolar" in self.strengths and not any(basis.orders):
@@ -44,9 +46,7 @@ class LongRange:
     def __call__(self, density: Array) -> Array:
         if not self:
             return np.zeros_like(density)
-        amplitudes = transform(self.forward, density)
-        amplitudes *= self.kernel
-        potential = transform(self.backward, amplitudes)
+        potential = self._there.weighted(density, self.kernel, self._back)
         if self.offset:
             potential += self.offset * self._charge(density)
         return potential
@@ -55,7 +55,7 @@ class LongRange:
         """½ ∫ n V * n of each term that is present."""
         if not self:
             return {}
-        power = np.abs(transform(self.forward, density)) ** 2
+        power = self._there(density) ** 2
         found = {name: float(np.vdot(power, self._kernel(name))) / 2 for name in self.strengths}
         if self.offset:
             found["monopolar"] += self.offset * abs(self._charge(density).item()) ** 2 / 2

@@ -26,14 +26,14 @@ def minimum(model: Model, a: float, neighbour: Solution | None = None) -> Soluti
     """The rough ground state at an a ≥ `safe_a`."""
     if neighbour is not None:
         guess = neighbour.on(Equation(model, neighbour.basis, sizing.ROUGH))
-        if sizing.fits(state := descend(replace(guess, a=a))):
+        if sizing.fits(state := descend(replace(guess, a=a))[0]):
             return state
-    state = descend(sizing.first_guess(model, a))
+    state = descend(sizing.first_guess(model, a))[0]
     for _ in range(12):
         if sizing.fits(state):
             break
         progress.report("sizing the basis")
-        state = descend(state.on(sizing.refitted(state, sizing.ROUGH)))
+        state = descend(state.on(sizing.refitted(state, sizing.ROUGH)))[0]
     return state
 
 

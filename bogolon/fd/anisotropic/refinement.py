@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
+from math import log
 
 import numpy as np
 
@@ -18,6 +19,8 @@ from bogolon.results.oscillators import Array
 
 DEEPER = 1.3  # from one basis to the next
 DEEPEST = 18.0  # beyond it rounding outweighs truncation
+LEAP = 3.5  # the most, when the tolerance is still far
+ITERATED = 1e-4  # of the tolerance: no mode needs iterating further
 LEVELS = 10
 SAFETY = 1.5  # times the difference of two levels, which bounds the error if that falls to 0.6
 
@@ -45,10 +48,10 @@ class Level:
     def depth(self) -> float:
         return float(sizing.depths(self.state, self.resolved).min())
 
-    def add(self, orders: Orders, count: int, before: "Level | None") -> None:
+    def add(self, orders: Orders, count: int, before: "Level | None", tol: float = 0.0) -> None:
         progress.report(f"modes of {sector_of(orders)} in {_shape(self.state)} functions")
         start = before.bands.get(orders) if before else None
-        self.bands[orders] = band(self.state, orders, count, start)
+        self.bands[orders] = band(self.state, orders, count, start, ITERATED * tol / self.gain)
 
 
 @dataclass(frozen=True, eq=False)
@@ -130,8 +133,8 @@ def refine(
                 continue
             for orders in {**listed, **(last.bands if last else {})}:
                 if orders not in level.bands:
-                    level.add(orders, listed.get(orders, 1), last)
-            reached = level.depth
+                    level.add(orders, listed.get(orders, 1), last, tol)
+            reached, short = level.depth, 0.0
             if last and reached > min(last.depth + 0.4, DEEPEST - 2):  # truly a finer basis
                 found = Comparison(last, level)
                 if review and found.worst(listed)[0] <= tol:
@@ -145,9 +148,11 @@ def refine(
                 stalled = len(misses) > 1 and misses[-1][0] > misses[-2][0] / 2
                 if floor > max(tol, 0.9 * before) or (stalled and reached > DEEPEST - 2):
                     break
+                # The miss is the coarser level's error, and errors fall as exp(-2 depth).
+                short = last.depth + log(max(misses[-1][0] / tol, 1)) / 2 - reached
             last, reason = level, "the basis does not resolve the state and its modes"
             step = DEEPER if reached > depth - DEEPER else DEEPER / 2  # let a poor basis catch up
-            depth = min(max(depth, reached) + step, DEEPEST)
+            depth = min(max(depth + step, reached + max(step, min(short + 0.4, LEAP))), DEEPEST)
             basis = sizing.fitted(level.state, depth, level.resolved, finer=True)
     except (sizing.TooLarge, Diverged) as error:
         reason = error.args[0]

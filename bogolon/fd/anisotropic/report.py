@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from bogolon.fd.anisotropic.basis import sector_of
+from bogolon.fd.anisotropic.basis import sector_of, transform
 from bogolon.fd.anisotropic.bdg import Band
 from bogolon.fd.anisotropic.long_range import coulomb_field
 from bogolon.fd.anisotropic.observables import NAMES
@@ -80,7 +80,7 @@ def _amplitudes(band: Band, plus: Array, minus: Array, kind: str) -> list[Any]:
     """The normalised fields u and v, with u positive where it is largest."""
     pair = np.array([plus + minus, plus - minus]).reshape(2, *band.basis.shape) / 2
     norm = sqrt(plus @ minus) if kind == "stable" else np.linalg.norm(pair)
-    u = band.basis.values(pair[0])
+    u = transform([axis.values for axis in band.basis.axes], pair[0])
     largest = u.flat[np.argmax(np.abs(u))]
     return [band.basis.field(c) for c in pair * (abs(largest) / largest / norm)]
 

@@ -7,8 +7,9 @@ from math import exp
 import numpy as np
 
 from bogolon.errors import ConvergenceError
-from bogolon.fd.anisotropic.basis import Basis, along, separable, traps
+from bogolon.fd.anisotropic.basis import Basis, along, traps
 from bogolon.fd.anisotropic.long_range import LongRange
+from bogolon.fd.anisotropic.products import Product
 from bogolon.model import Model, strengths
 from bogolon.results.oscillators import Array
 
@@ -29,6 +30,7 @@ class Equation:
     def __init__(self, model: Model, basis: Basis, depth: float) -> None:
         self.model, self.basis, self.depth = model, basis, depth
         self.one_body = basis.one_body(model)
+        self.linear = Product(self.one_body).summed
         self.long_range = LongRange(basis, model.strengths, depth)
         # Iterations stop well below the error of the basis, which is the square of its tail.
         self.accuracy = max(1e-2 * exp(-2 * depth), ROUNDING)
@@ -68,7 +70,7 @@ class Solution:
     def h_psi(self) -> Array:
         """The coefficients of the mean-field Hamiltonian times ψ."""
         interaction = self.basis.project(self.mean_field * self.psi)
-        return separable(self.equation.one_body, self.c) + interaction
+        return self.equation.linear(self.c) + interaction
 
     @cached_property
     def squares(self) -> list[float]:

@@ -1,46 +1,66 @@
 """Solving for a state: descent where the energy has a minimum, and Newton's method anywhere."""
 
-from dataclasses import replace
+from math import sqrt
 
 import numpy as np
-from scipy.linalg.lapack import dgetrf, dgetrs
+from scipy.linalg.lapack import dgetrf, dgetrs, dsyevd
 from scipy.sparse.linalg import LinearOperator, gmres
 
-from bogolon.fd.anisotropic.basis import outer, transform
+from bogolon.fd.anisotropic.basis import outer, traps
 from bogolon.fd.anisotropic.linearisation import Linearisation, Sketch
-from bogolon.fd.anisotropic.solution import CONTACT, Diverged, Solution
+from bogolon.fd.anisotropic.products import Product
+from bogolon.fd.anisotropic.solution import CONTACT, ROUNDING, Diverged, Solution
 from bogolon.results.oscillators import Array
 
 
-def descend(state: Solution) -> Solution:
-    """Near the energy's minimum, by preconditioned conjugate gradients. It needs a ≥ `safe_a`."""
-    levels, rotations = zip(*map(np.linalg.eigh, state.equation.one_body), strict=True)
-    gaps = outer((level - level[0] for level in levels), np.add)
-    shift = min(level[1] - level[0] for level in levels)
-    shift += sum(abs(part) for name, part in state.parts.items() if name not in ("kinetic", "trap"))
-    direction, before, product = np.zeros_like(state.c), np.zeros_like(state.c), 1.0
-    for _ in range(400):
-        c = state.c
-        state = _with_mu(state)
-        residual = state.h_psi - state.mu * c
-        pull = transform(rotations, transform([r.T for r in rotations], residual) / (gaps + shift))
+def descend(state: Solution, goal: float = 1e-4, steps: int = 400) -> tuple[Solution, bool]:
+    """Towards the energy's minimum by conjugate gradients, and whether the gradient fell to `goal`.
+
+    It needs a ≥ `safe_a`. The preconditioner is the one-body Hamiltonian plus a constant.
+    """
+    equation, basis, a = state.equation, state.basis, state.a
+    levels, rotations = zip(*(dsyevd(matrix)[:2] for matrix in equation.one_body), strict=True)
+    into, out_of = Product([r.T for r in rotations]), Product(rotations)
+    c, psi, field = state.c, state.psi, state.mean_field
+    gap = min(level[1] - level[0] for level in levels)
+    shift = gap + abs(np.vdot(basis.weights * psi, field * psi))
+    inverse = 1 / (outer((level - level[0] for level in levels), np.add) + shift)
+    direction, before, product = np.zeros_like(c), np.zeros_like(c), 1.0
+    for step in range(steps + 1):
+        residual = equation.linear(c) + basis.project(field * psi)
+        mu = float(np.vdot(c, residual))
+        residual -= mu * c
+        pull = into.weighted(residual, inverse, out_of)
         pull -= np.vdot(c, pull) * c
-        if np.linalg.norm(pull) < 1e-4:
+        if (reached := bool(np.vdot(pull, pull) < goal**2)) or step == steps:
             break
         direction *= max(np.vdot(pull, residual - before) / product, 0)
         direction -= pull + np.vdot(c, direction) * c
         before, product = residual, float(np.vdot(pull, residual))
-        slope, size = np.vdot(direction, residual), np.linalg.norm(direction)
-        curvature = np.vdot(direction, Linearisation(state).plus(direction))
-        moved = c - slope / max(curvature, abs(slope) * size / 0.2) * direction
-        state = replace(state, c=moved / np.linalg.norm(moved))
-    return _with_mu(state)
+        slope, square = float(np.vdot(direction, residual)), float(np.vdot(direction, direction))
+        f = basis.values(direction)
+        weighted = basis.weights * f
+        curvature = np.vdot(direction, equation.linear(direction)) - mu * square
+        curvature += np.vdot(weighted, field * f + 2 * psi * equation.potential(psi * f, a))
+        length = -slope / max(float(curvature), abs(slope) * sqrt(square) / 0.2)
+        c = c + length * direction
+        norm = sqrt(np.vdot(c, c))
+        c, psi = c / norm, (psi + length * f) / norm
+        field = equation.potential(psi * psi, a)
+    return Solution(equation, c, a, mu), reached
 
 
-def _with_mu(state: Solution) -> Solution:
-    found = replace(state, mu=float(np.vdot(state.c, state.h_psi)))
-    vars(found).update({name: vars(state)[name] for name in ("psi", "mean_field", "h_psi")})
-    return found
+def settled(guess: Solution) -> Solution:
+    """The energy's minimum to the equation's accuracy. With contact alone, descent is cheaper."""
+    equation = guess.equation
+    # The gradient understates the error by at most about μ over the lowest level spacing.
+    spacing = 4 * min(traps(equation.model))
+    goal = equation.accuracy * spacing / (spacing + abs(guess.mu))
+    if goal > 5 * ROUNDING and not equation.long_range:
+        guess, reached = descend(guess, goal, 150)
+        if reached:
+            return guess
+    return newton(guess)
 
 
 class Jacobian:

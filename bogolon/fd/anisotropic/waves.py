@@ -12,7 +12,8 @@ import numpy as np
 from scipy.linalg import cholesky, solve_triangular, svd
 
 from bogolon.fd.anisotropic.axis import Axis, gauss
-from bogolon.results.oscillators import Array, oscillators
+from bogolon.results.laguerre import oscillators
+from bogolon.results.oscillators import Array
 
 DEGREE = 9  # of the splines
 

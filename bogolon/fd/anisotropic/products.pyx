@@ -1,0 +1,140 @@
+# cython: language_level=3, cdivision=True, auto_pickle=False, binding=False
+# distutils: language = c++
+"""A matrix for each of two or three axes, applied to real arrays with any leading indices.
+
+After the first of three axes, the work goes plane by plane, and so stays in the cache.
+"""
+
+from cpython.pycapsule cimport PyCapsule_GetName, PyCapsule_GetPointer
+from libcpp.vector cimport vector
+
+import numpy as np
+from scipy.linalg import cython_blas
+
+cdef extern from "memory.hpp" namespace "bogolon":
+    void* address(object array, size_t size) except NULL
+
+ctypedef void (*Gemm)(
+    char*, char*, int*, int*, int*, double*, double*, int*, double*, int*, double*, double*, int*
+) noexcept nogil
+
+# Taken at run time, so that the build needs no SciPy.
+cdef object capsule = cython_blas.__pyx_capi__["dgemm"]
+cdef Gemm dgemm = <Gemm>PyCapsule_GetPointer(capsule, PyCapsule_GetName(capsule))
+
+
+cdef void multiply(int m, int k, int n, double* a, double* b, double* c, double kept=0) noexcept:
+    """c[m, n] = a[m, k] b[k, n] + kept c."""
+    cdef double one = 1
+    dgemm("N", "N", &n, &m, &k, &one, b, &n, a, &k, &kept, c, &n)
+
+
+cdef class Product:
+    """The matrices are [new, old]."""
+
+    cdef list arrays
+    cdef tuple old_shape, new_shape
+    cdef int axes
+    cdef int old[3]
+    cdef int new[3]
+    cdef Py_ssize_t old_size, new_size
+    cdef double* matrix[3]  # the last is transposed, and of two axes the first is absent
+    cdef vector[double] planes, half
+
+    def __init__(self, matrices):
+        cdef int i
+        self.axes = len(matrices)
+        self.new_shape, self.old_shape = zip(*[matrix.shape for matrix in matrices])
+        self.arrays = [np.ascontiguousarray(m, float) for m in (*matrices[:-1], matrices[-1].T)]
+        self.old[0] = self.new[0] = 1
+        for i in range(-self.axes, 0):
+            self.new[3 + i], self.old[3 + i] = self.new_shape[i], self.old_shape[i]
+            size = 8 * self.new[3 + i] * self.old[3 + i]
+            self.matrix[3 + i] = <double*>address(self.arrays[i], size)
+        self.old_size = <Py_ssize_t>self.old[0] * self.old[1] * self.old[2]
+        self.new_size = <Py_ssize_t>self.new[0] * self.new[1] * self.new[2]
+        if self.axes == 3:
+            self.planes.resize(<size_t>self.new[0] * self.old[1] * self.old[2])
+        self.half.resize(max(self.new[1] * self.old[2], self.old[1] * self.new[2]))
+
+    def __call__(self, array):
+        """The product of the matrices, applied to the array."""
+        array, count = self.checked(array)
+        result = np.empty(array.shape[: -self.axes] + self.new_shape)
+        cdef Py_ssize_t n, i, old = self.old[1] * self.old[2], new = self.new[1] * self.new[2]
+        cdef double* x = <double*>address(array, 8 * count * self.old_size)
+        cdef double* out = <double*>address(result, 8 * count * self.new_size)
+        cdef double* planes
+        for n in range(count):
+            planes = self.across(x + n * self.old_size)
+            for i in range(self.new[0]):
+                self.within(planes + i * old, out + n * self.new_size + i * new)
+        return result
+
+    def summed(self, array):
+        """The sum of the matrices, which are square, applied to the array."""
+        if self.old_shape != self.new_shape:
+            raise ValueError("only square matrices can be summed")
+        array, count = self.checked(array)
+        result = np.empty(array.shape)
+        cdef Py_ssize_t n, size = self.old_size
+        cdef int i, a = self.old[0], b = self.old[1], c = self.old[2]
+        cdef double* x = <double*>address(array, 8 * count * size)
+        cdef double* out = <double*>address(result, 8 * count * size)
+        for n in range(count):
+            multiply(a * b, c, c, x, self.matrix[2], out)
+            for i in range(a):
+                multiply(b, b, c, self.matrix[1], x + i * b * c, out + i * b * c, 1)
+            if self.axes == 3:
+                multiply(a, a, b * c, self.matrix[0], x, out, 1)
+            x, out = x + size, out + size
+        return result
+
+    def weighted(self, array, weights, Product back):
+        """back(weights * self(array)), without storing what is in between."""
+        if (back.old_shape, back.new_shape) != (self.new_shape, self.old_shape):
+            raise ValueError("the second product must lead back to the shape of the first")
+        array, count = self.checked(array)
+        weights, result = np.ascontiguousarray(weights, float), np.empty(array.shape)
+        cdef Py_ssize_t n, i, j, old = self.old[1] * self.old[2], new = self.new[1] * self.new[2]
+        cdef double* x = <double*>address(array, 8 * count * self.old_size)
+        cdef double* w = <double*>address(weights, 8 * self.new_size)
+        cdef double* out = <double*>address(result, 8 * count * self.old_size)
+        cdef double* planes
+        cdef vector[double] plane = vector[double](new)
+        for n in range(count):
+            planes = self.across(x)
+            for i in range(self.new[0]):
+                self.within(planes + i * old, plane.data())
+                for j in range(new):
+                    plane[j] *= w[i * new + j]
+                back.within(plane.data(), planes + i * old if self.axes == 3 else out)
+            if self.axes == 3:
+                multiply(self.old[0], self.new[0], old, back.matrix[0], planes, out)
+            x, out = x + self.old_size, out + self.old_size
+        return result
+
+    cdef tuple checked(self, array):
+        """The array as contiguous doubles, and the number of functions in it."""
+        if array.shape[-self.axes :] != self.old_shape or array.dtype.kind == "c":
+            raise ValueError(f"a real array that ends in the shape {self.old_shape} is needed")
+        return np.ascontiguousarray(array, float), array.size // self.old_size
+
+    cdef double* across(self, double* x) noexcept:
+        """The planes, with the first of three axes done."""
+        if self.axes == 2:
+            return x
+        cdef int rest = self.old[1] * self.old[2]
+        multiply(self.new[0], self.old[0], rest, self.matrix[0], x, self.planes.data())
+        return self.planes.data()
+
+    cdef void within(self, double* x, double* out) noexcept:
+        """The two axes of a plane, in the cheaper order."""
+        cdef int a = self.old[1], b = self.old[2], p = self.new[1], q = self.new[2]
+        cdef double* half = self.half.data()
+        if <double>p * b * (a + q) < <double>a * q * (b + p):
+            multiply(p, a, b, self.matrix[1], x, half)
+            multiply(p, b, q, half, self.matrix[2], out)
+        else:
+            multiply(a, b, q, x, self.matrix[2], half)
+            multiply(p, a, q, self.matrix[1], half, out)
