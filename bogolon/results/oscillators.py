@@ -18,6 +18,8 @@ CHUNK = 2**21  # numbers in a work array
 
 def volume(dimension: int, stretch: float, s: Array) -> Array:
     """Space's measure over s^(dimension - 1) ds, where x = sinh(stretch s) / stretch."""
+    if not stretch:
+        return np.full(len(s), 2 * pi ** (dimension - 1))
     t = stretch * np.minimum(np.abs(s), FARTHEST) + 1e-100
     return 2 * np.cosh(t) * (pi * np.sinh(t) / t) ** (dimension - 1)
 

@@ -5,11 +5,13 @@ nodes has L₋ > 0 apart from ψ itself, so ω² is real, and negative where L�
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy.linalg.lapack import dpotrf, dtrtrs
 
 from bogolon.fd.anisotropic.basis import Basis, Orders, transform, traps
+from bogolon.fd.anisotropic.extent import Extent, extent
 from bogolon.fd.anisotropic.linearisation import Linearisation, Sketch
 from bogolon.fd.anisotropic.solution import ROUNDING, Diverged, Solution
 from bogolon.results.oscillators import Array
@@ -31,6 +33,12 @@ class Band:
     centre: int | None  # which of them moves the centre of mass
     free: bool  # whether it does so along an axis without a trap
     seeds: Array  # f and g of these modes and of the next few, to start a similar band
+
+    @cached_property
+    def extent(self) -> Extent:
+        """Of u + v and u - v together."""
+        pairs = np.hstack([self.f, self.g * np.sqrt(np.abs(self.squares))[:, None]])
+        return extent(self.basis, pairs / np.sqrt(_dots(pairs, pairs))[:, None])
 
     @property
     def translation(self) -> int | None:

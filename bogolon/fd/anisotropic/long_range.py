@@ -46,10 +46,14 @@ class LongRange:
     def __call__(self, density: Array) -> Array:
         if not self:
             return np.zeros_like(density)
-        potential = self._there.weighted(density, self.kernel, self._back)
+        potential = self.convolved(density, self.kernel)
         if self.offset:
             potential += self.offset * self._charge(density)
         return potential
+
+    def convolved(self, density: Array, kernel: Array) -> Array:
+        """With any V(k) on the waves."""
+        return self._there.weighted(density, kernel, self._back)
 
     def energies(self, density: Array) -> dict[str, float]:
         """½ ∫ n V * n of each term that is present."""

@@ -54,7 +54,7 @@ cdef class Product:
         self.old_size = <Py_ssize_t>self.old[0] * self.old[1] * self.old[2]
         self.new_size = <Py_ssize_t>self.new[0] * self.new[1] * self.new[2]
         if self.axes == 3:
-            self.planes.resize(<size_t>self.new[0] * self.old[1] * self.old[2])
+            self.planes.resize(<size_t>2 * self.new[0] * self.old[1] * self.old[2])
         self.half.resize(max(self.new[1] * self.old[2], self.old[1] * self.new[2]))
 
     def __call__(self, array):
@@ -92,8 +92,7 @@ cdef class Product:
 
     def weighted(self, array, weights, Product back):
         """back(weights * self(array)), without storing what is in between."""
-        if (back.old_shape, back.new_shape) != (self.new_shape, self.old_shape):
-            raise ValueError("the second product must lead back to the shape of the first")
+        self.require_inverse_shape(back)
         array, count = self.checked(array)
         weights, result = np.ascontiguousarray(weights, float), np.empty(array.shape)
         cdef Py_ssize_t n, i, j, old = self.old[1] * self.old[2], new = self.new[1] * self.new[2]
@@ -114,19 +113,53 @@ cdef class Product:
             x, out = x + self.old_size, out + self.old_size
         return result
 
+    def cubed(self, pair, Product back):
+        """back(|φ|² φ) and the largest |φ|², where self(pair) is (Re φ, Im φ). It stores no φ."""
+        self.require_inverse_shape(back)
+        pair = self.checked(pair)[0]
+        result = np.empty(pair.shape)
+        cdef Py_ssize_t n, i, j, old = self.old[1] * self.old[2], new = self.new[1] * self.new[2]
+        cdef double* x = <double*>address(pair, 16 * self.old_size)
+        cdef double* out = <double*>address(result, 16 * self.old_size)
+        cdef double* planes[2]
+        cdef double* target
+        cdef vector[double] plane = vector[double](2 * new)
+        cdef double density, peak = 0
+        for n in range(2):
+            planes[n] = self.across(x + n * self.old_size, n)
+        for i in range(self.new[0]):
+            for n in range(2):
+                self.within(planes[n] + i * old, &plane[n * new])
+            for j in range(new):
+                density = plane[j] * plane[j] + plane[new + j] * plane[new + j]
+                plane[j], plane[new + j] = density * plane[j], density * plane[new + j]
+                peak = max(peak, density)
+            for n in range(2):
+                target = planes[n] + i * old if self.axes == 3 else out + n * old
+                back.within(&plane[n * new], target)
+        for n in range(2 if self.axes == 3 else 0):
+            target = out + n * self.old_size
+            multiply(self.old[0], self.new[0], old, back.matrix[0], planes[n], target)
+        return result, peak
+
+    cdef require_inverse_shape(self, Product back):
+        if back is None or (back.old_shape, back.new_shape) != (self.new_shape, self.old_shape):
+            raise ValueError("the second product must lead back to the shape of the first")
+
     cdef tuple checked(self, array):
         """The array as contiguous doubles, and the number of functions in it."""
         if array.shape[-self.axes :] != self.old_shape or array.dtype.kind == "c":
             raise ValueError(f"a real array that ends in the shape {self.old_shape} is needed")
         return np.ascontiguousarray(array, float), array.size // self.old_size
 
-    cdef double* across(self, double* x) noexcept:
-        """The planes, with the first of three axes done."""
+    cdef double* across(self, double* x, Py_ssize_t slot=0) noexcept:
+        """The planes, with the first of three axes done. There is room for two sets."""
         if self.axes == 2:
             return x
         cdef int rest = self.old[1] * self.old[2]
-        multiply(self.new[0], self.old[0], rest, self.matrix[0], x, self.planes.data())
-        return self.planes.data()
+        cdef double* planes = self.planes.data() + slot * self.new[0] * rest
+        multiply(self.new[0], self.old[0], rest, self.matrix[0], x, planes)
+        return planes
 
     cdef void within(self, double* x, double* out) noexcept:
         """The two axes of a plane, in the cheaper order."""

@@ -123,7 +123,9 @@ def refine(
     floor = np.inf
     reason = "a is so close to a fold that these bases have no state there"
     try:
-        basis = sizing.fitted(rough, depth, expected=settings if listed else None)
+        basis = rough.basis
+        if listed or depth > sizing.ROUGH:
+            basis = sizing.fitted(rough, depth, expected=settings if listed else None)
         for _ in range(LEVELS):
             progress.report(f"state in {' × '.join(map(str, basis.shape))} functions")
             level = solve(Equation(model, basis, depth), last)

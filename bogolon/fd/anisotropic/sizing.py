@@ -13,6 +13,7 @@ from bogolon.errors import ConvergenceError, InputError
 from bogolon.fd.anisotropic.axis import Axis
 from bogolon.fd.anisotropic.basis import Basis, dimensions, outer, traps
 from bogolon.fd.anisotropic.bdg import Band
+from bogolon.fd.anisotropic.extent import OUTSIDE
 from bogolon.fd.anisotropic.solution import CONTACT, Equation, Solution
 from bogolon.model import Model
 from bogolon.problems.settings import Settings
@@ -23,7 +24,7 @@ RAMP = 6.5  # that at which a branch is followed
 LONGEST = 600  # functions along one axis
 LARGEST = {2: 40_000, 3: 200_000}  # functions in all, by the number of axes
 MOST_COEFFICIENTS = 1_200_000  # functions times the modes of one sector
-OUTSIDE = 1e-3  # the share of a function's norm that lies beyond its `rim`
+STEPS = np.linspace(0, 1, 60) ** 2  # of an integral outwards from the rim
 
 
 class TooLarge(ConvergenceError):
@@ -56,12 +57,7 @@ def require_size(model: Model, a: float, settings: Settings, modes: int) -> None
 
 def depths(state: Solution, bands: Iterable[Band] = ()) -> Array:
     """For each axis, -log of the largest amplitude left in its last functions."""
-    tails = []
-    for basis, pairs in _functions(state, bands):
-        power = np.sum(pairs**2, axis=0)
-        last = (np.moveaxis(power, i + 1, 1)[:, -2:] for i in range(len(basis.axes)))
-        tails.append([part.reshape(len(part), -1).sum(axis=1).max() for part in last])
-    return -np.log(np.maximum(np.max(tails, axis=0), 1e-32)) / 2
+    return np.array([each.extent.depths for each in (state, *bands)]).min(axis=0)
 
 
 def fitted(
@@ -75,14 +71,14 @@ def fitted(
 
     If `finer`, every axis gains functions, so that a comparison shows the error of each.
     """
-    model, axes = state.model, []
-    rims = np.max([_rims(*functions) for functions in _functions(state, bands)], axis=0)
+    model, axes = state.equation.model, []
+    rims = np.array([each.extent.rims for each in (state, *bands)]).max(axis=0).tolist()
     # No mode with a higher wave number can be soft, but a roton may have nearly this one.
     roton = 1.2 * sqrt(2 * state.attraction) if model.a_dd else 0.0
     found = zip(state.basis.axes, traps(model), rims, depths(state, bands), strict=True)
     for (old, gamma, rim, reached), square in zip(found, state.squares, strict=True):
         core = _core(sqrt(square / old.dimension), gamma)
-        growth = float(np.clip((depth / max(reached, 1)) ** 1.4, 0.7, 2.2 if expected else 1.6))
+        growth = min(max((depth / max(reached, 1)) ** 1.4, 0.7), 2.2 if expected else 1.6)
         size = old.size * growth
         if expected:
             quanta = expected.modes + (expected.m_max / 2 if old.dimension == 2 else 0.5)
@@ -116,7 +112,7 @@ def fits(state: Solution) -> bool:
 
 def _core(width: float, gamma: float) -> float:
     """An axis that must reach further is stretched. A self-bound cloud has the sharper core."""
-    return width * float(np.interp(gamma * width**2, (0.1, 0.3), (6, 11)))
+    return width * min(max(3.5 + 25 * gamma * width**2, 6), 11)
 
 
 def _axis(dimension: int, size: float, reach: float, core: float) -> Axis:
@@ -140,33 +136,13 @@ def _checked(basis: Basis, modes: int = 1) -> Basis:
     return basis
 
 
-def _functions(state: Solution, bands: Iterable[Band]) -> Iterable[tuple[Basis, Array]]:
-    """The state, then each band's u ± v, as [part, function, …]; each function has norm 1."""
-    yield state.basis, state.c[None, None]
-    for band in bands:
-        pairs = np.array([band.f, band.g * np.sqrt(np.abs(band.squares))[:, None]])
-        pairs /= np.sqrt(np.sum(pairs**2, axis=(0, 2)))[:, None]
-        yield band.basis, pairs.reshape(2, -1, *band.basis.shape)
-
-
-def _rims(basis: Basis, pairs: Array) -> list[float]:
-    """For each axis, the distance that holds all but OUTSIDE of every function."""
-    rims = []
-    for i, axis in enumerate(basis.axes):
-        c = np.moveaxis(pairs, (1, i + 2), (0, 1)).reshape(pairs.shape[1], axis.size, -1)
-        shares = np.sum(axis.values @ (c @ c.transpose(0, 2, 1)) * axis.projector.T, axis=2)
-        beyond = (np.cumsum(shares[:, ::-1], axis=1) - shares[:, ::-1] / 2).max(axis=0)
-        logs = np.log(np.maximum(beyond, 1e-300))
-        rims.append(float(np.interp(log(OUTSIDE), logs, axis.nodes[::-1])))
-    return rims
-
-
 def _reach(rim: float, gamma: float, monopolar: bool, depth: float) -> float:
     """Where a function has decayed to this depth: by WKB, and at worst exponentially."""
     at_rim = -log(OUTSIDE) / 2
-    x = rim * (1 + ((depth + 1) / at_rim - 1) * np.linspace(0, 1, 60) ** 2)
-    decay = np.sqrt(gamma**2 * (x - rim) * (x + rim) + 2 * monopolar * (1 / rim - 1 / x))
-    exponent = np.cumsum(np.append(0, np.diff(x) * (decay[1:] + decay[:-1]) / 2))
+    x = rim + rim * ((depth + 1) / at_rim - 1) * STEPS
+    decay = np.sqrt((x - rim) * (gamma**2 * (x + rim) + 2 * monopolar / rim / x))
+    exponent = np.zeros(len(x))
+    exponent[1:] = ((x[1:] - x[:-1]) * (decay[1:] + decay[:-1])).cumsum() / 2
     # A large cloud has its highest wave numbers at the rim, and a basis has none at its reach.
     return max(float(np.interp(depth - at_rim, exponent, x)), 1.35 * rim)
 
@@ -184,10 +160,15 @@ def _gaussian(model: Model, a: float) -> list[float]:
     for _ in range(60):
         contact = CONTACT * a / (2 * (4 * pi) ** 1.5 * prod(widths))
         gravity = model.monopolar * sqrt(3 / pi) / sum(w**2 for w in widths) ** 1.5
-        widths = [
-            w * ((1 / (2 * w**2) + contact) / ((2 * gamma**2 + gravity) * w**2)) ** 0.18
-            for w, gamma in zip(widths, gammas, strict=True)
-        ]
+        before, widths = (
+            widths,
+            [
+                w * ((1 / (2 * w**2) + contact) / ((2 * gamma**2 + gravity) * w**2)) ** 0.18
+                for w, gamma in zip(widths, gammas, strict=True)
+            ],
+        )
+        if all(abs(w / old - 1) < 1e-3 for w, old in zip(widths, before, strict=True)):
+            break
     return widths[-len(dimensions(model)) :]
 
 

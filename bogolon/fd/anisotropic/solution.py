@@ -8,6 +8,7 @@ import numpy as np
 
 from bogolon.errors import ConvergenceError
 from bogolon.fd.anisotropic.basis import Basis, along, traps
+from bogolon.fd.anisotropic.extent import Extent, extent
 from bogolon.fd.anisotropic.long_range import LongRange
 from bogolon.fd.anisotropic.products import Product
 from bogolon.model import Model, strengths
@@ -76,6 +77,10 @@ class Solution:
     def squares(self) -> list[float]:
         """⟨ρ²⟩ and ⟨z²⟩, or ⟨x²⟩, ⟨y²⟩ and ⟨z²⟩."""
         return self._expected([axis.square for axis in self.basis.axes])
+
+    @cached_property
+    def extent(self) -> Extent:
+        return extent(self.basis, self.c[None])
 
     @cached_property
     def quartic(self) -> float:

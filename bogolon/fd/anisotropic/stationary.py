@@ -22,12 +22,13 @@ def descend(state: Solution, goal: float = 1e-4, steps: int = 400) -> tuple[Solu
     levels, rotations = zip(*(dsyevd(matrix)[:2] for matrix in equation.one_body), strict=True)
     into, out_of = Product([r.T for r in rotations]), Product(rotations)
     c, psi, field = state.c, state.psi, state.mean_field
+    linear = equation.linear(c)
     gap = min(level[1] - level[0] for level in levels)
     shift = gap + abs(np.vdot(basis.weights * psi, field * psi))
     inverse = 1 / (outer((level - level[0] for level in levels), np.add) + shift)
     direction, before, product = np.zeros_like(c), np.zeros_like(c), 1.0
     for step in range(steps + 1):
-        residual = equation.linear(c) + basis.project(field * psi)
+        residual = linear + basis.project(field * psi)
         mu = float(np.vdot(c, residual))
         residual -= mu * c
         pull = into.weighted(residual, inverse, out_of)
@@ -38,14 +39,15 @@ def descend(state: Solution, goal: float = 1e-4, steps: int = 400) -> tuple[Solu
         direction -= pull + np.vdot(c, direction) * c
         before, product = residual, float(np.vdot(pull, residual))
         slope, square = float(np.vdot(direction, residual)), float(np.vdot(direction, direction))
-        f = basis.values(direction)
-        weighted = basis.weights * f
-        curvature = np.vdot(direction, equation.linear(direction)) - mu * square
-        curvature += np.vdot(weighted, field * f + 2 * psi * equation.potential(psi * f, a))
+        f, change = basis.values(direction), equation.linear(direction)
+        # Contact alone exchanges with twice the mean field.
+        exchange = psi * equation.potential(psi * f, a) if equation.long_range else None
+        second = 3 * field * f if exchange is None else field * f + 2 * exchange
+        curvature = np.vdot(direction, change) - mu * square + np.vdot(basis.weights * f, second)
         length = -slope / max(float(curvature), abs(slope) * sqrt(square) / 0.2)
         c = c + length * direction
         norm = sqrt(np.vdot(c, c))
-        c, psi = c / norm, (psi + length * f) / norm
+        c, psi, linear = c / norm, (psi + length * f) / norm, (linear + length * change) / norm
         field = equation.potential(psi * psi, a)
     return Solution(equation, c, a, mu), reached
 
@@ -55,8 +57,8 @@ def settled(guess: Solution) -> Solution:
     equation = guess.equation
     # The gradient understates the error by at most about μ over the lowest level spacing.
     spacing = 4 * min(traps(equation.model))
-    goal = equation.accuracy * spacing / (spacing + abs(guess.mu))
-    if goal > 5 * ROUNDING and not equation.long_range:
+    goal = 5 * equation.accuracy * spacing / (spacing + abs(guess.mu))
+    if goal > 10 * ROUNDING and not equation.long_range:
         guess, reached = descend(guess, goal, 150)
         if reached:
             return guess

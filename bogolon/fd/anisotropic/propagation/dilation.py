@@ -9,7 +9,6 @@ import numpy as np
 from bogolon.fd.anisotropic.basis import Basis
 from bogolon.fd.anisotropic.long_range import KERNELS, LongRange, _beyond_horizon
 from bogolon.fd.anisotropic.propagation.space import Space
-from bogolon.fd.anisotropic.propagation.sweep import Sweep
 from bogolon.fd.anisotropic.waves import Waves
 from bogolon.results.oscillators import Array
 
@@ -22,13 +21,9 @@ class Dilated:
     def __init__(self, space: Space, lengths: Array, depth: float) -> None:
         self.space, self.lengths, self.basis = space, lengths.copy(), _scaled(space.grid, lengths)
         sectors = [self.basis.of_orders(tuple(orders)) for orders in space.orders.tolist()]
-        each = [LongRange(basis, {"dipolar": 1.0}, depth) for basis in sectors]
-        self.waves = each[0].waves  # k is the same for every parity
+        self.each = [LongRange(basis, {"dipolar": 1.0}, depth) for basis in sectors]
+        self.waves = self.each[0].waves  # k is the same for every parity
         self.squares = np.ix_(*(waves.k**2 for waves in self.waves))
-        forward = [np.array(m) for m in zip(*(one.forward for one in each), strict=True)]
-        backward = [np.array(m) for m in zip(*(one.backward for one in each), strict=True)]
-        self.forward = Sweep(forward, np.zeros((len(each), *space.weights.shape)))
-        self.backward = Sweep(backward, self.forward.target, back=True)
 
     def serves(self, lengths: Array) -> bool:
         factors = (lengths / self.lengths).tolist()
@@ -42,9 +37,9 @@ class Dilated:
         kernels = (
             strengths[name] * V(k2, squares[-1]) for name, V in KERNELS.items() if strengths[name]
         )
-        self.forward.source[...] = self.space.to_sectors(density)
-        self.forward()[...] *= reduce(np.add, kernels)
-        potential = self.space.to_images(self.backward()[..., 0])
+        kernel, parts = reduce(np.add, kernels), self.space.to_sectors(density)
+        pairs = zip(self.each, parts, strict=True)
+        potential = self.space.to_images(np.array([one.convolved(n, kernel) for one, n in pairs]))
         if strengths["monopolar"]:
             basis = _scaled(self.basis, factors)
             waves = [

@@ -13,7 +13,7 @@ import numpy as np
 
 from bogolon.fd.anisotropic.axis import Axis
 from bogolon.fd.anisotropic.basis import Basis, Orders
-from bogolon.fd.anisotropic.propagation.sweep import Sweep
+from bogolon.fd.anisotropic.products import Product
 from bogolon.results.oscillators import Array, axis_functions
 
 NODES = 1.3  # for each function along an axis; with these, aliasing errs less than truncation
@@ -52,21 +52,31 @@ class Space:
             values.append(table[:, 1:])
             projectors.append(values[-1].swapaxes(1, 2) * axis.weights)
         self.centre = centre  # the functions at the origin
-        self._dense = np.zeros(len(sectors) * prod(self.shape), complex)
-        self._outwards = Sweep(values, self._dense.view(float).reshape(len(sectors), -1))
-        self._inwards = Sweep(projectors, self._outwards.target, back=True)
-        self._projected = self._inwards.target.reshape(-1).view(complex)
+        self._outwards = [Product(matrices) for matrices in zip(*values, strict=True)]
+        self._inwards = [Product(matrices) for matrices in zip(*projectors, strict=True)]
+        self._parts = np.zeros((len(sectors), 2, *self.shape))  # Re and Im, with the corners
+        real = self.kept + self.sector * prod(self.shape)
+        self._places = np.add.outer(real, (0, prod(self.shape))).ravel()
 
     def values(self, c: Array) -> Array:
-        """The next call may overwrite the result."""
-        self._dense[self.kept] = c
-        return self.to_images(self._outwards())
+        pairs = zip(self._outwards, self._split(c), strict=True)
+        return self.to_images(np.array([outwards(part) for outwards, part in pairs]))
 
     def project(self, values: Array) -> Array:
-        if values is not self._inwards.source:
-            self._inwards.source[...] = self.to_sectors(values)
-        self._inwards()
-        return self._projected[self.kept]
+        pairs = zip(self._inwards, self.to_sectors(values), strict=True)
+        return self._joined(np.array([inwards(part) for inwards, part in pairs]))
+
+    def cubed(self, c: Array) -> tuple[Array, float]:
+        """The coefficients of |φ|² φ and the largest |φ|² on the grid, if φ has one parity."""
+        parts, peak = self._outwards[0].cubed(self._split(c), self._inwards[0])
+        return self._joined(parts), peak
+
+    def _split(self, c: Array) -> Array:
+        self._parts.reshape(-1)[self._places] = c.view(float)
+        return self._parts
+
+    def _joined(self, parts: Array) -> Array:
+        return parts.take(self._places).view(complex)
 
     def to_images(self, parts: Array) -> Array:
         return _mixed(self.signs, parts) if len(parts) > 1 else parts

@@ -48,7 +48,7 @@ class Propagation:
         self.long_range = Dilated(space, fit.lengths, depth) if distant else None
         self._thinnest = np.inf  # the lowest peak density so far
         self._fixed: Couplings | None = None
-        self._latest: tuple[float, Array] = (np.nan, np.zeros(1))
+        self._latest: tuple[float, float] = (np.nan, 0.0)  # a time, and the largest |φ|²
         c = coefficients(experiment.start, space, fit)
         self.y0 = np.concatenate([c, fit.lengths * (1 + 1j * fit.chirps), [0]])
 
@@ -57,8 +57,13 @@ class Propagation:
             return y * np.nan
         strengths, traps, shear = self._couplings(t)
         c, lengths = y[: self.space.size], y[self.space.size : -1].real
+        if not self.long_range and len(self.space.orders) == 1:  # contact alone takes one pass
+            force, peak = self.space.cubed(c)
+            coupling, self._latest = strengths["contact"] / _volume(lengths), (t, peak)
+            force *= coupling
+            return self.frame.velocity(y, force, traps, -HASTE * min(coupling * peak, 0))
         values, density = self._sampled(c)
-        self._latest = t, density
+        self._latest = t, density.max()
         potential = self._mean_field(density, lengths, strengths)
         repulsive = strengths["contact"] >= 0 and not self.long_range
         haste = 0.0 if repulsive else -HASTE * min(potential.min(), 0)
@@ -80,8 +85,8 @@ class Propagation:
     def peak_density(self, t: float, y: Array) -> float:
         """It is asked after every step, and so is the place to keep watch."""
         c, lengths = y[: self.space.size], y[self.space.size : -1].real
-        density = self._latest[1] if self._latest[0] == t else self._sampled(c)[1]
-        peak = max(float(density.max()), self._central(c)) / _volume(lengths)
+        highest = self._latest[1] if self._latest[0] == t else self._sampled(c)[1].max()
+        peak = max(float(highest), self._central(c)) / _volume(lengths)
         if self.long_range and not self.long_range.serves(lengths):
             self.long_range = Dilated(self.space, lengths, self.depth)
         self._watch(t, c, lengths, peak)
@@ -150,8 +155,7 @@ class Propagation:
     def _sampled(self, c: Array) -> tuple[Array, Array]:
         """φ and |φ|² on the grid."""
         values = self.space.values(c)
-        squares = values * values
-        return values, squares[:, 0] + squares[:, 1]
+        return values, np.einsum("ij...,ij...->i...", values, values)
 
     def _central(self, c: Array) -> float:
         return float(abs(self.space.centre @ c) ** 2)
