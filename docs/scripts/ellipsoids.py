@@ -33,6 +33,6 @@ for model in STATES:
         pairs = sum(map(any, found.info["widths_imag"])) // 2
         row(model.trap, model.a, model.a_dd, N, pairs, *errors, f"{found.stability.growth:.3g}")
 for model in THRESHOLDS:
-    for N in (1, 2, 3, 4, None):
+    for N in (1, 2, 3, 4, 5, None):
         point = bogolon.critical(model, gaussians=N)
         row(model.trap, model.a_dd, N or "converged", f"{point.a_crit:.5f}", point.soft_mode.key)

@@ -61,7 +61,7 @@ def critical(ansatz: Ansatz, model: Model) -> tuple[Solved, int, float]:
     def attempt(search: Search) -> tuple[tuple[Solved, int, float], float]:
         nonlocal fold
         if fold is None:
-            fold = search.fold()
+            fold = search.fold(lambda x: threshold.softest(search, x, model)[0] < 0)
         else:
             fold = search.step(fold.with_widths(search.rest, fold.widths, search.narrow), 0)
         point, place, miss = threshold.first_soft(search, fold, model)

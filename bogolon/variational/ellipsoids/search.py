@@ -75,8 +75,11 @@ class Search:
         except (Lost, Irregular):
             return self._afresh(a, excited)
 
-    def fold(self) -> Point:
-        """By a ramp from above. Where it ends, a new search may find a lower fixed point."""
+    def fold(self, far_enough: Callable[[Point], bool] = lambda _: False) -> Point:
+        """By a ramp from above. Where it ends, a new search may find a lower fixed point.
+
+        A fixed point that ends without a fold will do, if its last point is `far_enough`.
+        """
         end = self.towards(self._single(-inf), -inf, False)[0]
         if self.ansatz.N == 1:
             return end
@@ -97,6 +100,8 @@ class Search:
                 fold = self.towards(start, -inf, False)[0]
                 a = fold.a + 0.1 * (a - fold.a)
             except Lost as lost:  # this fixed point ends without a fold: look just beyond
+                if lost.args and far_enough(lost.args[0]):
+                    return lost.args[0]
                 last = lost.args[0].a if lost.args else a
                 a, fold = last - 0.03 * (self._safe_a - end.a), None
         if fold is None:
@@ -142,6 +147,8 @@ class Search:
         for _ in range(MOST_STEPS):
             outer, point = point, self.step(point, -outwards * min(stride(), longest))
             longest = 2 * abs(log(point.compactness / outer.compactness))
+            if longest < 1e-4 and abs(point.slope / outer.slope - 1) < 1e-3 and point.a > a:
+                raise Lost(point)  # it creeps towards an end that is no fold
             if outwards * point.slope <= 0:
                 point = self.root(lambda x: x.slope, outer, point)[0]
                 if point.a > a:

@@ -16,7 +16,7 @@ SPACING, CLEAR, FARTHEST = 0.08, 5, 80  # steps back from the fold in log C; how
 def first_soft(search: Search, fold: Point, model: Model) -> tuple[Point, int, float]:
     """The point, the place of the soft mode's sector, and the error of its log C."""
     point, bracket, stable = fold, None, 0
-    soft = _softest(search, fold, model)[0] < 0
+    soft = softest(search, fold, model)[0] < 0
     for _ in range(FARTHEST):
         try:
             outer = search.step(point, -SPACING)
@@ -24,14 +24,14 @@ def first_soft(search: Search, fold: Point, model: Model) -> tuple[Point, int, f
             if not stable:
                 raise
             break  # this fixed point ends, at a higher a, while it is stable
-        was_soft, soft = soft, _softest(search, outer, model)[0] < 0
+        was_soft, soft = soft, softest(search, outer, model)[0] < 0
         if was_soft and not soft:
             bracket = outer, point
         point, stable = outer, 0 if soft else stable + 1
         if stable == CLEAR:
             break
     if not stable:
-        sector = search.ansatz.labels[_softest(search, point, model)[1]]
+        sector = search.ansatz.labels[softest(search, point, model)[1]]
         raise ConvergenceError(
             f"the mode with {sector} of these Gaussians is unstable even at a = {point.a:.3g}, "
             "which comes from the ansatz: try another --gaussians or --ansatz, or leave both out"
@@ -39,11 +39,11 @@ def first_soft(search: Search, fold: Point, model: Model) -> tuple[Point, int, f
     if bracket is None:
         point, miss = search.root(lambda x: x.slope, search.step(fold, -1e-6), fold)
         return point, 0, miss
-    point, miss = search.root(lambda x: _softest(search, x, model)[0], *bracket)
-    return point, _softest(search, point, model)[1], miss
+    point, miss = search.root(lambda x: softest(search, x, model)[0], *bracket)
+    return point, softest(search, point, model)[1], miss
 
 
-def _softest(search: Search, point: Point, model: Model) -> tuple[float, int]:
+def softest(search: Search, point: Point, model: Model) -> tuple[float, int]:
     """The least curvature of the energy outside the state's own sector, and where it is."""
     ansatz, found = search.ansatz, [(inf, 0)]
     for place, (_, plus, _) in zip(ansatz.places, point.blocks(ansatz.whole_plan), strict=True):
