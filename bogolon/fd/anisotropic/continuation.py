@@ -28,7 +28,8 @@ class Point:
         return Solution(state.equation, state.c + s * self.direction, a, mu)
 
     def advanced(self, s: float) -> "Point":
-        return point_near(self.ahead(s), self.direction, max(1e-4 * abs(s), ROUNDING))
+        slopes = self.mu_slope, self.slope
+        return point_near(self.ahead(s), self.direction, max(1e-4 * abs(s), ROUNDING), slopes)
 
     def reversed(self) -> "Point":
         return Point(self.state, -self.direction, -self.mu_slope, -self.slope)
@@ -39,14 +40,23 @@ class Point:
         return point_near(self.state.on(equation), direction)
 
 
-def point_near(guess: Solution, held: Array | None = None, accuracy: float = 1.0) -> Point:
-    """The point with the guess's component along `held`; without it, at its a and heading down."""
+def point_near(
+    guess: Solution,
+    held: Array | None = None,
+    accuracy: float = 1.0,
+    slopes: tuple[float, float] | None = None,
+) -> Point:
+    """The point with the guess's component along `held`; without it, at its a and heading down.
+
+    If `held` is a nearby tangent, the `slopes` of μ and a along it shorten the search for this one.
+    """
     jacobian = Jacobian(guess, held)
     accuracy = min(accuracy, guess.equation.accuracy)
     state = newton(guess, jacobian, accuracy)
     right = np.zeros(state.c.size + 2)
     right[-1] = -1 if held is None else 1
-    tangent = jacobian.solve(state, right, max(10 * accuracy, 1e-13))
+    near = np.append(jacobian.held, slopes / jacobian.units) if slopes else None
+    tangent = jacobian.solve(state, right, max(10 * accuracy, 1e-13), near)
     tangent /= np.linalg.norm(tangent[:-2])
     mu_slope, slope = (tangent[-2:] * jacobian.units).tolist()
     return Point(state, tangent[:-2].reshape(state.c.shape), mu_slope, slope)

@@ -43,7 +43,8 @@ class Linearisation:
         first, *others = self.equation.one_body
         self.one_body = [first - state.mu * np.eye(len(first)), *others]
         self.linear = Product(self.one_body).summed
-        self.local = self.potential + 2 * CONTACT * self.a * self.psi**2  # of L₊
+        self.twice_psi = 2 * self.psi
+        self.local = self.potential + CONTACT * self.a * self.twice_psi * self.psi  # of L₊
 
     def plus(self, vectors: Array) -> Array:
         """L₊ on a vector, or on each row."""
@@ -53,9 +54,11 @@ class Linearisation:
             step = max(1, CHUNK // self.psi.size)
             for start in range(0, len(c), step):
                 f = basis.values(c[start : start + step])
-                exchange = long_range(self.psi * f)
-                exchange *= self.psi
-                found[start : start + step] += basis.project(self.local * f + 2 * exchange)
+                local = long_range(self.psi * f)
+                local *= self.twice_psi
+                f *= self.local
+                local += f
+                found[start : start + step] += basis.project(local)
         else:
             found += basis.times(self.local, c)
         return found.reshape(vectors.shape)

@@ -40,9 +40,10 @@ def descend(state: Solution, goal: float = 1e-4, steps: int = 400) -> tuple[Solu
         before, product = residual, float(np.vdot(pull, residual))
         slope, square = float(np.vdot(direction, residual)), float(np.vdot(direction, direction))
         f, change = basis.values(direction), equation.linear(direction)
-        # Contact alone exchanges with twice the mean field.
-        exchange = psi * equation.potential(psi * f, a) if equation.long_range else None
-        second = 3 * field * f if exchange is None else field * f + 2 * exchange
+        if equation.long_range:
+            second = field * f + 2 * psi * equation.potential(psi * f, a)
+        else:
+            second = 3 * field * f
         curvature = np.vdot(direction, change) - mu * square + np.vdot(basis.weights * f, second)
         length = -slope / max(float(curvature), abs(slope) * sqrt(square) / 0.2)
         c = c + length * direction
@@ -82,7 +83,9 @@ class Jacobian:
         corner = np.diag([0, self.holds_a])
         self.factors = dgetrf(np.block([[sketch.low_plus, columns.T], [rows, corner]]))[:2]
 
-    def solve(self, state: Solution, right: Array, rtol: float) -> Array:
+    def solve(
+        self, state: Solution, right: Array, rtol: float, guess: Array | None = None
+    ) -> Array:
         """The change of (ψ, μ, a), the last two in `units`."""
         operator, (columns, rows) = Linearisation(state), self._borders(state)
 
@@ -95,7 +98,9 @@ class Jacobian:
         matrix = LinearOperator((len(right),) * 2, apply, dtype=float)
         # Only where nothing is soft does a small residual mean a small error.
         atol = 0.0 if state.attraction or not self.holds_a else state.equation.accuracy
-        return gmres(matrix, self._roughly(right), rtol=rtol, atol=atol, restart=80, maxiter=2)[0]
+        return gmres(
+            matrix, self._roughly(right), guess, rtol=rtol, atol=atol, restart=80, maxiter=2
+        )[0]
 
     def moved(self, state: Solution, step: Array) -> Solution:
         mu, a = (step[-2:] * self.units).tolist()
