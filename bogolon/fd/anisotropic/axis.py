@@ -24,7 +24,7 @@ class Axis:
     length: float
     stretch: float = 0.0
     order: int = 0  # m along ρ; otherwise 0 for even functions and 1 for odd ones
-    spare: int = 0  # nodes beyond 2 size, which orders above 1 need
+    spare: int = 0  # further nodes, which orders above 1 need
 
     def of_order(self, order: int) -> "Axis":
         """The same axis for another symmetry. It keeps its nodes if they suffice."""
@@ -49,17 +49,26 @@ class Axis:
 
     @property
     def points(self) -> int:
-        return 2 * self.size + self.spare
+        """2 size are exact for a product of four unstretched functions.
+
+        With 3/2 size, what is aliased is the cube of the tails, and the basis errs by their square.
+        """
+        exact = 2 * self.size
+        return self.spare + (exact if self.stretch else min(exact, 3 * self.size // 2 + 5))
+
+    @property
+    def squeeze(self) -> float:
+        """Gauss's nodes over this reach as far as the functions do."""
+        return sqrt((self.points - self.spare) / self.size)
 
     @cached_property
     def nodes(self) -> Array:
-        """Of the rule that is exact for a product of four unstretched functions."""
-        return self.x(gauss(self.dimension, self.points)[0] / sqrt(2))
+        return self.x(gauss(self.dimension, self.points)[0] / self.squeeze)
 
     @cached_property
     def weights(self) -> Array:
         s, weights = gauss(self.dimension, self.points)
-        return self._measure(s / sqrt(2)) * weights / sqrt(2) ** self.dimension
+        return self._measure(s / self.squeeze) * weights / self.squeeze**self.dimension
 
     @cached_property
     def values(self) -> Array:
@@ -110,7 +119,7 @@ class Axis:
     @cached_property
     def _pair_rule(self) -> tuple[Array, Array, Array, Array]:
         """A rule for products of two functions: s, x, the functions times √weight, √weight."""
-        s, weights = gauss(self.dimension, self.points + 4)
+        s, weights = gauss(self.dimension, 2 * self.size + self.spare + 4)
         f = oscillators(self.dimension, self.order, self.size, s) * np.sqrt(weights)[:, None]
         return s, self.x(s), f, np.sqrt(weights * self._measure(s))
 

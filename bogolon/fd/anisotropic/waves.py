@@ -49,7 +49,7 @@ def _fourier(axis: Axis, horizon: float, depth: float) -> Waves:
     weights[below] = weights[lump].sum()
     k, weights = k[below:], weights[below:]
     # A density is a sum of narrower oscillator functions, and each is its own transform.
-    count, length = axis.points - axis.order // 2, axis.length / sqrt(2)
+    count, length = axis.points - axis.order // 2, axis.length / axis.squeeze
     here = oscillators(d, axis.order, count, gauss(d, axis.points)[0])
     there = oscillators(d, axis.order, count, k * length) * (-1) ** np.arange(count)
     values = np.sqrt(weights / (2 * pi ** (d - 1)))[:, None] * (there @ here.T)

@@ -114,6 +114,10 @@ class GridAxis(Axis):
         return cls(dimension, ceil(NODES * size / 2) + 1, sqrt(2))
 
     @property
+    def points(self) -> int:
+        return 2 * self.size + self.spare
+
+    @property
     def edge(self) -> float:
         """It sets the shortest waves of the long-range terms."""
         return BAND * super().edge
