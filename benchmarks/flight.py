@@ -7,6 +7,7 @@ import json
 import os
 import subprocess
 import sys
+from collections.abc import Callable
 from functools import partial
 from importlib.util import find_spec
 from itertools import pairwise
@@ -19,9 +20,11 @@ import numpy as np
 import bogolon
 from benchmarks.harness import Table, best_times, deviation, ratio, require, seconds, verdict
 from bogolon.drivers.evolution import clouds, request
+from bogolon.fd.anisotropic import driver
 from bogolon.fd.anisotropic.propagation.ladder import ladder
 from bogolon.problems.experiment import Experiment
-from bogolon.stepping.run import integrate
+from bogolon.problems.settings import Settings
+from bogolon.stepping.run import Run, integrate
 
 A, SAMPLES, TOL, TARGET = 100, 4, 1e-4, 100
 METHODS = "fd", "auto"
@@ -55,13 +58,24 @@ def call(flight: Flight, method: str, tol: float = TOL) -> bogolon.Trajectory:
     )
 
 
-def one_run(flight: Flight, start, tol: float):
-    """The first rung at this tolerance, with the choice of its basis."""
+def one_run(flight: Flight, exact: bogolon.Trajectory) -> Callable[[], Run]:
+    """The steps alone, in the least basis and with the loosest step control that will do."""
+    start = clouds.of_state(driver.state(flight.model, Settings(method="fd", tol=TOL)))
     times = np.linspace(0, flight.until, SAMPLES)
     experiment = Experiment(vars(flight.model) | {"trap": (0.0, 0.0)}, times, start=start)
-    settings = request.settings(flight.until, SAMPLES, "fd", None, None, tol)
-    done = integrate(ladder(experiment, settings).build(functions=0), experiment, np.inf)
-    return np.sqrt(done.samples.second.diagonal(axis1=1, axis2=2)), done.info["functions"]
+    for tol in TOL * 2.0 ** np.arange(4, -12, -1):
+        settings = request.settings(flight.until, SAMPLES, "fd", None, None, tol)
+        system = ladder(experiment, settings).build(functions=0)
+        work = partial(integrate, system, experiment, np.inf)
+        for system.accuracy in TOL * np.array([3, 1, 0.3, 0.1, 0.01]):
+            done = work()
+            if done.status == "completed" and deviation(sizes_of(done), exact.rms) <= TOL:
+                return work
+    raise SystemExit(f"no basis reaches {TOL:.0e}")
+
+
+def sizes_of(done: Run) -> np.ndarray:
+    return np.sqrt(done.samples.second.diagonal(axis1=1, axis2=2))
 
 
 def split_step(flight: Flight, psi) -> dict | None:
@@ -84,11 +98,9 @@ def split_step(flight: Flight, psi) -> dict | None:
 
 def rows(flight: Flight) -> list[list[str]]:
     exact = call(flight, "fd", TOL / 100)
-    start = clouds.of_state(bogolon.spectrum(flight.model, method="fd", modes=1, tol=TOL))
-    tols = (tol for tol in TOL * 2.0 ** np.arange(4, -12, -1))
-    tol = next(tol for tol in tols if deviation(one_run(flight, start, tol)[0], exact.rms) <= TOL)
-    works = [partial(one_run, flight, start, tol), *(partial(call, flight, m) for m in METHODS)]
-    (rms, functions), named, chosen = (work() for work in works)
+    works = [one_run(flight, exact), *(partial(call, flight, method) for method in METHODS)]
+    done, named, chosen = (work() for work in works)
+    rms, functions = sizes_of(done), done.info["functions"]
     names = (
         f"one run, {' × '.join(map(str, functions))} functions",
         "`evolve`, `--method fd`",
@@ -100,7 +112,7 @@ def rows(flight: Flight) -> list[list[str]]:
         miss = require("pygpe", deviation(peer["rms"], exact.rms[1:]), TOL)
         grid = f"pygpe, {' × '.join(map(str, flight.points))} points"
         found.append([case, grid, seconds(peer["seconds"]), miss, ""])
-    times = best_times(*works, rounds=1, span=1)
+    times = best_times(*works, rounds=1, span=2)
     for name, sizes, time in zip(names, (rms, named.rms, chosen.rms), times, strict=True):
         gain = peer["seconds"] / time if peer else None
         gained = f"{ratio(gain)}, {verdict(gain >= TARGET)}" if gain else "pygpe is not installed"
@@ -117,8 +129,9 @@ def run() -> list[Table]:
             ("Case", "Solver", "Time", "Error", f"pygpe over this (target: {TARGET}×)"),
             [row for flight in FLIGHTS for row in rows(flight)],
             f"A Thomas-Fermi cloud with a = {A}; a radial trap period is t = π. pygpe and the one "
-            "run are handed their start, and the cheapest settings found that meet the accuracy. "
-            "`evolve` also finds the stationary state, and repeats the run to estimate its error. "
+            "run are handed their start and the cheapest settings found that meet the accuracy, "
+            "and only their steps are timed. `evolve` also finds the stationary state, chooses a "
+            "basis, and repeats the run to estimate its error. "
             "Errors are against `--method fd` at a hundredth of the tolerance.",
         )
     ]

@@ -7,13 +7,22 @@ import json
 import os
 import subprocess
 import sys
+from collections.abc import Callable
+from dataclasses import replace
 from importlib.util import find_spec
 from pathlib import Path
 from typing import NamedTuple
 
-from benchmarks.harness import Table, deviation, ratio, require, seconds, size, timed, verdict
+import numpy as np
+
+from benchmarks.harness import Table, best_times, deviation, ratio, require, seconds, size, verdict
 from bogolon import Model
-from bogolon.fd.anisotropic import axis, driver
+from bogolon.fd.anisotropic import axis, driver, sizing
+from bogolon.fd.anisotropic.basis import dimensions, outer
+from bogolon.fd.anisotropic.observables import NAMES, observables
+from bogolon.fd.anisotropic.ramp import minimum
+from bogolon.fd.anisotropic.solution import Equation, Solution
+from bogolon.fd.anisotropic.stationary import descend
 from bogolon.problems.settings import Settings
 
 TARGET = 100
@@ -124,17 +133,43 @@ def split_step(model: Model, rms: list[float], settings: tuple) -> dict | None:
     return min(map(json.loads, runs), key=lambda run: run["seconds"])
 
 
-def race(model: Model, accuracy: float) -> list[object]:
+def one_solve(model: Model, exact: list[float], accuracy: float) -> Callable[[], Solution]:
+    """The iterations alone, from a Gaussian of the right size, in the least basis that will do."""
+    rough, widths = minimum(model, model.a), exact[2:][-len(dimensions(model)) :]
+    for depth in np.arange(3.5, 12, 0.25):
+        basis = sizing.fitted(rough, depth)
+        pairs = zip(basis.axes, widths, strict=True)
+        c = outer(a.projector @ np.exp(-((a.nodes / round(w, 1)) ** 2) / 4) for a, w in pairs)
+        start = Solution(Equation(model, basis, depth), c / np.linalg.norm(c), model.a, 0.0)
+        for goal in accuracy * np.array([3, 1, 0.3, 0.1]):
+            if deviation(values_of(descend(start, goal)[0]), exact) <= accuracy:
+                return lambda: descend(replace(start), goal)[0]  # noqa: B023
+    raise SystemExit(f"no basis reaches {accuracy:.0e}")
+
+
+def values_of(found: Solution) -> list[float]:
+    named = dict(zip(NAMES, observables(found), strict=True))
+    return [named[name] for name in ("mu", "energy", "x", "y", "z")]
+
+
+def race(model: Model, accuracy: float) -> list[list[object]]:
     tol, *settings = STATES[model][accuracy]
     exact = state(model, 1e-10)
-    time, values = min(timed(lambda: state(model, tol)) for _ in range(10))
-    ours = seconds(time), require("bogolon", deviation(values, exact), accuracy)
-    theirs = "not installed", "", ""
+    works = one_solve(model, exact, accuracy), lambda: state(model, tol)
+    solved, found = works[0](), []
+    names = f"one solve, {' × '.join(map(str, solved.basis.shape))} functions", "the whole call"
+    case = describe(model.trap, a=model.a), f"{accuracy:.0e}"
     if peer := split_step(model, exact[2:], tuple(settings)):
-        gain, miss = peer["seconds"] / time, deviation(peer["values"], exact)
-        gained = f"{ratio(gain)}, {verdict(gain >= TARGET)}"
-        theirs = seconds(peer["seconds"]), require("pygpe", miss, accuracy), gained
-    return [describe(model.trap, a=model.a), f"{accuracy:.0e}", *ours, *theirs]
+        miss = require("pygpe", deviation(peer["values"], exact), accuracy)
+        grid = f"pygpe, {' × '.join(map(str, settings[0]))} points"
+        found.append([*case, grid, seconds(peer["seconds"]), miss, ""])
+    results, times = (values_of(solved), works[1]()), best_times(*works, span=1)
+    for name, values, time in zip(names, results, times, strict=True):
+        gain = peer["seconds"] / time if peer else None
+        gained = f"{ratio(gain)}, {verdict(gain >= TARGET)}" if gain else "pygpe is not installed"
+        miss = require(name, deviation(values, exact), accuracy)
+        found.append([*case, name, seconds(time), miss, gained])
+    return found
 
 
 def run() -> list[Table]:
@@ -151,15 +186,15 @@ def run() -> list[Table]:
             (
                 "Model",
                 "Accuracy",
-                "bogolon",
+                "Solver",
+                "Time",
                 "Error",
-                "pygpe",
-                "Error",
-                f"Ratio (target: {TARGET}×)",
+                f"pygpe over this (target: {TARGET}×)",
             ),
-            [race(model, accuracy) for model in STATES for accuracy in STATES[model]],
-            "The error is the worst of μ, E and the rms sizes. pygpe is given a tuned grid and "
-            "steps, a Gaussian of the right size to start from, and extrapolation to dt = 0; only "
-            "its steps are timed. bogolon's time includes choosing a basis and estimating errors.",
+            [row for model in STATES for goal in STATES[model] for row in race(model, goal)],
+            "The error is the worst of μ, E and the rms sizes. pygpe and the one solve are handed "
+            "a tuned grid or basis and a Gaussian of the right size, and only their iterations are "
+            "timed. pygpe's values are extrapolated to dt = 0. The whole call is given nothing: it "
+            "chooses a basis, builds its tables, and solves again to estimate its errors.",
         ),
     ]
