@@ -2,10 +2,9 @@
 
 import numpy as np
 import pytest
-from scipy.special import eval_genlaguerre, gamma
-
 from bogolon.fd.anisotropic.products import Product
 from bogolon.results.laguerre import oscillators
+from scipy.special import eval_genlaguerre, gamma
 
 
 def applied(matrices, array):
