@@ -84,11 +84,12 @@ def stationary(model: Model, settings: Settings) -> Stationary:
     for solver in SOLVERS:
         if solver[:3] == (settings.method, spherical, bool(settings.gaussians)):
             return solver.load()
-    remedy = "give --gaussians N, or " * (settings.method == "variational")
-    raise InputError(
-        f"--method {settings.method} converges only for spherical models, and this one is "
-        f"{model.symmetry}: {remedy}leave --method out"
-    )
+    if settings.method == "variational":
+        raise InputError(
+            "the variational method, which --compare and --precision also ask for, converges only "
+            f"for spheres: give --gaussians N for this {model.symmetry} model, or drop the option"
+        )
+    raise InputError(f"--method {settings.method} serves only spheres: leave --method out")
 
 
 def thresholds(models: list[Model], settings: Settings) -> Iterator[Critical | BogolonError]:

@@ -1,4 +1,4 @@
-"""Files that bogolon 0.1.0 wrote must load for ever. Add samples; never write these again."""
+"""Files that a release wrote must load for ever. Add samples; never write these again."""
 
 from pathlib import Path
 
@@ -81,3 +81,52 @@ def test_an_unfinished_scan_resumes(resave, tmp_path, caplog):
     assert "resuming with 2 of 3" in caplog.text
     assert result.mu[1] == pytest.approx(3) and result.omega[:, 1, 0] == pytest.approx(2)
     assert result[1].stability is None and result[2].stability.stable
+
+
+SECOND = Path(__file__).with_name("format_2")
+GROUND = (np.sqrt(2) / np.pi**1.5) ** 0.5  # ψ(0) of the ideal gas in the trap (1, 2)
+
+
+@both
+@pytest.mark.parametrize("name", ["cylinder", "gaussians"])
+def test_a_spectrum_of_format_2(name, ending):
+    """The ideal gas in the trap (1, 2)."""
+    result = load(SECOND / f"{name}.{ending}")
+    assert result.model.trap == (1, 2) and result.stability.stable
+    assert result.state.rms == pytest.approx([0.5**0.5, 0.5**0.5, 0.5], rel=1e-4)
+    axial = result.band("0-")[0]
+    assert axial.omega == pytest.approx(4, rel=1e-4)
+    at = [0, 0, 0.5]
+    assert result.state.psi(at) == pytest.approx(GROUND * np.exp(-0.25), rel=1e-3)
+    assert abs(axial.u(at)) == pytest.approx(GROUND * np.exp(-0.25), rel=1e-3)
+
+
+@pytest.mark.parametrize("name", ["coulomb", "coulomb_gaussians"])
+def test_a_potential_of_format_2(name):
+    assert load(SECOND / f"{name}.json").state.phi([0, 0, 12]) == pytest.approx(-2 / 12, rel=1e-2)
+
+
+@both
+def test_a_scan_and_a_diagram_of_format_2(ending):
+    scan = load(SECOND / f"scan.{ending}")
+    assert list(scan.values) == [1, 3] and scan.mu == pytest.approx([3, 5], rel=1e-4)
+    assert scan[1].band("0-")[0].omega == pytest.approx(6, rel=1e-4) and scan[1].stability.stable
+    diagram = load(SECOND / f"diagram.{ending}")
+    assert diagram.a_crit == pytest.approx([-0.574966, -0.499146], abs=1e-3)
+
+
+@pytest.mark.parametrize("name", ["flight.nc", "flight_gaussians.json"])
+def test_a_flight_of_format_2(name):
+    """The ideal gas, released from the trap (1, 2)."""
+    result = load(SECOND / name)
+    growth = np.sqrt(1 + np.outer(result.t, [2, 2, 4]) ** 2)
+    assert result.rms == pytest.approx(growth * [0.5**0.5, 0.5**0.5, 0.5], rel=1e-3)
+    assert abs(result.psi([0, 0, 0])) == pytest.approx(GROUND / growth[-1].prod() ** 0.5, rel=1e-3)
+
+
+def test_an_unfinished_scan_of_format_2(tmp_path, caplog):
+    (tmp_path / "x.json.partial").write_bytes((SECOND / "scan.json.partial").read_bytes())
+    request = {"m_max": 0, "modes": 1, "tol": 1e-4, "out": tmp_path / "x.json"}
+    with caplog.at_level("INFO", "bogolon"):
+        result = bogolon.scan(bogolon.Model(trap=1), aspect=[1, 3], **request)
+    assert "resuming with 2 of 2" in caplog.text and result.mu == pytest.approx([3, 5], rel=1e-4)

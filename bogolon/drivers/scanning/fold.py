@@ -41,6 +41,10 @@ def locate(line: Line, table: NDArray[np.void]) -> Critical | None:
     def margin(value: float) -> float:
         return line.at(value).a - critical(value).a_crit
 
+    def on_line(value: float) -> Critical:
+        found = critical(value)
+        return replace(found, model=line.at(value), error=found.error + abs(margin(value)))
+
     try:
         if line.parameter == "a":
             return critical(0.0)
@@ -54,8 +58,8 @@ def locate(line: Line, table: NDArray[np.void]) -> Critical | None:
         if margin(ends[0]) * margin(ends[1]) > 0:
             # Either one end is the fold, within its error, or a state is missing for another cause.
             near = min(ends, key=lambda value: abs(margin(value)))
-            return critical(near) if abs(margin(near)) <= line.settings.tol else None
-        return critical(brentq(margin, *ends, xtol=1e-300, rtol=line.settings.tol / 100))
+            return on_line(near) if abs(margin(near)) <= line.settings.tol else None
+        return on_line(brentq(margin, *ends, xtol=1e-300, rtol=line.settings.tol / 100))
     except (ConvergenceError, NoStateError) as error:
         log.warning("the scan is complete, but its fold was not located: %s", error)
         return None
