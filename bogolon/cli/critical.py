@@ -7,6 +7,7 @@ import numpy as np
 
 import bogolon
 from bogolon.cli import options, output, ranges
+from bogolon.drivers.physical import SIZES
 from bogolon.errors import ConvergenceError, InputError
 
 SETTINGS = "nodes", "method", "gaussians", "ansatz", "precision", "scheme", "tol"
@@ -26,13 +27,13 @@ def run(args: Namespace) -> output.Report:
         raise InputError("--jobs shares out a range: add --a-dd-range or --aspect-range")
     given, settings = options.physical_from(args), options.settings_from(args)
     if "scattering_length" not in given:
-        if given and not given.keys() & ranges.SIZES:
+        if given and not given.keys() & SIZES:
             raise InputError(
                 "give --scattering-length for the largest stable condensate, "
                 "or --atoms or --total-mass for the critical scattering length"
             )
         return output.Report(bogolon.critical(options.model_from(args), **settings))
-    for name in ranges.SIZES:
+    for name in SIZES:
         if given.pop(name, None) is not None:
             logging.getLogger("bogolon").warning(
                 "the size is what `critical` finds at this scattering length; yours is not used"
@@ -46,6 +47,8 @@ def _diagram(args: Namespace, name: str) -> output.Report:
             "a range gives the critical scattering length at each point: "
             "leave --scattering-length out, and give --atoms"
         )
+    if args.nodes is not None or args.scheme is not None:
+        raise InputError("--nodes and --scheme belong to spheres, which these ranges leave")
     model, keywords = ranges.line_from(args, name)
     result = bogolon.stability_diagram(model, **keywords)
     failed = np.isnan(result.a_crit).any()

@@ -7,6 +7,7 @@ import numpy as np
 
 from bogolon.cli import options
 from bogolon.cli.parsing import plain, real, whole
+from bogolon.drivers.physical import SIZES
 from bogolon.errors import InputError
 from bogolon.model import LARGEST_A, Model
 from bogolon.problems.line import MOST_POINTS
@@ -14,7 +15,6 @@ from bogolon.units.reading import in_si
 from bogolon.units.scales import IN_UNITS, units_of
 from bogolon.validation import integer, number
 
-SIZES = ("atoms", "total_mass", "core_radius", "central_density")
 # What each range runs over, and the options that would say the same again.
 RANGES = {
     "a": ("scattering lengths", ("a", "scattering_length")),
@@ -66,6 +66,15 @@ def _flag(name: str) -> str:
 
 def _model(args: Namespace, name: str, first: str) -> Model:
     """What the range varies may be all that binds, or set the units, so it needs a stand-in."""
+    if any(getattr(args, size) is not None for size in ("core_radius", "central_density")):
+        # These fix the size through a state, which is that of the first point.
+        if name in ("a", "a_dd"):
+            setattr(args, IN_UNITS[name], plain(first))
+        elif name == "aspect" or args.trap_frequency is not None:
+            raise InputError(f"{_flag(name)} changes the trap: give --atoms or --total-mass")
+        else:
+            args.trap_frequency = plain(first)
+            return options.model_from(args)
     if name == "atoms":
         args.atoms = _number(name, first)
     elif name == "total_mass":

@@ -215,6 +215,8 @@ def _trajectory(result: Trajectory) -> Arrays:
             found[name] = Array(("t", "axis")[: values.ndim], values)
         if values is not None and values.ndim > 1:  # a CSV file takes only those along t
             found |= {f"{name}_{x}": Array(("t",), values[:, i]) for i, x in enumerate("xyz")}
+    if result.rms is not None and result.centre is not None:
+        found |= {f"size_{x}": Array(("t",), result.sizes[:, i]) for i, x in enumerate("xyz")}
     if result.moments is None or result.amplitudes is None:
         return found
     for name, values in zip(("channel_l", "channel_m"), np.array(result.channels).T, strict=True):

@@ -75,7 +75,7 @@ def _point(line: Line, point: Point) -> dict[str, Any]:
     """Every point has the same keys, so that a script can loop over them."""
     labels = {"a": point.model.a, "trap": point.model.trap, "branch": point.settings.branch}
     labels |= {line.parameter: line.value(point.model)} | labels
-    empty = {"status": "ok", "state": None, "modes": [], "stability": None}
+    empty: dict[str, Any] = {"status": "ok", "state": None, "modes": [], "stability": None}
     return to_document(labels | empty) | to_document(point)
 
 
@@ -98,7 +98,8 @@ def from_document(kind: Any, document: Any) -> Any:
     if origin is Model and "units" in document:
         return _dataclass(PhysicalModel, document)
     if origin is Field:
-        origin = {basis.__name__: basis for basis in _bases(Field)}[document["basis"]]
+        bases: dict[str, type] = {kind.__name__: kind for kind in _bases(Field)}
+        return _dataclass(bases[document["basis"]], document)
     if is_dataclass(origin):
         return _dataclass(origin, _expect(dict, document))
     if origin is dict:
@@ -123,7 +124,8 @@ def from_document(kind: Any, document: Any) -> Any:
 
 
 def _bases(kind: type) -> list[type]:
-    return [found for basis in kind.__subclasses__() for found in (basis, *_bases(basis))]
+    direct: list[type] = kind.__subclasses__()
+    return [found for basis in direct for found in (basis, *_bases(basis))]
 
 
 def _scan(document: dict[str, Any]) -> Scan:

@@ -55,12 +55,14 @@ class Settings:
         self._settle_method()
 
     def _settle_method(self) -> None:
+        because = ""
         for name, owner in OWNERS.items():
             if getattr(self, name) != getattr(Settings, name):
                 if self.method == "auto":
                     object.__setattr__(self, "method", owner)
+                    because = f", and --{name} needs --method {owner}: give only one of them"
                 elif self.method != owner:
-                    raise InputError(f"--{name} needs --method {owner}")
+                    raise InputError(f"--{name} needs --method {owner}{because}")
         for name in ("jacobian", "ansatz"):
             if (value := getattr(self, name)) != getattr(Settings, name) and not self.gaussians:
                 raise InputError(f"--{name} {value} needs a fixed ansatz: add --gaussians N")

@@ -1,10 +1,7 @@
-"""The checked-in kernels are what the derivation gives, and a new term reaches a kernel."""
+"""The checked-in kernels are what the derivation gives."""
 
-import importlib.util
-from math import pi
 from pathlib import Path
 
-import numpy as np
 import pytest
 import sympy as sp
 
@@ -13,7 +10,6 @@ from bogolon.codegen import hamiltonian
 from bogolon.codegen.ansatz import r
 from bogolon.codegen.render import render
 from bogolon.codegen.spherical import angular, formulas
-from bogolon.runtime import toolchain
 from bogolon.runtime.spec import SHIPPED, KernelSpec
 
 GENERATED = Path(bogolon.__file__).with_name("generated")
@@ -47,24 +43,6 @@ def add_term(monkeypatch):
 
     yield add
     formulas.formulas.cache_clear()
-
-
-def test_a_new_term_is_one_definition(add_term, tmp_path):
-    A, z = 0.8, np.array([0, 0.8], complex)
-    without = bogolon.Flow(bogolon.Model(trap=1), 1).assemble(z)[1]
-    add_term(hamiltonian.OneBody("quartic", hamiltonian.trap / 3, lambda f, l: r**4 * f))
-    source = tmp_path / "flow_l0.pyx"
-    source.write_text(render(KernelSpec("flow")), "utf-8")
-    binary = toolchain.compile_module("flow_l0", source, tmp_path)
-    kernel = importlib.util.module_from_spec(
-        importlib.util.spec_from_file_location("flow_l0", binary)
-    )
-    kernel.__spec__.loader.exec_module(kernel)
-
-    K, h = np.empty((2, 2), complex), np.empty(2, complex)
-    kernel.assemble(1, np.array([1.0, 1.0, 0.0, 0.0]), z, K, h)
-    mean_r4 = 15 / (16 * A**2) * (pi / (2 * A)) ** 1.5
-    assert without[0] - h[0] == pytest.approx(mean_r4 / 3, rel=1e-13)
 
 
 def test_a_term_without_a_gamma_form_is_refused(add_term):

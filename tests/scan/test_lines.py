@@ -152,3 +152,35 @@ def test_a_lost_cluster_says_what_was_kept(name, tmp_path):
         bogolon.scan(Model(trap=1), executor=Failing(), **request)
     with pytest.raises(BogolonError, match="finished points are in .*x.nc.partial: repeat"):
         bogolon.scan(Model(trap=1), executor=Failing(), out=tmp_path / "x.nc", **request)
+
+
+def test_a_scan_without_any_state_still_names_the_limit(caplog):
+    model = bogolon.physical_model(atoms=100, **LITHIUM)
+    with caplog.at_level("INFO", "bogolon"):
+        scan = bogolon.scan(model, atoms=[3000, 2000], l_max=0, **SMALL)
+    assert all("at most 1256 atoms" in point.message for point in scan)
+    assert "The first, at 3000 atoms" in caplog.text
+
+
+def test_a_table_names_the_ansatz_whose_answer_it_is():
+    model, ansatz = Model(trap=(1, 2), a=0.5), {"gaussians": 1, "ansatz": "ellipsoidal"}
+    assert "the answer of 1 ellipsoidal Gaussian" in str(bogolon.scan(model, a=[0, 1], **ansatz))
+    assert "no mode of 1 ellipsoidal Gaussian grows" in str(bogolon.spectrum(model, **ansatz))
+
+
+def test_a_central_density_is_that_of_the_first_point(tmp_path):
+    words = "scan --mass 87Rb --central-density 1e14cm^-3 --trap-frequency 100Hz --l-max 0"
+    words += f" --a-range 50bohr 100bohr 2 --out {tmp_path / 'x.json'}"
+    assert main(words.split()) == 0
+    density = bogolon.physical(bogolon.load(tmp_path / "x.json"))["central_number_density"]
+    assert density[0].m_as("cm**-3") == pytest.approx(1e14, rel=1e-4)
+
+
+def test_a_displaced_cloud_has_its_centre_and_size_in_si():
+    model = bogolon.physical_model(atoms=100, **LITHIUM)
+    run = bogolon.evolve(model, "0.1 ms", displacement=["2 um", "0 um", "0 um"], samples=2)
+    found = {
+        name: x[0].m_as("um") for name, x in bogolon.physical(run).items() if name[-2:] == "_x"
+    }
+    assert found["centre_of_mass_x"] == close(2)
+    assert found["rms_size_x"] ** 2 == close(found["cloud_size_x"] ** 2 + 4)

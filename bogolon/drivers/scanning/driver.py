@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from bogolon import progress
 from bogolon.drivers import methods
-from bogolon.drivers.scanning import fold, runs, sweep
+from bogolon.drivers.scanning import fold, messages, runs, sweep
 from bogolon.drivers.scanning.checkpoint import Checkpoint, resumable
 from bogolon.drivers.scanning.workers import Workers
 from bogolon.errors import InputError
@@ -19,10 +19,8 @@ from bogolon.output.files.formats import save
 from bogolon.paths import PathLike
 from bogolon.problems.line import Line, Values
 from bogolon.results.diagram import StabilityDiagram, unpacked
-from bogolon.results.rows import STATUSES, Batch, distinct, point_of
+from bogolon.results.rows import distinct, point_of
 from bogolon.results.scan import Scan
-from bogolon.results.stationary import Critical
-from bogolon.units import limits, validity
 from bogolon.units.scales import units_of
 from bogolon.validation import known_keywords
 
@@ -105,7 +103,7 @@ def stability_diagram(
     workers = Workers(jobs, executor)
     with resumable(out, line) as checkpoint, progress.shown("stability diagram"):
         batch = sweep.solve(line, values, workers, checkpoint)
-        sweep.report_missing(line, batch)
+        messages.report_missing(line, batch)
         points = tuple(unpacked(point_of(line, *point)) for point in zip(*batch, strict=True))
         result = StabilityDiagram(line.at(values[0].item()), settings, line.parameter, points)
         if out is not None:
@@ -133,8 +131,9 @@ def _follow(
             rows, more = sweep.solve(other, back, workers, checkpoint)
             table, notes = np.concatenate([table, rows]), notes + more
     if units_of(line.model):
-        _speak_in_units(line, (table, notes), critical)
-    sweep.report_missing(line, (table, notes))
+        messages.collapse_in_units(line, (table, notes), critical)
+        messages.warn_beyond_theory(line, table)
+    messages.report_missing(line, (table, notes))
     settings = line.settings
     if settings.method == "auto":
         shared = distinct(notes)[0]
@@ -144,19 +143,3 @@ def _follow(
             for note in shared:
                 del note["method"]
     return Scan(line.at(values[0].item()), settings, line.parameter, table, notes, critical)
-
-
-def _speak_in_units(line: Line, batch: Batch, critical: Critical | None) -> None:
-    """Say where the collapse is in the user's terms, and warn where the theory does not hold."""
-    table, notes = batch
-    if critical is not None:
-        where = limits.fold_in_units(critical.model)
-        message = f"no stationary state, since the condensate collapses at {where}"
-        for index in np.flatnonzero(fold.past_fold(line, table)):
-            notes[index] = notes[index] | {"message": message}
-    found = table[table["status"] == STATUSES.index("ok")]
-    if len(found):
-        columns = found["value"], found["shape"][:, 1], found["mu"], found["r_rms"]
-        extremes = {pick(column) for column in columns for pick in (np.argmin, np.argmax)}
-        points = ([float(column[index]) for column in columns] for index in extremes)
-        validity.warn_extremes([(line.at(value), peak, mu, r) for value, peak, mu, r in points])

@@ -3,6 +3,7 @@
 import logging
 from dataclasses import replace
 from functools import cache
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -71,7 +72,11 @@ def past_fold(line: Line, table: NDArray[np.void]) -> NDArray[np.bool_]:
 
 def _attractive(line: Line, table: NDArray[np.void]) -> NDArray[np.bool_]:
     """Whether the contact and dipolar terms together attract in some direction."""
-    values = {"a": line.model.a, "a_dd": line.model.a_dd, line.parameter: table["value"]}
+    values: dict[str, Any] = {
+        "a": line.model.a,
+        "a_dd": line.model.a_dd,
+        line.parameter: table["value"],
+    }
     dipolar = np.maximum(values["a_dd"], -2 * values["a_dd"])
     return np.broadcast_to(values["a"] < dipolar, len(table))
 

@@ -33,7 +33,7 @@ def checked(line: Line, name: str, values: Any) -> Values:
     advice = f"{name} must be a list of real numbers, such as np.linspace(0.1, 1, 10)"
     if isinstance(values, str) and not isinstance(line.model, PhysicalModel):
         raise InputError(advice)
-    if isinstance(values, Sized) and getattr(values, "ndim", 1):
+    if isinstance(values, Sized) and getattr(values, "shape", None) != ():
         require_room(len(values), line)
     if name == "total_mass" and isinstance(line.model, PhysicalModel):
         values = in_si(name, values, "kg") / line.model.units.mass

@@ -58,19 +58,3 @@ def _wanted(batch: Batch, line: Line, values: Values, ascending: Indices) -> tup
         & (rows["status"] != STATUSES.index("not-converged"))
     )
     return indices[wanted], (rows[wanted], [notes[index] for index in wanted])
-
-
-def report_missing(line: Line, batch: Batch) -> None:
-    """Running past the fold is an ordinary way to end a scan; a failure is not."""
-    table, notes = batch
-    for status, verb, level in (
-        ("no-state", "have no state", logging.INFO),
-        ("not-converged", "did not converge", logging.WARNING),
-    ):
-        if len(found := np.flatnonzero(table["status"] == STATUSES.index(status))):
-            log.log(
-                logging.WARNING if len(found) == len(table) else level,
-                "%d of %d points %s. The first, at %s = %.10g: %s",
-                *(len(found), len(table), verb, line.parameter, table["value"][found[0]]),
-                notes[found[0]]["message"],
-            )

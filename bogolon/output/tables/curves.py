@@ -56,7 +56,7 @@ def scan(result: Scan) -> list[Block]:
 def diagram(result: StabilityDiagram) -> list[Block]:
     rows = [
         [value, a_crit, Estimate(getattr(point, "error", np.nan))]
-        + [str(soft or getattr(point, "status", "")), "yes" if biconcave else ""]
+        + [str(soft) if soft else getattr(point, "status", ""), "yes" if biconcave else ""]
         for point, value, a_crit, soft, biconcave in zip(
             *(result.points, result.values.tolist(), result.a_crit.tolist()),
             *(result.soft_modes, result.biconcave),
@@ -76,9 +76,8 @@ def diagram(result: StabilityDiagram) -> list[Block]:
 
 
 def _heading(title: str, result: Scan | StabilityDiagram, *found: str) -> str:
-    if result.parameter in ("aspect", "atoms") or np.ndim(result.model.trap) * (
-        result.parameter == "trap"
-    ):
+    shaped = result.parameter == "trap" and isinstance(result.model.trap, tuple)
+    if shaped or result.parameter in ("aspect", "atoms"):
         return heading(f"{title} over {result.parameter}, from", result.model, *found)
     return heading(title, result.model, result.parameter, *found)
 

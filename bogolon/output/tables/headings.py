@@ -57,8 +57,17 @@ def heading(title: str, model: Model, *without: str) -> str:
 
 def method(settings: Any, info: dict[str, Any]) -> str:
     """The method and its size."""
-    sizes = {name: info[name] for name in SIZES if name in info}
-    return listing(f"Method: {settings.method}, tol {settings.tol:g}", sizes)
+    title, sizes = f"Method: {settings.method}", {x: info[x] for x in SIZES if x in info}
+    if settings.gaussians:
+        sizes.pop("gaussians", None)
+        title += f", the answer of {gaussians(settings)}"
+    return listing(f"{title}, tol {settings.tol:g}", sizes)
+
+
+def gaussians(settings: Any) -> str:
+    """A given ansatz, in words."""
+    kind = "" if settings.ansatz == "harmonic" else f" {settings.ansatz}"
+    return f"{settings.gaussians}{kind} Gaussian{'s' * (settings.gaussians > 1)}"
 
 
 def listing(title: str, info: dict[str, Any]) -> str:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from bogolon.model import Model
-from bogolon.output.tables.headings import heading, in_units, method
+from bogolon.output.tables.headings import gaussians, heading, in_units, method
 from bogolon.output.tables.render import Block, Estimate, Table
 from bogolon.problems.settings import Settings
 from bogolon.results.comparison import Comparison
@@ -70,12 +70,14 @@ def _labels(modes: Sequence[Mode]) -> list[str]:
 def _verdict(result: Spectrum) -> list[str]:
     if (stability := result.stability) is None:
         return []
+    whose = f" of {gaussians(result.settings)}" if result.settings.gaussians else ""
     if stability.stable:
-        return ["Stability: no mode grows, listed or not."]
+        caveat = " The gas has modes that this ansatz lacks." * bool(whose)
+        return [f"Stability: no mode{whose} grows, listed or not.{caveat}"]
     units = units_of(result.model)
     physical = f" ({in_unit(units, 'growth_rate', stability.growth)})" if units else ""
     return [
-        f"Stability: UNSTABLE. The fastest mode has {stability.sector}, "
+        f"Stability: UNSTABLE. The fastest mode{whose} has {stability.sector}, "
         f"and grows at the rate {stability.growth:.8g}{physical}."
     ]
 

@@ -110,10 +110,8 @@ def _remarks(result: Trajectory, units: Units | None, columns: Columns) -> list[
     elif result.status != "completed":
         end = both("time", result.settings.until)
         remarks.append(f"The calculation {result.status} before t = {end}.")
-    if N := result.settings.gaussians:
-        remarks.append(
-            f"This is the answer of {N} Gaussian{'s' * (N > 1)}: error leaves out the ansatz's own."
-        )
+    if result.settings.gaussians:
+        remarks.append("error leaves out the ansatz's own.")
     return remarks
 
 

@@ -1,0 +1,78 @@
+"""What a finished scan has to say, in the user's units."""
+
+import logging
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from bogolon.drivers import methods
+from bogolon.drivers.scanning.fold import past_fold
+from bogolon.drivers.sizes.collapse import in_users_units
+from bogolon.errors import ConvergenceError, NoStateError
+from bogolon.problems.line import Line
+from bogolon.problems.settings import BelowFold
+from bogolon.results.rows import STATUSES, Batch
+from bogolon.results.stationary import Critical
+from bogolon.units import validity
+from bogolon.units.limits import fold_in_units
+from bogolon.units.scales import IN_UNITS, units_of
+from bogolon.units.words import in_unit, size
+
+log = logging.getLogger("bogolon")
+
+
+def report_missing(line: Line, batch: Batch) -> None:
+    """Running past the fold is an ordinary way to end a scan; a failure is not."""
+    table, notes = batch
+    for status, verb, level in (
+        ("no-state", "have no state", logging.INFO),
+        ("not-converged", "did not converge", logging.WARNING),
+    ):
+        if len(found := np.flatnonzero(table["status"] == STATUSES.index(status))):
+            log.log(
+                logging.WARNING if len(found) == len(table) else level,
+                "%d of %d points %s. The first, at %s: %s",
+                *(len(found), len(table), verb, _place(line, table["value"][found[0]].item())),
+                notes[found[0]]["message"],
+            )
+
+
+def _place(line: Line, value: float) -> str:
+    if (units := units_of(line.at(value))) is None or line.parameter == "aspect":
+        return f"{line.parameter} = {value:.10g}"
+    if line.parameter == "atoms":
+        return size(units)
+    quantity = IN_UNITS[line.parameter]
+    return f"a {quantity.replace('_', ' ')} of {in_unit(units, quantity, value)}"
+
+
+def collapse_in_units(line: Line, batch: Batch, critical: Critical | None) -> None:
+    """Give the points past the fold a message that names the physical limits."""
+    table, notes = batch
+    if not len(beyond := np.flatnonzero(past_fold(line, table))):
+        return
+    with suppress(ConvergenceError, NoStateError):
+        if critical is None:  # no point has a state, so the nearest one has to tell
+            value = table["value"][beyond[line.towards_fold(table["value"][beyond])[0]]].item()
+            model, settings = line.at(value), replace(line.settings, branch="ground")
+            if model.a >= (a_crit := methods.critical(model, settings).a_crit):
+                return  # they are missing for another cause
+            error = in_users_units(BelowFold(model, a_crit), settings)
+            message = f"from {_place(line, value)} on there is {error}"
+        else:
+            where = fold_in_units(critical.model)
+            message = f"no stationary state, since the condensate collapses at {where}"
+        for index in beyond:
+            if "a_crit" in notes[index]["message"]:
+                notes[index] = notes[index] | {"message": message}
+
+
+def warn_beyond_theory(line: Line, table: NDArray[np.void]) -> None:
+    """The extremes of a scan tell whether all of it is dilute and Newtonian."""
+    if len(found := table[table["status"] == STATUSES.index("ok")]):
+        columns = found["value"], found["shape"][:, 1], found["mu"], found["r_rms"]
+        extremes = {pick(column) for column in columns for pick in (np.argmin, np.argmax)}
+        points = ([float(column[index]) for column in columns] for index in extremes)
+        validity.warn_extremes([(line.at(value), peak, mu, r) for value, peak, mu, r in points])
