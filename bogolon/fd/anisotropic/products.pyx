@@ -14,6 +14,18 @@ from scipy.linalg import cython_blas
 cdef extern from "memory.hpp" namespace "bogolon":
     void* address(object array, size_t size) except NULL
 
+cdef extern from "scalars.hpp":
+    """
+    HOT static void cube(long n, double* __restrict re, double* __restrict im, double* peaks) {
+        for (long j = 0; j < n; j++) {
+            double density = re[j] * re[j] + im[j] * im[j];
+            re[j] *= density, im[j] *= density;
+            peaks[j] = density > peaks[j] ? density : peaks[j];  // one maximum would not vectorise
+        }
+    }
+    """
+    void cube(long n, double* re, double* im, double* peaks)
+
 ctypedef void (*Gemm)(
     char*, char*, int*, int*, int*, double*, double*, int*, double*, int*, double*, double*, int*
 ) noexcept nogil
@@ -123,23 +135,22 @@ cdef class Product:
         cdef double* out = <double*>address(result, 16 * self.old_size)
         cdef double* planes[2]
         cdef double* target
-        cdef vector[double] plane = vector[double](2 * new)
-        cdef double density, peak = 0
+        cdef vector[double] plane = vector[double](2 * new), peaks = vector[double](new)
+        cdef double peak = 0
         for n in range(2):
             planes[n] = self.across(x + n * self.old_size, n)
         for i in range(self.new[0]):
             for n in range(2):
                 self.within(planes[n] + i * old, &plane[n * new])
-            for j in range(new):
-                density = plane[j] * plane[j] + plane[new + j] * plane[new + j]
-                plane[j], plane[new + j] = density * plane[j], density * plane[new + j]
-                peak = max(peak, density)
+            cube(new, &plane[0], &plane[new], peaks.data())
             for n in range(2):
                 target = planes[n] + i * old if self.axes == 3 else out + n * old
                 back.within(&plane[n * new], target)
         for n in range(2 if self.axes == 3 else 0):
             target = out + n * self.old_size
             multiply(self.old[0], self.new[0], old, back.matrix[0], planes[n], target)
+        for j in range(new):
+            peak = max(peak, peaks[j])
         return result, peak
 
     cdef require_inverse_shape(self, Product back):
