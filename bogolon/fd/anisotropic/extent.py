@@ -22,8 +22,8 @@ def extent(basis: Basis, parts: Array) -> Extent:
     """Of functions of norm 1, as [function, part, …]."""
     rims, depths, count = [], [], len(parts)
     for i, axis in enumerate(basis.axes):
-        c = parts.reshape(count, -1, axis.size, prod(basis.shape[i + 1 :])).swapaxes(1, 2)
-        c = c.reshape(count, axis.size, -1)
+        split = parts.reshape(count, -1, axis.size, prod(basis.shape[i + 1 :])).swapaxes(1, 2)
+        c = split.reshape(count, axis.size, -1)
         reduced = c @ c.swapaxes(1, 2)  # the density matrix along this axis
         depths.append(-log(max((reduced[:, -1, -1] + reduced[:, -2, -2]).max(), 1e-32)) / 2)
         shares = (axis.values @ reduced * axis.projector.T).sum(axis=2)[:, ::-1]

@@ -1,6 +1,7 @@
 """The dipolar and the 1/r potential of a density in free space."""
 
 from collections.abc import Mapping, Sequence
+from functools import reduce
 from math import exp, pi
 
 import numpy as np
@@ -35,7 +36,7 @@ class LongRange:
         self.forward = [w.values * a.weights for w, a in zip(self.waves, basis.axes, strict=True)]
         self.backward = [w.values.T for w in self.waves]
         self._there, self._back = Product(self.forward), Product(self.backward)
-        self.kernel = sum(self._kernel(name) for name in self.strengths)
+        self.kernel: Array = reduce(np.add, map(self._kernel, self.strengths))
         self.offset = 0.0
         if "monopolar" in self.strengths and not any(basis.orders):
             self.offset = self.strengths["monopolar"] * _beyond_horizon(basis, self.waves)

@@ -57,7 +57,7 @@ def require_size(model: Model, a: float, settings: Settings, modes: int) -> None
 
 def depths(state: Solution, bands: Iterable[Band] = ()) -> Array:
     """For each axis, -log of the largest amplitude left in its last functions."""
-    return np.array([each.extent.depths for each in (state, *bands)]).min(axis=0)
+    return np.array([state.extent.depths, *(band.extent.depths for band in bands)]).min(axis=0)
 
 
 def fitted(
@@ -72,7 +72,7 @@ def fitted(
     If `finer`, every axis gains functions, so that a comparison shows the error of each.
     """
     model, axes = state.equation.model, []
-    rims = np.array([each.extent.rims for each in (state, *bands)]).max(axis=0).tolist()
+    rims = np.array([state.extent.rims, *(band.extent.rims for band in bands)]).max(axis=0).tolist()
     # No mode with a higher wave number can be soft, but a roton may have nearly this one.
     roton = 1.2 * sqrt(2 * state.attraction) if model.a_dd else 0.0
     found = zip(state.basis.axes, traps(model), rims, depths(state, bands), strict=True)
