@@ -104,6 +104,7 @@ cdef enum:
     SHIFTS = 0  # of p
     TANGENTS = 4
     MOMENTS = 10
+    BATCH = 32  # nodes of the integral over t that are taken together
     POWERS = 4  # the monomials of the one-body terms
 
 
@@ -200,17 +201,25 @@ cdef inline void one_body_polynomial(number* out, number* A, number* p, real* g)
     out[3] = A[0]*x1 + A[1]*x1 + A[2]*x1
 
 
-cdef inline lanes invert(lanes* P, lanes* Q) noexcept nogil:
-    """P = Q⁻¹. Returns 1/√det Q, on the branch that is reached from a real Q."""
+cdef inline lanes adjugate(lanes* P, lanes* Q) noexcept nogil:
+    """P = Q⁻¹ det Q. Returns det Q."""
     P[0] = Q[1]*Q[2]
     P[1] = Q[0]*Q[2]
     P[2] = Q[0]*Q[1]
-    cdef lanes root = inverse_root_of_product(P[0]*Q[0], P[2])
+    return P[0]*Q[0]
+
+
+cdef inline lanes root_of(lanes determinant, lanes* P) noexcept nogil:
+    """1/√det Q, on the branch that is reached from a real Q. P is the adjugate."""
+    return inverse_root_of_product(determinant, P[2])
+
+
+cdef inline void divide(lanes* inverted, lanes* P, lanes root) noexcept nogil:
+    """Q⁻¹, from the adjugate P and 1/√det Q."""
     cdef lanes reciprocal = root * root
-    P[0] *= reciprocal
-    P[1] *= reciprocal
-    P[2] *= reciprocal
-    return root
+    inverted[0] = P[0] * reciprocal
+    inverted[1] = P[1] * reciprocal
+    inverted[2] = P[2] * reciprocal
 
 
 cdef inline void fill_moments(lanes* M, lanes Z, lanes* S, lanes* c) noexcept nogil:
@@ -281,12 +290,16 @@ cdef inline void gather(Work* w, Py_ssize_t block, lanes* Q, lanes* b) noexcept 
 cdef hot form_pairs(Work* w) noexcept nogil:
     """The distribution of each pair i ≤ k, and the moments of every pair."""
     cdef lanes Q[ELEMENTS]
+    cdef lanes P[ELEMENTS]
+    cdef lanes root
     cdef lanes b[3]
     cdef lanes M[MOMENTS]
     cdef Py_ssize_t N = w.N, block, t, i, k, n
     for block in range(w.blocks):
         gather(w, block, Q, b)
-        w.Z[block] = invert(w.S + block * ELEMENTS, Q) * MASS
+        root = root_of(adjugate(P, Q), P)
+        divide(w.S + block * ELEMENTS, P, root)
+        w.Z[block] = root * MASS
         fill_moments(M, w.Z[block], w.S + block * ELEMENTS, w.c + block * SHIFTS)
         for t in range(min(LANES, w.pairs - block * LANES)):
             i = w.left[block * LANES + t]
@@ -343,11 +356,14 @@ cdef hot interact(Work* w, Py_ssize_t block, Py_ssize_t source, bint mirrored, l
     cdef lanes d[3]
     cdef lanes y[3]
     cdef lanes total[TANGENTS]
+    cdef lanes adjugates[BATCH][ELEMENTS]
+    cdef lanes roots[BATCH]
+    cdef real_lanes times[BATCH]
     cdef lanes G
     cdef number x
-    cdef Py_ssize_t n, node, at = source // LANES
+    cdef Py_ssize_t n, first, count, j, at = source // LANES
     cdef int t = source % LANES
-    cdef real_lanes unit = w.unit[block] + lane(w.unit[at], t), time = spread(<real>0)
+    cdef real_lanes unit = w.unit[block] + lane(w.unit[at], t)
     for n in range(ELEMENTS):
         x = lane(w.S[at * ELEMENTS + n], t)
         if mirrored:
@@ -361,16 +377,26 @@ cdef hot interact(Work* w, Py_ssize_t block, Py_ssize_t source, bint mirrored, l
         d[n] = w.c[block * SHIFTS + n] - x
     for n in range(TANGENTS):
         total[n] = zero
-    for node in range(-has_local(w.g), w.rule.count):  # the local part comes first, at t = 0
-        if node >= 0:
-            time = unit * w.rule.t[node]
+    # The local part comes first, as node -1 at t = 0. A root is slow to arrive, and in a short
+    # loop of their own the processor works on several at once.
+    for first from -has_local(w.g) <= first < w.rule.count by BATCH:
+        count = min(<Py_ssize_t>BATCH, w.rule.count - first)
+        for j in range(count):
+            times[j] = spread(<real>0)
+            if first + j >= 0:
+                times[j] = unit * w.rule.t[first + j]
             for n in range(3):
-                Q[n] = S[n] + 2 * time
-        G = invert(P, Q)
-        if node < 0:
-            add_local(total, G, P, y, time, w.g)
-        else:
-            add_integrand(total, G * (unit * w.rule.weight[node]), P, y, time, w.g)
+                Q[n] = S[n] + 2 * times[j]
+            roots[j] = adjugate(adjugates[j], Q)
+        for j in range(count):
+            roots[j] = root_of(roots[j], adjugates[j])
+        for j in range(count):
+            G = roots[j]
+            divide(P, adjugates[j], G)
+            if first + j < 0:
+                add_local(total, G, P, y, times[j], w.g)
+            else:
+                add_integrand(total, G * (unit * w.rule.weight[first + j]), P, y, times[j], w.g)
     for n in range(TANGENTS):
         F[n] = total[n]
 
