@@ -37,6 +37,10 @@ CASES = (
     Case(CYLINDER, ((0.9, 1.7), (2.1, 0.6)), (0, 1, 2, HIGHEST_L)),
     Case(CYLINDER, ((0.9 + 0.3j, 700 - 90j), (2.1 - 0.5j, 400 + 70j)), (0, 1, 3)),
     Case(TRIAXIAL, ((0.9 + 0.3j, 1.3 - 0.2j, 2.9), (2.1 - 0.5j, 0.7, 4.3 + 0.9j)), (0, 1)),
+    # With phases beyond 60°, products of two and of three widths leave a root's principal branch.
+    Case(SPHERE, ((0.3 + 1.4j,), (0.5 - 1.9j,)), (0, 1, 2)),
+    Case(CYLINDER, ((0.3 + 1.4j, 0.6 + 1.7j), (0.5 - 1.9j, 0.2 - 0.9j)), (0, 1, 2)),
+    Case(TRIAXIAL, ((0.3 + 1.4j, 0.6 + 1.7j, 0.4 + 2j), (0.5 - 1.9j, 0.2 - 0.9j, 1 + 3j)), (0, 1)),
 )
 
 Tables = dict[int, Array]  # by their place among a kernel's entries

@@ -20,27 +20,35 @@ from bogolon.verification.gaussian_integrals import ELEMENTS, TERMS, Gaussian
 
 AGAINST = "mpmath quadrature"
 PARAMETERS = {"ellipsoidal": (3, 0), "general": (6, 3)}  # of A and of p, in each Gaussian
+# Im A / Re A, with opposite signs in the two Gaussians. At 3 the widths have phases of 72°, and a
+# determinant's is beyond π, where its principal root is the wrong one.
+CHIRPS = (0, 3)
 
 
 def check(spec: KernelSpec) -> Iterator[CrossCheck]:
     kernel = load_kernel(spec)
-    true, gaussians = _reference(spec.kind, tuple(kernel.COUPLINGS))
-    yield row(spec, "K, h, ż", flows.equations(kernel, spec.precision, true), against=AGAINST)
-    errors = _stepping(kernel, true)
-    if spec.precision == "float64":
-        errors += _geometry(kernel, true, gaussians)
-    yield row(spec, "time step", errors, STEPPING_DIGITS[spec.precision], AGAINST)
+    equations, stepping = [], []
+    for chirp in CHIRPS:
+        true, gaussians = _reference(spec.kind, tuple(kernel.COUPLINGS), chirp)
+        equations += flows.equations(kernel, spec.precision, true)
+        stepping += _stepping(kernel, true)
+        if spec.precision == "float64":
+            stepping += _geometry(kernel, true, gaussians)
+    yield row(spec, "K, h, ż", equations, against=AGAINST)
+    yield row(spec, "time step", stepping, STEPPING_DIGITS[spec.precision], AGAINST)
     for name in kernel.TERMS:
         if name not in TERMS:
             yield CrossCheck(f"kernel {spec.name}: {name} term", AGAINST, "unchecked", 0)
 
 
 @cache
-def _reference(kind: str, names: tuple[tuple[str, str], ...]) -> tuple[Reference, list[Gaussian]]:
+def _reference(
+    kind: str, names: tuple[tuple[str, str], ...], chirp: float
+) -> tuple[Reference, list[Gaussian]]:
     """At a random complex z whose K is well conditioned. `names` are those of the couplings."""
     random, (in_A, in_p) = np.random.default_rng(1), PARAMETERS[kind]
     values = random.uniform(-0.15, 0.15, (N, 10, 2)) @ [1, 1j]
-    values[:, 1:4] += 1
+    values[:, 1:4] += 1 + 1j * chirp * np.array([[-1], [1]])
     values[:, 1:7] *= np.array([[0.8], [4]])
     values[:, 1 + in_A : 7] = values[:, 7 + in_p :] = 0
     gaussians = [Gaussian(x[0], _symmetric(x[1:7]), x[7:]) for x in exactly(values)]

@@ -46,9 +46,9 @@ class Density(NamedTuple):
 
 
 def density(bra: Gaussian, ket: Gaussian) -> Density:
-    inverse, determinant = _inverted(bra.A.conj() + ket.A)
+    inverse, root = _inverted(bra.A.conj() + ket.A)
     p, gamma = bra.p.conj() + ket.p, mp.conj(bra.gamma) + ket.gamma
-    weight = mp.sqrt(mp.pi**3 / determinant) * mp.exp(p @ inverse @ p / 4 - gamma)
+    weight = mp.sqrt(mp.pi**3) / root * mp.exp(p @ inverse @ p / 4 - gamma)
     return Density(weight, -inverse @ p / 2, inverse / 2)
 
 
@@ -97,9 +97,9 @@ def _total(terms: list[Taylor]) -> Taylor:
 
 def _normal(x: Array, covariance: Array, plain: Number, along_z: Number) -> Taylor:
     """(plain + along_z ∂²/∂z²) of the normal distribution, at x."""
-    P, determinant = _inverted(covariance)
+    P, root = _inverted(covariance)
     u = P @ x
-    height = mp.exp(-(u @ x) / 2) / mp.sqrt((2 * mp.pi) ** 3 * determinant)
+    height = mp.exp(-(u @ x) / 2) / (mp.sqrt((2 * mp.pi) ** 3) * root)
     value, bend = (plain + along_z * (u[2] ** 2 - P[2, 2])) * height, P[2] * (2 * along_z * height)
     slope = bend * u[2]
     gradient = slope - u * value
@@ -112,9 +112,13 @@ def _quadratic(matrix: Array, points: Array) -> Array:
 
 
 def _inverted(matrix: Array) -> tuple[Array, Number]:
-    """The inverse and the determinant of a symmetric matrix."""
+    """The inverse of a symmetric matrix with a positive real part, and √ of its determinant.
+
+    The determinant's phase can pass π, but each pivot stays in the right half plane.
+    """
     (a, b, c), (_, d, e), (_, _, f) = matrix
     xx, xy, xz, yz = d * f - e * e, c * e - b * f, b * e - c * d, b * c - a * e
     determinant = a * xx + b * xy + c * xz
     adjugate = np.array([[xx, xy, xz], [xy, a * f - c * c, yz], [xz, yz, a * d - b * b]])
-    return adjugate * (1 / determinant), determinant
+    pivots = a, adjugate[2, 2] / a, determinant / adjugate[2, 2]
+    return adjugate * (1 / determinant), mp.fprod(map(mp.sqrt, pivots))
