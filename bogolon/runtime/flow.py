@@ -130,7 +130,7 @@ class Flow:
         A = z[self.gaussians : 2 * self.gaussians].real
         l = np.array([l for l, _ in self.channels])
         # The square of a d drives the widths, which an ill-conditioned K lets move fast.
-        d = (2 * np.e * A[:, None] / l) ** (l / 2) / condition ** (1 / 6)
+        d = (2 * np.exp(1) * A[:, None] / l) ** (l / 2) / condition ** (1 / 6)
         return np.concatenate([np.ones_like(A), A, d.ravel()])
 
     def _velocities(self, points: Array, precision: str) -> tuple[Array, float]:

@@ -8,6 +8,9 @@ import pytest
 
 import bogolon
 from bogolon import Flow, Model, critical, scan, spectrum
+from bogolon.errors import ConvergenceError
+from bogolon.variational.core.failures import IllConditioned, Lost
+from bogolon.variational.ellipsoids.search import Search
 
 DIPOLAR = Model(a=-0.2, trap=(1, 2), a_dd=0.3)
 PANCAKE = Model(trap=(1, 7), a_dd=10)
@@ -211,3 +214,15 @@ def test_a_spectrum_is_stored_with_its_functions(tmp_path):
 def test_what_has_no_answer_is_refused(model, options, words):
     with pytest.raises(bogolon.BogolonError, match=words):
         spectrum(model, **options)
+
+
+@pytest.mark.parametrize(
+    "failure, words", [(Lost, "the search lost"), (IllConditioned, "double-double cannot carry")]
+)
+def test_only_the_arithmetic_is_blamed_on_the_arithmetic(failure, words, monkeypatch):
+    def state(*arguments):
+        raise failure
+
+    monkeypatch.setattr(Search, "state", state)
+    with pytest.raises(ConvergenceError, match=words):
+        spectrum(PANCAKE, gaussians=2)

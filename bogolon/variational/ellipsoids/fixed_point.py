@@ -104,13 +104,15 @@ def _in_enough_precision(
     settings, N = ansatz.settings, ansatz.N
     search = Search(ansatz, couplings(model), inf, min(1e-9, 1e-3 * settings.tol))
     for narrow in _limits(settings):
-        cause = "the search did not settle"
+        cause = ""  # of a failure that is the arithmetic's
         try:
-            with suppress(Lost, IllConditioned):
+            with suppress(Lost):
                 result, excess = attempt(replace(search, narrow=narrow))
                 if excess <= 1:
                     return result
                 cause = f"the error is about {excess * settings.tol:.0e}, beyond --tol"
+        except IllConditioned:
+            cause = "K is too ill-conditioned"
         except PastFold as past:
             raise BelowFold(model, past.args[0], f" of {N} Gaussian(s)") from None
         except Endless:
@@ -126,6 +128,11 @@ def _in_enough_precision(
                     "--gaussians, or leave it out to converge"
                 ) from None
     remedy = "--precision double-double, " if narrow else ""
+    if not cause:
+        raise ConvergenceError(
+            f"the search lost the fixed point of {N} Gaussian(s), which may not continue this "
+            f"far. Try {remedy}another --gaussians, or leave it out to converge"
+        )
     remedy += "--jacobian exact, " if settings.jacobian != "exact" else ""
     raise ConvergenceError(
         f"{'float64' if narrow else 'double-double'} cannot carry {N} Gaussians here: {cause}. Try "
