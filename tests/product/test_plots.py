@@ -266,3 +266,44 @@ def test_scans_with_few_points_or_none():
             )
             == (scan.status == "ok").sum()
         )
+
+
+@pytest.mark.parametrize("a", [1e15, 1e30, 1e60])
+def test_the_density_change_deep_in_the_thomas_fermi_limit(a):
+    result = bogolon.spectrum(Model(a=a, trap=1), l_max=2, modes=2)
+    radius = (15 * a) ** 0.2
+    for l, n, exact in (
+        (0, 1, lambda x, z: 1 - 5 / 3 * (x**2 + z**2)),
+        (2, 0, lambda x, z: 2 * z**2 - x**2),
+    ):
+        x, z, found = picture(draw(result, "mode", l=l, n=n))
+        inside = np.hypot(x, z) < 0.99 * radius
+        want, found = exact(x / radius, z / radius)[inside], found[inside]
+        assert found == pytest.approx(want * (want @ found) / (want @ want), abs=1e-4)
+        assert abs(found).max() > 0.9
+    assert "$n = 0$" not in draw(result, "modes").get_legend_handles_labels()[1]
+
+
+def test_a_halos_density_change_is_that_of_a_less_extreme_one():
+    """With gravity δn is not proportional to the phase. At a = 1e14, u + v still holds it."""
+    halo, modest = (
+        picture(draw(bogolon.spectrum(Model(a=a, monopolar=True), **options), "mode", l=2))
+        for a, options in ((1e77, {}), (1e14, {"method": "thomas-fermi", "tol": 1e-3}))
+    )
+    inside = np.hypot(*halo[:2]) < 0.99 * np.pi * 1e77**0.5
+    want, found = modest[2][inside], halo[2][inside]
+    assert found == pytest.approx(want * (want @ found) / (want @ want), abs=1e-3)
+
+
+def test_branches_that_do_not_meet_are_both_in_the_frame():
+    scan = bogolon.scan(Model(a=-0.3, trap=1), trap=[1, 1.2, 1.4], round_fold=True, l_max=0)
+    low, high = draw(scan).get_ylim()
+    assert low < -np.nanmax(scan.growth) < -20 and high > np.nanmax(scan.omega)
+
+
+def test_a_displaced_cloud_with_two_samples(ideal):
+    run = bogolon.evolve(ideal, "2 ms", displacement="1 0 0.5 um", samples=2, method="fd")
+    assert "displaced by (1, 0, 0.5) µm" in title(run, 200)
+    assert "displaced by (1, 0, 0.5) µm" in str(run)
+    run = replace(run, error=np.array([0, 1e-6]))
+    assert draw(run, "error").get_xlim() == pytest.approx((0, 2))

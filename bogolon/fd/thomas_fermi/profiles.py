@@ -3,7 +3,7 @@
 import numpy as np
 
 from bogolon.fd.thomas_fermi.cloud import Cloud
-from bogolon.fd.thomas_fermi.hydrodynamics import Array, Sound, zernike
+from bogolon.fd.thomas_fermi.hydrodynamics import Array, Sound, sound, zernike
 from bogolon.results.functions import Profile
 
 CLOSEST = 1e-10  # of a sample to the surface, in radii
@@ -45,6 +45,13 @@ def mode_profiles(cloud: Cloud, l: int, waves: Sound, omega: Array) -> list[Pair
         norm = 2 * np.sign(first) * np.sqrt(2 * w * R**3)
         pairs.append((Profile(r, (plus + minus) / norm), Profile(r, (plus - minus) / norm)))
     return pairs
+
+
+def density_change(cloud: Cloud, l: int, n: int) -> Profile:
+    """δn of one mode, up to a factor. Deep in the limit, rounding takes it out of u + v."""
+    size, s = 2 * n + 22, _samples(10 + l + 2 * n, CLOSEST)
+    coefficients = sound(cloud, l, size).density[:, n - (l == 0)]
+    return Profile(cloud.radius * s, zernike(l, size, s) @ coefficients)
 
 
 def _samples(degree: int, gap: float) -> Array:

@@ -1,5 +1,6 @@
 """The shapes of Bogoliubov modes."""
 
+from collections.abc import Callable
 from math import isclose
 from typing import Any
 
@@ -15,6 +16,8 @@ from bogolon.results.stationary import Mode, Spectrum
 from bogolon.results.waves import harmonic
 from bogolon.units.scales import units_of
 from bogolon.validation import choice, integer
+
+CANCELLED = 1e-9  # |u + v| / |u|
 
 
 def named_sector(sectors: tuple[Sector, ...], l: int | None, sector: str | None) -> Sector | None:
@@ -37,6 +40,9 @@ def radial(ax: Axes, result: Spectrum, l: int = 0, count: int = 4) -> None:
     shown: list[tuple[int, Any, Any]] = [(m.n, m.u, m.v) for m in band if m.u and m.v]
     if not shown:
         raise InputError(NO_FUNCTIONS)
+    peaks = [abs(u.values).max() for _, u, _ in shown]
+    if band[0].kind == "gauge" and peaks[0] < 0.01 * max(peaks):  # it has a norm of its own
+        shown = shown[1:]
     r = np.linspace(0, max(extent(u.r, u.values, 0.02) for _, u, _ in shown), 800)
     x = r * labels.scale(ax.xaxis, result.model, "radius", "$r$")
     values = np.array([(u(r).real, v(r).real) for _, u, v in shown])
@@ -85,6 +91,19 @@ def _chosen(result: Spectrum, l: int | None, sector: str | None, n: int | None) 
     return mode
 
 
+def _density_change(result: Spectrum, cloud: Cloud, mode: Mode) -> Callable[[Array], Array]:
+    """Without a sphere's Y_lm. Deep in the Thomas-Fermi limit, u and v cancel to rounding."""
+    u, v = in_space(mode.u), in_space(mode.v)
+    if mode.l is not None and mode.omega and result.model.a > 0:
+        line = np.outer(np.linspace(0, 2, 50), cloud.sizes)
+        if abs(u(line) + v(line)).max() < CANCELLED * abs(u(line)).max():
+            from bogolon.fd.thomas_fermi import cloud as limit
+            from bogolon.fd.thomas_fermi.profiles import density_change
+
+            return in_space(density_change(limit.Cloud(result.model), mode.l, mode.n))
+    return lambda points: cloud.psi(points) * (u(points) + v(points))
+
+
 def change(
     ax: Axes,
     result: Spectrum,
@@ -95,10 +114,10 @@ def change(
 ) -> None:
     """δn = 2ψ Re(u + v) of one mode, over its largest value, and the cloud's outline."""
     cloud, mode = Cloud.of(result), _chosen(result, l, sector, n)
-    u, v, odd = in_space(mode.u), in_space(mode.v), _odd_axes(mode)
+    density, odd = _density_change(result, cloud, mode), _odd_axes(mode)
 
     def wave(points: Array) -> Array:
-        found = cloud.psi(points) * (u(points) + v(points))
+        found = density(points)
         theta = np.arctan2(np.hypot(points[..., 0], points[..., 1]), points[..., 2])
         return found if mode.l is None else found * harmonic(mode.l, 0, theta, 0)
 

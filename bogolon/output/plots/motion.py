@@ -26,6 +26,7 @@ def _draw(ax: Axes, result: Trajectory, curves: dict[str, Reals], label: str = "
         style: dict[str, Any] = {"color": colour(index), "gid": "signal", "ms": 3}
         style |= {"marker": "." * (len(t) < 30), "lw": 0.5 if len(t) > 1000 else None}
         ax.plot(unit * t, values, label=", ".join(filter(None, [label, name])), **style)
+    ax.update_datalim([(0, 1), (unit * result.t[-1], 1)], updatey=False)  # a curve may have gaps
     if (end := result.collapse_time) is not None:
         words = f"collapse at {labels.reading(ax.xaxis, unit * end)}"
         ax.axvline(unit * end, color="gray", linewidth=0.6, label=words, gid=SHARED)

@@ -45,9 +45,13 @@ def _draw(ax: Axes, x: Reals, y: Reals, computed: Any, **style: Any) -> None:
         ax.plot(x, y, **marks | style)
 
 
-def _tame(ax: Axes, ground: Reals, excited: Reals, room: float) -> None:
-    """The excited branch diverges as a rises to 0. It may leave the frame, lest it flatten all."""
-    if len(ground) > 1 and np.ptp(ground):
+def _tame(ax: Axes, ground: Reals, excited: Reals, room: float, meet: bool) -> None:
+    """The excited branch diverges as a rises to 0. It may leave the frame, lest it flatten all.
+
+    That holds only if the branches meet, or it might never enter.
+    """
+    sizes = abs(np.append(ground, excited))
+    if meet and len(ground) > 1 and np.ptp(ground):
         low, high = ground.min(), ground.max()
         room *= max(high - low, high / 2)
         ax.dataLim.intervaly = (
@@ -55,7 +59,7 @@ def _tame(ax: Axes, ground: Reals, excited: Reals, room: float) -> None:
             min(high + room, excited.max(initial=high)),
         )
         ax.autoscale_view()
-    elif len(sizes := abs(excited[excited != 0])) and sizes.max() > 30 * np.median(sizes):
+    elif len(sizes := sizes[sizes > 0]) and sizes.max() > 30 * np.median(sizes):
         ax.set_yscale("symlog", linthresh=10 ** np.floor(np.log10(np.median(sizes))))
 
 
@@ -126,15 +130,15 @@ def frequencies(
                 heights[curve.branch] += [omega, -growth]
     if (scan.growth[:, places] > 0).any():
         key(ax, r"$-$Im $\omega$", color="gray", linestyle=":", gid=SHARED)
-    _finish(ax, heights, 0.4)
+    _finish(ax, scan, heights, 0.4)
 
 
-def _finish(ax: Axes, heights: dict[str, list[Reals]], room: float) -> None:
+def _finish(ax: Axes, scan: Scan, heights: dict[str, list[Reals]], room: float) -> None:
     ground, excited = (np.concatenate([[], *heights[branch]]) for branch in LINES)
     if len(excited):
         for branch, dashes in list(LINES.items())[not len(ground) :]:
             key(ax, f"{branch} branch", color="gray", linestyle=dashes, gid=SHARED)
-        _tame(ax, ground[np.isfinite(ground)], excited[np.isfinite(excited)], room)
+        _tame(ax, ground[np.isfinite(ground)], excited[np.isfinite(excited)], room, turns(scan))
     legend_above(ax)
 
 
@@ -153,7 +157,7 @@ def _state(
             style = {"color": colour(index), "linestyle": LINES[curve.branch]}
             _draw(ax, along * curve.x, values, curve.computed, **style)
             heights[curve.branch].append(values)
-    _finish(ax, heights, 1)
+    _finish(ax, scan, heights, 1)
 
 
 def _column(scan: Scan, name: str) -> tuple[Reals, Any]:

@@ -66,7 +66,9 @@ def _condensate(model: Model, varied: set[str]) -> list[str]:
             phrases.append(attraction(units) if units and name == "monopolar" else plain(meaning))
         elif name == "trap" and "aspect" in varied:
             across = x[0] if len(x) == 2 else x[:2]
-            phrases.append(f"{symbol(model, name)} = {value(model, name, across)} across $z$")
+            axes = r"_\rho" if len(x) == 2 else "_{x,y}"
+            letter = rf"$\omega{axes}/2\pi$" if units else rf"$\gamma{axes}$"
+            phrases.append(f"{letter} = {value(model, name, across)}")
         else:
             phrases.append(f"{symbol(model, name)} = {value(model, name, x)}")
     if "trap" in varied and isinstance(model.trap, tuple):
@@ -97,13 +99,10 @@ def schedules(result: Trajectory) -> dict[str, Any]:
 
 
 def _start(result: Trajectory) -> str:
-    words, displaced, _ = plain(result.settings.start).partition(" displaced by ")
+    words = plain(result.settings.start)
     words = re.sub(r"r\^(\d+) Y_(\d+,-?\d+)", r"$r^{\1} Y_{\2}$", words)
     words = re.sub(r"\(0\+?([-.\de]+)j\)", r"\1i", words)
     words = re.sub(r"\(([-.\de]+)\+0j\)", r"\1", words)
-    if displaced and result.centre is not None:
-        shift = np.where(abs(result.centre[0]) > 1e-9 * result.r2[0] ** 0.5, result.centre[0], 0)
-        words += f" displaced to {in_unit(result.model, 'radius', shift)}"
     return f"from the {words}"
 
 
