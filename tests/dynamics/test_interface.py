@@ -186,3 +186,36 @@ def test_exit_statuses(capsys):
     status, document, said = command(capsys, "--trap 1 -a -1 --until 1 --gaussians 2")
     assert (status, document) == (3, None) and "a_crit" in said
     assert command(capsys, "--trap 1 --until 1 --imprint 2 0 x")[0] == 2
+
+
+def test_the_thomas_fermi_limit_is_refused_by_name():
+    halo = {"mass": "1 meV", "scattering_length": "1e-7 fm", "total_mass": "1e10 Msun"}
+    with pytest.raises(InputError, match="Thomas-Fermi limit.*spectrum"):
+        evolve(bogolon.physical_model(**halo, monopolar=True), "1 Myr", a="1.1e-7 fm")
+
+
+@pytest.mark.parametrize("before, y", [((1, 2), [1, 1.5, 2, 2]), ((1, 3, 2), [3, 2.5, 2, 2])])
+def test_a_ramp_takes_the_axes_that_are_no_functions(before, y):
+    run = evolve(Model(trap=before), 0.3, trap=(2, lambda t: 2 + t), ramp=0.2, samples=4)
+    assert run.trap == pytest.approx(np.c_[[1, 1.5, 2, 2], y, 2 + run.t])
+
+
+def test_a_quench_out_of_the_dilute_gas_is_warned_of(caplog):
+    gas = {"mass": "87Rb", "atoms": 1000, "scattering_length": "10 a0"}
+    model = bogolon.physical_model(**gas, trap_frequency="5000 Hz")
+    evolve(model, "1 us", a="20 a0", gaussians=1)
+    assert not caplog.text
+    run = evolve(model, "1 us", a="5000 a0", gaussians=1)
+    density = bogolon.physical(run)["central_number_density"].m_as("m^-3").max()
+    assert f"reaches {density * (5000 * 5.29177e-11) ** 3:.3g}," in caplog.text
+
+
+def test_a_signal_that_does_not_oscillate_says_so(caplog):
+    run = evolve(Model(a=1, trap=(1, 2)), 3, a=1.1, tol=1e-2)
+    assert frequencies(run, "r2").lines and not caplog.text
+    for signal in "energy", "xz", "centre_x":
+        assert frequencies(run, signal).lines == () and f"{signal} is constant" in caplog.text
+    frequencies(replace(run, error=run.error + 0.5), "r2")
+    assert "may be noise" in caplog.text
+    frequencies(evolve(Model(a=1, trap=1), 3, trap=0), "r2")
+    assert "less than one period" in caplog.text

@@ -59,8 +59,13 @@ def first_to_converge(
             log.debug("--method %s failed: %s", method, failure)
             failures.append((found.error.size, -found.run.end, failure))
         else:
+            outcome.warn_if_dense(result, experiment)
             return result
-    raise min(failures, key=lambda failure: failure[:2])[2] if failures else refusals[0]
+    if not failures:
+        raise refusals[0]
+    nearest = min(failures, key=lambda failure: failure[:2])[2]
+    outcome.warn_if_dense(nearest.trajectory, experiment)
+    raise nearest
 
 
 def _grid_serves(experiment: Experiment[Any], settings: EvolveSettings) -> bool:

@@ -21,7 +21,6 @@ from bogolon.problems.sectors import Channel
 from bogolon.problems.starts import Cloud
 from bogolon.results.functions import Field
 from bogolon.results.trajectory import EvolveSettings, Trajectory
-from bogolon.units.arguments import scaled
 from bogolon.validation import known_keywords, number
 
 TIME_LIMIT = 300.0
@@ -95,11 +94,12 @@ def evolve(
         EvolutionError: If `tol` is not met. It holds the best trajectory.
     """
     require_model(model)
+    request.require_reach(model)
     deadline = time.monotonic() + number("time_limit", time_limit, 1e-3, 1e9)
-    end = scaled(model, "time", until, name="until")
+    end = request.duration(model, "until", until)
     settings = request.settings(end, samples, method, gaussians, l_max, tol, ansatz)
     if ramp is not None:
-        ramp = number("ramp", scaled(model, "time", ramp, name="ramp"), 1e-30, 1e30)
+        ramp = request.duration(model, "ramp", ramp)
     if absorb not in (None, True, False):
         raise InputError(f"absorb must be True, False or None, not {absorb!r}")
     hamiltonian = Hamiltonian(

@@ -4,6 +4,8 @@ It fits damped sinusoids, so a few periods give many digits, where a Fourier tra
 resolve only 2π/T.
 """
 
+import logging
+
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
@@ -20,6 +22,8 @@ FAINTEST = 1e-4  # of the strongest component; fainter ones count as noise
 MARGIN = 1.25  # on an estimate of the main frequency
 SIGNALS: tuple[str, ...] = ("r2", "multipole", "energy", "central_density", "xz", "aspect_ratio")
 SIGNALS += tuple(f"{vector}_{axis}" for vector in ("rms", "centre") for axis in "xyz")
+
+log = logging.getLogger("bogolon")
 
 
 def frequencies(trajectory: Trajectory, signal: str | ArrayLike = "r2", count: int = 5) -> Lines:
@@ -43,8 +47,42 @@ def frequencies(trajectory: Trajectory, signal: str | ArrayLike = "r2", count: i
         raise InputError(f"the signal must be {len(t)} finite real numbers, one for each time")
     if len(t) < FEWEST_SAMPLES:
         raise InputError(f"frequencies need at least {FEWEST_SAMPLES} samples, not {len(t)}")
+    if isinstance(signal, str) and _is_constant(trajectory, signal, y):
+        log.warning("%s is constant in this run, and has no frequencies", signal)
+        return Lines(trajectory.model, float(y.mean()) + 0.0, (), float(y.std()))
     _require_resolved(trajectory, t)
-    return _lines(trajectory.model, t, y, count)
+    found = _lines(trajectory.model, t, y, count)
+    if isinstance(signal, str) and np.ptp(y) < (error := _error(trajectory, signal, y)):
+        log.warning(
+            "%s varies by %.1e, and the run is good only to %.1e: these lines may be noise. "
+            "Lower --tol, or kick harder",
+            *(signal, np.ptp(y), error),
+        )
+    elif any(x.omega * t[-1] < 2 * np.pi and abs(x.growth) * t[-1] < 1 for x in found.lines[:1]):
+        log.warning(
+            "the strongest line makes less than one period, and may be a drift that does not "
+            "oscillate: a longer --until would tell"
+        )
+    return found
+
+
+def _scale(trajectory: Trajectory, name: str, y: np.ndarray) -> float:
+    """What the tolerance of a signal is relative to."""
+    powers = {"xz": 2, "centre": 1, "multipole": 0 if trajectory.channels else 2}
+    size = trajectory.r2.max() ** (powers.get(name.partition("_")[0], 0) / 2)
+    return abs(y).max() if name == "central_density" else max(1, size, abs(y).max())
+
+
+def _error(trajectory: Trajectory, name: str, y: np.ndarray) -> float:
+    return np.fmax.reduce(trajectory.error) * _scale(trajectory, name, y)
+
+
+def _is_constant(trajectory: Trajectory, name: str, y: np.ndarray) -> bool:
+    """To rounding; or, for the energy in a steady Hamiltonian, to the tolerance."""
+    schedules = trajectory.a, trajectory.trap, *trajectory.parameters.values()
+    if name == "energy" and all((x == x[0]).all() for x in schedules):
+        return np.ptp(y) <= trajectory.settings.tol * _scale(trajectory, name, y)
+    return np.ptp(y) <= 1e-13 * _scale(trajectory, name, y)
 
 
 def _named(signals: Signals, name: str) -> np.ndarray:

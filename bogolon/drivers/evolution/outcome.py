@@ -1,6 +1,7 @@
 """The `Trajectory` of a refined run, and the verdict on it."""
 
 import logging
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -15,6 +16,7 @@ from bogolon.problems.sectors import Channel
 from bogolon.results.functions import measured
 from bogolon.results.trajectory import EvolveSettings, Signals, Trajectory
 from bogolon.results.waves import PartialWaves
+from bogolon.units import validity
 from bogolon.units.scales import units_of
 
 log = logging.getLogger("bogolon")
@@ -143,6 +145,21 @@ def judge(result: Trajectory, found: Refined, late: bool) -> None:
     )
     error.trajectory = result
     raise error
+
+
+def warn_if_dense(result: Trajectory, experiment: Experiment[Any]) -> None:
+    """Of the largest n|a|³ in the run, unless it is that of a state, which has had its warning."""
+    model, density = result.model, result.signals.central_density
+    if units_of(model) is None or density is None:
+        return
+    times = result.signals.t.tolist()
+    lengths = np.array([max(abs(experiment.value(x, t)) for x in ("a", "a_dd")) for t in times])
+    gas = density * lengths**3
+    stationary = not result.settings.start.startswith("given")
+    before = stationary * density[0] * max(abs(model.a), abs(model.a_dd)) ** 3
+    if gas[worst := gas.argmax()] > 1.01 * before:
+        then = replace(model, a=lengths[worst], a_dd=0.0)
+        validity.warn_extremes([(then, density[worst], 0.0, np.inf)])
 
 
 def _time(model: Model, t: float) -> str:

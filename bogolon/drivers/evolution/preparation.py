@@ -20,6 +20,8 @@ from bogolon.results.stationary import Mode, Spectrum
 from bogolon.results.trajectory import EvolveSettings
 from bogolon.runtime.spec import HIGHEST_L, flow_spec
 from bogolon.units import validity
+from bogolon.units.scales import units_of
+from bogolon.units.words import in_unit, numbers
 
 log = logging.getLogger("bogolon")
 QUADRUPOLE = (2, 0)
@@ -77,7 +79,8 @@ def _kicked_state(
     if radial and not spherical:
         start = replace(clouds.of_start(start), spectrum=found, kicked=True)
     if any(origin.displacement):
-        words += " displaced by ({:g}, {:g}, {:g})".format(*origin.displacement)
+        units, shift = units_of(model), np.array(origin.displacement)
+        words += f" displaced by {in_unit(units, 'radius', shift) if units else numbers(shift, 6)}"
     return Prepared(start, replace(settings, start=words), lm, omega)
 
 

@@ -14,6 +14,7 @@ from bogolon.problems.settings import CHOICES, MOST_GAUSSIANS, RANGES
 from bogolon.results.trajectory import EvolveSettings
 from bogolon.runtime.spec import HIGHEST_L
 from bogolon.units.arguments import scaled
+from bogolon.units.scales import units_of
 from bogolon.validation import choice, integer, number
 
 TOLERANCES = {"auto": 1e-4, "variational": 1e-4, "fd": 1e-5}
@@ -38,8 +39,22 @@ class Origin:
     channels: Any = None
 
 
+def require_reach(model: Model) -> None:
+    if abs(model.a) > LARGEST_PARAMETER:
+        raise InputError(
+            f"this condensate is deep in the Thomas-Fermi limit, for which evolve has no solver: "
+            f"its dimensionless a is {model.a:.3g}, and evolve takes up to {LARGEST_PARAMETER:g}. "
+            "`spectrum` gives its state and its small oscillations"
+        )
+
+
+def duration(model: Model, name: str, given: Any) -> float:
+    label = f"{name}, in the model's unit of time," if units_of(model) else name
+    return number(label, scaled(model, "time", given, name=name), 1e-30, 1e30)
+
+
 def settings(
-    until: Any,
+    until: float,
     samples: Any,
     method: Any,
     gaussians: Any,
@@ -52,7 +67,7 @@ def settings(
     if method == "auto" and (gaussians is not None or ansatz is not None):
         method = "variational"
     return EvolveSettings(
-        until=number("until", until, 1e-30, 1e30),
+        until=until,
         samples=integer("samples", samples, 2, MOST_SAMPLES),
         method=method,
         gaussians=None if gaussians is None else integer("gaussians", gaussians, 1, MOST_GAUSSIANS),

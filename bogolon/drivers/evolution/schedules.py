@@ -31,7 +31,8 @@ def schedules(
     ramped = False
     for name, x in given.items():
         if name == "trap" and isinstance(x, list | tuple) and any(map(callable, x)):
-            found[name] = _checked(model, name, _axis_by_axis(x))
+            found[name] = _checked(model, name, _axis_by_axis(model, x, ramp))
+            ramped = ramped or not all(map(callable, x))
         elif callable(x):
             found[name] = _checked(model, name, x)
         elif ramp and PARAMETERS[name].takes != "switch":
@@ -88,7 +89,17 @@ def _checked(model: Model, name: str, function: Callable[[float], Any]) -> Calla
     return checked
 
 
-def _axis_by_axis(axes: Sequence[Any]) -> Callable[[float], list[Any]]:
+def _axis_by_axis(
+    model: Model, axes: Sequence[Any], ramp: float | None
+) -> Callable[[float], list[Any]]:
+    """A trap with a function for some axis. The others jump or are ramped, like any value."""
+    axes = [axis if callable(axis) else _value(model, "trap", axis, "trap") for axis in axes]
+    if ramp and len(axes) in (2, 3):
+        x, y, z = model.axes
+        if len(axes) == 2 and x != y and not callable(axes[0]):
+            axes = [axes[0], *axes]
+        pairs = zip((x, z) if len(axes) == 2 else (x, y, z), axes, strict=True)
+        axes = [last if callable(last) else _ramp(first, last, ramp) for first, last in pairs]
     return lambda t: [axis(t) if callable(axis) else axis for axis in axes]
 
 
