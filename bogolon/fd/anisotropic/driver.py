@@ -18,7 +18,7 @@ from bogolon.fd.anisotropic.walk import Walk
 from bogolon.model import Model
 from bogolon.problems.line import Line, Values
 from bogolon.problems.settings import Settings
-from bogolon.results.scan import Batch, point_by_point
+from bogolon.results.rows import Batch, point_by_point
 from bogolon.results.stationary import Critical, Spectrum, Stability
 
 TERMS = ("kinetic", "trap", "contact", "monopolar", "dipolar")
