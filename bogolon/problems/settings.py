@@ -1,5 +1,6 @@
 """What to compute for a model, and how: the checked options of a stationary calculation."""
 
+import logging
 from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from typing import Any
@@ -89,7 +90,14 @@ def settings_for(model: Model, arguments: Mapping[str, Any]) -> Settings:
             raise InputError(
                 f"--{name[0]}-max does not label the modes of a {model.symmetry} model: {remedy}"
             )
-    return Settings(**options)
+    settings = Settings(**options)
+    if limit in options and options[limit] > 2 and settings.ansatz != "harmonic":
+        logging.getLogger("bogolon").warning(
+            "%s Gaussians have no mode with %s above 2, so none is listed. For --%s-max %d, "
+            "leave --ansatz out",
+            *(settings.ansatz, limit[0], limit[0], options[limit]),
+        )
+    return settings
 
 
 def require_branch(model: Model, branch: str) -> None:

@@ -134,6 +134,7 @@ def _follow(
         messages.collapse_in_units(line, (table, notes), critical)
         messages.warn_beyond_theory(line, table)
     messages.report_missing(line, (table, notes))
+    sweep.report_false_growth(line, table)
     settings = line.settings
     if settings.method == "auto":
         shared = distinct(notes)[0]

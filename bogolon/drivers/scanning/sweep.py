@@ -9,7 +9,7 @@ from bogolon import progress
 from bogolon.drivers.scanning.checkpoint import Checkpoint
 from bogolon.drivers.scanning.workers import Indices, Workers
 from bogolon.problems.line import Line, Values
-from bogolon.results.rows import BRANCHES, STATUSES, Batch, row_type
+from bogolon.results.rows import BRANCHES, PARITY_LABELS, STATUSES, Batch, row_type
 
 log = logging.getLogger("bogolon")
 
@@ -58,3 +58,23 @@ def _wanted(batch: Batch, line: Line, values: Values, ascending: Indices) -> tup
         & (rows["status"] != STATUSES.index("not-converged"))
     )
     return indices[wanted], (rows[wanted], [notes[index] for index in wanted])
+
+
+def report_false_growth(line: Line, table: np.ndarray) -> None:
+    """A ground state is a minimum of the energy within its own symmetry, but N Gaussians can
+    still grow there. A sphere in a harmonic trap has no true growth in any sector."""
+    if not line.settings.gaussians:
+        return
+    ground = table[table["branch"] == BRANCHES.index("ground")]
+    false = ground["fastest_growth"] > 0
+    if not (line.model.symmetry == "spherical" and line.model.harmonic):
+        own = line.sectors[0]
+        label = np.array([own.l, own.m, PARITY_LABELS.index(own.parity)], float)
+        false &= np.isclose(ground["fastest_sector"], label, equal_nan=True).all(axis=1)
+        false |= (ground["growth"][:, 0] > 0).any(axis=1)
+    if false.any():
+        log.warning(
+            "at %d of %d points a mode of the ground state grows only because there are too few "
+            "Gaussians: try another --gaussians, or leave it out to converge",
+            *(false.sum(), len(table)),
+        )
