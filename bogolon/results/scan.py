@@ -14,40 +14,8 @@ from bogolon.problems.line import Line
 from bogolon.problems.sectors import Sector
 from bogolon.problems.settings import Settings
 from bogolon.results.printable import Printable
-from bogolon.results.rows import (
-    BRANCHES,
-    KINDS,
-    PARITY_LABELS,
-    STATUSES,
-    Batch,
-    Missing,
-    Outcome,
-    Point,
-    blank,
-    point_by_point,
-    point_of,
-    row_type,
-    tabulate,
-)  # isort: skip
-from bogolon.results.stationary import (
-    Critical,
-)
-
-__all__ = [
-    "BRANCHES",
-    "KINDS",
-    "STATUSES",
-    "PARITY_LABELS",
-    "Batch",
-    "Missing",
-    "Outcome",
-    "Point",
-    "Scan",
-    "blank",
-    "point_by_point",
-    "row_type",
-    "tabulate",
-]
+from bogolon.results.rows import BRANCHES, KINDS, STATUSES, Point, point_of
+from bogolon.results.stationary import Critical
 
 
 def _column(name: str, doc: str) -> property:

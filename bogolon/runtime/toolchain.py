@@ -1,6 +1,6 @@
 """From a .pyx to an extension module: the one recipe that setup.py and the cache share.
 
-setup.py imports this before any dependency is installed, so it needs the standard library only.
+setup.py imports this before any dependency is installed, so it needs no NumPy.
 """
 
 import os

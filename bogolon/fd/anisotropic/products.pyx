@@ -47,8 +47,8 @@ cdef class Product:
     cdef list arrays
     cdef tuple old_shape, new_shape
     cdef int axes
-    cdef int old[3]
-    cdef int new[3]
+    cdef int before[3]
+    cdef int after[3]
     cdef Py_ssize_t old_size, new_size
     cdef double* matrix[3]  # the last is transposed, and of two axes the first is absent
     cdef vector[double] planes, half
@@ -58,28 +58,28 @@ cdef class Product:
         self.axes = len(matrices)
         self.new_shape, self.old_shape = zip(*[matrix.shape for matrix in matrices])
         self.arrays = [np.ascontiguousarray(m, float) for m in (*matrices[:-1], matrices[-1].T)]
-        self.old[0] = self.new[0] = 1
+        self.before[0] = self.after[0] = 1
         for i in range(-self.axes, 0):
-            self.new[3 + i], self.old[3 + i] = self.new_shape[i], self.old_shape[i]
-            size = 8 * self.new[3 + i] * self.old[3 + i]
+            self.after[3 + i], self.before[3 + i] = self.new_shape[i], self.old_shape[i]
+            size = 8 * self.after[3 + i] * self.before[3 + i]
             self.matrix[3 + i] = <double*>address(self.arrays[i], size)
-        self.old_size = <Py_ssize_t>self.old[0] * self.old[1] * self.old[2]
-        self.new_size = <Py_ssize_t>self.new[0] * self.new[1] * self.new[2]
+        self.old_size = <Py_ssize_t>self.before[0] * self.before[1] * self.before[2]
+        self.new_size = <Py_ssize_t>self.after[0] * self.after[1] * self.after[2]
         if self.axes == 3:
-            self.planes.resize(<size_t>2 * self.new[0] * self.old[1] * self.old[2])
-        self.half.resize(max(self.new[1] * self.old[2], self.old[1] * self.new[2]))
+            self.planes.resize(<size_t>2 * self.after[0] * self.before[1] * self.before[2])
+        self.half.resize(max(self.after[1] * self.before[2], self.before[1] * self.after[2]))
 
     def __call__(self, array):
         """The product of the matrices, applied to the array."""
         array, count = self.checked(array)
         result = np.empty(array.shape[: -self.axes] + self.new_shape)
-        cdef Py_ssize_t n, i, old = self.old[1] * self.old[2], new = self.new[1] * self.new[2]
+        cdef Py_ssize_t n, i, old = self.before[1] * self.before[2], new = self.after[1] * self.after[2]
         cdef double* x = <double*>address(array, 8 * count * self.old_size)
         cdef double* out = <double*>address(result, 8 * count * self.new_size)
         cdef double* planes
         for n in range(count):
             planes = self.across(x + n * self.old_size)
-            for i in range(self.new[0]):
+            for i in range(self.after[0]):
                 self.within(planes + i * old, out + n * self.new_size + i * new)
         return result
 
@@ -90,7 +90,7 @@ cdef class Product:
         array, count = self.checked(array)
         result = np.empty(array.shape)
         cdef Py_ssize_t n, size = self.old_size
-        cdef int i, a = self.old[0], b = self.old[1], c = self.old[2]
+        cdef int i, a = self.before[0], b = self.before[1], c = self.before[2]
         cdef double* x = <double*>address(array, 8 * count * size)
         cdef double* out = <double*>address(result, 8 * count * size)
         for n in range(count):
@@ -107,7 +107,7 @@ cdef class Product:
         self.require_inverse_shape(back)
         array, count = self.checked(array)
         weights, result = np.ascontiguousarray(weights, float), np.empty(array.shape)
-        cdef Py_ssize_t n, i, j, old = self.old[1] * self.old[2], new = self.new[1] * self.new[2]
+        cdef Py_ssize_t n, i, j, old = self.before[1] * self.before[2], new = self.after[1] * self.after[2]
         cdef double* x = <double*>address(array, 8 * count * self.old_size)
         cdef double* w = <double*>address(weights, 8 * self.new_size)
         cdef double* out = <double*>address(result, 8 * count * self.old_size)
@@ -115,13 +115,13 @@ cdef class Product:
         cdef vector[double] plane = vector[double](new)
         for n in range(count):
             planes = self.across(x)
-            for i in range(self.new[0]):
+            for i in range(self.after[0]):
                 self.within(planes + i * old, plane.data())
                 for j in range(new):
                     plane[j] *= w[i * new + j]
                 back.within(plane.data(), planes + i * old if self.axes == 3 else out)
             if self.axes == 3:
-                multiply(self.old[0], self.new[0], old, back.matrix[0], planes, out)
+                multiply(self.before[0], self.after[0], old, back.matrix[0], planes, out)
             x, out = x + self.old_size, out + self.old_size
         return result
 
@@ -130,7 +130,7 @@ cdef class Product:
         self.require_inverse_shape(back)
         pair = self.checked(pair)[0]
         result = np.empty(pair.shape)
-        cdef Py_ssize_t n, i, j, old = self.old[1] * self.old[2], new = self.new[1] * self.new[2]
+        cdef Py_ssize_t n, i, j, old = self.before[1] * self.before[2], new = self.after[1] * self.after[2]
         cdef double* x = <double*>address(pair, 16 * self.old_size)
         cdef double* out = <double*>address(result, 16 * self.old_size)
         cdef double* planes[2]
@@ -139,7 +139,7 @@ cdef class Product:
         cdef double peak = 0
         for n in range(2):
             planes[n] = self.across(x + n * self.old_size, n)
-        for i in range(self.new[0]):
+        for i in range(self.after[0]):
             for n in range(2):
                 self.within(planes[n] + i * old, &plane[n * new])
             cube(new, &plane[0], &plane[new], peaks.data())
@@ -148,7 +148,7 @@ cdef class Product:
                 back.within(&plane[n * new], target)
         for n in range(2 if self.axes == 3 else 0):
             target = out + n * self.old_size
-            multiply(self.old[0], self.new[0], old, back.matrix[0], planes[n], target)
+            multiply(self.before[0], self.after[0], old, back.matrix[0], planes[n], target)
         for j in range(new):
             peak = max(peak, peaks[j])
         return result, peak
@@ -167,14 +167,14 @@ cdef class Product:
         """The planes, with the first of three axes done. There is room for two sets."""
         if self.axes == 2:
             return x
-        cdef int rest = self.old[1] * self.old[2]
-        cdef double* planes = self.planes.data() + slot * self.new[0] * rest
-        multiply(self.new[0], self.old[0], rest, self.matrix[0], x, planes)
+        cdef int rest = self.before[1] * self.before[2]
+        cdef double* planes = self.planes.data() + slot * self.after[0] * rest
+        multiply(self.after[0], self.before[0], rest, self.matrix[0], x, planes)
         return planes
 
     cdef void within(self, double* x, double* out) noexcept:
         """The two axes of a plane, in the cheaper order."""
-        cdef int a = self.old[1], b = self.old[2], p = self.new[1], q = self.new[2]
+        cdef int a = self.before[1], b = self.before[2], p = self.after[1], q = self.after[2]
         cdef double* half = self.half.data()
         if <double>p * b * (a + q) < <double>a * q * (b + p):
             multiply(p, a, b, self.matrix[1], x, half)

@@ -116,6 +116,8 @@ def _remarks(result: Trajectory, units: Units | None, columns: Columns) -> list[
 
 
 def lines(result: Lines) -> list[Block]:
+    if not result.lines:
+        return [f"Signal = {result.offset + 0.0:.7g}: it does not oscillate."]
     table = Table(COLUMNS, [[getattr(line, name) for name in COLUMNS] for line in result.lines], 7)
     if units := units_of(result.model):
         table = in_units(units, table, {"omega": "frequency"}, COLUMNS)
