@@ -73,7 +73,8 @@ cdef class Product:
         """The product of the matrices, applied to the array."""
         array, count = self.checked(array)
         result = np.empty(array.shape[: -self.axes] + self.new_shape)
-        cdef Py_ssize_t n, i, old = self.before[1] * self.before[2], new = self.after[1] * self.after[2]
+        cdef Py_ssize_t n, i
+        cdef Py_ssize_t old = self.before[1] * self.before[2], new = self.after[1] * self.after[2]
         cdef double* x = <double*>address(array, 8 * count * self.old_size)
         cdef double* out = <double*>address(result, 8 * count * self.new_size)
         cdef double* planes
@@ -107,7 +108,8 @@ cdef class Product:
         self.require_inverse_shape(back)
         array, count = self.checked(array)
         weights, result = np.ascontiguousarray(weights, float), np.empty(array.shape)
-        cdef Py_ssize_t n, i, j, old = self.before[1] * self.before[2], new = self.after[1] * self.after[2]
+        cdef Py_ssize_t n, i, j
+        cdef Py_ssize_t old = self.before[1] * self.before[2], new = self.after[1] * self.after[2]
         cdef double* x = <double*>address(array, 8 * count * self.old_size)
         cdef double* w = <double*>address(weights, 8 * self.new_size)
         cdef double* out = <double*>address(result, 8 * count * self.old_size)
@@ -130,7 +132,8 @@ cdef class Product:
         self.require_inverse_shape(back)
         pair = self.checked(pair)[0]
         result = np.empty(pair.shape)
-        cdef Py_ssize_t n, i, j, old = self.before[1] * self.before[2], new = self.after[1] * self.after[2]
+        cdef Py_ssize_t n, i, j
+        cdef Py_ssize_t old = self.before[1] * self.before[2], new = self.after[1] * self.after[2]
         cdef double* x = <double*>address(pair, 16 * self.old_size)
         cdef double* out = <double*>address(result, 16 * self.old_size)
         cdef double* planes[2]

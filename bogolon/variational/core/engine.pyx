@@ -47,7 +47,7 @@ cdef class Basis:
     It may spend `room` bytes on each table of integrals, which then serves every such state.
     """
 
-    cdef shared_ptr[CBasis] this
+    cdef shared_ptr[CBasis] cpp
 
     def __init__(self, int l, widths, precision, Basis of=None, size_t room=0):
         cdef Widths own = widths_of(widths), sources = own
@@ -57,22 +57,22 @@ cdef class Basis:
         if of is None:
             room = STATE_ROOM
         else:
-            sources = of.this.get().widths
+            sources = of.cpp.get().widths
         with nogil:
-            self.this = make_basis(wide, l, own, sources, 1, room)
+            self.cpp = make_basis(wide, l, own, sources, 1, room)
 
     @property
     def l(self):
-        return self.this.get().l
+        return self.cpp.get().l
 
     @property
     def precision(self):
-        return PRECISIONS[self.this.get().wide]
+        return PRECISIONS[self.cpp.get().wide]
 
     @property
     def condition(self):
         """Within a factor n of `scaled_condition`, and known without more work."""
-        return self.this.get().condition
+        return self.cpp.get().condition
 
     @property
     def widths(self):
@@ -82,23 +82,23 @@ cdef class Basis:
 
     def scaled_condition(self):
         """The condition number of the overlap, with unit diagonal."""
-        return self.this.get().scaled_condition_number()
+        return self.cpp.get().scaled_condition_number()
 
     def words(self):
         """The complex widths as rows of double-double words; their unit; the Gaussians' norms."""
-        cdef CBasis* basis = self.this.get()
+        cdef CBasis* basis = self.cpp.get()
         return array_of(basis.widths.data(), (basis.N, 4)), basis.unit, plain(basis.norms)
 
     def matrices(self):
         """X and the overlap, between real orbitals, as double-double words."""
-        cdef pair[Coefficients, Coefficients] found = self.this.get().precise_X_and_overlap()
-        n = self.this.get().norms.size()
+        cdef pair[Coefficients, Coefficients] found = self.cpp.get().precise_X_and_overlap()
+        n = self.cpp.get().norms.size()
         return array_of(found.first.data(), (n, n, 2)), array_of(found.second.data(), (n, n, 2))
 
 
 cdef Basis handle(shared_ptr[CBasis] basis):
     cdef Basis found = Basis.__new__(Basis)
-    found.this = basis
+    found.cpp = basis
     return found
 
 
@@ -106,23 +106,23 @@ cdef Basis handle(shared_ptr[CBasis] basis):
 cdef class Block:
     """L₋ and L₊ of one l in an orthonormal basis, and for l = 0 the state's components."""
 
-    cdef CBlock this
+    cdef CBlock cpp
 
     def __init__(self, minus, plus, psi):
         n = len(psi) or len(plus)
         if not minus.shape == plus.shape == (n, n) or n > MOST_ORBITALS:
             raise ValueError("a block is two square matrices of one size")
-        self.this.minus, self.this.plus = matrix_of(minus), matrix_of(plus)
-        self.this.psi = vector_of(psi)
+        self.cpp.minus, self.cpp.plus = matrix_of(minus), matrix_of(plus)
+        self.cpp.psi = vector_of(psi)
 
     def arrays(self):
-        return table(self.this.minus), table(self.this.plus), plain(self.this.psi)
+        return table(self.cpp.minus), table(self.cpp.plus), plain(self.cpp.psi)
 
     def band(self, int count):
         """The lowest ω², and as columns the components of their u + v."""
         cdef Band found
         with nogil:
-            found = band_of(self.this, max(count, 1))
+            found = band_of(self.cpp, max(count, 1))
         f, imaginary = table(found.f).T, table(found.f_imag).T
         squares = array_of(found.squares.data(), found.squares.size(), complex)
         return squares, f + 1j * imaginary if imaginary.any() else f
@@ -132,64 +132,64 @@ cdef class Block:
 cdef class Point:
     """A stationary ψ. Where its widths are free, its basis holds their changes too."""
 
-    cdef CPoint this
+    cdef CPoint cpp
 
     def __init__(self, g, double width, precision):
         """One Gaussian."""
-        self.this = c_single_gaussian(models_of(g).at(0), is_wide(precision), width)
+        self.cpp = c_single_gaussian(models_of(g).at(0), is_wide(precision), width)
 
     @property
     def basis(self):
-        return handle(self.this.basis)
+        return handle(self.cpp.basis)
 
     @property
     def g(self):
-        return plain(self.this.model.g)
+        return plain(self.cpp.model.g)
 
     @property
     def x(self):
-        return plain(self.this.x)
+        return plain(self.cpp.x)
 
     @property
     def compactness(self):
-        return self.this.compactness()
+        return self.cpp.compactness()
 
     @property
     def energy(self):
         """As two words, which compare as the sum does."""
-        cdef Sum found = self.this.lagrangian()
+        cdef Sum found = self.cpp.lagrangian()
         return found.hi, found.lo
 
     def words(self):
         """The coefficients of the real orbitals, as double-double words."""
-        return array_of(self.this.c.data(), (self.this.c.size(), 2))
+        return array_of(self.cpp.c.data(), (self.cpp.c.size(), 2))
 
     def slope(self):
-        return slope(self.this)
+        return slope(self.cpp)
 
     def description(self):
-        return plain(description(self.this))
+        return plain(description(self.cpp))
 
     def own_bases(self, int sectors):
         cdef vector[shared_ptr[CBasis]] found
         with nogil:
-            found = own_bases(self.this, sectors)
+            found = own_bases(self.cpp, sectors)
         return [handle(found[l]) for l in range(found.size())]
 
     def block(self, Basis basis not None):
         """In the point's own basis, or in one that was made for its basis."""
         cdef Block found = Block.__new__(Block)
         with nogil:
-            found.this = block_of(self.this, basis.this.get()[0])
+            found.cpp = block_of(self.cpp, basis.cpp.get()[0])
         return found
 
     def record(self, blocks, int count):
         cdef vector[CBlock] all
         cdef Vector found
         for block in blocks:
-            all.push_back((<Block?>block).this)
+            all.push_back((<Block?>block).cpp)
         with nogil:
-            found = record(self.this, all, max(count, 1))
+            found = record(self.cpp, all, max(count, 1))
         return plain(found)
 
     # Searches that start from this point. `held` is a compactness, which then decides a.
@@ -200,7 +200,7 @@ cdef class Point:
         cdef double compactness = NONE if held is None else held
         cdef Point found = Point.__new__(Point)
         with nogil:
-            found.this = relax_in(model, basis.this, self.this, compactness, accuracy)
+            found.cpp = relax_in(model, basis.cpp, self.cpp, compactness, accuracy)
         return found
 
     def polished(self, g, Basis basis not None, double accuracy):
@@ -209,8 +209,8 @@ cdef class Point:
         cdef Point found = Point.__new__(Point)
         cdef Vector x
         with nogil:
-            x = basis.this.get().components(self.this)
-            found.this = c_polish(model, basis.this, x, accuracy)
+            x = basis.cpp.get().components(self.cpp)
+            found.cpp = c_polish(model, basis.cpp, x, accuracy)
         return found
 
     def freed(self, g, widths, precision, held, double accuracy, double worst_condition):
@@ -224,15 +224,15 @@ cdef class Point:
         if 2 * start.size() > MOST_ORBITALS:
             raise ValueError(f"{start.size()} free widths are too many")
         with nogil:
-            found.this = with_widths(model, self.this, wide, start, compactness)
-            found.this = c_relax_widths(found.this, compactness, demands)
+            found.cpp = with_widths(model, self.cpp, wide, start, compactness)
+            found.cpp = c_relax_widths(found.cpp, compactness, demands)
         return found
 
     def at_fold(self, double accuracy, double worst_condition=INFINITY):
         cdef Demands demands = demands_of(accuracy, worst_condition)
         cdef Point found = Point.__new__(Point)
         with nogil:
-            found.this = to_fold(self.this, demands)
+            found.cpp = to_fold(self.cpp, demands)
         return found
 
     def at(self, double a, flag excited, double accuracy, double worst_condition=INFINITY):
@@ -240,13 +240,13 @@ cdef class Point:
         cdef Demands demands = demands_of(accuracy, worst_condition)
         cdef Point found = Point.__new__(Point)
         with nogil:
-            found.this = to_scattering_length(self.this, a, excited, demands)
+            found.cpp = to_scattering_length(self.cpp, a, excited, demands)
         return found
 
     def sharpened(self):
         cdef Point found = Point.__new__(Point)
         with nogil:
-            found.this = sharpened(self.this)
+            found.cpp = sharpened(self.cpp)
         return found
 
 
@@ -254,11 +254,11 @@ cdef class Point:
 cdef class Follower:
     """Follows a fixed point with free widths from the line's parameter `value`."""
 
-    cdef unique_ptr[CFollower] this
+    cdef unique_ptr[CFollower] cpp
 
     def __init__(self, Point start not None, double value, flag excited, accuracy, worst_condition):
         cdef Demands demands = demands_of(accuracy, worst_condition)
-        self.this.reset(new CFollower(start.this, value, excited, demands))
+        self.cpp.reset(new CFollower(start.cpp, value, excited, demands))
 
     def follow(self, values, g, int sectors, int count):
         """Records and descriptions at the next values: fewer, if the branch ends first."""
@@ -267,7 +267,7 @@ cdef class Follower:
         cdef pair[Matrix, Matrix] found
         along.resize(models.size())
         with nogil:
-            found = follow(self.this.get()[0], models, along, sectors, count)
+            found = follow(self.cpp.get()[0], models, along, sectors, count)
         return table(found.first), table(found.second)
 
 
@@ -279,30 +279,30 @@ cdef class Stretch:
     values and their couplings.
     """
 
-    cdef CStretch this
+    cdef CStretch cpp
 
     def __init__(self, solved, probes, bases, count, accuracy, over_a, floors):
         cdef vector[CPoint] points
-        self.this.count, self.this.accuracy, self.this.over_a = count, accuracy, over_a
-        self.this.probes, self.this.models = vector_of(probes[0]), models_of(probes[1])
-        self.this.floors = vector_of(floors)
+        self.cpp.count, self.cpp.accuracy, self.cpp.over_a = count, accuracy, over_a
+        self.cpp.probes, self.cpp.models = vector_of(probes[0]), models_of(probes[1])
+        self.cpp.floors = vector_of(floors)
         for basis in bases:
-            self.this.bases.push_back((<Basis?>basis).this)
+            self.cpp.bases.push_back((<Basis?>basis).cpp)
         for point in solved[1]:
-            points.push_back((<Point?>point).this)
-        self.this.begin(vector_of(solved[0]), points, matrix_of(solved[2]))
+            points.push_back((<Point?>point).cpp)
+        self.cpp.begin(vector_of(solved[0]), points, matrix_of(solved[2]))
 
     def add_node(self):
         """Solves one more state. Returns the polynomial's error in each column of a record."""
         with nogil:
-            self.this.add_node()
-        return plain(self.this.errors)
+            self.cpp.add_node()
+        return plain(self.cpp.errors)
 
     def records(self, targets):
         cdef Vector wanted = vector_of(targets)
         cdef Matrix found
         with nogil:
-            found = self.this.records(wanted)
+            found = self.cpp.records(wanted)
         return table(found)
 
 

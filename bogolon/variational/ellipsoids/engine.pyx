@@ -153,114 +153,114 @@ cdef class Plan:
 cdef class Point:
     """A trial ψ whose amplitudes are stationary. It never changes."""
 
-    cdef CPoint this
+    cdef CPoint cpp
 
     @staticmethod
     def single(rest, per_a, widths, double narrow):
         cdef Point found = Point.__new__(Point)
         cdef Hamiltonian H = hamiltonian_of(rest, per_a, 0)
-        found.this = single(H, widths_of(widths), narrow)
+        found.cpp = single(H, widths_of(widths), narrow)
         return found
 
     def with_widths(self, rest, widths, double narrow):
         """The same compactness, with other couplings or Gaussians."""
         cdef Point found = Point.__new__(Point)
-        cdef Hamiltonian H = self.this.hamiltonian
+        cdef Hamiltonian H = self.cpp.hamiltonian
         cdef Widths given = widths_of(widths)
         H.rest = vector_of(rest, H.rest.size())
         with nogil:
-            found.this = with_widths(self.this, H, given, self.this.compactness, narrow)
+            found.cpp = with_widths(self.cpp, H, given, self.cpp.compactness, narrow)
         return found
 
     def relaxed(self, double accuracy, double narrow, int steps):
         cdef Point found = Point.__new__(Point)
         with nogil:
-            found.this = relaxed(self.this, accuracy, narrow, steps)
+            found.cpp = relaxed(self.cpp, accuracy, narrow, steps)
         return found
 
     def advanced(self, double growth, double narrow):
         cdef Point found = Point.__new__(Point)
         with nogil:
-            found.this = advanced(self.this, growth, narrow)
+            found.cpp = advanced(self.cpp, growth, narrow)
         return found
 
     def settled(self, double a, double accuracy, double narrow):
         cdef Point found = Point.__new__(Point)
         with nogil:
-            found.this = settled(self.this, a, accuracy, narrow)
+            found.cpp = settled(self.cpp, a, accuracy, narrow)
         return found
 
     def record(self, Plan plan not None):
         cdef Vector row
         with nogil:
-            row = record(self.this, plan.terms, plan.sectors)
+            row = record(self.cpp, plan.terms, plan.sectors)
         return array_of(row.data(), (1, row.size()))
 
     def blocks(self, Plan plan not None):
         """(L₋, L₊, X) of the state's own sector, then of the plan's; empty where it skips one."""
-        cdef const Basis* basis = self.this.basis.get()
+        cdef const Basis* basis = self.cpp.basis.get()
         cdef vector[SectorBlock] found
         with nogil:
-            found = (<Basis*>basis).blocks(self.this, plan.sectors)
+            found = (<Basis*>basis).blocks(self.cpp, plan.sectors)
         others = [(table(x.minus), table(x.plus), table(x.X)) for x in found]
-        return [(table(self.this.minus), table(self.this.plus), table(basis.X)), *others]
+        return [(table(self.cpp.minus), table(self.cpp.plus), table(basis.X)), *others]
 
     @property
     def slope(self):
         """da/d(log compactness)."""
-        return tangent(self.this).back()
+        return tangent(self.cpp).back()
 
     @property
     def a(self):
-        return self.this.hamiltonian.a
+        return self.cpp.hamiltonian.a
 
     @property
     def compactness(self):
-        return self.this.compactness.hi
+        return self.cpp.compactness.hi
 
     @property
     def energy_less_a(self):
         """As a double-double number, since fixed points can differ in no more."""
-        return Twofold(array_of(&self.this.energy_less_a, (), "V16"))
+        return Twofold(array_of(&self.cpp.energy_less_a, (), "V16"))
 
     @property
     def miss(self):
-        return self.this.miss
+        return self.cpp.miss
 
     @property
     def condition(self):
-        return self.this.basis.get().condition
+        return self.cpp.basis.get().condition
 
     @property
     def unit(self):
-        return self.this.basis.get().unit
+        return self.cpp.basis.get().unit
 
     @property
     def x(self):
-        return array_of(self.this.x.data(), self.this.x.size())
+        return array_of(self.cpp.x.data(), self.cpp.x.size())
 
     @property
     def widths(self):
         """[k, group], in double-double."""
-        cdef const Basis* basis = self.this.basis.get()
+        cdef const Basis* basis = self.cpp.basis.get()
         return Twofold(array_of(basis.widths.A.data(), (basis.N, basis.widths.groups), "V32"))
 
     @property
     def coefficients(self):
         """Of the real orbitals, in double-double."""
-        return Twofold(array_of(self.this.c.data(), self.this.c.size(), "V16"))
+        return Twofold(array_of(self.cpp.c.data(), self.cpp.c.size(), "V16"))
 
 
 cdef class Follower:
-    cdef unique_ptr[CFollower] this
+    cdef unique_ptr[CFollower] cpp
 
     def __init__(self, Point start not None, double value):
-        self.this.reset(new CFollower(start.this, value))
+        self.cpp.reset(new CFollower(start.cpp, value))
 
     @property
     def last(self):
         cdef Point found = Point.__new__(Point)
-        found.this = self.this.get().last
+        found.cpp = self.cpp.get().last
         return found
 
     def follow(self, values, rest, per_a, a, flag excited, double accuracy, double narrow, Plan plan not None):
@@ -275,5 +275,5 @@ cdef class Follower:
             for n in range(count):
                 memcpy(all[n].rest.data(), couplings.data() + n * size, 8 * size)
                 all[n].a = lengths[n]
-            rows = self.this.get().follow(along, all, excited, accuracy, narrow, plan.terms, plan.sectors)
+            rows = self.cpp.get().follow(along, all, excited, accuracy, narrow, plan.terms, plan.sectors)
         return table(rows)
