@@ -35,7 +35,7 @@ class BuildKernels(build_ext):
                 toolchain.compile_module(ext.name, source, Path(private)).replace(target)
 
 
-sources = sorted(Path("bogolon").rglob("*.pyx"))
+sources = sorted(Path("bogolon").rglob("*.pyx"), reverse=True)  # the slowest to compile come first
 setup(
     ext_modules=[Extension(".".join(s.with_suffix("").parts), [str(s)]) for s in sources],
     cmdclass={"build_ext": BuildKernels},
