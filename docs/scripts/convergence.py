@@ -4,13 +4,13 @@ from pathlib import Path
 
 import matplotlib.pyplot as plt
 import numpy as np
+from bogolon.variational.core.engine import Basis
 
 import bogolon
 from bogolon.output.plots.style import colour
 from bogolon.problems.settings import Settings
 from bogolon.variational.converged.level import Level
 from bogolon.variational.converged.placement import Extent
-from bogolon.variational.core.engine import Basis
 from bogolon.variational.core.failures import IllConditioned
 from bogolon.variational.records import frequencies
 

@@ -35,7 +35,7 @@ def copy(tmp_path_factory):
     shutil.copytree(ROOT / "bogolon", folder / "bogolon")
     (folder / "MANIFEST.in").touch()  # in a checkout, a changed kernel is compiled on first use
     manual = (ROOT / "docs/architecture.md").read_text("utf-8")
-    line = re.search(r"```py\n(OneBody.*)\n```", manual)[1]
+    line = re.search(r"```text\n(OneBody.*)\n```", manual)[1]
     terms = folder / "bogolon/codegen/hamiltonian.py"
     text, count = re.subn(r"(?m)^\)\n(?=TWO_BODY)", f"    {line}\n)\n", terms.read_text("utf-8"))
     assert count == 1
