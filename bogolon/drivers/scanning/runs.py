@@ -21,7 +21,7 @@ from bogolon.units.scales import IN_UNITS, PhysicalModel
 LARGEST_TABLE = 2_000_000_000  # bytes
 # A solver may finish a whole run before it yields a point. These limits on the points and modes
 # of a run therefore bound the memory of a scan, its silences, and what a kill can lose.
-LONGEST_RUN, MODES_IN_RUN = 2000, 32_000
+LONGEST_RUN, MODES_IN_RUN = 4000, 32_000
 
 
 def run_length(line: Line) -> int:
