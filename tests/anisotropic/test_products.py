@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from bogolon.fd.anisotropic.products import Product
+from bogolon.fd.anisotropic.products import Cubic, Product
 from bogolon.results.laguerre import oscillators
 from scipy.special import eval_genlaguerre, gamma
 
@@ -24,9 +24,13 @@ def test_products_of_any_shapes(seed):
     assert product(pair[:0]).shape == (0, *new)
     found = product.weighted(pair, weights, Product(back))
     assert found == pytest.approx(applied(back, weights * values))
-    density, (cube, peak) = np.sum(values**2, axis=0), product.cubed(pair, Product(back))
-    assert cube == pytest.approx(applied(back, density * values))
-    assert peak == pytest.approx(density.max())
+    kept = np.sort(rng.choice(old.prod(), (old.prod() + 1) // 2, replace=False))
+    c, cubic = np.zeros(old, complex), Cubic(product, Product(back), kept)
+    for _ in range(2):  # the first call must leave nothing behind
+        c.flat[kept] = rng.normal(size=(len(kept), 2)) @ [1, 1j]
+        phi, (cube, peak) = applied(there, c), cubic(c.take(kept))
+        assert cube == pytest.approx(applied(back, abs(phi) ** 2 * phi).take(kept))
+        assert peak == pytest.approx(abs(phi).max() ** 2)
     squares, units = [rng.normal(size=(n, n)) for n in old], [np.eye(n) for n in old]
     terms = [applied([*units[:i], m, *units[i + 1 :]], pair) for i, m in enumerate(squares)]
     assert Product(squares).summed(pair) == pytest.approx(sum(terms))
@@ -41,6 +45,8 @@ def test_arrays_that_do_not_fit_are_refused():
         product.weighted(np.ones((2, 4)), np.ones((3, 5)), product)
     with pytest.raises(ValueError, match="square"):
         product.summed(np.ones((2, 4)))
+    with pytest.raises(ValueError, match="indices"):
+        Cubic(product, Product([np.ones((2, 3)), np.ones((4, 5))]), np.array([0, 8]))
 
 
 @pytest.mark.parametrize(("dimension", "order"), [(1, 0), (1, 1), (2, 0), (2, 7)])

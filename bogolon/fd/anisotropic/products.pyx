@@ -16,15 +16,18 @@ cdef extern from "memory.hpp" namespace "bogolon":
 
 cdef extern from "scalars.hpp":
     """
-    HOT static void cube(long n, double* __restrict re, double* __restrict im, double* peaks) {
-        for (long j = 0; j < n; j++) {
-            double density = re[j] * re[j] + im[j] * im[j];
-            re[j] *= density, im[j] *= density;
-            peaks[j] = density > peaks[j] ? density : peaks[j];  // one maximum would not vectorise
+    HOT static void cube(long rows, long n, double* __restrict row, double* __restrict peaks) {
+        for (; rows--; row += 2 * n) {
+            double *re = row, *im = row + n;
+            for (long j = 0; j < n; j++) {
+                double density = re[j] * re[j] + im[j] * im[j];
+                re[j] *= density, im[j] *= density;
+                peaks[j] = density > peaks[j] ? density : peaks[j];  // one maximum stays scalar
+            }
         }
     }
     """
-    void cube(long n, double* re, double* im, double* peaks)
+    void cube(long rows, long n, double* row, double* peaks)
 
 ctypedef void (*Gemm)(
     char*, char*, int*, int*, int*, double*, double*, int*, double*, int*, double*, double*, int*
@@ -67,7 +70,7 @@ cdef class Product:
         self.new_size = <Py_ssize_t>self.after[0] * self.after[1] * self.after[2]
         if self.axes == 3:
             self.planes.resize(<size_t>2 * self.after[0] * self.before[1] * self.before[2])
-        self.half.resize(max(self.after[1] * self.before[2], self.before[1] * self.after[2]))
+        self.half.resize(2 * max(self.after[1] * self.before[2], self.before[1] * self.after[2]))
 
     def __call__(self, array):
         """The product of the matrices, applied to the array."""
@@ -127,35 +130,6 @@ cdef class Product:
             x, out = x + self.old_size, out + self.old_size
         return result
 
-    def cubed(self, pair, Product back):
-        """back(|φ|² φ) and the largest |φ|², where self(pair) is (Re φ, Im φ). It stores no φ."""
-        self.require_inverse_shape(back)
-        pair = self.checked(pair)[0]
-        result = np.empty(pair.shape)
-        cdef Py_ssize_t n, i, j
-        cdef Py_ssize_t old = self.before[1] * self.before[2], new = self.after[1] * self.after[2]
-        cdef double* x = <double*>address(pair, 16 * self.old_size)
-        cdef double* out = <double*>address(result, 16 * self.old_size)
-        cdef double* planes[2]
-        cdef double* target
-        cdef vector[double] plane = vector[double](2 * new), peaks = vector[double](new)
-        cdef double peak = 0
-        for n in range(2):
-            planes[n] = self.across(x + n * self.old_size, n)
-        for i in range(self.after[0]):
-            for n in range(2):
-                self.within(planes[n] + i * old, &plane[n * new])
-            cube(new, &plane[0], &plane[new], peaks.data())
-            for n in range(2):
-                target = planes[n] + i * old if self.axes == 3 else out + n * old
-                back.within(&plane[n * new], target)
-        for n in range(2 if self.axes == 3 else 0):
-            target = out + n * self.old_size
-            multiply(self.before[0], self.after[0], old, back.matrix[0], planes[n], target)
-        for j in range(new):
-            peak = max(peak, peaks[j])
-        return result, peak
-
     cdef require_inverse_shape(self, Product back):
         if back is None or (back.old_shape, back.new_shape) != (self.new_shape, self.old_shape):
             raise ValueError("the second product must lead back to the shape of the first")
@@ -166,22 +140,70 @@ cdef class Product:
             raise ValueError(f"a real array that ends in the shape {self.old_shape} is needed")
         return np.ascontiguousarray(array, float), array.size // self.old_size
 
-    cdef double* across(self, double* x, Py_ssize_t slot=0) noexcept:
-        """The planes, with the first of three axes done. There is room for two sets."""
+    cdef double* across(self, double* x, int parts=1) noexcept:
+        """The planes, with the first of three axes done. A row of a plane has one or two parts."""
         if self.axes == 2:
             return x
-        cdef int rest = self.before[1] * self.before[2]
-        cdef double* planes = self.planes.data() + slot * self.after[0] * rest
-        multiply(self.after[0], self.before[0], rest, self.matrix[0], x, planes)
-        return planes
+        cdef int rest = self.before[1] * parts * self.before[2]
+        multiply(self.after[0], self.before[0], rest, self.matrix[0], x, self.planes.data())
+        return self.planes.data()
 
-    cdef void within(self, double* x, double* out) noexcept:
+    cdef void within(self, double* x, double* out, int parts=1) noexcept:
         """The two axes of a plane, in the cheaper order."""
         cdef int a = self.before[1], b = self.before[2], p = self.after[1], q = self.after[2]
         cdef double* half = self.half.data()
         if <double>p * b * (a + q) < <double>a * q * (b + p):
-            multiply(p, a, b, self.matrix[1], x, half)
-            multiply(p, b, q, half, self.matrix[2], out)
+            multiply(p, a, parts * b, self.matrix[1], x, half)
+            multiply(p * parts, b, q, half, self.matrix[2], out)
         else:
-            multiply(a, b, q, x, self.matrix[2], half)
-            multiply(p, a, q, self.matrix[1], half, out)
+            multiply(a * parts, b, q, x, self.matrix[2], half)
+            multiply(p, a, parts * q, self.matrix[1], half, out)
+
+
+cdef class Cubic:
+    """c → back(|φ|² φ) and the largest |φ|², where φ = forth(c). It stores no φ.
+
+    c is complex, and holds only the coefficients at the flat indices `kept`; the others are 0.
+    """
+
+    cdef Product forth, back
+    cdef vector[Py_ssize_t] places
+    cdef vector[double] given, found, plane
+
+    def __init__(self, Product forth not None, Product back, kept):
+        forth.require_inverse_shape(back)
+        if not 0 <= kept.min() <= kept.max() < forth.old_size:
+            raise ValueError(f"the indices must lie within the shape {forth.old_shape}")
+        # A row's imaginary part follows its real part, so that one call of BLAS serves both.
+        row = forth.before[2]
+        self.places = np.add.outer(kept + kept // row * row, (0, row)).ravel().tolist()
+        self.forth, self.back = forth, back
+        self.given.resize(2 * forth.old_size)
+        self.found.resize(2 * forth.old_size)
+        self.plane.resize(2 * forth.after[1] * forth.after[2])
+
+    def __call__(self, c):
+        cdef Product forth = self.forth, back = self.back
+        cdef Py_ssize_t i, size = self.places.size()
+        cdef int old = 2 * forth.before[1] * forth.before[2]
+        result = np.empty(size // 2, complex)
+        cdef double* x = <double*>address(c, 8 * size)
+        cdef double* out = <double*>address(result, 8 * size)
+        cdef double* plane = self.plane.data()
+        cdef double* found = self.found.data()
+        cdef vector[double] peaks = vector[double](forth.after[2])
+        cdef double peak = 0
+        for i in range(size):
+            self.given[self.places[i]] = x[i]
+        cdef double* planes = forth.across(self.given.data(), 2)
+        for i in range(forth.after[0]):
+            forth.within(planes + i * old, plane, 2)
+            cube(forth.after[1], forth.after[2], plane, peaks.data())
+            back.within(plane, planes + i * old if forth.axes == 3 else found, 2)
+        if forth.axes == 3:
+            multiply(forth.before[0], forth.after[0], old, back.matrix[0], planes, found)
+        for i in range(size):
+            out[i] = found[self.places[i]]
+        for i in range(forth.after[2]):
+            peak = max(peak, peaks[i])
+        return result, peak

@@ -23,26 +23,33 @@ import numpy as np
 cdef extern from "memory.hpp" namespace "bogolon":
     void* address(object array, size_t size) except NULL
 
+cdef struct Link:  # from a function to the next along an axis
+    Py_ssize_t above  # the place of that one's real part
+    double raising, level  # K₊ to it, and 2K₀
+    double slope  # K₊ times the rise of the cost
+
 cdef struct Means:
     double square, momentum, dilation  # ⟨ξ²⟩, ⟨p²⟩ and ⟨ξp + pξ⟩ / 2
+    double virial  # ⟨ξ ∂U/∂ξ⟩ / 2 = Re ⟨Uφ| K₊ - K₋ |φ⟩
+    double w, s  # the direction that lowers the mean cost fastest, of length 1 at most
 
 
 cdef class Frame:
     """Takes `Space.raising()`, and for each function the cost of its being occupied."""
 
     cdef Py_ssize_t axes, size
-    cdef vector[vector[Py_ssize_t]] above
-    cdef vector[vector[double]] links, levels, slopes
+    cdef vector[Link] links  # [axis, function]
 
-    def __init__(self, above, links, levels, cost):
+    def __init__(self, above, raising, levels, cost):
         self.axes, self.size = above.shape
-        self.above, self.links, self.levels = above.tolist(), links.tolist(), levels.tolist()
-        self.slopes = ((cost[above] - cost) * links).tolist()
+        columns = 2 * above, raising, levels, (cost[above] - cost) * raising
+        for place, up, level, slope in zip(*[column.ravel().tolist() for column in columns]):
+            self.links.push_back(Link(place, up, level, slope))
 
     def moments(self, y):
         """(⟨ξ²⟩, ⟨p²⟩, ⟨ξp + pξ⟩ / 2) for each axis."""
         cdef double* c = <double*>address(y, 16 * (self.size + self.axes + 1))
-        found = [self.means(c, axis) for axis in range(self.axes)]
+        found = [self.means(c, c, axis) for axis in range(self.axes)]
         return [(m["square"], m["momentum"], m["dilation"]) for m in found]
 
     def velocity(self, y, force, traps, double haste):
@@ -56,16 +63,13 @@ cdef class Frame:
         cdef double* out = <double*>address(result, 16 * (self.size + self.axes + 1))
         cdef Py_ssize_t axis, i, at
         cdef double l, v, w, s, rate, norm = 0, mu = 0, real
-        cdef double pull[2]
         cdef Means m
         for axis in range(self.axes):
             at = 2 * (self.size + axis)
-            l, v, m = c[at], c[at + 1], self.means(c, axis)
-            w = (m.momentum / (l * l) - self.virial(c, f, axis)) / m.square
-            s = -2 * m.dilation / (l * l * m.square)
-            self.steepest(c, axis, pull)
+            l, v, m = c[at], c[at + 1], self.means(c, f, axis)
             rate = 1 / (l * l) + haste
-            w, s = w + rate * pull[0], s + rate * pull[1]
+            w = (m.momentum / (l * l) - m.virial) / m.square + rate * m.w
+            s = -2 * m.dilation / (l * l * m.square) + rate * m.s
             self.add_quadratic(c, axis, w + 1 / (l * l), w - 1 / (l * l), s, out)
             out[at], out[at + 1] = 2 * v - s * l, 2 * w / l - 2 * <double>traps[axis] * l - s * v
         for i in range(2 * self.size):
@@ -78,48 +82,40 @@ cdef class Frame:
         out[2 * (self.size + self.axes)] = -mu
         return result
 
-    cdef Means means(self, double* c, Py_ssize_t axis) noexcept:
-        cdef double level = 0, real = 0, imag = 0, link
+    cdef Means means(self, double* c, double* f, Py_ssize_t axis) noexcept:
+        cdef double level = 0, real = 0, imag = 0, virial = 0, w = 0, s = 0, scale = 1e-300
+        cdef double own, dot, cross
+        cdef Link* links = self.links.data() + axis * self.size
+        cdef Link link
         cdef Py_ssize_t n, i, j
         for n in range(self.size):
-            i, j, link = 2 * n, 2 * self.above[axis][n], self.links[axis][n]
-            level += self.levels[axis][n] * (c[i] * c[i] + c[i + 1] * c[i + 1])
-            real += link * (c[j] * c[i] + c[j + 1] * c[i + 1])
-            imag += link * (c[j] * c[i + 1] - c[j + 1] * c[i])
-        return Means(level + 2 * real, level - 2 * real, -2 * imag)
-
-    cdef double virial(self, double* c, double* f, Py_ssize_t axis) noexcept:
-        """⟨ξ ∂U/∂ξ⟩ / 2 = Re ⟨Uφ| K₊ - K₋ |φ⟩."""
-        cdef double total = 0
-        cdef Py_ssize_t n, i, j
-        for n in range(self.size):
-            i, j = 2 * n, 2 * self.above[axis][n]
-            total += self.links[axis][n] * (
+            link = links[n]
+            i, j = 2 * n, link.above
+            own = c[i] * c[i] + c[i + 1] * c[i + 1]
+            dot, cross = c[j] * c[i] + c[j + 1] * c[i + 1], c[j] * c[i + 1] - c[j + 1] * c[i]
+            level += link.level * own
+            real, imag = real + link.raising * dot, imag + link.raising * cross
+            virial += link.raising * (
                 f[j] * c[i] + f[j + 1] * c[i + 1] - f[i] * c[j] - f[i + 1] * c[j + 1]
             )
-        return total
-
-    cdef void steepest(self, double* c, Py_ssize_t axis, double* pull) noexcept:
-        """The (w, s) that lowers the mean cost fastest, of length 1 at most."""
-        cdef double real = 0, imag = 0, scale = 1e-300, slope
-        cdef Py_ssize_t n, i, j
-        for n in range(self.size):
-            i, j, slope = 2 * n, 2 * self.above[axis][n], self.slopes[axis][n]
-            real += slope * (c[j] * c[i] + c[j + 1] * c[i + 1])
-            imag += slope * (c[j] * c[i + 1] - c[j + 1] * c[i])
-            scale -= slope * (c[i] * c[i] + c[i + 1] * c[i + 1] + c[j] * c[j] + c[j + 1] * c[j + 1])
-        pull[0], pull[1] = -2 * imag / scale, -2 * real / scale
+            w, s = w + link.slope * cross, s + link.slope * dot
+            scale -= link.slope * (own + c[j] * c[j] + c[j + 1] * c[j + 1])
+        return Means(
+            level + 2 * real, level - 2 * real, -2 * imag, virial, -2 * w / scale, -2 * s / scale
+        )
 
     cdef void add_quadratic(
         self, double* c, Py_ssize_t axis, double diagonal, double real, double imag, double* out
     ) noexcept:
         """out += [diagonal 2K₀ + (real + i imag) K₊ + (real - i imag) K₋] φ."""
-        cdef double level, link
+        cdef double level, p, q, re, im, next_re, next_im
+        cdef Link* links = self.links.data() + axis * self.size
         cdef Py_ssize_t n, i, j
         for n in range(self.size):
-            i, j, link = 2 * n, 2 * self.above[axis][n], self.links[axis][n]
-            level = diagonal * self.levels[axis][n]
-            out[i] += level * c[i] + link * (real * c[j] + imag * c[j + 1])
-            out[i + 1] += level * c[i + 1] + link * (real * c[j + 1] - imag * c[j])
-            out[j] += link * (real * c[i] - imag * c[i + 1])
-            out[j + 1] += link * (real * c[i + 1] + imag * c[i])
+            i, j, level = 2 * n, links[n].above, diagonal * links[n].level
+            p, q = real * links[n].raising, imag * links[n].raising
+            re, im, next_re, next_im = c[i], c[i + 1], c[j], c[j + 1]
+            out[i] += level * re + (p * next_re + q * next_im)
+            out[i + 1] += level * im + (p * next_im - q * next_re)
+            out[j] += p * re - q * im
+            out[j + 1] += p * im + q * re

@@ -13,7 +13,7 @@ import numpy as np
 
 from bogolon.fd.anisotropic.axis import Axis
 from bogolon.fd.anisotropic.basis import Basis, Orders
-from bogolon.fd.anisotropic.products import Product
+from bogolon.fd.anisotropic.products import Cubic, Product
 from bogolon.results.oscillators import Array, axis_functions
 
 NODES = 1.3  # for each function along an axis; with these, aliasing errs less than truncation
@@ -59,24 +59,19 @@ class Space:
         self._places = np.add.outer(real, (0, prod(self.shape))).ravel()
 
     def values(self, c: Array) -> Array:
-        pairs = zip(self._outwards, self._split(c), strict=True)
+        self._parts.reshape(-1)[self._places] = c.view(float)
+        pairs = zip(self._outwards, self._parts, strict=True)
         return self.to_images(np.array([outwards(part) for outwards, part in pairs]))
 
     def project(self, values: Array) -> Array:
         pairs = zip(self._inwards, self.to_sectors(values), strict=True)
-        return self._joined(np.array([inwards(part) for inwards, part in pairs]))
-
-    def cubed(self, c: Array) -> tuple[Array, float]:
-        """The coefficients of |φ|² φ and the largest |φ|² on the grid, if φ has one parity."""
-        parts, peak = self._outwards[0].cubed(self._split(c), self._inwards[0])
-        return self._joined(parts), peak
-
-    def _split(self, c: Array) -> Array:
-        self._parts.reshape(-1)[self._places] = c.view(float)
-        return self._parts
-
-    def _joined(self, parts: Array) -> Array:
+        parts = np.array([inwards(part) for inwards, part in pairs])
         return parts.take(self._places).view(complex)
+
+    @cached_property
+    def cubed(self) -> Cubic:
+        """To the coefficients of |φ|² φ and the largest |φ|² on the grid, if φ has one parity."""
+        return Cubic(self._outwards[0], self._inwards[0], self.kept)
 
     def to_images(self, parts: Array) -> Array:
         return _mixed(self.signs, parts) if len(parts) > 1 else parts
