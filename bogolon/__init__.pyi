@@ -16,7 +16,6 @@ from .errors import ConvergenceError as ConvergenceError
 from .errors import InputError as InputError
 from .errors import NoStateError as NoStateError
 from .model import Model as Model
-from .multiprecision.judge import check as check
 from .output.files.datasets import to_xarray as to_xarray
 from .output.files.formats import load as load
 from .output.files.formats import save as save
@@ -47,5 +46,6 @@ from .units.models import dimensionless as dimensionless
 from .verification.driver import integral as integral
 from .verification.driver import verify as verify
 from .verification.driver import verify_formula as verify_formula
+from .verification.rounding import check as check
 
 __version__: str

@@ -76,5 +76,6 @@ def _text(report: Report, verbose: bool) -> str:
 
         for each in (result.variational, result.fd) if isinstance(result, Comparison) else [result]:
             if info := getattr(each, "info", None):
-                blocks.append(listing(f"Details of {each.settings.method}", info))
+                details = {key: value for key, value in info.items() if key != "method"}
+                blocks.append(listing(f"Details of {each.settings.method}", details))
     return "\n\n".join(map(str, blocks))

@@ -17,7 +17,7 @@ from bogolon.problems.settings import Settings
 from bogolon.results.rows import STATUSES, Batch, distinct
 from bogolon.results.stationary import Critical, Spectrum
 
-Result = TypeVar("Result")
+Result = TypeVar("Result", Spectrum, Critical)
 
 log = logging.getLogger("bogolon")
 
@@ -71,10 +71,14 @@ def _first_to_converge(
     failures = []
     for named, solver in serving(model, settings, task):
         try:
-            return solve(solver, named)
+            result = solve(solver, named)
         except ConvergenceError as error:
             log.debug("--method %s failed: %s", named.method, error)
             failures.append((named.method, error))
+        else:
+            if settings.method == "auto":
+                result.info["method"] = named.method  # as in the notes of a scan
+            return result
     if len(failures) == 1:
         raise failures[0][1]
     # Each message ends in a remedy, and one of those is the other method.

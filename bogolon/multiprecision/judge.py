@@ -32,12 +32,7 @@ log = logging.getLogger("bogolon")
 
 
 def check(spectrum: Spectrum, digits: int = 50) -> Accuracy:
-    """How many digits of a variational spectrum's state and frequencies are right.
-
-    With `gaussians=N` the reference is the fixed point polished to `digits` digits, and its
-    Jacobian. For a converged spectrum it is the solution in the same Gaussians. Either way this
-    measures rounding, and not the error of the ansatz.
-    """
+    """How many digits of a variational spectrum's state and frequencies are right."""
     digits = integer("digits", digits, *DIGITS)
     _require_variational(spectrum)
     with mp.workdps(digits + GUARD), progress.shown("check"):

@@ -2,5 +2,5 @@
 
 `appendix` is the paper as printed and `derived` is what SymPy makes of the ansatz. `proof`
 compares the two, and `crosschecks` holds the derivation against integrals done directly.
-`kernels` holds the compiled code against the derivation.
+`kernels` holds the compiled code against the derivation, and `rounding` one of its spectra.
 """

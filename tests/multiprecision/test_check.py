@@ -9,6 +9,7 @@ from mpmath import mp
 
 import bogolon
 from bogolon import Model, multiprecision
+from bogolon.drivers import methods
 
 SELF_TRAPPED, TRAPPED = Model(a=-0.4, monopolar=True), Model(a=-0.4, trap=1.0)
 
@@ -80,6 +81,17 @@ def test_it_confirms_a_sound_result(model, options):
         assert result.cond_K == pytest.approx(spectrum.info["cond_K"], rel=1e-3)
 
 
+def test_a_spectrum_for_which_the_program_chose_the_grid(monkeypatch, caplog):
+    """Version 0.1 had no such choice, so its scripts name no method."""
+    options = {"l_max": 0, "modes": 2, "tol": 1e-3}
+    want = bogolon.check(bogolon.spectrum(TRAPPED, method="variational", **options), 20)
+    monkeypatch.setitem(methods.IN_TRAP, "spectrum", -1e9)  # a truly dense cloud takes a minute
+    grid = bogolon.spectrum(TRAPPED, **options)
+    assert grid.settings.method == "fd" and not caplog.text
+    assert bogolon.check(grid, 20) == want
+    assert "the check is of the variational one" in caplog.text
+
+
 def test_refusals():
     spectrum = bogolon.spectrum(TRAPPED, method="variational", l_max=0, modes=2, tol=1e-3)
     wide = {"response_widths_0": [1.0] * 2000, "response_widths_0_imag": [0.0] * 2000}
@@ -88,6 +100,7 @@ def test_refusals():
         (("spectrum",), "variational"),
         ((bogolon.spectrum(TRAPPED, method="fd", l_max=0),), "this one is by fd"),
         ((bogolon.spectrum(Model(a=1e50, trap=1), method="thomas-fermi"),), "by thomas-fermi"),
+        ((bogolon.spectrum(Model(a=5000, trap=1), l_max=0),), "Gaussians do not converge"),
         ((replace(spectrum, info=spectrum.info | wide),), "the limit is"),
     ]:
         with pytest.raises(bogolon.InputError, match=message):
