@@ -52,8 +52,27 @@ cdef class Frame:
         found = [self.means(c, c, axis) for axis in range(self.axes)]
         return [(m["square"], m["momentum"], m["dilation"]) for m in found]
 
-    def velocity(self, y, force, traps, double haste):
-        """dy/dt, from the coefficients of Uφ and from γ² along each axis.
+    def volume(self, y):
+        """The product of l over x, y and z."""
+        cdef double* l = <double*>address(y, 16 * (self.size + self.axes + 1)) + 2 * self.size
+        return l[0] * l[2 * self.axes - 4] * l[2 * self.axes - 2]
+
+    def squared_size(self, y, change, double norm, shape):
+        """About ‖δψ‖² / ‖ψ‖² for a change of y, in a basis of this shape."""
+        cdef double* c = <double*>address(y, 16 * (self.size + self.axes + 1))
+        cdef double* d = <double*>address(change, 16 * (self.size + self.axes + 1))
+        cdef double total = 0
+        cdef Py_ssize_t axis, i
+        for i in range(2 * self.size):
+            total += d[i] * d[i]
+        total /= norm
+        for axis in range(self.axes):
+            i = 2 * (self.size + axis)
+            total += ((d[i] / c[i]) ** 2 + (d[i + 1] * c[i]) ** 2) * <double>shape[axis]
+        return total
+
+    def velocity(self, y, force, double coupling, traps, double haste):
+        """dy/dt, from the coefficients coupling × force of Uφ, and from γ² along each axis.
 
         The frame steers at the rate 1 / l² + haste.
         """
@@ -68,12 +87,12 @@ cdef class Frame:
             at = 2 * (self.size + axis)
             l, v, m = c[at], c[at + 1], self.means(c, f, axis)
             rate = 1 / (l * l) + haste
-            w = (m.momentum / (l * l) - m.virial) / m.square + rate * m.w
+            w = (m.momentum / (l * l) - coupling * m.virial) / m.square + rate * m.w
             s = -2 * m.dilation / (l * l * m.square) + rate * m.s
             self.add_quadratic(c, axis, w + 1 / (l * l), w - 1 / (l * l), s, out)
             out[at], out[at + 1] = 2 * v - s * l, 2 * w / l - 2 * <double>traps[axis] * l - s * v
         for i in range(2 * self.size):
-            out[i] += f[i]
+            out[i] += coupling * f[i]
             norm, mu = norm + c[i] * c[i], mu + c[i] * out[i]
         mu /= norm  # the global phase takes it, so that a stationary φ stands still
         for i in range(0, 2 * self.size, 2):

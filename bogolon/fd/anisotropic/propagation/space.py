@@ -51,7 +51,7 @@ class Space:
             centre *= table[self.sector, 0, n]
             values.append(table[:, 1:])
             projectors.append(values[-1].swapaxes(1, 2) * axis.weights)
-        self.centre = centre  # the functions at the origin
+        self.centre = centre.astype(complex)  # the functions at the origin
         self._outwards = [Product(matrices) for matrices in zip(*values, strict=True)]
         self._inwards = [Product(matrices) for matrices in zip(*projectors, strict=True)]
         self._parts = np.zeros((len(sectors), 2, *self.shape))  # Re and Im, with the corners

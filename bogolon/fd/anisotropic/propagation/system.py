@@ -46,6 +46,7 @@ class Propagation:
         self.info: dict[str, Any] = {"functions": list(space.shape)}
         distant = any(term.name in KERNELS for term in experiment.terms)
         self.long_range = Dilated(space, fit.lengths, depth) if distant else None
+        self._one_pass = not distant and len(space.orders) == 1  # contact alone, in one parity
         self._thinnest = np.inf  # the lowest peak density so far
         self._fixed: Couplings | None = None
         self._latest: tuple[float, float] = (np.nan, 0.0)  # a time, and the largest |φ|²
@@ -56,28 +57,26 @@ class Propagation:
         if "stalled_because" in self.info:
             return y * np.nan
         strengths, traps, shear = self._couplings(t)
-        c, lengths = y[: self.space.size], y[self.space.size : -1].real
-        if not self.long_range and len(self.space.orders) == 1:  # contact alone takes one pass
+        c = y[: self.space.size]
+        if self._one_pass:
             force, peak = self.space.cubed(c)
-            coupling, self._latest = strengths["contact"] / _volume(lengths), (t, peak)
-            force *= coupling
-            return self.frame.velocity(y, force, traps, -HASTE * min(coupling * peak, 0))
+            coupling, self._latest = strengths["contact"] / self.frame.volume(y), (t, peak)
+            return self.frame.velocity(y, force, coupling, traps, -HASTE * min(coupling * peak, 0))
+        lengths = y[self.space.size : -1].real
         values, density = self._sampled(c)
         self._latest = t, density.max()
-        potential = self._mean_field(density, lengths, strengths)
+        potential = self._mean_field(density, y, strengths)
         repulsive = strengths["contact"] >= 0 and not self.long_range
         haste = 0.0 if repulsive else -HASTE * min(potential.min(), 0)
         if shear:
             x, z = self.space.coordinate(0), self.space.coordinate(2)
             potential += 2 * shear * lengths[0] * lengths[2] * x * z
         values *= potential[:, None]
-        return self.frame.velocity(y, self.space.project(values), traps, haste)
+        return self.frame.velocity(y, self.space.project(values), 1, traps, haste)
 
     def squared_sizes(self, y: Array, changes: Array) -> Array:
-        size = self.space.size
-        c, frame, lengths = changes[:, :size].view(float), changes[:, size:-1], y[size:-1].real
-        moved = ((frame.real / lengths) ** 2 + (frame.imag * lengths) ** 2) @ self.space.shape
-        return np.einsum("ij,ij->i", c, c) / self.experiment.start.norm + moved
+        norm, shape = self.experiment.start.norm, self.space.shape
+        return np.array([self.frame.squared_size(y, change, norm, shape) for change in changes])
 
     def tended(self, t: float, y: Array) -> Array:
         return y
@@ -85,8 +84,10 @@ class Propagation:
     def peak_density(self, t: float, y: Array) -> float:
         """It is asked after every step, and so is the place to keep watch."""
         c, lengths = y[: self.space.size], y[self.space.size : -1].real
-        highest = self._latest[1] if self._latest[0] == t else self._sampled(c)[1].max()
-        peak = max(float(highest), self._central(c)) / _volume(lengths)
+        when, highest = self._latest
+        if when != t:
+            highest = self.space.cubed(c)[1] if self._one_pass else self._sampled(c)[1].max()
+        peak = max(float(highest), self._central(c)) / self.frame.volume(y)
         if self.long_range and not self.long_range.serves(lengths):
             self.long_range = Dilated(self.space, lengths, self.depth)
         self._watch(t, c, lengths, peak)
@@ -96,10 +97,14 @@ class Propagation:
         space, (strengths, traps, shear) = self.space, self._couplings(t)
         c, lengths, v = y[: space.size], y[space.size : -1].real, y[space.size : -1].imag
         square, momentum, dilation = np.transpose(self.frame.moments(y))
-        density = self._sampled(c)[1]
-        share = density * space.weights
-        first, second = np.zeros(3), np.zeros((3, 3))
-        second[range(3), range(3)] = (lengths**2 * square / space.dimensions)[[0, -2, -1]]
+        first, second = np.zeros(3), np.diag((lengths**2 * square / space.dimensions)[[0, -2, -1]])
+        if self._one_pass:
+            quartic = np.vdot(c, space.cubed(c)[0]).real
+            interaction = strengths["contact"] / self.frame.volume(y) * quartic / 2
+        else:
+            density = self._sampled(c)[1]
+            share = density * space.weights
+            interaction = np.vdot(share, self._mean_field(density, y, strengths)) / 2
         for orders in space.orders[1:]:  # these are the parities of the density too
             if len(odd := np.flatnonzero(orders).tolist()) < 3:
                 mean = np.sum(share * prod(lengths[i] * space.coordinate(i) for i in odd))
@@ -110,7 +115,6 @@ class Propagation:
                     second[i, j] = second[j, i] = mean
         kinetic = momentum / lengths**2 + 2 * v / lengths * dilation + v**2 * square
         trap = (lengths**2 * square) @ traps + 2 * shear * second[0, 2]
-        interaction = np.vdot(share, self._mean_field(density, lengths, strengths)) / 2
         psi = None
         if self.experiment.keeps(t):
             dense = space.unpacked(c * np.exp(1j * y[-1].real))
@@ -122,7 +126,7 @@ class Propagation:
             second.trace(),
             first=first,
             second=second,
-            central_density=self._central(c) / _volume(lengths),
+            central_density=self._central(c) / self.frame.volume(y),
             psi=psi,
         )
 
@@ -160,13 +164,9 @@ class Propagation:
     def _central(self, c: Array) -> float:
         return float(abs(self.space.centre @ c) ** 2)
 
-    def _mean_field(self, density: Array, lengths: Array, strengths: dict[str, float]) -> Array:
-        volume = _volume(lengths)
+    def _mean_field(self, density: Array, y: Array, strengths: dict[str, float]) -> Array:
+        volume, lengths = self.frame.volume(y), y[self.space.size : -1].real
         potential = strengths["contact"] / volume * density
         if self.long_range and any(map(strengths.get, KERNELS)):
             potential += self.long_range(density / volume, lengths, strengths)
         return potential
-
-
-def _volume(lengths: Array) -> float:
-    return lengths[0] * lengths[-2] * lengths[-1]
