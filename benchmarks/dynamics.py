@@ -105,7 +105,8 @@ def split_step(case: str, points: int, spacing: float, steps: int) -> tuple[floa
         task = {"psi": str(path), "spacing": spacing, "a": CASES[case]["a"], "steps": steps}
         script = Path(__file__).parent / "peers" / "pygpe_evolve.py"
         command = [python, script, json.dumps(task | {"intervals": UNTIL})]
-        found = json.loads(subprocess.check_output(command))
+        runs = (json.loads(subprocess.check_output(command)) for _ in range(5))
+        found = min(runs, key=lambda run: run["seconds"])
     return found["seconds"], error(case, *np.transpose(found["rows"]))
 
 

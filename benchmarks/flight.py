@@ -93,7 +93,8 @@ def split_step(flight: Flight, psi) -> dict | None:
         np.save(path := Path(folder, "psi.npy"), psi(mesh))
         task = {"psi": str(path), "spacings": spacings.tolist(), "a": A, "steps": steps}
         script = Path(__file__).parent / "peers" / "pygpe_flight.py"
-        return json.loads(subprocess.check_output([python, script, json.dumps(task)]))
+        runs = (subprocess.check_output([python, script, json.dumps(task)]) for _ in range(5))
+        return min(map(json.loads, runs), key=lambda run: run["seconds"])
 
 
 def rows(flight: Flight) -> list[list[str]]:
