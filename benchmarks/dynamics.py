@@ -4,20 +4,25 @@ pygpe is used if this Python has it, or the one that PYGPE_PYTHON names.
 """
 
 import json
-import os
-import subprocess
-import sys
 from collections.abc import Iterator
 from functools import partial
-from importlib.util import find_spec
 from itertools import product
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
 import numpy as np
 
 import bogolon
-from benchmarks.harness import Table, best_times, deviation, ratio, require, seconds, timed, verdict
+from benchmarks.harness import (
+    Table,
+    best_times,
+    deviation,
+    pygpe,
+    ratio,
+    require,
+    seconds,
+    timed,
+    verdict,
+)
 from bogolon.drivers.evolution import request, signals, starts
 from bogolon.fd.radial.propagation.ladder import ladder
 from bogolon.problems.experiment import Experiment
@@ -95,18 +100,12 @@ def judged(factor: float, target: float | None) -> str:
 
 def split_step(case: str, points: int, spacing: float, steps: int) -> tuple[float, float] | None:
     """pygpe's seconds and error. It is handed the exact start."""
-    if not (python := os.environ.get("PYGPE_PYTHON") or find_spec("pygpe") and sys.executable):
-        return None
     axis = spacing * np.arange(-points // 2, points // 2)
     mesh = np.stack(np.meshgrid(axis, axis, axis, indexing="ij"), axis=-1)
-    psi = bogolon.evolve(MODEL, 1e-3, samples=2, method="fd", **CASES[case]).psi(mesh, 0)
-    with TemporaryDirectory() as folder:
-        np.save(path := Path(folder, "psi.npy"), psi)
-        task = {"psi": str(path), "spacing": spacing, "a": CASES[case]["a"], "steps": steps}
-        script = Path(__file__).parent / "peers" / "pygpe_evolve.py"
-        command = [python, script, json.dumps(task | {"intervals": UNTIL})]
-        runs = (json.loads(subprocess.check_output(command)) for _ in range(5))
-        found = min(runs, key=lambda run: run["seconds"])
+    start = bogolon.evolve(MODEL, 1e-3, samples=2, method="fd", **CASES[case])
+    task = {"spacing": spacing, "a": CASES[case]["a"], "steps": steps, "intervals": UNTIL}
+    if not (found := pygpe("pygpe_evolve.py", task, lambda: start.psi(mesh, 0))):
+        return None
     return found["seconds"], error(case, *np.transpose(found["rows"]))
 
 

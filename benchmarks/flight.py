@@ -3,22 +3,15 @@
 pygpe is used if this Python has it, or the one that PYGPE_PYTHON names.
 """
 
-import json
-import os
-import subprocess
-import sys
 from collections.abc import Callable
 from functools import partial
-from importlib.util import find_spec
 from itertools import pairwise
-from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import NamedTuple
 
 import numpy as np
 
 import bogolon
-from benchmarks.harness import Table, best_times, deviation, ratio, require, seconds, verdict
+from benchmarks.harness import Table, best_times, deviation, pygpe, ratio, require, seconds, verdict
 from bogolon.drivers.evolution import clouds, request
 from bogolon.fd.anisotropic import driver
 from bogolon.fd.anisotropic.propagation.ladder import ladder
@@ -80,21 +73,15 @@ def sizes_of(done: Run) -> np.ndarray:
 
 def split_step(flight: Flight, psi) -> dict | None:
     """pygpe's seconds and sizes. It is handed the exact start."""
-    if not (python := os.environ.get("PYGPE_PYTHON") or (find_spec("pygpe") and sys.executable)):
-        return None
     spacings = 2 * np.divide(flight.reach, flight.points)
     axes = [dx * np.arange(-n // 2, n // 2) for dx, n in zip(spacings, flight.points, strict=True)]
     marks, steps = np.log1p(flight.pace * np.linspace(0, flight.until, SAMPLES)), []
     for first, last in pairwise(marks):
         count = round(flight.steps * (last - first) / marks[-1])
         steps.append((np.diff(np.exp(np.linspace(first, last, count + 1))) / flight.pace).tolist())
-    with TemporaryDirectory() as folder:
-        mesh = np.stack(np.meshgrid(*axes, indexing="ij"), axis=-1)
-        np.save(path := Path(folder, "psi.npy"), psi(mesh))
-        task = {"psi": str(path), "spacings": spacings.tolist(), "a": A, "steps": steps}
-        script = Path(__file__).parent / "peers" / "pygpe_flight.py"
-        runs = (subprocess.check_output([python, script, json.dumps(task)]) for _ in range(5))
-        return min(map(json.loads, runs), key=lambda run: run["seconds"])
+    mesh = np.stack(np.meshgrid(*axes, indexing="ij"), axis=-1)
+    task = {"spacings": spacings.tolist(), "a": A, "steps": steps}
+    return pygpe("pygpe_flight.py", task, lambda: psi(mesh))
 
 
 def rows(flight: Flight) -> list[list[str]]:

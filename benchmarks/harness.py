@@ -1,8 +1,15 @@
 """What the parts share: timing, memory, accuracy checks and tables."""
 
+import json
+import os
+import subprocess
+import sys
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from importlib.util import find_spec
+from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 import numpy as np
@@ -47,6 +54,22 @@ def best_times(*works: Callable[[], Any], rounds: int = 3, span: float = 8.0) ->
                 work()
             best[index] = min(best[index], (time.perf_counter() - start) / calls)
     return best
+
+
+def pygpe(script: str, task: dict, psi: Callable[[], ArrayLike] | None = None) -> dict | None:
+    """What a script in peers/ prints in the quickest of five runs; None without pygpe.
+
+    It runs in the Python that PYGPE_PYTHON names, or else in this one. `psi` gives its start.
+    """
+    if not (python := os.environ.get("PYGPE_PYTHON") or (find_spec("pygpe") and sys.executable)):
+        return None
+    with TemporaryDirectory() as folder:
+        if psi:
+            task = task | {"psi": str(Path(folder, "psi.npy"))}
+            np.save(task["psi"], psi())
+        command = [python, Path(__file__).parent / "peers" / script, json.dumps(task)]
+        runs = (json.loads(subprocess.check_output(command)) for _ in range(5))
+        return min(runs, key=lambda run: run["seconds"])
 
 
 def deviation(got: ArrayLike, want: ArrayLike) -> float:

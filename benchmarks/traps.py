@@ -4,18 +4,25 @@ pygpe is used if this Python has it, or the one that PYGPE_PYTHON names.
 """
 
 import json
-import os
 import subprocess
 import sys
 from collections.abc import Callable
 from dataclasses import replace
-from importlib.util import find_spec
-from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
-from benchmarks.harness import Table, best_times, deviation, ratio, require, seconds, size, verdict
+from benchmarks.harness import (
+    Table,
+    best_times,
+    deviation,
+    pygpe,
+    ratio,
+    require,
+    seconds,
+    size,
+    verdict,
+)
 from bogolon import Model
 from bogolon.fd.anisotropic import axis, driver, sizing
 from bogolon.fd.anisotropic.basis import dimensions, outer
@@ -121,16 +128,12 @@ def state(model: Model, tol: float) -> list[float]:
 
 
 def split_step(model: Model, rms: list[float], settings: tuple) -> dict | None:
-    if not (python := os.environ.get("PYGPE_PYTHON") or (find_spec("pygpe") and sys.executable)):
-        return None
     points, box, dt, steps, count = settings
     # The later stages start near their states, and need less time.
     stages = [[dt / 2**k, round(steps * 2**k * (0.7 if k else 1))] for k in range(count)]
     task = {"trap": model.axes, "a": model.a, "rms": [round(x, 1) for x in rms]}
     task |= {"points": points, "box": box, "stages": stages}
-    script = Path(__file__).parent / "peers" / "pygpe_state.py"
-    runs = (subprocess.check_output([python, script, json.dumps(task)]) for _ in range(2))
-    return min(map(json.loads, runs), key=lambda run: run["seconds"])
+    return pygpe("pygpe_state.py", task)
 
 
 def one_solve(model: Model, exact: list[float], accuracy: float) -> Callable[[], Solution]:
