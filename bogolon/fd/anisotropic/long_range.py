@@ -39,7 +39,7 @@ class LongRange:
         self.kernel: Array = reduce(np.add, map(self._kernel, self.strengths))
         self.offset = 0.0
         if "monopolar" in self.strengths and not any(basis.orders):
-            self.offset = self.strengths["monopolar"] * _beyond_horizon(basis, self.waves)
+            self.offset = self.strengths["monopolar"] * beyond_horizon(basis, self.waves)
 
     def __bool__(self) -> bool:
         return bool(self.strengths)
@@ -74,7 +74,7 @@ class LongRange:
         return transform([axis.weights[None] for axis in self.basis.axes], density)
 
 
-def _beyond_horizon(basis: Basis, found: Sequence[Waves]) -> float:
+def beyond_horizon(basis: Basis, found: Sequence[Waves]) -> float:
     """The constant that the waves miss of 1/r: as much as for a Gaussian of the cloud's size."""
     times = [(axis.reach / 5) ** 2 for axis in basis.axes]
     power = outer(w.weights * np.exp(-t * w.k**2) for w, t in zip(found, times, strict=True))
@@ -95,5 +95,5 @@ def coulomb_field(basis: Basis, density: Array, strength: float, depth: float) -
     forward = [w.values * axis.weights for w, axis in zip(found, basis.axes, strict=True)]
     kernel = KERNELS["monopolar"](outer((w.k**2 for w in found), np.add), None)
     potential = transform(splines, kernel * transform(forward, density))
-    potential += _beyond_horizon(basis, found)  # the splines add up to 1
+    potential += beyond_horizon(basis, found)  # the splines add up to 1
     return CoulombField(strength * potential, np.concatenate(knots), DEGREE, strength, 1e3 * reach)

@@ -7,7 +7,7 @@ from functools import reduce
 import numpy as np
 
 from bogolon.fd.anisotropic.basis import Basis
-from bogolon.fd.anisotropic.long_range import KERNELS, LongRange, _beyond_horizon
+from bogolon.fd.anisotropic.long_range import KERNELS, LongRange, beyond_horizon
 from bogolon.fd.anisotropic.propagation.space import Space
 from bogolon.fd.anisotropic.waves import Waves
 from bogolon.results.oscillators import Array
@@ -47,7 +47,7 @@ class Dilated:
                 for w, f, d in zip(self.waves, factors, self.space.dimensions, strict=True)
             ]
             charge = np.sum(density * self.space.weights) * np.prod(lengths**self.space.dimensions)
-            potential += strengths["monopolar"] * charge * _beyond_horizon(basis, waves)
+            potential += strengths["monopolar"] * charge * beyond_horizon(basis, waves)
         return potential
 
 
