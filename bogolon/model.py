@@ -74,7 +74,7 @@ class Model(Parameters):
     @property
     def harmonic(self) -> bool:
         """Whether the trap is the only external potential, as Kohn's theorem needs."""
-        return all(term.bodies == 2 or term.name in ("kinetic", "trap") for term in self.terms)
+        return is_harmonic(self.terms)
 
     @property
     def parts(self) -> tuple[str, ...]:
@@ -114,6 +114,15 @@ def axes_of(trap: float | Sequence[float]) -> Axes:
 def strengths(parameters: Mapping[str, float]) -> dict[str, float]:
     """The coupling of every term at these values; a parameter that is left out is 0."""
     return {term.name: term.coupling(parameters.get(term.parameter, 0.0)) for term in TERMS}
+
+
+def softest(a: float, a_dd: float) -> float:
+    """The least of a + a_dd (3 kz²/k² - 1). Only if it is negative can a condensate collapse."""
+    return a + min(-a_dd, 2 * a_dd)
+
+
+def is_harmonic(terms: Collection[Term]) -> bool:
+    return all(term.bodies == 2 or term.name in ("kinetic", "trap") for term in terms)
 
 
 def part_names(parameters: Collection[str]) -> tuple[str, ...]:

@@ -10,7 +10,7 @@ import numpy as np
 
 from bogolon.errors import InputError
 from bogolon.generated.terms import TERMS, Term
-from bogolon.model import Axes, axes_of, strengths
+from bogolon.model import Axes, axes_of, softest, strengths
 from bogolon.problems.sectors import Channel
 from bogolon.problems.starts import Array as Array
 from bogolon.problems.starts import Cloud
@@ -73,8 +73,7 @@ class Hamiltonian:
 
     def softest(self, t: float) -> float:
         """The least V(k)/8π of the short waves, over their directions: a, without dipoles."""
-        a_dd = self.value("a_dd", t)
-        return self.a(t) + min(-a_dd, 2 * a_dd)
+        return softest(self.a(t), self.value("a_dd", t))
 
     @cached_property
     def steady(self) -> bool:

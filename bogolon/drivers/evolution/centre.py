@@ -7,12 +7,12 @@ theorem, in Dobson's form). So a displaced cloud keeps its symmetry, and costs n
 import numpy as np
 
 from bogolon.errors import ConvergenceError
-from bogolon.model import Axes
+from bogolon.model import Axes, is_harmonic
 from bogolon.problems.experiment import Array, Hamiltonian, Snapshot
 
 
 def separates(hamiltonian: Hamiltonian) -> bool:
-    return all(t.bodies == 2 or t.name in ("kinetic", "trap") for t in hamiltonian.terms)
+    return is_harmonic(hamiltonian.terms)
 
 
 def classical_path(hamiltonian: Hamiltonian, displacement: Axes) -> Array:

@@ -9,17 +9,13 @@ from bogolon import progress
 from bogolon.drivers import methods
 from bogolon.drivers.sizes.root import LevelsOff, find_root
 from bogolon.errors import BogolonError, NoStateError
+from bogolon.model import softest
 from bogolon.problems.settings import BelowFold, Settings
 from bogolon.results.stationary import Critical
 from bogolon.units.limits import at_most
 from bogolon.units.models import Gas
 from bogolon.units.scales import PhysicalModel
 from bogolon.units.words import in_unit, size
-
-
-def softest(a: float, a_dd: float) -> float:
-    """The least of a + a_dd (3 kz²/k² - 1). Only if it is negative can a condensate collapse."""
-    return a + min(-a_dd, 2 * a_dd)
 
 
 def near_collapse(gas: Gas) -> PhysicalModel:

@@ -7,9 +7,10 @@ from typing import NamedTuple, cast
 
 from bogolon import progress
 from bogolon.drivers import methods
-from bogolon.drivers.sizes.collapse import largest, near_collapse, softest
+from bogolon.drivers.sizes.collapse import largest, near_collapse
 from bogolon.drivers.sizes.root import LevelsOff, find_root
 from bogolon.errors import ConvergenceError, InputError, NoStateError
+from bogolon.model import softest
 from bogolon.problems.settings import Settings, require_branch
 from bogolon.results.stationary import State
 from bogolon.units.models import Gas
