@@ -96,12 +96,18 @@ def checked_parameter(name: str, value: Any) -> Any:
     if takes == "number":
         largest = LARGEST_A if name == "a" else LARGEST_PARAMETER
         return number(name, value, -largest, largest)
+    trap = checked_trap(name, value)
+    if any(0 < x < WEAKEST_TRAP for x in axes_of(trap)):
+        raise InputError(f"{name} must be 0 or at least {WEAKEST_TRAP:g}, not {value!r}")
+    return trap
+
+
+def checked_trap(name: str, value: Any) -> float | tuple[float, ...]:
+    """One strength, or a tuple of two or three. They may be as weak as a schedule makes them."""
     several = isinstance(value, list | tuple) or getattr(value, "ndim", 0) == 1
     given = tuple(number(name, x, 0, LARGEST_PARAMETER) for x in (value if several else [value]))
     if not 1 <= len(given) <= 3:
         raise InputError(f"{name} takes one number, two (ρ, z) or three (x, y, z), not {value!r}")
-    if any(0 < x < WEAKEST_TRAP for x in given):
-        raise InputError(f"{name} must be 0 or at least {WEAKEST_TRAP:g}, not {value!r}")
     return given if len(given) > 1 else given[0]
 
 

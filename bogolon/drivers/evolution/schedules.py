@@ -7,7 +7,7 @@ import numpy as np
 
 from bogolon.errors import InputError
 from bogolon.generated.terms import PARAMETERS
-from bogolon.model import LARGEST_PARAMETER, Model, axes_of
+from bogolon.model import LARGEST_PARAMETER, Model, axes_of, checked_trap
 from bogolon.units.arguments import scaled
 from bogolon.units.scales import IN_UNITS
 from bogolon.validation import choice, number
@@ -53,11 +53,7 @@ def _value(model: Model, name: str, given: Any, label: str) -> Any:
         return bool(given)
     if takes == "number":
         return number(label, given, -LARGEST_PARAMETER, LARGEST_PARAMETER)
-    several = isinstance(given, list | tuple) or getattr(given, "ndim", 0) == 1
-    axes = tuple(number(label, x, 0, LARGEST_PARAMETER) for x in (given if several else [given]))
-    if not 1 <= len(axes) <= 3:
-        raise InputError(f"{label} takes one number, two (ρ, z) or three (x, y, z), not {given!r}")
-    return axes if len(axes) > 1 else axes[0]
+    return checked_trap(label, given)
 
 
 def _constant(model: Model, name: str, given: Any) -> Any:
