@@ -36,11 +36,18 @@ def arranged(
     )
 
 
+def symmetric(elements: NDArray) -> NDArray:
+    """Matrices from their first three elements, or all six, in the order of z."""
+    matrices = np.zeros((*elements.shape[:-1], 3, 3), elements.dtype)
+    i, j = ROWS[: elements.shape[-1]], COLUMNS[: elements.shape[-1]]
+    matrices[..., i, j] = matrices[..., j, i] = elements
+    return matrices
+
+
 def split(z: NDArray, ansatz: str) -> tuple[NDArray, NDArray, NDArray]:
     """γ[k], the matrices A[k] and the vectors p[k]."""
     N, elements = len(z) // (1 + SHAPES[ansatz]), min(6, SHAPES[ansatz])
-    A, rows, columns = np.zeros((N, 3, 3), z.dtype), ROWS[:elements], COLUMNS[:elements]
-    A[:, rows, columns] = A[:, columns, rows] = z[N : N + N * elements].reshape(N, elements)
+    A = symmetric(z[N : N + N * elements].reshape(N, elements))
     return z[:N], A, z[7 * N :].reshape(N, 3) if ansatz == "general" else np.zeros((N, 3), z.dtype)
 
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from bogolon.problems.starts import Array, Cloud
 from bogolon.results.gaussians import COLUMNS, ROWS, GaussianField
+from bogolon.runtime.ellipsoids import symmetric
 
 POINTS = {2: 28, 3: 12}  # along half an axis, by the number of dimensions
 CORE = 1.5  # rms sizes, beyond which the points spread out
@@ -95,11 +96,10 @@ class Samples:
 
     def field(self, amplitudes: Array, shapes: Array) -> GaussianField:
         """In the model's units, with the chirp. It is not normalised."""
-        full, A = np.zeros((len(shapes), 9), complex), np.empty((len(shapes), 3, 3), complex)
+        full = np.zeros((len(shapes), 9), complex)
         full[:, self.kept] = shapes
         full[:, :3] += 1j * self.chirp
         if self.axial:
             full[:, 1] = full[:, 0]
         full /= (self.rms**POWERS).prod(axis=1)
-        A[:, ROWS, COLUMNS] = A[:, COLUMNS, ROWS] = full[:, :6]
-        return GaussianField(amplitudes, A, None if self.even else full[:, 6:])
+        return GaussianField(amplitudes, symmetric(full[:, :6]), None if self.even else full[:, 6:])

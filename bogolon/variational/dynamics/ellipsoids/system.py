@@ -11,8 +11,8 @@ import numpy as np
 
 from bogolon.problems.experiment import Array, Experiment, Snapshot
 from bogolon.problems.starts import Cloud
-from bogolon.results.gaussians import COLUMNS, ROWS, GaussianField
-from bogolon.runtime.ellipsoids import SHAPES, arranged, joined
+from bogolon.results.gaussians import GaussianField
+from bogolon.runtime.ellipsoids import SHAPES, arranged, joined, symmetric
 from bogolon.runtime.loader import load_kernel
 from bogolon.runtime.spec import KernelSpec
 from bogolon.stepping.ridged import Kernel
@@ -69,8 +69,8 @@ class EllipsoidFlow(RidgedSystem):
         each = rows.shape[:-1]
         (energy, norm), elements = rows[..., :2].real.T, 6 if general else 3
         moments, y = np.split(rows[..., 2:], [self.means - 1], axis=-1)
-        A, D = _symmetric(y[..., : N * elements].reshape(*each, N, -1)), y[..., -N:].copy()
-        second = _symmetric(moments[..., :elements].real)
+        A, D = symmetric(y[..., : N * elements].reshape(*each, N, -1)), y[..., -N:].copy()
+        second = symmetric(moments[..., :elements].real)
         first = moments[..., 6:].real if general else np.zeros((*each, 3))
         p = y[..., 6 * N : -N].reshape(*each, N, 3).copy() if general else None
         terms = D
@@ -84,14 +84,6 @@ class EllipsoidFlow(RidgedSystem):
         return Snapshot(
             norm, energy, r2, first=first, second=second, central_density=density, psi=psi
         )
-
-
-def _symmetric(elements: Array) -> Array:
-    """Matrices from their first three elements, or all six, in the order of z."""
-    matrices = np.zeros((*elements.shape[:-1], 3, 3), elements.dtype)
-    i, j = ROWS[: elements.shape[-1]], COLUMNS[: elements.shape[-1]]
-    matrices[..., i, j] = matrices[..., j, i] = elements
-    return matrices
 
 
 def _couplings(module: ModuleType, experiment: Experiment[Cloud]) -> Callable[[float], Array]:
