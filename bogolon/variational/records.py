@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bogolon.problems.settings import Settings
+from bogolon.results.rows import KINDS
 from bogolon.results.stationary import OBSERVABLES, SHAPE
 from bogolon.variational.terms import TERMS, kohn_squares
 
@@ -20,6 +21,10 @@ SQUARES = slice(PARTS.stop, None)  # ω² [l, n], complex
 BOUND, FREE = slice(len(OBSERVABLES)), slice(len(OBSERVABLES), None)  # of a state, by the tolerance
 
 WEAK_TRAP = 0.03  # over |μ|. Below it, ω² is too blunt a measure of the centre-of-mass mode
+
+_GAUGE, _TRANSLATION, _STABLE, _UNSTABLE, _OSCILLATORY = map(
+    KINDS.index, ("gauge", "translation", "stable", "unstable", "oscillatory-unstable")
+)
 
 
 class States:
@@ -109,3 +114,10 @@ def frequencies(squares: NDArray[np.complex128]) -> NDArray[np.complex128]:
     if (paired := squares.imag != 0).any():
         omega[paired] = np.sqrt(squares[paired])
     return omega
+
+
+def mode_kinds(omega: NDArray[np.complex128], exact: NDArray[np.bool_]) -> NDArray:
+    """The place in KINDS of each mode [point, sector, n]. The state's own sector is the first."""
+    kinds = np.where(omega.imag == 0, _STABLE, np.where(omega.real, _OSCILLATORY, _UNSTABLE))
+    kinds[exact & (omega == 0)], kinds[:, 0, 0], kinds[np.isnan(omega)] = _TRANSLATION, _GAUGE, 0
+    return kinds

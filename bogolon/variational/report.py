@@ -16,12 +16,8 @@ from bogolon.results.stationary import OBSERVABLES, SHAPE, Mode, Spectrum, Stabi
 from bogolon.variational import profiles
 from bogolon.variational.core.engine import Basis, Block, Point
 from bogolon.variational.orbitals import Orbitals
-from bogolon.variational.records import BOUND, FREE, PARTS, Floats, Spectra, States
+from bogolon.variational.records import BOUND, FREE, PARTS, Floats, Spectra, States, mode_kinds
 from bogolon.variational.terms import TERMS
-
-_GAUGE, _TRANSLATION, _STABLE, _UNSTABLE, _OSCILLATORY = map(
-    KINDS.index, ("gauge", "translation", "stable", "unstable", "oscillatory-unstable")
-)
 
 
 class Solution(NamedTuple):
@@ -116,9 +112,7 @@ def described(descriptions: Floats, common: dict[str, Any]) -> list[dict[str, An
 def _listed(found: Spectra) -> tuple[NDArray, Floats, Floats, NDArray]:
     """Each mode's frequency, error, theorem's defect, and place in KINDS; NaN and 0 if absent."""
     omega, exact = found.omega[found.listed], found.exact[found.listed]
-    absent = np.isnan(omega)
-    kinds = np.where(omega.imag == 0, _STABLE, np.where(omega.real, _OSCILLATORY, _UNSTABLE))
-    kinds[exact & (omega == 0)], kinds[:, 0, 0], kinds[absent] = _TRANSLATION, _GAUGE, 0
+    absent, kinds = np.isnan(omega), mode_kinds(omega, exact)
     errors = np.where(absent, np.nan, np.where(exact, 0, found.errors[found.listed]))
     omega = np.where(absent, complex(np.nan, np.nan), omega)
     return omega, errors, found.defects[found.listed], kinds

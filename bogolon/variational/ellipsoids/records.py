@@ -6,11 +6,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bogolon.problems.line import Line
-from bogolon.results.rows import KINDS, PARITY_LABELS, Batch, blank
+from bogolon.results.rows import PARITY_LABELS, Batch, blank
 from bogolon.results.stationary import OBSERVABLES
 from bogolon.variational.ellipsoids.ansatz import BODIES, TERMS, TRAP, Ansatz, Floats
 from bogolon.variational.ellipsoids.shape import shape
-from bogolon.variational.records import WEAK_TRAP, frequencies, relative
+from bogolon.variational.records import WEAK_TRAP, frequencies, mode_kinds, relative
 
 
 class Records:
@@ -100,15 +100,7 @@ class Records:
         places, modes = [n for n in ansatz.examined if n < listed], min(modes, self.omega.shape[2])
         source, target = np.s_[:, : len(places), :modes], np.s_[:, places, :modes]
         omega, exact = self.omega[source], self.defects[source] == self.defects[source]
-        cases = {
-            "": np.isnan(omega),
-            "gauge": exact & (np.array(places) == 0)[:, None],
-            "translation": exact & (omega == 0),
-            "stable": omega.imag == 0,
-            "unstable": omega.real == 0,
-            "oscillatory-unstable": omega.real > 0,
-        }
-        rows["kind"][target] = np.select(list(cases.values()), list(map(KINDS.index, cases)))
+        rows["kind"][target] = mode_kinds(omega, exact)
         rows["omega"][target], rows["growth"][target] = omega.real, omega.imag + 0 * omega.real
         rows["error"][target], rows["theorem_defect"][target] = (
             self.errors[source],
