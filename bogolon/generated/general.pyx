@@ -877,7 +877,7 @@ cdef void observe(void* work, double* y, double* out) noexcept nogil:
 
 
 cdef class Geometry:
-    """What depends on ψ alone. The methods are those of family.hpp, and fill `out`."""
+    """What depends on ψ alone. The capsule has every function of family.hpp."""
 
     cdef Work w
     cdef GeometryTable table
@@ -894,13 +894,6 @@ cdef class Geometry:
         cdef double out[3]
         gram(&self.w, vector(&self.w, y), vector(&self.w, u), vector(&self.w, v), out)
         return out[0], out[1], out[2]
-
-    def scales(self, y, out):
-        cdef Py_ssize_t size = self.w.N * TANGENTS
-        scales(&self.w, vector(&self.w, y), size, <double*>address(out, size * sizeof(double)))
-
-    def peak_density(self, y):
-        return peak_density(&self.w, vector(&self.w, y))
 
     def observe(self, y, out):
         """∫ monomial |ψ|² for each of MONOMIALS, as complex numbers."""
