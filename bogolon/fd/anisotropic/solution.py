@@ -11,7 +11,7 @@ from bogolon.fd.anisotropic.basis import Basis, along, traps
 from bogolon.fd.anisotropic.extent import Extent, extent
 from bogolon.fd.anisotropic.long_range import LongRange
 from bogolon.fd.anisotropic.products import Product
-from bogolon.model import Model, strengths
+from bogolon.model import Model, softest, strengths
 from bogolon.results.oscillators import Array
 
 CONTACT = strengths({"a": 1.0})["contact"]  # the coupling for each unit of a
@@ -124,4 +124,4 @@ class Solution:
 
 def safe_a(model: Model) -> float:
     """From this a upwards the contact and dipolar terms together repel at every k."""
-    return max(model.a_dd, -2 * model.a_dd) + 0.0
+    return 0.0 - softest(0.0, model.a_dd)
