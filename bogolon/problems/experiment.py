@@ -173,7 +173,6 @@ class System(Protocol):
     channels: tuple[Channel, ...]  # () without spherical symmetry
     y0: Array
     accuracy: float  # the error of ψ that one step may make
-    r: Array | None  # the radii of a snapshot's amplitudes, if they are values of R
     info: dict[str, Any]
 
     def velocity(self, t: float, y: Array) -> Array: ...
@@ -193,7 +192,6 @@ class CompiledSystem(ABC):
     """A system whose equation runs without Python, and keeps its own samples."""
 
     channels: tuple[Channel, ...] = ()
-    r: Array | None = None
     y0: Array
     equation: Any  # a bogolon.stepping.loop.Equation
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from bogolon import progress
-from bogolon.problems.experiment import Array, CompiledSystem, Experiment, Snapshot, System
+from bogolon.problems.experiment import CompiledSystem, Experiment, Snapshot, System
 from bogolon.problems.sectors import Channel
 from bogolon.stepping.loop import Equation, Loop
 
@@ -20,7 +20,6 @@ class Run:
     end: float  # the time of that
     samples: Snapshot  # each field with time as its first axis
     channels: tuple[Channel, ...]
-    r: Array | None
     info: dict[str, Any]
     last: Snapshot | None = None  # of a collapse, at info["followed_until"]
 
@@ -54,7 +53,7 @@ def integrate(system: System | CompiledSystem, experiment: Experiment, deadline:
         status, reached, info["followed_until"] = "collapsed", loop.collapse_time, reached
     else:
         status = "completed" if count == len(times) else "stalled"
-    return Run(status, reached, samples, system.channels, system.r, info, last)
+    return Run(status, reached, samples, system.channels, info, last)
 
 
 def _stacked(values: tuple[Any, ...]) -> Any:

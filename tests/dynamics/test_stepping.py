@@ -33,7 +33,7 @@ def experiment(until, samples=11, a=0.3):
 class Plain:
     """Any differential equation, whose samples hold y as their amplitudes."""
 
-    channels, r = (), None
+    channels = ()
 
     def __init__(self, velocity, y0, accuracy=1e-10):
         self.velocity, self.y0, self.accuracy, self.info = velocity, np.array(y0), accuracy, {}

@@ -33,7 +33,6 @@ class Propagation:
     """The `System`. `crowding` is the most that the top of the basis has held, by axis."""
 
     channels: tuple[Channel, ...] = ()
-    r: Array | None = None
 
     def __init__(
         self, experiment: Experiment[Cloud], space: Space, fit: Fit, accuracy: float, depth: float

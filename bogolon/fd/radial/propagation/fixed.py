@@ -22,8 +22,6 @@ class Propagation:
     ψ and the density are held at [node, r], times the grid's measure and its square.
     """
 
-    r: Array | None = None
-
     def __init__(
         self, experiment: Experiment[Start], grid: StretchedGrid, ls: list[int], accuracy: float
     ) -> None:
