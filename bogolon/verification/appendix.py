@@ -11,47 +11,13 @@ from sympy import KroneckerDelta as δ
 from sympy import Expr, S, Sum, conjugate, exp, factorial, oo, pi, sqrt
 from sympy import gamma as Γ
 
-from bogolon.codegen.spherical.elements import A_ij
-from bogolon.codegen.spherical.elements import A_k
-from bogolon.codegen.spherical.elements import A_kl
-from bogolon.codegen.spherical.elements import d_i3
-from bogolon.codegen.spherical.elements import d_j4
-from bogolon.codegen.spherical.elements import d_k1
-from bogolon.codegen.spherical.elements import d_k2
-from bogolon.codegen.spherical.elements import d_l1
-from bogolon.codegen.spherical.elements import d_l2
-from bogolon.codegen.spherical.elements import gamma_kl
-from bogolon.codegen.spherical.elements import l1
-from bogolon.codegen.spherical.elements import l2
-from bogolon.codegen.spherical.elements import l3
-from bogolon.codegen.spherical.elements import l4
-from bogolon.codegen.spherical.elements import m1
-from bogolon.codegen.spherical.elements import m2
-from bogolon.codegen.spherical.elements import m3
-from bogolon.codegen.spherical.elements import m4
-from bogolon.codegen.hamiltonian import a
-from bogolon.codegen.hamiltonian import trap
-from bogolon.verification.notation import A
-from bogolon.verification.notation import A_ijkl
-from bogolon.verification.notation import alpha
-from bogolon.verification.notation import gamma_ijkl
-from bogolon.verification.notation import l
-from bogolon.verification.notation import m
-from bogolon.verification.notation import p
-from bogolon.verification.notation import r_greater
-from bogolon.verification.notation import r_less
-from bogolon.verification.notation import C
-from bogolon.verification.notation import I4
-from bogolon.verification.notation import I_m
-from bogolon.verification.notation import I_Omega
-from bogolon.verification.notation import I_Omega_prime
-from bogolon.verification.notation import I_rr
-from bogolon.verification.notation import Y
-from bogolon.verification.notation import Formula
-from bogolon.verification.notation import Frac
-from bogolon.verification.notation import Root
-from bogolon.verification.notation import Sphere
-from bogolon.verification.notation import ThreeJ
+from bogolon.codegen.spherical.elements import A_ij, A_k, A_kl, gamma_kl
+from bogolon.codegen.spherical.elements import d_i3, d_j4, d_k1, d_k2, d_l1, d_l2
+from bogolon.codegen.spherical.elements import l1, l2, l3, l4, m1, m2, m3, m4
+from bogolon.codegen.hamiltonian import a, trap
+from bogolon.verification.notation import A, A_ijkl, alpha, gamma_ijkl, l, m, p, r_greater, r_less
+from bogolon.verification.notation import C, I4, I_m, I_Omega, I_Omega_prime, I_rr, Y
+from bogolon.verification.notation import Formula, Frac, Root, Sphere, ThreeJ
 
 half = S.Half
 D_L, D_K = r"\partial_{d^l_{l_2 m_2}} \psi", r"\partial_{d^k_{l_1 m_1}} \psi"
