@@ -11,7 +11,6 @@ from bogolon.model import Model
 from bogolon.results.functions import Field, cartesian
 from bogolon.results.printable import Printable
 from bogolon.results.waves import PartialWaves, summed
-from bogolon.results.waves import harmonic as harmonic
 from bogolon.units.arguments import scaled
 from bogolon.validation import integer
 

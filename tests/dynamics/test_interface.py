@@ -10,7 +10,7 @@ from scipy.integrate import solve_ivp
 import bogolon
 from bogolon import InputError, Model, evolve, frequencies
 from bogolon.cli.frame import main
-from bogolon.results.trajectory import harmonic
+from bogolon.results.waves import harmonic
 from bogolon.variational.dynamics.channels import reachable
 
 MODEL = Model(a=-0.2, trap=1, monopolar=True)

@@ -9,6 +9,7 @@ import numpy as np
 from bogolon.errors import InputError
 from bogolon.problems.starts import Array, Cloud, Start
 from bogolon.results.functions import Function, Profile
+from bogolon.results.gaussians import COLUMNS, ROWS
 from bogolon.results.stationary import Mode, Spectrum
 from bogolon.results.waves import summed
 
@@ -61,12 +62,11 @@ def excited(state: Cloud, mode: Mode, eps: complex) -> Cloud:
 def from_parameters(z: Array, N: int, ansatz: str) -> Cloud:
     """Any z of `Flow`, as it is: not normalised."""
     gamma, A, p = z[:N], np.zeros((N, 3, 3), complex), np.zeros((N, 3), complex)
-    rows, columns = np.array([[0, 1, 2, 0, 0, 1], [0, 1, 2, 1, 2, 2]])
     if ansatz == "general":
-        A[:, rows, columns] = A[:, columns, rows] = z[N : 7 * N].reshape(N, 6)
+        A[:, ROWS, COLUMNS] = A[:, COLUMNS, ROWS] = z[N : 7 * N].reshape(N, 6)
         p[:] = z[7 * N :].reshape(N, 3)
     else:
-        A[:, rows[:3], rows[:3]] = z[N:].reshape(N, 3)
+        A[:, ROWS[:3], COLUMNS[:3]] = z[N:].reshape(N, 3)
     if (np.linalg.eigvalsh(A.real) <= 0).any():
         raise InputError("every Gaussian of z needs a positive definite Re A")
 

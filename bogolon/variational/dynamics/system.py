@@ -11,7 +11,7 @@ from numpy.polynomial.legendre import leggauss
 
 from bogolon.problems.experiment import Array, Experiment, Snapshot
 from bogolon.problems.sectors import Channel
-from bogolon.results.trajectory import harmonic
+from bogolon.results.waves import harmonic
 from bogolon.runtime.loader import load_kernel
 from bogolon.runtime.spec import SHIPPED, suited
 from bogolon.stepping.ridged import Kernel
