@@ -72,6 +72,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     handler, level = logging.StreamHandler(sys.stderr), log.level
     handler.setFormatter(_Messages())
     log.addHandler(handler)
+    plain = log.getChild("plain_numbers")  # commands insist on units, and convert them themselves
+    silenced, plain.disabled = plain.disabled, True
     if hasattr(sys.stdout, "reconfigure"):  # a terminal without Greek letters still gets its table
         sys.stdout.reconfigure(errors="replace")
     try:
@@ -93,6 +95,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     finally:
         log.removeHandler(handler)
         log.setLevel(level)
+        plain.disabled = silenced
 
 
 def _describe(error: Exception) -> str:

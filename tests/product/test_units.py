@@ -240,3 +240,19 @@ def test_every_input_is_echoed(cli, line, echoes):
 def test_outside_the_theory(cli, line, warning):
     run = cli(f"spectrum {line} --l-max 0 --modes 1")
     assert run.status == 0 and warning in run.err
+
+
+def test_plain_numbers_on_a_physical_model_say_what_they_come_to(caplog, cli):
+    gas = {"mass": "87Rb", "atoms": 1e4, "trap_frequency": "150 Hz"}
+    model, small = bogolon.physical_model(**gas), {"l_max": 0, "modes": 1, "tol": 1e-4}
+    bohr = 1 / bogolon.dimensionless(model, "scattering_length", "1 bohr")
+    assert bogolon.scan(model, a=[50, 100], **small)[1].model.a == 100
+    assert f"comes to ({50 * bohr:.6g}, {100 * bohr:.6g}) bohr" in caplog.text
+    bogolon.scan(model, trap=[1, 2, 3, 4], **small)
+    assert "trap from 1 to 4 has no unit" in caplog.text and "150 Hz to 600 Hz" in caplog.text
+    caplog.clear()
+    bogolon.scan(model, a=["50 bohr"], **small)
+    bogolon.scan(model, a=[0], **small)
+    bogolon.scan(bogolon.Model(trap=1), a=[50], **small)
+    cli("scan --mass 87Rb --atoms 1e4 --trap-frequency 150 Hz --a-range 1bohr 2bohr 2 --l-max 0")
+    assert not caplog.text

@@ -14,7 +14,7 @@ from bogolon.errors import InputError
 from bogolon.problems.line import MOST_POINTS, Line, Values
 from bogolon.results import diagram
 from bogolon.results.rows import Batch, point_by_point, row_type
-from bogolon.units.arguments import scaled
+from bogolon.units.arguments import scaled, warn_if_plain
 from bogolon.units.reading import carries_unit, in_si
 from bogolon.units.scales import IN_UNITS, PhysicalModel
 
@@ -38,6 +38,7 @@ def checked(line: Line, name: str, values: Any) -> Values:
     if name == "total_mass" and isinstance(line.model, PhysicalModel):
         values = in_si(name, values, "kg") / line.model.units.mass
     elif name in IN_UNITS:
+        warn_if_plain(line.model, IN_UNITS[name], values, name)
         values = scaled(line.model, IN_UNITS[name], values, name)
     elif carries_unit(values):
         raise InputError(f"{name} takes plain numbers, without a unit")
