@@ -9,6 +9,7 @@ from cpython.pycapsule cimport PyCapsule_GetName, PyCapsule_GetPointer
 from libcpp.vector cimport vector
 
 import numpy as np
+from scipy import LowLevelCallable
 from scipy.linalg import cython_blas
 
 cdef extern from "memory.hpp" namespace "bogolon":
@@ -34,7 +35,7 @@ ctypedef void (*Gemm)(
 ) noexcept nogil
 
 # Taken at run time, so that the build needs no SciPy.
-cdef object capsule = cython_blas.__pyx_capi__["dgemm"]
+cdef object capsule = LowLevelCallable.from_cython(cython_blas, "dgemm").function
 cdef Gemm dgemm = <Gemm>PyCapsule_GetPointer(capsule, PyCapsule_GetName(capsule))
 
 
