@@ -29,7 +29,7 @@ SETTINGS = {
     "tol": "bound on |error| / max(1, |value|)",
 }
 PHYSICAL = {
-    "mass": "mass of one particle: 87Rb, '86.909 u', '1e-22 eV'",
+    "mass": "mass of one particle: 87Rb, NaCs, '86.909 u', '1e-22 eV'",
     "atoms": "number of particles",
     "total_mass": "in place of --atoms: '1e9 Msun'",
     "core_radius": "in place of --atoms: where the density is half the central one, '0.2 kpc'",

@@ -57,7 +57,7 @@ def normalise_dashes(word: str) -> str:
 
     argparse would take -4e-1 or -0.1j for a flag.
     """
-    if re.match(rf"{DASH}([\d.,]|(inf|infinity|nan|i|j)$)", word, re.IGNORECASE):
+    if re.match(rf"{DASH}([\d.,√]|sqrt\(|(inf|infinity|nan|i|j)$)", word, re.IGNORECASE):
         return MINUS + word[1:]
     if flag := re.fullmatch(rf"{DASH}{{1,2}}((?:[a-z]|{DASH})+)(=.*)?", word):
         name = re.sub(DASH, "-", flag[1])

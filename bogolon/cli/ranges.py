@@ -1,12 +1,14 @@
 """The options FIRST LAST COUNT of `scan` and `critical`."""
 
+import re
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
 from bogolon.cli import options
-from bogolon.cli.parsing import plain, real, whole
+from bogolon.cli.parsing import hyphenated, plain, real, whole
 from bogolon.drivers.physical import SIZES
 from bogolon.errors import InputError
 from bogolon.model import LARGEST_A, Model
@@ -31,8 +33,8 @@ def add(parser: ArgumentParser, *names: str, required: bool) -> Any:
     group = parser.add_argument_group("range")
     one = group.add_mutually_exclusive_group(required=required)
     for name in names:
-        meaning = f"evenly spaced {RANGES[name][0]}, ends included"
-        one.add_argument(_flag(name), nargs=3, metavar=("FIRST", "LAST", "COUNT"), help=meaning)
+        meaning = f"evenly spaced {RANGES[name][0]}, ends included; a unit may follow each"
+        one.add_argument(_flag(name), nargs="+", metavar=("FIRST LAST COUNT", ""), help=meaning)
     group.add_argument("--jobs", type=whole, metavar="J", help="processes to use (default: 1)")
     return group
 
@@ -43,12 +45,13 @@ def given(args: Namespace) -> str | None:
 
 def line_from(args: Namespace, name: str) -> tuple[Model, dict[str, Any]]:
     """The model, and the API's keywords: the range's values, the settings, jobs and out."""
-    (first, last, count), flag = getattr(args, f"{name}_range"), _flag(name)
+    flag = _flag(name)
+    first, last, written = _parts(flag, getattr(args, f"{name}_range"))
     for twin in RANGES[name][1]:
         if getattr(args, twin, None) is not None:
             raise InputError(f"{flag} replaces {options.flag_of(twin)}: do not give it twice")
     try:
-        count = integer(f"COUNT of {flag}", whole(count), 1, MOST_POINTS)
+        count = integer(f"COUNT of {flag}", whole(written), 1, MOST_POINTS)
     except ArgumentTypeError as error:
         raise InputError(f"COUNT of {flag}: {error}") from None
     model = _model(args, name, first)
@@ -58,6 +61,27 @@ def line_from(args: Namespace, name: str) -> tuple[Model, dict[str, Any]]:
     values = {"atoms" if name == "total_mass" else name: _evenly_spaced(ends[0], ends[1], count)}
     out, args.out = args.out, None  # the driver writes this file itself, since it can resume
     return model, values | options.settings_from(args) | {"jobs": args.jobs, "out": out}
+
+
+def _parts(flag: str, words: list[str]) -> list[str]:
+    """FIRST, LAST and COUNT. A unit may follow each end as words of its own, or the last alone."""
+    if len(words) == 3:
+        return words
+    ends: list[list[str]] = []
+    for word in map(hyphenated, words[:-1]):
+        numeric = re.match(r"[-+]?([\d.√]|sqrt)", word)
+        if not ends or (numeric and not ends[-1][-1].endswith((*"×x*/^π", "pi"))):
+            ends.append([])
+        ends[-1].append(word)
+    if len(ends) != 2:
+        raise InputError(
+            f"{flag} takes FIRST LAST COUNT, as in 0 1 5 or 0 bohr 100 bohr 5, "
+            f"not {hyphenated(' '.join(words))!r}"
+        )
+    with suppress(ArgumentTypeError):
+        real(" ".join(ends[0]))  # it has no unit of its own
+        ends[0] += ends[1][1:]
+    return [*map(" ".join, ends), words[-1]]
 
 
 def _flag(name: str) -> str:

@@ -13,7 +13,7 @@ from bogolon.results.stationary import Critical
 from bogolon.units import validity
 from bogolon.units.models import Quantities, Quantity, read_gas
 from bogolon.units.reading import one, positive
-from bogolon.units.registry import registry
+from bogolon.units.registry import for_results, registry
 from bogolon.units.scales import PhysicalModel
 from bogolon.validation import known_keywords
 
@@ -93,7 +93,7 @@ def physical(result: Any) -> dict[str, Any]:
     """
     if not (arrays := physical_arrays(result)):
         raise InputError("this result has no units: compute it for a bogolon.physical_model(...)")
-    quantity = registry().Quantity
+    quantity = for_results(registry()).Quantity
     return {name: quantity(array.values[()], array.unit) for name, array in arrays.items()}
 
 

@@ -1,18 +1,21 @@
 """What a unit is worth in SI."""
 
+import logging
 from collections.abc import Iterable
 from math import pi
 from typing import Any
 
-from bogolon.units.registry import known_as, registry
-from bogolon.units.scales import LIGHT
+from bogolon.units.registry import SUN, reading, registry
+from bogolon.units.scales import LIGHT, SOLAR_MASS
 from bogolon.units.spelling import Unreadable
 
 BY_ENERGY = {"kg": "J", "kg/m**3": "J/m**3"}  # may be given as mc²
 ANGLES = ("radian", "degree", "turn")
 MAGNETON = ("muB", "uB", "µB", "μB")  # Pint reads microbytes
 
-# Any other prefix is a slip: mu is no milli-u, myr no milli-year, Mm no megametre.
+# Slips: mu is no milli-u, and myr no milli-year.
+NEVER_MILLI = ("year", "parsec", "light_year", "dalton", "unified_atomic_mass_unit")
+# The usual prefixes. Any other gets a warning, since Mm may be meant as mm.
 SMALL = ("yocto", "zepto", "atto", "femto", "pico", "nano", "micro", "milli")
 LARGE = ("kilo", "mega", "giga", "tera")
 PREFIXES: dict[str, tuple[str, ...]] = dict.fromkeys(
@@ -29,34 +32,54 @@ PREFIXES |= dict.fromkeys(
 def named(words: Iterable[tuple[str, int]]) -> Any:
     """One of the unit that has these words and powers, as a Pint quantity."""
     known = registry()
-    unit = known.Unit("")
+    size, unit = 1.0, known.Unit("")
     for word, power in words:
         if word.lower() == "au":
             raise Unreadable("may be in atomic or astronomical units")
-        word = "bohr_magneton" if word in MAGNETON else known_as(known, word)
-        if not (readings := known.parse_unit_name(word)):
+        if not (found := reading(known, "bohr_magneton" if word in MAGNETON else word)):
             raise Unreadable(f"has the unknown unit {word!r}")
-        prefix, stem, _ = readings[0]
-        _require_usual(prefix, stem)
-        unit *= known.Unit(prefix + stem) ** power
-    return known.Quantity(1.0, unit)
+        prefix, stem = found
+        _check_prefix(word, prefix, stem)
+        if stem == SUN:  # not defined, since reading leaves the user's registry as it is
+            size, stem = size * (1e3 * SOLAR_MASS) ** power, "gram"
+        try:
+            unit *= known.Unit(prefix + stem) ** power
+        except TypeError:  # as for a decibel
+            raise Unreadable(f"has a prefix that {stem} cannot take") from None
+    return known.Quantity(size, unit)
 
 
-def _require_usual(prefix: str, stem: str) -> None:
-    if prefix and prefix not in PREFIXES.get(stem, ()):
+def one_of(quantity: Any) -> Any:
+    """One of a Pint quantity's unit, in its own registry, which may have units of its own."""
+    for name, _ in quantity.unit_items():
+        prefix, stem = _split(name)
+        if stem not in ("meter", "second", "gram"):  # `to_compact` gives them any prefix
+            _check_prefix(name, prefix, stem)
+    return type(quantity)(1.0, quantity.units)
+
+
+def _split(name: str) -> tuple[str, str]:
+    """The prefix and the rest of a unit's full name, from any registry."""
+    found = reading(registry(), name)
+    return found if found and "".join(found) == name else ("", name)
+
+
+def _check_prefix(word: str, prefix: str, stem: str) -> None:
+    if prefix == "milli" and (stem in NEVER_MILLI or word == "mhz"):
         raise Unreadable(f"would be read as {prefix}-{stem}, which is hardly meant")
+    if prefix and prefix not in PREFIXES.get(stem, ()):
+        logging.getLogger("bogolon").warning(
+            "%r is read as %s-%s, which is unusual: check the prefix", word, prefix, stem
+        )
 
 
 def size_of(one: Any, units: tuple[str, ...], two_pi: bool = False) -> tuple[float, str]:
     """Of a Pint quantity, in the first of these units that fits."""
     stems, pure = [], []
     for name, _ in one.unit_items():
-        prefix, stem, _ = one._REGISTRY.parse_unit_name(name)[0]
-        stems.append(stem)
+        stems.append(stem := _split(name)[1])
         if stem.startswith("degree_") and type(one)(1.0, name).check("[temperature]"):
             raise Unreadable("has a temperature with an offset")
-        if stem not in ("meter", "second", "gram"):  # `to_compact` gives them any prefix
-            _require_usual(prefix, stem)
         if not type(one)(1.0, name).dimensionality:
             pure.append(name)
     if not one.check("1/[time]") and "Hz" in units:

@@ -5,13 +5,13 @@ from typing import Any
 import numpy as np
 
 from bogolon.errors import InputError
-from bogolon.units import spelling
-from bogolon.units.factors import named, size_of
+from bogolon.units import species, spelling
+from bogolon.units.factors import named, one_of, size_of
 from bogolon.units.scales import DALTON
 from bogolon.units.spelling import Unreadable
 
 EXAMPLES = {
-    "kg": "'87Rb', '86.909 u', '1e-22 eV' or '1e9 Msun'",
+    "kg": "'87Rb', 'NaCs', '86.909 u', '1e-22 eV' or '1e9 Msun'",
     "m": "'100 bohr', '5.3 nm' or '0.2 kpc'",
     "Hz": "'100 Hz' or '628.3 rad/s'",
     "s": "'20 ms' or '100 Myr'",
@@ -73,18 +73,9 @@ def read(name: str, given: Any, *units: str) -> tuple[Any, str]:
 
 
 def particle_mass(given: Any) -> float:
-    """In kg. It may be that of an isotope's neutral atom."""
-    if not (isinstance(given, str) and (isotope := spelling.isotope(given))):
-        return positive("mass", given, "kg")
-    import periodictable
-
-    word, nucleons = isotope
-    for element in periodictable.elements:
-        if element.number and word.lower() in (element.symbol.lower(), element.name):
-            if nucleons not in element.isotopes:
-                raise InputError(f"mass: {element.name} has no isotope {nucleons}; the unit is 'u'")
-            return element[nucleons].mass * DALTON
-    return positive("mass", given, "kg")
+    """In kg. It may be that of an isotope's neutral atom, or of a molecule."""
+    daltons = species.mass(given) if isinstance(given, str) else None
+    return daltons * DALTON if daltons else positive("mass", given, "kg")
 
 
 def _read(given: Any, units: tuple[str, ...]) -> tuple[Any, str]:
@@ -93,15 +84,15 @@ def _read(given: Any, units: tuple[str, ...]) -> tuple[Any, str]:
     if isinstance(given, list | tuple):
         return _together([_read(item, units) for item in given], units)
     if isinstance(given, str):
-        found = [_written(each, units) for each in spelling.quantities(given)]
+        found = [_written(each, units) for each in spelling.quantities(given, "Hz" in units)]
         return found[0] if len(found) == 1 else _together(found, units)
     if (unit := _unit_of(given)) is None:
         if np.ndim(given) or given != 0:
             raise Unreadable("lacks its unit")
         return 0.0, units[0]
     given = given.data if hasattr(given, "attrs") else given
-    if hasattr(given, "m_as"):  # Pint's, converted in its own registry, which may have own units
-        magnitude, (size, target) = given.magnitude, size_of(type(given)(1.0, unit), units)
+    if hasattr(given, "m_as"):
+        magnitude, (size, target) = given.magnitude, size_of(one_of(given), units)
     else:
         magnitude, (size, target) = given, _read(f"1 {unit}", units)
     if np.asarray(magnitude).dtype.kind not in "iuf":

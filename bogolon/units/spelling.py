@@ -1,6 +1,7 @@
 """Numbers and units as people write them. Pint never sees the text, which it would evaluate."""
 
 import re
+from math import sqrt
 from typing import NamedTuple
 
 LONGEST = 200  # characters
@@ -19,10 +20,16 @@ NUMBER = (
 )
 TWO_PI = rf"2\s*\*?\s*(?:π|pi(?![a-wyz]))(?:{TIMES}|\s*)"
 FACTOR = (
-    r"\s*(?P<operator>[*/]?)\s*(?P<word>a_?0\b|[^\W\d]+(?:(?<=_)0)?)"
+    r"\s*(?P<operator>[*/]?)\s*(?P<word>[^\W\d]*a_?0\b|[^\W\d]+(?:(?<=_)0)?)"
     r"(?:(?:\^|\*\*)?(?P<power>-?[1-9]))?(?![\w.^])"
 )
-ISOTOPE = r"\^?(\d{1,3})[ -]?([A-Z][a-z]?)|([A-Za-z]+)[ -]?(\d{1,3})"
+BY = rf"(?:(?<=[\d.])|(?<=Hz))\s*[×x]\s*(?=\d)(?!10(?:[{RAISED}^]|\*\*))"
+DECIMAL = r"(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?"
+ROOT = (  # sqrt(2), 1/√2 or √2 × 100
+    rf"(?<![\w.^)])(?:(?P<before>{DECIMAL})(?: ?(?P<first>[*/]) ?)?)?"
+    rf"(?:(?:sqrt|√)\((?P<inside>{DECIMAL})\)|√(?P<bare>{DECIMAL}))"
+    rf"(?: ?(?P<second>[*/]) ?(?P<after>{DECIMAL}))?(?![\d.(^]|\*\*|[eE][-+\d])"
+)
 
 
 class Unreadable(ValueError):
@@ -35,9 +42,19 @@ class Written(NamedTuple):
     unit: tuple[tuple[str, int], ...]  # words and their powers
 
 
-def _tidy(text: str) -> str:
+def tidy(text: str) -> str:
     text = re.sub(f"[{RAISED}]+", lambda run: "^" + run[0].translate(LOWERED), text)
-    return " ".join(text.translate(PLAIN).split())
+    return re.sub(ROOT, _root, " ".join(text.translate(PLAIN).split()))
+
+
+def _root(match: re.Match[str]) -> str:
+    value = float(match["before"] or 1)
+    root = sqrt(float(match["inside"] or match["bare"]))
+    for operator, x in (match["first"], root), (match["second"], float(match["after"] or 1)):
+        if operator == "/" and not x:
+            return match[0]
+        value = value / x if operator == "/" else value * x
+    return repr(value)
 
 
 def _value(match: re.Match[str]) -> float:
@@ -46,29 +63,29 @@ def _value(match: re.Match[str]) -> float:
 
 
 def number(text: str) -> float:
-    """One number without a unit, such as 1×10^9. Unreadable if it is none."""
-    if not (match := re.fullmatch(NUMBER, _tidy(text))):
+    """One number without a unit, such as 1×10^9 or sqrt(2). Unreadable if it is none."""
+    if not (match := re.fullmatch(NUMBER, tidy(text))):
         raise Unreadable(text)
     return _value(match)
 
 
-def isotope(text: str) -> tuple[str, int] | None:
-    """The element and mass number of 87Rb, Rb-87 or ⁸⁷Rb, if the text has such a form."""
-    if not (match := re.fullmatch(ISOTOPE, _tidy(text))):
-        return None
-    return match[2] or match[3], int(match[1] or match[4])
+def _listed(text: str) -> str:
+    """2π × (10, 10, 5) Hz, with the 2π before each value and spaces between them."""
+    if not (match := re.fullmatch(rf"({TWO_PI})?\(([^()]*)\)(.*)", text)):
+        return text
+    # Commas without spaces separate values only if nothing else does: (17,5 6,8) has decimals.
+    inside = match[2].strip()
+    items = re.split(" ?, | " if " " in inside else r",(?!0\d)", inside)
+    return " ".join((match[1] or "") + item for item in items) + match[3]
 
 
-def quantities(text: str) -> list[Written]:
-    """Each number with the next unit that follows it."""
+def quantities(text: str, axes: bool = False) -> list[Written]:
+    """Each number with the next unit that follows it. With `axes`, 33×80 is two of them."""
     if len(text) > LONGEST:
         raise Unreadable("is too long")
-    text = _tidy(text)
-    if listed := re.fullmatch(rf"({TWO_PI})?\(([^()]*)\)(.*)", text):  # 2π × (10, 10, 5) Hz
-        text = (
-            " ".join((listed[1] or "") + item for item in re.split(",? ", listed[2].strip()))
-            + listed[3]
-        )
+    if axes and not re.search("sqrt|√", text):
+        text = re.sub(BY, " ", text)
+    text = _listed(tidy(text))
     if "," in text:
         raise Unreadable("has a comma; write a decimal point, and spaces between values")
     if re.search(r"\d 0\d", text):

@@ -30,6 +30,68 @@ def test_isotopes(text):
     assert particle_mass(text) == close(86.90918053 * constants.atomic_mass)  # AME 2020
 
 
+NA, CS, LI = 22.98976928, 132.90545196, 6.01512289  # AME 2020
+
+
+@pytest.mark.parametrize(
+    ("daltons", "texts"),
+    [
+        (NA + CS, ["NaCs", "23Na133Cs", "²³Na¹³³Cs", "Na133Cs"]),
+        (39.96399817 + 86.90918053, ["40K87Rb"]),
+        (2 * LI, ["6Li2", "⁶Li₂"]),
+        (2 * CS, ["Cs2"]),
+        (NA, ["Na"]),
+        (70e3 / constants.value("atomic mass constant energy equivalent in MeV"), ["70GeV"]),
+    ],
+)
+def test_molecules(daltons, texts):
+    for text in texts:
+        assert particle_mass(text) == close(daltons * constants.atomic_mass), text
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [("RbCs", "85Rb or 87Rb"), ("Na23Cs", "no isotope 23"), ("NaXx", "for example")],
+)
+def test_a_molecule_is_never_guessed(text, cause):
+    with pytest.raises(InputError, match=cause):
+        particle_mass(text)
+
+
+@pytest.mark.parametrize(
+    ("given", "unit", "wanted"),
+    [
+        ("5 Mm", "m", 5e6),
+        ("1 kbohr", "m", 1e3 * BOHR),
+        ("1 kBohr", "m", 1e3 * BOHR),
+        ("1 ka0", "m", 1e3 * BOHR),
+        (pint.Quantity(1, "kbohr"), "m", 1e3 * BOHR),
+        ("1 GMsun", "kg", 1e9 * SUN),
+        ("5 Ms", "s", 5e6),
+        ("2 hHz", "Hz", 200),
+    ],
+)
+def test_an_unusual_prefix_is_taken_with_one_warning(given, unit, wanted, caplog):
+    assert in_si("x", given, unit) == close(wanted, 1e-6)
+    assert ["unusual" in record.message for record in caplog.records] == [True]
+
+
+@pytest.mark.parametrize(
+    "words", ["-5 bohr 100 bohr", "-5 100 bohr", "-5bohr 1 × 10^2 Bohr radii", "'-5 a0' 100 a0"]
+)
+def test_a_range_with_its_units_unquoted(cli, words):
+    run = cli(f"scan --mass 39K --atoms 10 --trap-frequency 9 Hz --a-range {words} 3 --json")
+    found = np.array(run.json["physical"]["scattering_length"]["value"])
+    assert found / BOHR == close([-5, 47.5, 100])
+
+
+def test_roots_and_incomplete_ranges_on_the_command_line(cli):
+    model = cli("spectrum --trap 'sqrt(2)' -a '-sqrt(2)/10' --modes 1 --json").json["model"]
+    assert (model["trap"], model["a"]) == close((2**0.5, -(0.02**0.5)))
+    for words in ("0 1", "0 1 2 3", "0 bohr 100 bohr 200 bohr 3"):
+        assert "takes FIRST LAST COUNT" in cli(f"scan --trap 1 --a-range {words}").err
+
+
 def test_magnesium_is_no_megagram_and_u_no_uranium():
     assert particle_mass("24 Mg") == close(23.9850417 * constants.atomic_mass)
     assert particle_mass("238u") == close(238 * constants.atomic_mass)
@@ -45,6 +107,10 @@ def test_magnesium_is_no_megagram_and_u_no_uranium():
         ("m", 100.4 * BOHR, ["100.4(1) a0", "100.4 a₀", "100.4a_0", "1.004(1)e2 Bohr radii"]),
         ("J/T", constants.value("Bohr magneton"), ["1 muB", "1 μB", "1 µ_B", "1 Bohr magneton"]),
         ("kg/m**3", SUN / constants.parsec**3, ["1 Msun/pc^3", "1 M☉ pc⁻³", "1e9 Msun/kpc3"]),
+        ("Hz", [33, 80, 167], ["2π×(33,80,167) Hz", "33×80×167 Hz", "33 x 80 x 167Hz"]),
+        ("Hz", [33, 10, 2e3], ["2π×33×10×2×10³ Hz", "33 Hz × 10 Hz × 2 kHz", "(33,10,2e3) Hz"]),
+        ("Hz", 200**0.5, ["sqrt(200) Hz", "√2×10 Hz", "10√2 Hz", "2π×20/sqrt(2) rad/s"]),
+        ("Hz", [1, 8**0.5, 2], ["1 sqrt(8) 2 Hz", "2π×(1,√8,2) Hz", "(1, 2*sqrt(2), 2) Hz"]),
         ("s", 1e8 * constants.Julian_year, ["100 Myr", "0.1 Gyr"]),
     ],
 )
@@ -57,8 +123,12 @@ def test_spellings(unit, wanted, texts):
     ("unit", "cause", "texts"),
     [
         ("kg", "milli-", ["87 mu", "87 mDa", pint.Quantity(87, "mu")]),
-        ("s", "hardly meant", ["100 myr", "5 Ms", "5 hs"]),
-        ("m", "hardly meant", ["2 mpc", "5 Mm", "5 Pm", "100 mbohr"]),
+        ("s", "hardly meant", ["100 myr"]),
+        ("Hz", "hardly meant", ["5 mhz"]),
+        ("Hz", "comma", ["(17,5 6,8) Hz", "2π×(17,5, 6,8) Hz", "2π×(1,000) Hz", "33,80 Hz"]),
+        ("Hz", "not one number", ["2*100 Hz", "sqrt(-2) Hz", "1/sqrt(0) Hz", "sqrt(4)5 Hz"]),
+        ("m", "not one number", ["2×50 bohr", "10^sqrt(4) m", "sqrt(2)^2 m", "sqrt(exit()) m"]),
+        ("m", "hardly meant", ["2 mpc"]),
         ("Hz", "cycles or radians", ["100 Hz/rad", "100 Hz rad", "1 Hz dB", "100 Bq", "100 pi/s"]),
         ("Hz", "cycles or radians", [pint.Quantity(100, "Hz/rad"), "100 sr/s", "2π×100 rpm"]),
         ("m", "does not belong", ["5 m pi", "5 m percent", "2π×5 m", "5 m/rad"]),
@@ -76,6 +146,7 @@ def test_what_could_be_misread_is_refused(unit, cause, texts):
 
 def test_any_text_is_read_or_refused():
     pieces = [*"10-e×(),/*^²⁻smkuc_%é∞", "2.5", "e9", "×10^", "2π", "Hz", "rad", "dB", "degC", "a0"]
+    pieces += ["√", "sqrt("]
     generator, accepted = random.Random(1), 0
     for _ in range(2000):
         text = "3" + "".join(generator.choices([*pieces, " ", " "], k=generator.randint(1, 5)))
@@ -124,6 +195,19 @@ def test_the_users_own_units_win_before_and_after():
         "assert si('x', '1 Msol', 'kg') == 2 and si('x', '1 Msun', 'kg') > 1e30\n"
         "units.define('Msun = 3 kg')\n"
         "assert pint.Quantity(1, 'Msun').m_as('kg') == si('x', '1 Msun', 'kg') == 3"
+    )
+
+
+def test_the_users_registry_keeps_its_names():
+    run(
+        "import bogolon, pint; units = pint.get_application_registry()\n"
+        "star = bogolon.physical_model(mass='1e-22 eV', total_mass='1e9 Msun', monopolar=True,\n"
+        "    scattering_length='1e-70 aB')\n"
+        "assert 'Msun' not in units and 'nominal_solar_mass' not in units\n"
+        "mass = bogolon.physical(bogolon.spectrum(star, l_max=0, modes=1))['total_mass']\n"
+        "assert abs((mass + pint.Quantity(1, 'kg')).m_as('Msun') - 1e9) < 1\n"
+        "assert str(units.Unit('aB')) == 'attobyte'\n"
+        "units.define('Msun = 3 kg'); assert pint.Quantity(1, 'Msun').m_as('kg') == 3"
     )
 
 
