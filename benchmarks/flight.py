@@ -13,8 +13,8 @@ import numpy as np
 import bogolon
 from benchmarks.harness import Table, best_times, deviation, pygpe, ratio, require, seconds, verdict
 from bogolon.drivers.evolution import clouds, request
-from bogolon.fd.anisotropic import driver
-from bogolon.fd.anisotropic.propagation.ladder import ladder
+from bogolon.fd.general import driver
+from bogolon.fd.general.propagation.ladder import ladder
 from bogolon.problems.experiment import Experiment
 from bogolon.problems.settings import Settings
 from bogolon.stepping.run import Run, integrate
@@ -53,7 +53,7 @@ def call(flight: Flight, method: str, tol: float = TOL) -> bogolon.Trajectory:
 
 def one_run(flight: Flight, exact: bogolon.Trajectory) -> Callable[[], Run]:
     """The steps alone, in the least basis and with the loosest step control that will do."""
-    start = clouds.of_state(driver.state(flight.model, Settings(method="fd", tol=TOL)))
+    start = clouds.of_state(driver.spectrum(flight.model, Settings(method="fd", tol=TOL, modes=0)))
     times = np.linspace(0, flight.until, SAMPLES)
     experiment = Experiment(vars(flight.model) | {"trap": (0.0, 0.0)}, times, start=start)
     for tol in TOL * 2.0 ** np.arange(4, -12, -1):

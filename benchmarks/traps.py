@@ -23,19 +23,18 @@ from benchmarks.harness import (
     size,
     verdict,
 )
-from bogolon import Model
-from bogolon.fd.anisotropic import axis, driver, sizing
-from bogolon.fd.anisotropic.basis import dimensions, outer
-from bogolon.fd.anisotropic.observables import NAMES, observables
-from bogolon.fd.anisotropic.ramp import minimum
-from bogolon.fd.anisotropic.solution import Equation, Solution
-from bogolon.fd.anisotropic.stationary import descend
-from bogolon.problems.settings import Settings
+from bogolon import Model, spectrum
+from bogolon.fd.general import axis, guess, oscillators, sizing
+from bogolon.fd.general.basis import outer
+from bogolon.fd.general.ground import minimum
+from bogolon.fd.general.observables import NAMES, observables
+from bogolon.fd.general.solution import Equation, Solution
+from bogolon.fd.general.stationary import descend
 
 TARGET = 100
 # A process of its own, so that no table is cached and the peak is that of this work alone.
 WORK = """
-import json, resource, sys, time, bogolon, bogolon.fd.anisotropic.driver
+import json, resource, sys, time, bogolon, bogolon.fd.general.driver
 command, model, options = json.loads(sys.argv[1])
 work, model = getattr(bogolon, command), bogolon.Model(**model)
 start = time.perf_counter()
@@ -121,9 +120,9 @@ def rows(name: str, case: Case) -> list[list[object]]:
 
 
 def state(model: Model, tol: float) -> list[float]:
-    for table in (axis.gauss, axis._shared):
+    for table in (oscillators.gauss, axis.shared, guess.gaussians):
         table.cache_clear()
-    found = driver.state(model, Settings(method="fd", tol=tol)).state
+    found = spectrum(model, modes=0, tol=tol).state
     return [found.mu, found.energy, *found.rms]
 
 
@@ -138,7 +137,7 @@ def split_step(model: Model, rms: list[float], settings: tuple) -> dict | None:
 
 def one_solve(model: Model, exact: list[float], accuracy: float) -> Callable[[], Solution]:
     """The iterations alone, from a Gaussian of the right size, in the least basis that will do."""
-    rough, widths = minimum(model, model.a), exact[2:][-len(dimensions(model)) :]
+    rough, widths = minimum(model, model.a), exact[2:][-len(model.geometry.leading) :]
     for depth in np.arange(3.5, 12, 0.25):
         basis = sizing.fitted(rough, depth)
         pairs = zip(basis.axes, widths, strict=True)

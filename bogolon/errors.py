@@ -19,6 +19,12 @@ class NoStateError(BogolonError):
     exit_status = 3
 
 
+class Unbound(NoStateError, InputError):
+    """Nothing holds the condensate: a wrong request, but in a scan just a point without a state."""
+
+    exit_status = 2
+
+
 class ConvergenceError(BogolonError):
     """The tolerance was not reached."""
 

@@ -1,48 +1,160 @@
 """The Gross-Pitaevskii equation that every solver shares."""
 
-from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, fields
+from functools import lru_cache, partial, reduce, wraps
+from operator import and_
+from typing import Any, TypeVar
 
+from bogolon.energy.constants import Constants, checked_constants
+from bogolon.energy.density import EnergyDensity
+from bogolon.energy.expressions import names, parse, text_of
+from bogolon.energy.geometry import Geometry, Probe, checked_broken
+from bogolon.energy.potential import Potential
 from bogolon.errors import InputError
 from bogolon.generated.terms import PARAMETERS, TERMS, Parameters, Term
-from bogolon.validation import number
+from bogolon.validation import integer, number
 
 LARGEST_PARAMETER = 1e12
 LARGEST_A = 1e100  # beyond LARGEST_PARAMETER only the Thomas-Fermi limit has an answer
 WEAKEST_TRAP = 1e-12
 ALWAYS_LISTED = ("kinetic", "trap", "contact", "monopolar")  # among the energy's parts, even as 0
+# The terms that a user states. They have no one power of the size, and so their scaling is 0.
+STATED = (
+    Term("potential", 1, 0, "spherical", "potential", bool),
+    Term("energy_density", 2, 0, "spherical", "energy_density", bool),
+)
+FEATURES = {
+    "dimensions": "models in one or two dimensions",
+    "broken": "broken symmetries",
+    "free axis": "an axis without a trap",
+}
 
-Axes = tuple[float, float, float]
+Axes = tuple[float, ...]
+T = TypeVar("T")
 
 
-@dataclass(frozen=True, kw_only=True)
+def _kept(method: Callable[[Any], T]) -> Callable[[Any], T]:
+    """Caches as `cached_property` does, but leaves vars(model) the keywords that make the model."""
+
+    @wraps(method)
+    def cached(model: Any) -> T:
+        if method not in model._cache:
+            model._cache[method] = method(model)
+        return model._cache[method]
+
+    return cached
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
 class Model(Parameters):
-    """i dψ/dt = [-Δ + γx² x² + γy² y² + γz² z² + V * |ψ|²] ψ, with ∫|ψ|² = 1.
+    """i dψ/dt = [-Δ + γx² x² + γy² y² + γz² z² + U + V * n + e'(n)] ψ, with n = |ψ|² and ∫n = 1.
 
     V(k) = 8πa + 8π a_dd (3 kz²/k² - 1) - 8π monopolar / k².
 
     Args:
         a: The scattering length of the contact interaction.
-        trap: γ, or (γ_ρ, γ_z), or (γx, γy, γz). An axis's angular frequency is 2γ.
+        trap: γ, or (γ_ρ, γ_z), or one for each coordinate. An axis's angular frequency is 2γ.
         monopolar: Whether there is a 1/r attraction.
         a_dd: The dipolar length, with the dipoles along z.
+        potential: U, as text or a SymPy expression in x, y, z, r, rho and t; or a function of
+            arrays whose arguments have some of those names, or else are the coordinates in order.
+        energy_density: e, as text or a SymPy expression in n.
+        constants: The values of the other names in those two.
+        dimensions: 3; or 2 for the coordinates x and y; or 1 for x.
+        broken: The reflections ("x", "y", "z") or the rotation ("phi") that the state need not
+            share with the Hamiltonian.
+        varied: Constants whose special values shall lend no symmetry, as in a scan over them.
     """
 
+    __slots__ = ("_cache",)
+    potential: str | Callable[..., Any] | None = None
+    energy_density: str | None = None
+    constants: Mapping[str, float] = Constants()
+    dimensions: int = 3
+    broken: Sequence[str] = ()
+    varied: Sequence[str] = ()
+
     def __post_init__(self) -> None:
-        for name in PARAMETERS:
-            object.__setattr__(self, name, checked_parameter(name, getattr(self, name)))
-        if not (all(self.axes) or self.monopolar or self._otherwise_confined):
-            free = "the free axis of this trap" if self.trapped else "the condensate"
+        checked = {name: checked_parameter(name, getattr(self, name)) for name in PARAMETERS}
+        checked["dimensions"] = integer("dimensions", self.dimensions, 1, 3)
+        vars(self).update(checked)
+        object.__setattr__(self, "_cache", {})
+        if self.additions:
+            self._check_additions()
+        free = self.axes.count(0)  # an attraction can bind the cloud along one axis
+        if free > 1 and not (self.monopolar or self._otherwise_confined):
+            what = "the free axes of this trap" if self.trapped else "the condensate"
             raise InputError(
-                f"nothing binds {free}: give a trap (--trap G) along every axis, "
-                "the 1/r attraction (--monopolar), or both"
+                f"nothing binds {what}: give a trap (--trap G), a --potential, "
+                "or the 1/r attraction (--monopolar)"
             )
+
+    def _check_additions(self) -> None:
+        found: dict[str, Any] = {"constants": checked_constants(self.constants or {})}
+        found["broken"] = checked_broken(self.broken or (), self.dimensions)
+        found["varied"] = tuple(self.varied)
+        for name in ("potential", "energy_density"):
+            given = getattr(self, name)
+            function = callable(given) and not hasattr(given, "free_symbols")
+            if given is not None and not (function and name == "potential"):
+                found[name] = text_of(given, name)
+        vars(self).update(found)
+        if self.dimensions < 3 and (self.a_dd or self.monopolar):
+            raise InputError("dipoles and the 1/r attraction need three dimensions")
+        if isinstance(self.trap, tuple) and len(self.trap) > self.dimensions:
+            raise InputError(
+                f"with --dimensions {self.dimensions} the trap takes at most that many numbers, "
+                f"not {len(self.trap)}"
+            )
+        used = set(self.external.arguments if self.external else ())
+        if self.local and self.energy_density:
+            used |= names(parse(self.energy_density, "the energy density"))
+        for name in sorted(({*self.constants} - used) | ({*self.varied} - {*self.constants})):
+            raise InputError(
+                f"the constant {name} is in neither the potential nor the energy density: "
+                "check its spelling, or leave it out"
+            )
+        self.geometry  # noqa: B018 - it refuses a potential that is not real
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """For worker processes, which work out again what is derived."""
+        return partial(type(self), **self.arguments), ()
+
+    def __repr__(self) -> str:
+        shown = (f"{name}={value!r}" for name, value in self.arguments.items())
+        return f"{type(self).__name__}({', '.join(shown)})"
+
+    @property
+    def additions(self) -> dict[str, Any]:
+        """The fields beyond the built-in parameters that are in use."""
+        given = ((name, vars(self)[name], default) for name, default in ADDITIONS.items())
+        return {name: x for name, x, y in given if type(x) is not type(y) or x != y}
+
+    @property
+    def arguments(self) -> dict[str, Any]:
+        """The keywords that make this model, without the additions that it does not use."""
+        used = self.additions
+        wanted = (f.name for f in fields(self) if f.name not in ADDITIONS or f.name in used)
+        return {name: getattr(self, name) for name in wanted}
+
+    @property
+    @_kept
+    def external(self) -> Potential | None:
+        """U, as a function."""
+        return None if self.potential is None else self._potential(self.constants)
+
+    @property
+    @_kept
+    def local(self) -> EnergyDensity | None:
+        """e, as a function."""
+        given = self.energy_density
+        return None if given is None else _energy_density(given, self.constants)
 
     @property
     def axes(self) -> Axes:
-        """(γx, γy, γz)."""
-        return axes_of(self.trap)
+        """γ for each coordinate."""
+        return axes_of(self.trap)[:: 2 if self.dimensions == 2 else 1][: self.dimensions]
 
     @property
     def gamma_r(self) -> float:
@@ -57,19 +169,34 @@ class Model(Parameters):
     def terms(self) -> tuple[Term, ...]:
         """Those of the Hamiltonian that are present."""
         present = vars(self) | {"trap": self.trapped, "": True}
-        return tuple(term for term in TERMS if present[term.parameter])
+        return tuple(term for term in TERMS + STATED if present[term.parameter])
 
     @property
     def strengths(self) -> dict[str, float]:
-        """The coupling of every term, by its name. That of the trap is γx²."""
+        """The coupling of every built-in term, by its name. That of the trap is γx²."""
         return strengths(vars(self) | {"trap": self.gamma_r})
 
     @property
-    def symmetry(self) -> str:
-        """spherical, cylindrical or triaxial, which decides how modes are labelled."""
+    @_kept
+    def invariance(self) -> Geometry:
+        """The symmetry of the Hamiltonian at t = 0."""
+        d, axes = self.dimensions, self.axes
         if isinstance(self.trap, float) and all(t.symmetry == "spherical" for t in self.terms):
-            return "spherical"
-        return "cylindrical" if self.axes[0] == self.axes[1] else "triaxial"
+            radial = d * (d > 1)
+        else:
+            radial = 2 * (axes[0] == axes[1])
+        return reduce(and_, self._invariances(), Geometry(radial, (True,) * d))
+
+    @property
+    @_kept
+    def geometry(self) -> Geometry:
+        """The symmetry of the state."""
+        return self.invariance.without(self.broken) if self.broken else self.invariance
+
+    @property
+    def symmetry(self) -> str:
+        """How modes are labelled: spherical, cylindrical, triaxial; circular, planar; linear."""
+        return self.geometry.name
 
     @property
     def harmonic(self) -> bool:
@@ -82,9 +209,38 @@ class Model(Parameters):
         return part_names([term.parameter for term in self.terms])
 
     @property
+    def features(self) -> tuple[str, ...]:
+        """What a solver must have: the terms by name, and whatever else is out of the ordinary."""
+        loose = 0 in self.axes and not (self.monopolar or self._otherwise_confined)
+        others = {"dimensions": self.dimensions < 3, "broken": self.broken, "free axis": loose}
+        return (*(term.name for term in self.terms), *(x for x in others if others[x]))
+
+    @property
     def _otherwise_confined(self) -> bool:
         rising = (t for t in self.terms if t.bodies == 1 and t.scaling > 0 and t.name != "trap")
-        return any(self.strengths[term.name] > 0 for term in rising)
+        stated = self.potential is not None or self.energy_density is not None
+        return stated or any(self.strengths[term.name] > 0 for term in rising)
+
+    def _potential(self, constants: Mapping[str, float]) -> Potential:
+        build: Any = _potential if isinstance(self.potential, str) else Potential
+        return build(self.potential, Constants(constants), self.dimensions)
+
+    def _invariances(self) -> Iterator[Geometry]:
+        if self.external:
+            yield getattr(self.potential, "geometry", None) or _invariance(self.external)
+            for name in {*self.varied} & {*self.external.arguments}:
+                generic = self.constants[name] * 1.0123 or 0.0123
+                yield _invariance(self._potential({**self.constants, name: generic}))
+
+
+ADDITIONS = {f.name: f.default for f in fields(Model) if f.name not in PARAMETERS}
+# Only text is kept: what a function returns may change with the variables around it.
+_potential, _energy_density = lru_cache(64)(Potential), lru_cache(64)(EnergyDensity)
+
+
+@lru_cache(64)
+def _invariance(potential: Potential) -> Geometry:
+    return Probe(potential).geometry()
 
 
 def checked_parameter(name: str, value: Any) -> Any:
@@ -111,7 +267,7 @@ def checked_trap(name: str, value: Any) -> float | tuple[float, ...]:
     return given if len(given) > 1 else given[0]
 
 
-def axes_of(trap: float | Sequence[float]) -> Axes:
+def axes_of(trap: float | Sequence[float]) -> tuple[float, float, float]:
     if isinstance(trap, float | int):
         return trap, trap, trap
     return trap[0], trap[-2], trap[-1]
@@ -133,7 +289,8 @@ def is_harmonic(terms: Collection[Term]) -> bool:
 
 def part_names(parameters: Collection[str]) -> tuple[str, ...]:
     """The energy's parts where these parameters are in use."""
-    return tuple(t.name for t in TERMS if t.name in ALWAYS_LISTED or t.parameter in parameters)
+    every = TERMS + STATED
+    return tuple(t.name for t in every if t.name in ALWAYS_LISTED or t.parameter in parameters)
 
 
 def require_model(model: object) -> None:
@@ -143,5 +300,6 @@ def require_model(model: object) -> None:
 
 def require_terms(model: Model, known: Collection[str], solver: str, remedy: str = "") -> None:
     """A solver refuses a term that it lacks, lest it answer for another equation."""
-    if lacking := [term.name for term in model.terms if term.name not in known]:
-        raise InputError(f"{solver} lacks the {lacking[0]} term{remedy and ': '}{remedy}")
+    if lacking := [name for name in model.features if name not in known]:
+        what = FEATURES.get(lacking[0], f"the {lacking[0].replace('_', ' ')} term")
+        raise InputError(f"{solver} lacks {what}{remedy and ': '}{remedy}")

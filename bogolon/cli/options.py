@@ -9,7 +9,7 @@ import numpy as np
 from bogolon.cli.parsing import Store, hyphenated, real, whole
 from bogolon.errors import InputError
 from bogolon.generated.terms import PARAMETERS
-from bogolon.model import Model
+from bogolon.model import ADDITIONS, Model
 from bogolon.problems.settings import CHOICES, Settings
 from bogolon.units import arguments
 from bogolon.units.scales import IN_UNITS, units_of
@@ -39,6 +39,13 @@ PHYSICAL = {
     "dipolar_length": "a_dd of dipoles along z: '130.8 bohr'",
     "dipole_moment": "in place of --dipolar-length: '9.93 muB', '0.57 debye'",
     "coupling": "u of the pair potential -u/r, with --monopolar (default: gravity)",
+}
+STATED = {
+    "--potential": (
+        "EXPR",
+        "U in x, y, z, r, rho and t; write --potential='-…' for a leading minus",
+    ),
+    "--energy-density": ("EXPR", "a local energy density e in n, such as '400*n**3'"),
 }
 METAVARS = {"nodes": "K", "l_max": "L", "m_max": "M", "modes": "K", "gaussians": "N", "tol": "T"}
 
@@ -73,6 +80,24 @@ def add_model(parser: ArgumentParser, a: bool = True) -> None:
             )
         elif a or name != "a":
             group.add_argument(flag_of(name), type=real, help=f"{meaning} (default: 0)")
+    for flag, (metavar, meaning) in STATED.items():
+        group.add_argument(flag, type=hyphenated, metavar=metavar, help=meaning)
+    group.add_argument(
+        "--set",
+        action="append",
+        dest="constants",
+        metavar="NAME=VALUE",
+        help="a constant of those expressions; repeat it for several",
+    )
+    group.add_argument("--dimensions", type=whole, metavar="D", help="1 (x), 2 (x, y) or 3")
+    group.add_argument(
+        "--break",
+        dest="broken",
+        type=str.lower,
+        nargs="+",
+        metavar="AXIS",
+        help="drop the reflection of x, y or z, or the rotation phi, and descend to a minimum",
+    )
     group = parser.add_argument_group("model in physical units, in place of the numbers above")
     for name, meaning in PHYSICAL.items():
         if name == "atoms":
@@ -83,7 +108,7 @@ def add_model(parser: ArgumentParser, a: bool = True) -> None:
 
 def model_from(args: Namespace) -> Model:
     if not (given := physical_from(args)):
-        return Model(**_parameters(args))
+        return Model(**_parameters(args), **_additions(args))
     from bogolon.drivers.physical import physical_model
 
     if given.keys() & {"core_radius", "central_density"}:  # they are those of the state asked for
@@ -102,6 +127,14 @@ def _parameters(args: Namespace) -> dict[str, Any]:
     return {
         name: value for name, value in given.items() if value is not None and value is not False
     }
+
+
+def _additions(args: Namespace) -> dict[str, Any]:
+    given = {name: getattr(args, name, None) for name in ADDITIONS}
+    if args.constants:
+        pairs = (text.partition("=") for text in args.constants)
+        given["constants"] = {name.strip(): real(value) for name, _, value in pairs}
+    return {name: value for name, value in given.items() if value is not None}
 
 
 def physical_from(args: Namespace) -> dict[str, Any]:

@@ -32,7 +32,7 @@ def ranked(model: Model, settings: Settings, task: str) -> tuple[str, ...]:
     """The methods to try, the quickest first. One that the user named stands alone."""
     if settings.method != "auto":
         return (settings.method,)
-    if model.symmetry != "spherical":
+    if model.symmetry != "spherical" or model.additions:
         return ("fd",)
     if task == "critical":
         return ("variational", "fd")

@@ -1,13 +1,16 @@
 """Which solver serves which model. Each is imported when it is chosen, to keep start-up short."""
 
 from collections.abc import Callable, Collection, Iterator
+from dataclasses import replace
 from typing import NamedTuple, Protocol
 
 from bogolon.errors import BogolonError, ConvergenceError, InputError, NoStateError
-from bogolon.model import Model
+from bogolon.fd import scope
+from bogolon.generated.terms import TERMS
+from bogolon.model import Model, require_terms
 from bogolon.problems.line import Line, Values
 from bogolon.problems.settings import Settings
-from bogolon.results.rows import Batch
+from bogolon.results.rows import MODE_NUMBERS, Batch, blank
 from bogolon.results.stationary import Critical, Spectrum
 
 
@@ -49,8 +52,8 @@ def _ellipsoids() -> Stationary:
     return driver
 
 
-def _anisotropic() -> Stationary:
-    from bogolon.fd.anisotropic import driver
+def _general() -> Stationary:
+    from bogolon.fd.general import driver
 
     return driver
 
@@ -74,17 +77,49 @@ SOLVERS = (
     Solver("fd", True, False, _radial),
     Solver("thomas-fermi", True, False, _thomas_fermi),
     Solver("variational", False, True, _ellipsoids),
-    Solver("fd", False, False, _anisotropic),
+    Solver("fd", False, False, _general),
 )
+
+
+class _Alone:
+    """The state alone, from a solver that always finds some modes: it is asked for the fewest."""
+
+    def __init__(self, solver: Stationary) -> None:
+        self.solver, self.TERMS = solver, solver.TERMS
+
+    def spectrum(self, model: Model, settings: Settings) -> Spectrum:
+        return replace(self.solver.spectrum(model, _fewest(settings)), settings=settings, modes=())
+
+    def critical(self, model: Model, settings: Settings) -> Critical:
+        return replace(self.solver.critical(model, _fewest(settings)), settings=settings)
+
+    def follow(self, line: Line, values: Values) -> Iterator[Batch]:
+        for rows, notes in self.solver.follow(
+            replace(line, settings=_fewest(line.settings)), values
+        ):
+            states = blank(line, rows["value"])
+            for name in {*(rows.dtype.names or ())} - {"kind", *MODE_NUMBERS}:
+                states[name] = rows[name]
+            yield states, notes
+
+
+def _fewest(settings: Settings) -> Settings:
+    return replace(settings, modes=1, l_max=0, m_max=0)
 
 
 def stationary(model: Model, settings: Settings) -> Stationary:
     """The solver of a named method. It may still lack a term of the model."""
     spherical = model.symmetry == "spherical" and settings.ansatz == "harmonic"
+    if settings.method == "fd" and spherical:  # the radial grid has the paper's terms alone
+        spherical = {*model.features} <= {*scope.TERMS}
     for solver in SOLVERS:
         if solver[:3] == (settings.method, spherical, bool(settings.gaussians)):
-            return solver.load()
+            alone = not settings.modes and solver.load is not _general
+            return _Alone(solver.load()) if alone else solver.load()
     if settings.method == "variational":
+        require_terms(
+            model, [term.name for term in TERMS], "--method variational", "try --method fd"
+        )
         raise InputError(
             "the variational method, which --compare and --precision also ask for, converges only "
             f"for spheres: give --gaussians N for this {model.symmetry} model, or drop the option"
@@ -95,7 +130,7 @@ def stationary(model: Model, settings: Settings) -> Stationary:
 def thresholds(models: list[Model], settings: Settings) -> Iterator[Critical | BogolonError]:
     """The critical point of each model that is not spherical, or why there is none."""
     if not settings.gaussians:
-        from bogolon.fd.anisotropic import driver
+        from bogolon.fd.general import driver
 
         yield from driver.thresholds(models, settings)
         return

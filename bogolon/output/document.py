@@ -6,7 +6,7 @@ It keeps arrays of floats as they are, for each file format to store in its own 
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import MISSING, fields, is_dataclass
 from functools import cache
 from types import NoneType, UnionType
@@ -17,7 +17,7 @@ import numpy as np
 from bogolon.model import Model
 from bogolon.problems.line import Line
 from bogolon.problems.settings import Settings
-from bogolon.results import chirped, gaussians, oscillators  # noqa: F401 - for their Fields
+from bogolon.results import chirped, gaussians, oscillators, products  # noqa: F401 - for their Fields
 from bogolon.results.functions import Field
 from bogolon.results.rows import Missing, Point, blank, distinct, tabulate
 from bogolon.results.scan import Scan
@@ -39,6 +39,8 @@ def to_document(value: Any, whole: bool = False) -> Any:
         return value
     if isinstance(value, Scan):
         return _shared(value, whole) | {"points": [_point(value.line, point) for point in value]}
+    if isinstance(value, Model):
+        return to_document(value.arguments, whole)
     if is_dataclass(value):
         names = _names(type(value), whole)  # type: ignore[arg-type]
         found = {name: to_document(getattr(value, name), whole) for name in names}
@@ -102,7 +104,7 @@ def from_document(kind: Any, document: Any) -> Any:
         return _dataclass(bases[document["basis"]], document)
     if is_dataclass(origin):
         return _dataclass(origin, _expect(dict, document))
-    if origin is dict:
+    if origin in (dict, Mapping):
         key, item = arguments
         return {key(k): from_document(item, v) for k, v in _expect(dict, document).items()}
     if origin is Sequence:

@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from itertools import product
 
+from bogolon.energy.geometry import Geometry
+
 Channel = tuple[int, int]  # (l, m) of a spherical harmonic
 
 PARITIES = tuple(map("".join, product("+-", repeat=3)))  # in x, y and z
@@ -10,7 +12,7 @@ PARITIES = tuple(map("".join, product("+-", repeat=3)))  # in x, y and z
 
 @dataclass(frozen=True, slots=True)
 class Sector:
-    """l for a sphere; m ≥ 0 and the parity in z for a cylinder; else the parities in x, y, z."""
+    """l for a sphere; m ≥ 0 about an axis; and a sign, or "." for none, for each other axis."""
 
     l: int | None = None
     m: int | None = None
@@ -21,7 +23,7 @@ class Sector:
         """What `Spectrum.band` takes: l, or a string such as "2+" or "+-+"."""
         if self.l is not None:
             return self.l
-        return f"{'' if self.m is None else self.m}{self.parity}"
+        return f"{'' if self.m is None else self.m}{self.parity or ''}"
 
     @property
     def labels(self) -> dict[str, int | str]:
@@ -32,10 +34,11 @@ class Sector:
         return ", ".join(f"{name} = {label}" for name, label in self.labels.items())
 
 
-def sectors(symmetry: str, l_max: int, m_max: int) -> tuple[Sector, ...]:
+def sectors(geometry: Geometry, l_max: int, m_max: int) -> tuple[Sector, ...]:
     """Those that a spectrum lists, in its order. The first is the state's own."""
-    if symmetry == "spherical":
+    if geometry.radial == 3:
         return tuple(Sector(l=l) for l in range(l_max + 1))
-    if symmetry == "cylindrical":
-        return tuple(Sector(m=m, parity=parity) for m in range(m_max + 1) for parity in "+-")
-    return tuple(Sector(parity=parity) for parity in PARITIES)
+    signs = ("+-" if even else "." for even in geometry.even[geometry.radial :])
+    parities = ["".join(x) or None for x in product(*signs)]
+    turns = range(m_max + 1) if geometry.radial else [None]
+    return tuple(Sector(m=m, parity=parity) for m in turns for parity in parities)

@@ -18,7 +18,7 @@ CHOICES = {
     "precision": ("auto", "float64", "double-double"),
     "scheme": ("high-order", "paper"),
 }
-RANGES = {"nodes": (0, 8), "l_max": (0, 40), "m_max": (0, 40), "modes": (1, 60)}
+RANGES = {"nodes": (0, 8), "l_max": (0, 40), "m_max": (0, 40), "modes": (0, 60)}
 # The options that belong to one method, and so name it.
 OWNERS = {"nodes": "fd", "scheme": "fd"}
 OWNERS |= dict.fromkeys(("gaussians", "ansatz", "jacobian", "precision"), "variational")
@@ -70,23 +70,23 @@ class Settings:
 
     def sectors(self, model: Model) -> tuple[Sector, ...]:
         """Those that are listed for this model."""
-        return sectors(model.symmetry, self.l_max, self.m_max)
+        return sectors(model.geometry, self.l_max, self.m_max)
 
 
 def settings_for(model: Model, arguments: Mapping[str, Any]) -> Settings:
     """The settings among a function's arguments. An l_max or m_max of None is the default."""
     require_model(model)
     options = {f.name: arguments[f.name] for f in fields(Settings) if f.name in arguments}
-    limit = {"spherical": "l_max", "cylindrical": "m_max"}.get(model.symmetry)
+    limit = {3: "l_max", 2: "m_max"}.get(model.geometry.radial)
     for name in ("l_max", "m_max"):
         if options.get(name) is None:
             options.pop(name, None)
         elif name != limit:
             remedy = {
-                "spherical": "use --l-max, or give the trap as two numbers",
-                "cylindrical": "use --m-max",
-                "triaxial": "all eight parities are listed, so leave it out",
-            }[model.symmetry]
+                3: "use --l-max, or give the trap as two numbers",
+                2: "use --m-max",
+                0: "all parities are listed, so leave it out",
+            }[model.geometry.radial]
             raise InputError(
                 f"--{name[0]}-max does not label the modes of a {model.symmetry} model: {remedy}"
             )
@@ -102,7 +102,7 @@ def settings_for(model: Model, arguments: Mapping[str, Any]) -> Settings:
 
 def require_branch(model: Model, branch: str) -> None:
     """Refuse the one kind of request that has no state whatever the method."""
-    if branch == "excited" and model.a >= 0 and not model.a_dd:
+    if branch == "excited" and model.a >= 0 and not (model.a_dd or model.local):
         raise NoStateError(
             f"there is no excited branch at a = {model.a:g}: it is the barrier against collapse, "
             "and shrinks to a point as a rises to 0. Choose a < 0, or --branch ground"

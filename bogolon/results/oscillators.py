@@ -1,7 +1,8 @@
 """Functions in a cylindrical or triaxial trap, as sums of products along the axes."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from math import pi, sqrt
 from typing import Any
 
@@ -48,15 +49,10 @@ class OscillatorField(Field):
     def _at(self, x: Array, y: Array, z: Array) -> Array:
         shape = self.coefficients.shape
         coordinates, dimensions = _coordinates(len(shape), x, y, z)
-        axes = list(zip(dimensions, self.orders, shape, self.lengths, self.stretches, strict=True))
-        values = np.empty(len(x), self.coefficients.dtype)
-        step = CHUNK // max(*shape, self.coefficients[0].size)
-        for start in range(0, len(x), step):
-            part, factors = slice(start, start + step), []
-            for axis, along in zip(axes, coordinates, strict=True):
-                distinct, places = np.unique(along[part], return_inverse=True)  # few, on a mesh
-                factors.append(axis_functions(*axis, distinct)[places])
-            values[part] = _summed(self.coefficients, factors)
+        each = zip(dimensions, self.orders, shape, self.lengths, self.stretches, strict=True)
+        values = on_points(
+            self.coefficients, [partial(axis_functions, *x) for x in each], coordinates
+        )
         if len(shape) == 2 and self.orders[0]:
             return values * np.exp(1j * self.orders[0] * np.arctan2(y, x))
         return values
@@ -71,15 +67,18 @@ class CoulombField(Field):
     degree: int
     charge: float
     far: float
+    centre: tuple[float, ...] = ()  # of the charge, if an axis has no reflection and so no |…|
+    whole: tuple[bool, ...] = ()  # which axes those are
 
     def _at(self, x: Array, y: Array, z: Array) -> Array:
         from scipy.interpolate import NdBSpline
 
         ends = np.cumsum([count + self.degree + 1 for count in self.coefficients.shape])
         spline = NdBSpline(tuple(np.split(self.knots, ends[:-1])), self.coefficients, self.degree)
-        points = np.abs(np.stack(_coordinates(len(ends), x, y, z)[0], axis=-1))
-        r = np.hypot(np.hypot(x, y), z)
-        near = spline(np.minimum(points, self.far))
+        points = np.stack(_coordinates(len(ends), x, y, z)[0], axis=-1)
+        points = np.where(self.whole or False, points, abs(points))
+        r = np.linalg.norm(points - (self.centre or 0), axis=-1)
+        near = spline(points.clip(-self.far, self.far))
         return np.where(r < self.far, near, self.charge / np.maximum(r, self.far))
 
 
@@ -87,8 +86,19 @@ def _coordinates(axes: int, x: Array, y: Array, z: Array) -> tuple[list[Array], 
     return ([np.hypot(x, y), z], [2, 1]) if axes == 2 else ([x, y, z], [1, 1, 1])
 
 
-def _summed(coefficients: Array, factors: Sequence[Array]) -> Array:
-    total = np.tensordot(factors[0], coefficients, 1)
-    for factor in factors[1:]:
-        total = np.einsum("pi...,pi->p...", total, factor)
-    return total
+def on_points(
+    coefficients: Array, functions: Sequence[Callable[[Array], Array]], coordinates: Sequence[Array]
+) -> Array:
+    """Σ c[i, j, …] f_i f_j …, from each axis's functions and the points' coordinates along it."""
+    values = np.empty(len(coordinates[0]), coefficients.dtype)
+    step = CHUNK // max(*coefficients.shape, coefficients[0].size)
+    for start in range(0, len(values), step):
+        part, factors = slice(start, start + step), []
+        for f, along in zip(functions, coordinates, strict=True):
+            distinct, places = np.unique(along[part], return_inverse=True)  # few, on a mesh
+            factors.append(f(distinct)[places])
+        total = np.tensordot(factors[0], coefficients, 1)
+        for factor in factors[1:]:
+            total = np.einsum("pi...,pi->p...", total, factor)
+        values[part] = total
+    return values

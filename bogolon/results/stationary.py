@@ -5,7 +5,7 @@ from typing import Any
 
 from bogolon.errors import InputError
 from bogolon.generated.terms import TERMS
-from bogolon.model import Model
+from bogolon.model import STATED, Model
 from bogolon.problems.sectors import Sector
 from bogolon.problems.settings import Settings
 from bogolon.results.functions import Function
@@ -30,6 +30,8 @@ class State:
     central_density: float | None = None  # of |ψ|²
     peak_density: float | None = None
     core_radius: float | None = None  # where a sphere's density is half the central one
+    # What a stated potential and energy density add to the virial: they scale as no one power.
+    stated_virial: float = 0.0
 
     def __post_init__(self) -> None:
         if not self.rms:
@@ -38,8 +40,10 @@ class State:
     @property
     def virial(self) -> float:
         """The residual of the virial theorem, 0 for an exact state."""
-        scaling = {term.name: term.scaling for term in TERMS}
-        return -sum(scaling.get(name, float("nan")) * part for name, part in self.parts.items())
+        volume = len(self.rms) / 3  # the only pair term in fewer dimensions is the contact one
+        scaling = {t.name: t.scaling * (volume if t.bodies == 2 else 1) for t in TERMS + STATED}
+        scaled = (scaling.get(name, float("nan")) * part for name, part in self.parts.items())
+        return self.stated_virial - sum(scaled)
 
 
 @dataclass(frozen=True, slots=True)
@@ -104,7 +108,8 @@ class Spectrum(Printable):
     state: State
     modes: tuple[Mode, ...]
     info: dict[str, Any]  # how it was computed: numbers, strings and lists of them
-    stability: Stability | None = None  # None in a file of format 1
+    stability: Stability | None = None  # None in a file of format 1, and for a state alone
+    emission_threshold: float | None = None  # the ω at which a continuum begins, if there is one
 
     def band(self, l: int | str) -> tuple[Mode, ...]:
         """The modes of one sector in order of n: of l, or of a label such as "2+" or "+-+"."""

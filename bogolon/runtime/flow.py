@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from bogolon.errors import ConvergenceError, InputError
-from bogolon.model import Model, require_model
+from bogolon.model import Model, require_model, require_terms
 from bogolon.problems.sectors import Channel
 from bogolon.problems.settings import CHOICES, MOST_GAUSSIANS
 from bogolon.runtime import ellipsoids
@@ -181,6 +181,7 @@ _FLOAT64 = SINGULAR["float64"]
 
 def couplings(kernel: ModuleType, model: Model) -> NDArray[np.float64]:
     """The strength of each term of a spherical Hamiltonian, as a kernel takes it."""
+    require_terms(model, (*kernel.ONE_BODY, *kernel.TWO_BODY), "the flow of Gaussians")
     strengths = model.strengths
     return np.array([strengths[name] for name in (*kernel.ONE_BODY, *kernel.TWO_BODY)])
 

@@ -6,7 +6,6 @@ without it √(ħ/mω) for the trap's first axis.
 """
 
 from dataclasses import dataclass, field, replace
-from functools import partial
 from math import pi
 from typing import Any
 
@@ -153,7 +152,7 @@ def _suited(units: dict[str, float], scale: float) -> tuple[str, float]:
     return fitting[-1] if fitting else next(iter(units.items()))
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, repr=False)
 class PhysicalModel(Model):
     """A model that remembers its units, so that its results are shown in them too."""
 
@@ -181,10 +180,6 @@ class PhysicalModel(Model):
             trap=(np.array(self.trap) / shrink**2).tolist(),
             units=Units(self.units.mass, particles, self.units.length / shrink),
         )
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        """For worker processes: pickle's own way cannot set a frozen slot."""
-        return partial(PhysicalModel, **vars(self), units=self.units), ()
 
 
 def units_of(model: object) -> Units | None:

@@ -6,9 +6,9 @@ from scipy.integrate import quad, solve_ivp
 
 import bogolon
 from bogolon import Model
-from bogolon.fd.anisotropic.basis import outer
-from bogolon.fd.anisotropic.propagation.dilation import Dilated
-from bogolon.fd.anisotropic.propagation.space import Space
+from bogolon.fd.general.basis import outer
+from bogolon.fd.general.propagation.dilation import Dilated
+from bogolon.fd.general.propagation.space import Space
 
 
 def evolve(model, until, samples=5, **options):

@@ -11,7 +11,7 @@ import bogolon
 from bogolon import Model
 from bogolon.drivers.evolution import clouds, request
 from bogolon.errors import InputError
-from bogolon.fd.anisotropic.propagation import ladder
+from bogolon.fd.general.propagation import ladder
 from bogolon.problems.experiment import Experiment
 from bogolon.problems.starts import Cloud
 from bogolon.stepping.run import integrate

@@ -131,12 +131,12 @@ def _spectrum(model: Model, settings: EvolveSettings, origin: Origin, spherical:
 
 def _state_alone(model: Model, settings: Settings) -> Spectrum:
     """Without spherical symmetry, the modes would take far longer than most runs do."""
-    from bogolon.fd.anisotropic import driver
+    from bogolon.fd.general import driver
 
     require_branch(model, settings.branch)
     require_terms(model, driver.TERMS, "the converged state", "give --gaussians N")
     try:
-        found = driver.state(model, replace(settings, method="fd"))
+        found = driver.spectrum(model, replace(settings, method="fd", modes=0))
     except BelowFold as error:
         raise in_users_units(error, settings) from None
     validity.warn(model, found.state)

@@ -50,7 +50,7 @@ def _ellipsoids() -> InTime:
 
 
 def _anisotropic() -> InTime:
-    from bogolon.fd.anisotropic.propagation import ladder
+    from bogolon.fd.general.propagation import ladder
 
     return ladder
 

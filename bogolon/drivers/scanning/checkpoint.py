@@ -37,7 +37,8 @@ class Checkpoint:
     def __init__(self, out: Path, line: Line) -> None:
         self.path, self._line = out.with_name(out.name + ".partial"), line
         # The model at a value that no range changes.
-        subject = {KEY: FORMAT, **asdict(line.at(1e3 if line.parameter == "atoms" else 1.0))}
+        model = line.at(1e3 if line.parameter == "atoms" else 1.0)
+        subject = {KEY: FORMAT, **{x: v for x, v in asdict(model).items() if x in model.arguments}}
         subject |= {"over": line.parameter, "critical": line.critical, **asdict(line.settings)}
         del subject["branch"]
         self._header = json.dumps(subject)

@@ -31,7 +31,7 @@ def _state(model: Model, state: State, *first: Sequence[Any]) -> Table:
         if (value := getattr(state, name)) is not None
     ]
     if model.symmetry != "spherical":
-        sizes = zip("xyz", state.rms, strict=True)
+        sizes = zip("xyz", state.rms, strict=False)
         rows[3:3] = [(f"rms_{axis}", rms, None, ["rms_size"]) for axis, rms in sizes]
     rows += [(f"E_{name}", x, None, [STATE["energy"]]) for name, x in state.parts.items() if x]
     rows.append(("virial", Estimate(state.virial), None, []))

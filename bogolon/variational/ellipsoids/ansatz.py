@@ -51,7 +51,7 @@ class Ansatz:
         self.axes = GROUPS[model.symmetry]
         self.groups = self.axes[-1] + 1
         self.top = 1 if self.groups == 3 else HIGHEST_M if self.name == "harmonic" else 2
-        self.labels: tuple[Sector, ...] = sectors(model.symmetry, self.top, self.top)
+        self.labels: tuple[Sector, ...] = sectors(model.geometry, self.top, self.top)
         # Of each sector's polynomial, in each group of axes.
         self.degrees = list(product(range(self.top + 1), *[(0, 1)] * (self.groups - 1)))
         self.places = [n for n, degrees in enumerate(self.degrees) if self._reaches(degrees)]

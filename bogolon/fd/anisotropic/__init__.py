@@ -1,1 +1,0 @@
-"""Cylindrical and triaxial traps, by Galerkin's method in oscillator functions."""

@@ -1,0 +1,129 @@
+"""Products of functions along the axes, and the grid on which they are multiplied.
+
+Arrays end in one index for each axis. They are real, and may have leading indices.
+"""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property, reduce
+from math import prod
+
+import numpy as np
+
+from bogolon.energy.geometry import Geometry
+from bogolon.fd.general.axis import Axis
+from bogolon.fd.general.products import Product
+from bogolon.problems.sectors import Sector
+from bogolon.results.functions import Field
+from bogolon.results.oscillators import Array, OscillatorField
+from bogolon.results.products import Harmonics, ProductField
+
+Orders = tuple[int, ...]  # a symmetry sector: each axis's order; a whole line has only 0
+
+
+@dataclass(frozen=True)
+class Basis:
+    """An orthonormal basis of one symmetry sector."""
+
+    axes: tuple[Axis, ...]
+
+    @cached_property
+    def shape(self) -> tuple[int, ...]:
+        return tuple(axis.size for axis in self.axes)
+
+    @property
+    def size(self) -> int:
+        return prod(self.shape)
+
+    @property
+    def orders(self) -> Orders:
+        return tuple(axis.order for axis in self.axes)
+
+    def of_orders(self, orders: Orders) -> "Basis":
+        return Basis(tuple(a.of_order(order) for a, order in zip(self.axes, orders, strict=True)))
+
+    @cached_property
+    def weights(self) -> Array:
+        """Of the grid, for integrals over all space."""
+        return outer(axis.weights for axis in self.axes)
+
+    @cached_property
+    def values(self) -> Product:
+        """From coefficients to a function on the grid."""
+        return Product([axis.values for axis in self.axes])
+
+    @cached_property
+    def project(self) -> Product:
+        """To the coefficients of a product of three functions, or of a potential and a function."""
+        return Product([axis.projector for axis in self.axes])
+
+    def times(self, potential: Array, coefficients: Array) -> Array:
+        """The coefficients of a potential on the grid times a function."""
+        return self.values.weighted(coefficients, potential, self.project)
+
+    def taken_from(self, other: "Basis", coefficients: Array) -> Array:
+        """The coefficients here of a function in another basis."""
+        if other == self:
+            return coefficients
+        pairs = zip(self.axes, other.axes, strict=True)
+        return transform([new.overlap(old) for new, old in pairs], coefficients)
+
+    def one_body(self, gammas: Sequence[float]) -> list[Array]:
+        """The kinetic energy and the trap, as a matrix for each axis."""
+        pairs = zip(self.axes, gammas, strict=True)
+        return [axis.kinetic + gamma**2 * axis.square for axis, gamma in pairs]
+
+    def marginal(self, density: Array, index: int) -> Array:
+        """A density on the grid, integrated over all axes but one."""
+        rows = [axis.weights[None] for axis in self.axes]
+        for other in reversed(range(len(rows))):
+            if other != index:
+                density = along(rows[other], density, other - len(rows))
+        return density.reshape(*density.shape[: -len(rows)], -1)
+
+    def field(self, coefficients: Array) -> Field:
+        """The function with these coefficients, at Cartesian points."""
+        functions, matrices = zip(*(axis.stored() for axis in self.axes), strict=True)
+        harmonic = all(isinstance(f, Harmonics) for f in functions)
+        if harmonic and sum(axis.dimension for axis in self.axes) == 3:
+            lengths, stretches = zip(*((f.length, f.stretch) for f in functions), strict=True)
+            return OscillatorField(coefficients, self.orders, lengths, stretches)
+        return ProductField(transform(matrices, coefficients), functions)
+
+
+def along(matrix: Array, array: Array, index: int) -> Array:
+    """The matrix applied to one index of the array, counted from the end: -1 is the last."""
+    shape = array.shape
+    if index == -1:
+        return (array.reshape(-1, shape[-1]) @ matrix.T).reshape(*shape[:-1], -1)
+    after = shape[index + 1 :]
+    return (matrix @ array.reshape(-1, shape[index], prod(after))).reshape(
+        *shape[:index], -1, *after
+    )
+
+
+def transform(matrices: Sequence[Array], array: Array) -> Array:
+    """The product of a matrix for each axis, applied to a real or complex array."""
+    product = Product(matrices)
+    return (
+        product(array.real) + 1j * product(array.imag)
+        if array.dtype.kind == "c"
+        else product(array)
+    )
+
+
+def outer(vectors: Iterable[Array], operation: np.ufunc = np.multiply) -> Array:
+    return reduce(operation.outer, vectors)
+
+
+def orders_of(sector: Sector) -> Orders:
+    turns = [x for x in (sector.l, sector.m) if x is not None]
+    return (*turns, *(int(sign == "-") for sign in sector.parity or ""))
+
+
+def sector_of(geometry: Geometry, orders: Orders) -> Sector:
+    if geometry.radial == 3:
+        return Sector(l=orders[0])
+    pairs = zip(orders[bool(geometry.radial) :], geometry.even[geometry.radial :], strict=True)
+    parity = "".join("+-"[order] if even else "." for order, even in pairs)
+    return Sector(m=orders[0] if geometry.radial else None, parity=parity or None)

@@ -1,0 +1,237 @@
+"""The lowest Bogoliubov modes of one sector, by Davidson's method.
+
+With f = u + v and g = (u - v)/ω the equations read L₊ f = ω² g and L₋ g = f. A state without
+nodes has L₋ > 0 apart from ψ itself, so ω² is real, and negative where L₊ is.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.linalg.lapack import dpotrf, dtrtrs
+
+from bogolon.fd.general.basis import Basis, Orders
+from bogolon.fd.general.extent import Extent, extent
+from bogolon.fd.general.linearisation import Linearisation, Sketch
+from bogolon.fd.general.solution import Diverged, Solution
+from bogolon.fd.general.symmetries import fixed_modes
+from bogolon.results.oscillators import Array
+
+ITERATIONS = 200
+SPREAD = 1e7  # of the ω² in a subspace, beyond which the low ones need the inverse problem
+DOUBT = 0.2  # how wrong a sketch may be about the attraction in a mode
+
+
+@dataclass(frozen=True, eq=False)
+class Band:
+    """Modes in order of ω², without the gauge mode. Rows f and g have f·g = 1."""
+
+    basis: Basis
+    squares: Array  # ω²
+    f: Array
+    g: Array
+    gauge: Array  # ψ·L₊f: u - v has this part along ψ, over ω
+    noise: Array  # of ω², from rounding and from the iteration
+    fixed: dict[int, str]  # the kinds of those that a symmetry fixes
+    seeds: Array  # f and g of these modes and of the next few, to start a similar band
+    bound: Array  # whether each lies below the continuum; the others belong to the box
+    motion: float  # the state's
+
+    @cached_property
+    def extent(self) -> Extent:
+        """Of u + v and u - v together, for the bound modes."""
+        omega = np.sqrt(np.abs(self.squares))
+        pairs = np.hstack([self.f, self.g * omega[:, None]])[self.bound]
+        return extent(self.basis, pairs / np.sqrt(_dots(pairs, pairs))[:, None], self.motion)
+
+    @property
+    def zeros(self) -> dict[int, str]:
+        return {n: kind for n, kind in self.fixed.items() if kind != "centre"}
+
+    @property
+    def lowest(self) -> float:
+        """The lowest ω² of a mode that can grow. One that a symmetry fixes never does."""
+        return next(x for n, x in enumerate(self.squares.tolist()) if n not in self.fixed)
+
+
+def band(
+    state: Solution,
+    orders: Orders,
+    count: int = 1,
+    start: Band | None = None,
+    accuracy: float = 0.0,
+    worst: bool = False,
+    edge: float = np.inf,
+) -> Band:
+    """At least `count` modes, and enough to hold the softest. `start` is a similar band.
+
+    Those above the frequency `edge` are iterated only until that is sure.
+    """
+    operator = Linearisation(state, orders, worst)
+    basis, signs = operator.basis, fixed_modes(state, operator.basis)
+    count, top = max(count, 1 + len(signs)), edge * abs(edge)
+    ground = np.empty((0, basis.size)) if any(orders) else state.c.reshape(1, -1)
+    # A good start leaves too few iterations to repay a large dense block.
+    easy = start and not state.attraction and not any(axis.graded for axis in basis.axes)
+    most = max(3 * max(basis.shape), 120) if easy else basis.size
+    guide = _Guide(Sketch(operator, 6 * count + 12, most), ground, count)
+    guesses = np.empty((0, basis.size))
+    if start is not None:
+        known = basis.taken_from(start.basis, start.seeds.reshape(-1, *start.basis.shape))
+        guesses = known.reshape(len(known), -1)
+    if state.attraction or len(guesses) < 2 * guide.block:  # a roton may come down from far above
+        guesses = np.concatenate([guesses, guide.first()])
+    accuracy = max(accuracy, state.equation.accuracy)
+    squares, f, g, plus_f, errors = _davidson(
+        operator, guide, guesses, ground, count, accuracy, top
+    )
+    seeds, kept = np.concatenate([f, g]), np.argsort(squares[:count])
+    squares, f, g, plus_f, errors = (array[kept] for array in (squares, f, g, plus_f, errors))
+
+    fixed = {}
+    for kind, vector in signs.items():
+        scale = 1 / np.linalg.norm(f, axis=1) if kind == "rotation" else np.linalg.norm(g, axis=1)
+        if (shares := np.abs(f @ vector) * scale).max() > 0.5:
+            fixed[int(np.argmax(shares))] = kind
+    scale = state.energy_scale + np.sqrt(np.abs(squares))
+    noise = errors + 10 * state.rounding * scale * (_dots(f, f) + np.abs(squares) * _dots(g, g))
+    gauge = np.sum(plus_f @ ground.T, axis=1)
+    bound = (
+        (squares < top) | np.isin(np.arange(count), list(fixed)) if top < np.inf else squares < top
+    )
+    return Band(basis, squares, f, g, gauge, noise, fixed, seeds, bound, state.motion)
+
+
+def _davidson(
+    operator: Linearisation,
+    guide: "_Guide",
+    new: Array,
+    ground: Array,
+    count: int,
+    accuracy: float,
+    top: float,
+) -> tuple[Array, ...]:
+    """ω², f, g, L₊f and the error of ω². One subspace, orthogonal to `ground`, holds f and g."""
+    block, used = guide.block, 0
+    most = 8 * block + 16
+    space, plus, minus = stored = np.empty((3, max(most, len(new)), new.shape[1]))
+    small = np.zeros((2, len(space), len(space)))  # L₊ and L₋ in the subspace
+    previous = np.empty((0, 0))
+    for _ in range(ITERATIONS):
+        new = _orthonormal(new, ground, space[:used])
+        added, used = slice(used, used + len(new)), used + len(new)
+        space[added], plus[added], minus[added] = new, operator.plus(new), operator.minus(new)
+        small[:, added, :used] = stored[1:, added] @ space[:used].T
+        small[:, :used, added] = small[:, added, :used].swapaxes(1, 2)
+        _, x, y = _modes(small[0, :used, :used], small[1, :used, :used], block)
+        current = np.concatenate([x, y])
+        f, g = (current @ space[:used]).reshape(2, len(x), -1)
+        plus_f, minus_g = x @ plus[:used], y @ minus[:used]
+        # In this quotient the rounding of the small eigenproblem enters only squared.
+        squares = _dots(f, plus_f) * _dots(g, minus_g) / _dots(f, g) ** 2
+        residuals = np.empty((2, *f.shape))
+        np.subtract(plus_f, squares[:, None] * g, residuals[0])
+        np.subtract(minus_g, f, residuals[1])
+        if len(ground):
+            residuals -= (residuals @ ground.T) * ground
+        corrections, errors = guide.corrections(squares, residuals)
+        allowed = accuracy * np.maximum(np.abs(squares), 1e-6 * np.abs(squares).max())
+        extra = squares[count:]  # these need only be sure not to fall among the others
+        allowed[count:] += 0.03 * (extra - squares[count - 1]) + 1e-5 * np.abs(extra)
+        if top < np.inf:
+            allowed += 0.03 * np.maximum(squares - top, 0)
+        if (errors <= allowed).all() or not len(new):
+            return squares, f, g, plus_f, errors
+        new = guide.sketch.out_of(corrections[:, errors > allowed]).reshape(-1, space.shape[1])
+        if used + len(new) > most:  # keep this step's vectors and the last one's
+            previous = np.pad(previous, ((0, 0), (0, used - previous.shape[1])))
+            kept = np.linalg.qr(np.concatenate([current, previous]).T)[0].T
+            stored[:, : len(kept)] = kept @ stored[:, :used]
+            small[:, : len(kept), : len(kept)] = kept @ small[:, :used, :used] @ kept.T
+            current, used = current @ kept.T, len(kept)
+        previous = current
+    raise Diverged("the iteration for the modes did not converge")
+
+
+class _Guide:
+    """The modes of a sketch. They start the iteration, and turn residuals into corrections."""
+
+    def __init__(self, sketch: Sketch, ground: Array, count: int) -> None:
+        self.sketch = sketch
+        plus, minus = sketch.low_plus, sketch.low_minus
+        if len(ground):
+            others = np.linalg.qr(sketch.into(ground)[:, sketch.low].T, "complete")[0][:, 1:]
+            squares, f, g = _modes(others.T @ plus @ others, others.T @ minus @ others)
+            self.f, self.g = f @ others.T, g @ others.T
+        else:
+            squares, self.f, self.g = _modes(plus, minus)
+        # More modes are iterated than wanted, lest one be missed. A roton's ω² is a small
+        # difference of large energies, so the sketch may have put it far from its place.
+        doubt = DOUBT * np.maximum(_dots(self.f, self.f @ minus) - squares, 0)
+        rivals = np.flatnonzero(squares - doubt <= np.sort(squares + doubt)[count - 1])
+        self.block = block = min(max(count + 2 + count // 4, rivals[-1] + 2), len(squares) - 1)
+        # Outside the dense block each function is a mode. Inside it, these two are not used.
+        self.squares, self.diagonal = squares, sketch.plus * sketch.minus
+        self.minus = sketch.minus.copy()
+        self.minus[sketch.low] = 1.0
+        self.gap = max((squares[block] - squares[1]) / block, 1e-9 * abs(squares[block]))
+
+    def first(self) -> Array:
+        rows = np.zeros((2 * self.block, len(self.sketch.minus)))
+        rows[:, self.sketch.low] = np.concatenate([self.f[: self.block], self.g[: self.block]])
+        return self.sketch.out_of(rows)
+
+    def corrections(self, squares: Array, residuals: Array) -> tuple[Array, Array]:
+        """Those of f and of g in the sketch's functions, and the change of ω² they promise."""
+        low, shifts, found = self.sketch.low, squares[:, None], self.sketch.into(residuals)
+        weights = np.maximum(np.abs(squares), self.gap)
+        p, q = found[0][:, low] @ self.f.T, found[1][:, low] @ self.g.T
+        drive = p + shifts * q
+        of_f = drive / np.maximum(np.abs(self.squares - shifts), self.gap)
+        errors = _dots(drive, of_f) + weights * _dots(q, q)
+        found[:, :, low] = 0
+        for n, (first, second) in enumerate(found.swapaxes(0, 1)):  # row by row, for the cache
+            scaled = second / self.minus
+            force = first + squares[n] * scaled
+            first[:] = force * self.minus / np.maximum(np.abs(self.diagonal - squares[n]), self.gap)
+            errors[n] += force @ first + weights[n] * (scaled @ second)
+            second[:] = first / self.minus + scaled
+        found[0][:, low], found[1][:, low] = of_f @ self.f, (of_f + q) @ self.g
+        return found, errors
+
+
+def _modes(plus: Array, minus: Array, count: int | None = None) -> tuple[Array, Array, Array]:
+    """ω², f and g of dense matrices."""
+    factor, failed = dpotrf(minus, lower=True)
+    if failed:  # tunnelling can be slower than rounding
+        factor, failed = dpotrf(minus + np.diag(1e-13 * abs(minus).max(axis=0)), lower=True)
+    if failed:
+        raise Diverged("the state has a node, or its basis is too coarse")
+    product = factor.T @ plus @ factor
+    squares, vectors = np.linalg.eigh(product)
+    if count and squares[-1] > SPREAD * (typical := np.abs(squares[:count]).max()):
+        shift = 2 * typical + 1e-15 * squares[-1]
+        inverse = dtrtrs(factor, np.eye(len(factor)), lower=True)[0]
+        root, failed = dpotrf(plus + shift * inverse.T @ inverse, lower=True)
+        if not failed:
+            sizes, vectors = np.linalg.svd(dtrtrs(root, inverse.T, lower=True)[0])[1:]
+            squares, vectors = sizes**-2 - shift, vectors.T
+    vectors = vectors[:, :count]
+    return squares[:count], (factor @ vectors).T, dtrtrs(factor, vectors, lower=True, trans=1)[0].T
+
+
+def _orthonormal(rows: Array, *others: Array) -> Array:
+    """Orthonormal rows for what these add to the others."""
+    rows = rows / (np.sqrt(_dots(rows, rows))[:, None] + 1e-300)
+    for least in (1e-13, 0.1):
+        for other in filter(len, others):
+            rows -= (rows @ other.T) @ other
+        sizes, vectors = np.linalg.eigh(rows @ rows.T)
+        rows = (vectors[:, sizes > least] / np.sqrt(sizes[sizes > least])).T @ rows
+        if sizes.min(initial=1) > 0.01:  # no digits were lost
+            break
+    return rows
+
+
+def _dots(a: Array, b: Array) -> Array:
+    return np.einsum("ij,ij->i", a, b)

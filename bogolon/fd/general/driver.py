@@ -1,0 +1,144 @@
+"""The entry points: a spectrum, the collapse threshold, and either along a sequence of models."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from functools import partial
+from math import inf, sqrt
+
+from threadpoolctl import ThreadpoolController
+
+from bogolon.errors import BogolonError, InputError
+from bogolon.fd.general import collapse, report, sizing, terms
+from bogolon.fd.general.basis import orders_of, sector_of
+from bogolon.fd.general.branch import Branch
+from bogolon.fd.general.continuum import edges
+from bogolon.fd.general.ground import unbound
+from bogolon.fd.general.landscape import landscape_of
+from bogolon.fd.general.ramp import ramp_of
+from bogolon.fd.general.refinement import Comparison, refine
+from bogolon.fd.general.solution import safe_a
+from bogolon.fd.general.stability import survey
+from bogolon.fd.general.walk import Walk
+from bogolon.model import FEATURES, Model
+from bogolon.problems.line import Line, Values
+from bogolon.problems.settings import Settings
+from bogolon.results.rows import Batch, point_by_point
+from bogolon.results.stationary import Critical, Spectrum, Stability
+
+TERMS = (*terms.NAMES, *FEATURES)
+# The matrices are small, and the threads of NumPy's BLAS and of SciPy's would wait for each other.
+_one_thread = ThreadpoolController().wrap(limits=1)
+
+
+def spectrum(model: Model, settings: Settings) -> Spectrum:
+    """A stationary state and its Bogoliubov modes, each to the tolerance."""
+    _require(settings)
+    return _spectrum(Branch(settings), model, settings, functions=True)
+
+
+def critical(model: Model, settings: Settings) -> Critical:
+    """The highest a at which a mode of any sector goes soft."""
+    _require(settings)
+    return _critical(_ramp(model, settings), settings, functions=True)
+
+
+def follow(line: Line, values: Values) -> Iterator[Batch]:
+    _require(line.settings)
+    return point_by_point(line, values, _spectra)
+
+
+def thresholds(models: Iterable[Model], settings: Settings) -> Iterator[Critical | BogolonError]:
+    """Each model's critical point without its fields, or why it has none. Each seeds the next."""
+    _require(settings)
+    ramp = None
+    for model in models:
+        try:
+            ramp = _ramp(model, settings, ramp)
+            yield _critical(ramp, settings, functions=False)
+        except BogolonError as error:
+            yield error
+
+
+def _spectra(models: Iterable[Model], settings: Settings) -> Iterator[Spectrum | BogolonError]:
+    branch = Branch(settings)
+    for model in models:
+        try:
+            yield _spectrum(branch, model, settings, functions=False)
+        except BogolonError as error:
+            yield error
+
+
+def _require(settings: Settings) -> None:
+    remedy = "leave it out, or give the trap as one number, with contact and 1/r terms alone"
+    if settings.nodes:
+        raise InputError(f"--nodes counts the radial nodes of a spherical state: {remedy}")
+    if settings.scheme == "paper":
+        raise InputError(f"--scheme paper is a radial grid for spherical models: {remedy}")
+
+
+def _require_breakable(model: Model, settings: Settings) -> None:
+    landscape = landscape_of(model)
+    each = zip(landscape.whole, landscape.gammas, landscape.varies, strict=True)
+    if any(whole and not (gamma or varies) for whole, gamma, varies in each):
+        raise InputError("along a free axis the cloud may sit anywhere: do not --break that one")
+    if settings.branch != "ground":
+        raise InputError("--break descends to a minimum, and the excited state is none: drop one")
+
+
+@_one_thread
+def _ramp(model: Model, settings: Settings, neighbour: Walk | None = None) -> Walk:
+    sizing.require_size(model, safe_a(model), settings, 1)
+    if model.broken:
+        raise InputError(
+            "`critical` finds where the symmetric state goes soft, in any sector: leave --break "
+            "out. A scan with --break follows the state beyond"
+        )
+    return ramp_of(model, edges(model, settings.tol)((0,) * len(model.geometry.leading)), neighbour)
+
+
+@_one_thread
+def _critical(ramp: Walk, settings: Settings, functions: bool) -> Critical:
+    orders, point, levels, _ = collapse.threshold(ramp, settings)
+    found, info = report.state_result(levels, functions)
+    model = replace(ramp.model, a=point.state.a)
+    if ramp.shrinks and not any(orders):
+        info["limit"] = "the state shrinks to a point; this is its shape, Townes's, on the way"
+    soft = sector_of(model.geometry, orders)
+    return Critical(model, settings, float(levels.errors[0]), found, info, soft)
+
+
+@_one_thread
+def _spectrum(branch: Branch, model: Model, settings: Settings, functions: bool) -> Spectrum:
+    if model.broken:
+        _require_breakable(model, settings)
+    sizing.require_size(model, max(model.a, safe_a(model)), settings, max(settings.modes, 1))
+    sectors = map(orders_of, settings.sectors(model) if settings.modes else ())
+    listed = {orders: settings.modes - (not any(orders)) for orders in sectors}  # less the gauge
+    rough, review = branch.rough(model), partial(_add_unlisted, tol=settings.tol)
+    levels = refine(rough, branch.solve, settings, listed, branch.edges, review if listed else None)
+    fine, modes = levels.fine, []
+    if fine.state.mu >= branch.edge:
+        raise unbound(branch.edge)
+    for orders in listed:
+        band, errors = fine.bands[orders], levels.mode_errors(orders)
+        modes += report.mode_results(fine.state, band, errors, settings.modes, functions)
+    growths = {fine.sector(key): sqrt(max(-band.lowest, 0)) for key, band in fine.bands.items()}
+    verdict = Stability.of(growths if fine.state.can_grow else {})
+    found, info = report.state_result(levels, functions)
+    threshold = branch.edge - found.mu if branch.edge < inf else None
+    known = listed or not fine.state.can_grow
+    return Spectrum(
+        model, settings, found, tuple(modes), info, verdict if known else None, threshold
+    )
+
+
+def _add_unlisted(levels: Comparison, tol: float) -> None:
+    """Give both levels the sectors that may decide the verdict: the softest, and its rivals."""
+    coarse = levels.coarse
+    bands = survey(coarse.state, coarse.bands, edge=partial(coarse.edge, tol=tol))
+    lowest = min(band.lowest for band in bands.values())
+    for orders, band in bands.items():
+        if orders not in levels.fine.bands and band.lowest <= lowest + 0.01 * abs(lowest):
+            coarse.bands[orders] = band
+            coarse.add(orders, 1, coarse, tol)
+            levels.fine.add(orders, 1, coarse, tol)

@@ -1,0 +1,132 @@
+"""A minimum of the energy, in a rough basis that is fitted to it."""
+
+from dataclasses import replace
+from math import sqrt
+
+import numpy as np
+
+from bogolon import progress
+from bogolon.errors import NoStateError, Unbound
+from bogolon.fd.general import sizing
+from bogolon.fd.general.bdg import band
+from bogolon.fd.general.guess import Gaussian, gaussians
+from bogolon.fd.general.solution import Diverged, Equation, Solution
+from bogolon.fd.general.stationary import descend, settled
+from bogolon.model import Model
+
+ROUNDS = 40  # of descent and refitting; a cusp or a long tail takes many
+SPIKE = 1e4  # times the kinetic energy of the start: a descent that passes it has collapsed
+SPILL = 300  # times the first box: a cloud with μ above the edge in such a box is not bound
+SOFT = (1e-8, 1000)  # the goal and the steps of a descent that must share the cloud out among wells
+NODE = 0.01  # of the peak: a lobe of the other sign is no error of a rough basis
+PUSH = 0.2  # the step off a saddle, along its growing mode
+
+
+class Collapsed(NoStateError):
+    """The descent found no floor."""
+
+    def __str__(self) -> str:
+        return "the condensate collapses: its energy has no minimum. Choose a larger a"
+
+
+def minimum(
+    model: Model, a: float, edge: float = np.inf, neighbour: Solution | None = None
+) -> Solution:
+    """The lowest that the starts lead to. Its μ lies below the `edge` of the continuum.
+
+    A descent is safe only where the energy is bounded below, or has a wide barrier.
+    """
+    if neighbour is not None and neighbour.resembles(model) and not neighbour.attraction:
+        guess = neighbour.on(Equation(model, neighbour.basis, sizing.ROUGH))
+        state = descend(replace(guess, a=a))[0]
+        if sizing.fits(state) and state.mu < edge and not state.attraction:
+            return state
+    found, failures = [], []
+    for gaussian in gaussians(model, a):
+        try:
+            found.append(relaxed(sizing.first_guess(model, a, gaussian), edge))
+        except (Collapsed, Unbound) as failure:
+            failures.append(failure)
+    if not found:
+        raise failures[0]
+    return min(found, key=lambda state: state.energy) if found[1:] else found[0]
+
+
+def broken(model: Model, symmetric: Solution, edge: float) -> Solution:
+    """The minimum to which a state of the full symmetry falls, once the model lets it."""
+    rms = [
+        sqrt(square / axis.dimension)
+        for axis, square in zip(symmetric.basis.axes, symmetric.squares, strict=True)
+        for _ in range(axis.dimension)
+    ]
+    widths = tuple(rms[i] for i in model.geometry.leading)
+    state = sizing.first_guess(
+        model, model.a, Gaussian((0.0,) * len(widths), widths, mu=symmetric.mu)
+    )
+    psi, basis = symmetric.basis.field(symmetric.c), state.basis
+    for _ in range(4):  # a descent in a poor basis could cross the barrier against collapse
+        points = state.equation.landscape.coordinates(np.ix_(*(a.nodes for a in basis.axes)))
+        c = basis.project(psi(np.stack(np.broadcast_arrays(*points), axis=-1)))
+        equation = Equation(model, basis, sizing.ROUGH)
+        state = Solution(equation, c / np.linalg.norm(c), model.a, symmetric.mu)
+        basis = sizing.fitted(state, sizing.ROUGH + 0.5)
+    return relaxed(state, edge)
+
+
+def relaxed(state: Solution, edge: float) -> Solution:
+    """The minimum below a guess. Where that is a saddle, the descent goes on beside it."""
+    reaches, spike = np.array([axis.reach for axis in state.basis.axes]), np.inf
+    if state.equation.local.others or state.attraction:
+        spike = SPIKE * max(state.parts["kinetic"], np.max(reaches**-2))
+    unsown = state.equation.external is not None
+    for _ in range(ROUNDS):
+        state = descend(state)[0]
+        if spike < np.inf and state.parts["kinetic"] > spike:
+            raise Collapsed
+        fits = sizing.fits(state)
+        wide = any(a.reach > SPILL * r for a, r in zip(state.basis.axes, reaches, strict=True))
+        if state.mu >= edge and (fits or wide):
+            raise unbound(edge)
+        if fits and state.equation.external is not None and (unsown or _has_node(state)):
+            state, unsown = descend(sizing.sown(state, state.mu), *SOFT)[0], False
+        elif fits:
+            if (lower := _off_saddle(state)) is None:
+                return state
+            state = lower
+        else:
+            progress.report("sizing the basis")
+            state = state.on(sizing.refitted(state, sizing.ROUGH))
+    if state.mu >= edge:
+        raise unbound(edge)
+    return state
+
+
+def _has_node(state: Solution) -> bool:
+    return bool(min(state.psi.max(), -state.psi.min()) > NODE * abs(state.psi).max())
+
+
+def _off_saddle(state: Solution) -> Solution | None:
+    """The state moved along a growing mode of its own symmetry, towards positive coordinates."""
+    whole = [i for i, axis in enumerate(state.basis.axes) if axis.whole]
+    if not (whole and state.can_grow):
+        return None
+    try:
+        state = settled(state)
+        modes = band(state, state.basis.orders, accuracy=1e-3)
+    except Diverged:  # the next basis will tell
+        return None
+    if modes.lowest >= 0:
+        return None
+    f = modes.f[0].reshape(state.c.shape) / np.linalg.norm(modes.f[0])
+    axis, change = state.basis.axes[whole[0]], state.psi * state.basis.values(f)
+    shift = state.basis.marginal(change, whole[0]) @ (axis.weights * axis.nodes)
+    c = state.c + np.copysign(PUSH, shift) * f
+    return replace(state, c=c / np.linalg.norm(c))
+
+
+def unbound(edge: float) -> Unbound:
+    return Unbound(
+        "nothing binds the condensate: it spreads or tunnels away, since its μ would not lie below "
+        f"{edge:.6g}, where the continuum begins. Give a trap along every axis, a deeper "
+        "potential, or a smaller a"
+    )

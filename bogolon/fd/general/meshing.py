@@ -1,0 +1,239 @@
+"""Choosing the elements of an axis. The computed tails decide, and the potential's features."""
+
+from collections.abc import Callable, Iterator, Sequence
+from functools import lru_cache
+from itertools import pairwise
+from math import ceil, exp, log, prod
+
+import numpy as np
+
+from bogolon.fd.general.axis import OUTSIDE, Tails
+from bogolon.fd.general.basis import along, outer, transform
+from bogolon.fd.general.elements import BEFORE_LAST, Elements, rule
+from bogolon.fd.general.landscape import Landscape
+from bogolon.fd.general.solution import Solution
+from bogolon.results.oscillators import Array
+
+Piece = tuple[float, float, int]  # an element's ends and degree
+
+LOWEST, FIRST, HIGHEST = 3, 7, 22  # degrees. Above the last, -Δ is too stiff to be worth it
+SLOW = 1.0  # a smooth function's shares fall faster than exp(-SLOW) a degree, from FIRST on
+TOWARDS_KINK = 0.2  # of an element: the part that is split off at a kink
+GRADING = 3.0  # an element is at most so many times as long as a feature is wide, or far away
+FAR_DEGREE = 5  # on the way to a far wall, where a mode at its threshold goes as a power of x
+NARROWEST = 1e-9  # of the axis: a shorter element is all rounding
+UNSEEN = 1e-5  # times the goal: an element that holds less is dropped, and its wall is harmless
+SAMPLES = 300_000  # of a potential that is a Python function, for each axis
+
+
+def first(landscape: Landscape, i: int, centre: float, width: float, energy: float) -> Elements:
+    """For a Gaussian of this rms width, and the other wells that its energy reaches."""
+    whole, ends = landscape.whole[i], []
+    for side in (-1, 1):
+        rim = centre + side * 2 * width
+        ends.append(landscape.beyond(i, rim, side * 4 * width, 1 / width, 4.0))
+    low, high = ends[0] if whole else max(ends[0], 0), ends[1]
+    low *= whole or low > width
+    breaks = np.linspace(low, high, 1 + round((high - low) / (2.5 * width)) or 2).tolist()
+    pieces = [(a, b, FIRST) for a, b in pairwise(breaks)]
+    pieces = _extended(pieces, -1, low if whole else 0, FAR_DEGREE)
+    pieces = _with_wells(pieces, landscape.wells(i, (low, high), energy), whole)
+    pieces = [x for piece in pieces for x in _graded(piece, landscape.features[i], high - low)]
+    return _axis(landscape.geometry.dimensions[i], pieces, whole)
+
+
+def fitted(
+    state: Solution, i: int, tails: Tails, depth: float, energy: float, finer: bool, far: float
+) -> Elements:
+    """For functions with these tails, up to this energy. An open end reaches at least to `far`."""
+    axis, landscape = state.basis.axes[i], state.equation.landscape
+    assert isinstance(axis, Elements) and tails.shares is not None
+    goal = exp(-2 * depth) / (len(axis.degrees) + 2)
+    kinks = [x for x, width in landscape.features[i] if not width]
+    each = np.split(tails.shares[:-2], axis.starts[1:])
+    held = np.flatnonzero([shares.sum() > UNSEEN * goal for shares in each])
+    kept = slice(held[0] * axis.whole, held[-1] + 1)
+    pairs = list(zip(axis.pieces, each, strict=True))[kept]
+    pieces = [x for piece, shares in pairs for x in _resolving(piece, shares, goal, finer, kinks)]
+
+    for side, wall, rim in zip((-1, 1), tails.shares[-2:], tails.rims, strict=True):
+        end = axis.breaks[-(side > 0)]
+        if wall > goal / (1 + 9 * finer) and end in (pieces[0][0], pieces[-1][1]):
+            # The tail goes on as it fell from its rim to the wall, and faster where V rises.
+            decay = log(max(OUTSIDE / wall, 2)) / 2 / max(abs(end - rim), axis.reach / 20)
+            exponent = log(wall / goal) / 2 + 1.5
+            end = landscape.beyond(i, end, 2 * side * axis.reach, decay, exponent)
+            pieces = _extended(pieces, side, end, min(LOWEST + 1 + ceil(exponent), HIGHEST))
+        if far and (i, side) in landscape.limits:
+            pieces = _extended(pieces, side, landscape.bottom[i] + side * far, FAR_DEGREE)
+    pieces = _with_wells(pieces, landscape.wells(i, tails.rims, energy), axis.whole)
+    size = tails.rims[1] - tails.rims[0]
+    pieces = [x for piece in pieces for x in _graded(piece, landscape.features[i], size)]
+    if landscape.varies[i]:
+        miss = _quadrature(state, i)
+        pieces = [x for piece in pieces for x in _integrating(piece, miss, goal, kinks, size)]
+    return _axis(axis.dimension, pieces, axis.whole)
+
+
+def with_room(axis: Elements, tails: Tails, quanta: float) -> Elements:
+    """For modes with up to so many nodes along the axis."""
+    low, high = tails.rims[0] * axis.whole, tails.rims[1]
+    pieces = []
+    for a, b, p in axis.pieces:
+        share = max(min(b, high) - max(a, low), 0) / (high - low)
+        pieces += _capped((a, b, p + 1 + ceil(3 * quanta * share)))
+    return _axis(axis.dimension, pieces, axis.whole)
+
+
+@lru_cache(8)
+def missed(state: Solution, i: int) -> float:
+    """The relative error in energy that the nodes of this axis make with the potential."""
+    axis = state.basis.axes[i]
+    if not (isinstance(axis, Elements) and state.equation.landscape.varies[i]):
+        return 0.0
+    return sum(map(_quadrature(state, i), axis.pieces))
+
+
+def _resolving(
+    piece: Piece, shares: Array, goal: float, finer: bool, kinks: Sequence[float]
+) -> list[Piece]:
+    """What takes an element's place, so that its last polynomial holds no more than the goal."""
+    low, high, p = piece
+    left = shares + BEFORE_LAST * np.append(0, shares[:-1])
+    left = np.maximum.accumulate(left[::-1])[::-1] + 1e-300
+    if left[-1] <= goal:
+        least = p + 1 if finer and left[-1] > 1e-3 * goal else p * finer
+        return _capped((low, high, max(int(np.argmax(left <= goal)), least, LOWEST)))
+    back = min(4, p - 1)
+    rate = log(left[-1 - back] / left[-1]) / back
+    if rate < SLOW and p > FIRST:
+        return _split(piece, kinks)
+    return _capped((low, high, min(p + ceil(log(left[-1] / goal) / max(rate, SLOW)), 2 * p)))
+
+
+def _capped(piece: Piece) -> list[Piece]:
+    low, high, p = piece
+    if p <= HIGHEST:
+        return [piece]
+    middle, lower = (low + high) / 2, ceil(0.65 * p)  # halves converge faster, but not twice
+    return _capped((low, middle, lower)) + _capped((middle, high, lower))
+
+
+def _split(piece: Piece, kinks: Sequence[float]) -> list[Piece]:
+    low, high, p = piece
+    at_low, at_high = (any(abs(x - end) < 1e-3 * (high - low) for x in kinks) for end in piece[:2])
+    share = 0.5 if at_low == at_high else TOWARDS_KINK if at_low else 1 - TOWARDS_KINK
+    cut = low + share * (high - low)
+    return [(low, cut, p), (cut, high, p)]
+
+
+def _graded(piece: Piece, features: Sequence[tuple[float, float]], size: float) -> Iterator[Piece]:
+    """Breaks on the kinks, and elements so short near a feature that their nodes see it."""
+    low, high, p = piece
+    length, least, cuts = high - low, NARROWEST * size, []
+    for x, width in features:
+        gap = max(low - x, x - high, width, least)
+        if low + least < x < high - least:
+            cuts += [x] * (length > 2 * GRADING * width)
+        elif width and length > 1.01 * GRADING * gap:
+            step = min(GRADING * gap, length / 2)
+            cuts.append(low + step if x < (low + high) / 2 else high - step)
+    if not cuts:
+        yield piece
+        return
+    cut = cuts[len(cuts) // 2]
+    near = [(x, w) for x, w in features if low - length < x < high + length]
+    for a, b in ((low, cut), (cut, high)):
+        yield from _graded((a, b, p if b - a > length / 3 else min(p, FIRST)), near, size)
+
+
+def _integrating(
+    piece: Piece, miss: Callable[[Piece], float], goal: float, kinks: Sequence[float], size: float
+) -> list[Piece]:
+    """Elements whose nodes integrate the potential to the goal."""
+    low, high, p = piece
+    if miss(piece) <= goal or high - low < NARROWEST * size:
+        return [piece]
+    for more in (2, 4, 7):
+        if p + more <= HIGHEST and miss((low, high, p + more)) <= goal:
+            return [(low, high, p + more)]
+    parts = [
+        (a, b, p if b - a > (high - low) / 3 else min(p, FIRST)) for a, b, _ in _split(piece, kinks)
+    ]
+    return [x for part in parts for x in _integrating(part, miss, goal, kinks, size)]
+
+
+def _quadrature(state: Solution, i: int) -> Callable[[Piece], float]:
+    """For any element along this axis, the relative error of its nodes in ∫ U n."""
+    axes, landscape, scale = state.basis.axes, state.equation.landscape, state.motion
+    lines = [axis.nodes for axis in axes]
+    across = outer(np.ones(1) if j == i else axis.weights for j, axis in enumerate(axes))
+    c = transform([np.eye(a.size) if j == i else a.values for j, a in enumerate(axes)], state.c)
+    # Uneven parts, lest a kink in the middle or a symmetry fool both rules alike.
+    parts = max(SAMPLES // prod(map(len, lines)), 3) if landscape.opaque else 3
+    steps = np.sin(np.linspace(0, 1.5, parts + 1)) ** 2 / np.sin(1.5) ** 2
+
+    def miss(piece: Piece) -> float:
+        low, high, p = piece
+        x, w = rule(*piece)
+        t, v = rule(0, 1, p)
+        breaks = low + (high - low) * steps
+        x = np.append(x, breaks[:-1, None] + np.outer(np.diff(breaks), t))
+        w = np.append(-w, np.outer(np.diff(breaks), v)) * axes[i].measure(x)
+        psi = along(axes[i].at(x), c, i - len(axes))
+        energy = landscape.external([*lines[:i], x, *lines[i + 1 :]]) * psi**2 * across
+        found = along(w[None], np.nan_to_num(energy, posinf=0, neginf=0), i - len(axes))
+        return abs(float(found.sum())) / scale
+
+    return miss
+
+
+def _extended(pieces: list[Piece], side: int, end: float, degree: int) -> list[Piece]:
+    """Up to this end, by elements that grow. A short way only stretches the last one."""
+    if side < 0:
+        return _mirrored(_extended(_mirrored(pieces), 1, -end, degree))
+    *pieces, (low, high, p) = pieces
+    if end - high < (high - low) / 3:
+        return [*pieces, (low, high, p)] if end <= high else [*pieces, *_capped((low, end, p + 2))]
+    pieces.append((low, high, p))
+    while high < end:
+        length = GRADING * (high - pieces[0][0])
+        low, high = high, high + length if high + 1.3 * length < end else end
+        pieces.append((low, high, degree))
+    return pieces
+
+
+def _mirrored(pieces: list[Piece]) -> list[Piece]:
+    return [(0 - high, 0 - low, p) for low, high, p in reversed(pieces)]
+
+
+def _with_wells(pieces: list[Piece], wells: tuple[Array, Array], whole: bool) -> list[Piece]:
+    """Reaching over the wells, with polynomials enough for the waves in them."""
+    x, phases = wells
+    if not len(x):
+        return pieces
+    low, high = pieces[0][0], pieces[-1][1]
+    margin = np.pi * np.ptp(x) / max(phases.sum(), np.pi) + (high - low) / 20
+    pieces = _extended(pieces, 1, x[-1] + margin, FAR_DEGREE) if x[-1] > high else pieces
+    pieces = _extended(pieces, -1, x[0] - margin, FAR_DEGREE) if whole and x[0] < low else pieces
+
+    def holding(low: float, high: float, p: int) -> list[Piece]:
+        inside = (low <= x) & (x < high)
+        if not (phase := phases[inside].sum()):
+            return [(low, high, p)]
+        spread = (high - low) / max(np.ptp(x[inside]), margin)
+        if (needed := LOWEST + ceil(0.7 * phase * spread)) <= max(p, 2 * FIRST):
+            return [(low, high, max(p, needed))]
+        middle = (low + high) / 2
+        return (
+            holding(low, middle, p) + holding(middle, high, p)
+            if inside.sum() > 1
+            else [(low, high, HIGHEST)]
+        )
+
+    return [found for piece in pieces for found in holding(*piece)]
+
+
+def _axis(dimension: int, pieces: Sequence[Piece], whole: bool) -> Elements:
+    lows, highs, degrees = zip(*pieces, strict=True)
+    return Elements(dimension, tuple(map(float, (*lows, highs[-1]))), degrees, whole)

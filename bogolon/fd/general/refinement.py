@@ -1,0 +1,200 @@
+"""Solving in deeper and deeper bases until two of them agree to the tolerance."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from math import log, sqrt
+
+import numpy as np
+
+from bogolon import progress
+from bogolon.errors import ConvergenceError
+from bogolon.fd.general import sizing
+from bogolon.fd.general.basis import Orders, sector_of
+from bogolon.fd.general.bdg import Band, band
+from bogolon.fd.general.observables import BOUND, observables
+from bogolon.fd.general.solution import Diverged, Equation, Solution
+from bogolon.problems.sectors import Sector
+from bogolon.problems.settings import Settings
+from bogolon.results.oscillators import Array
+
+DEEPER = 1.3  # from one basis to the next
+DEEPEST = 18.0  # beyond it rounding outweighs truncation
+LEAP = 3.5  # the most, when the tolerance is still far
+ITERATED = 1e-4  # of the tolerance: no mode needs iterating further
+LEVELS = 16
+DECAY_LENGTHS = 3  # of a mode that is bound by the tolerance: so far must an open axis reach
+SAFETY = 1.5  # times the difference of two levels, which bounds the error if that falls to 0.6
+
+Edges = Callable[[Orders], float]  # the energy of each sector's continuum, or inf
+
+
+@dataclass(eq=False)
+class Level:
+    """What one basis gives."""
+
+    state: Solution
+    bands: dict[Orders, Band] = field(default_factory=dict)
+    gain: float = 1.0  # how much the nearness of a fold amplifies rounding
+    at_threshold: bool = False
+    limit: bool = False  # whether the state at the threshold is a point, so that only a counts
+    blur: float = 0.0  # a relative error that no basis removes
+    soft: Band | None = None  # a roton at its threshold, which the basis must resolve
+    edges: Edges = lambda _: np.inf
+
+    @cached_property
+    def values(self) -> Array:
+        return observables(self.state)
+
+    @property
+    def resolved(self) -> list[Band]:
+        return [*self.bands.values(), *([self.soft] if self.soft else [])]
+
+    @property
+    def depth(self) -> float:
+        return float(sizing.depths(self.state, self.resolved).min())
+
+    def edge(self, orders: Orders, tol: float) -> float:
+        """The frequency below which a mode is bound for certain."""
+        omega = self.edges(orders) - self.state.mu
+        return omega - min(tol * max(1, omega), omega / 100) if omega < np.inf else omega
+
+    def add(self, orders: Orders, count: int, before: "Level | None", tol: float) -> None:
+        progress.report(f"modes of {self.sector(orders)} in {_shape(self.state)} functions")
+        start, accuracy = before.bands.get(orders) if before else None, ITERATED * tol / self.gain
+        self.bands[orders] = band(
+            self.state, orders, count, start, accuracy, edge=self.edge(orders, tol)
+        )
+
+    def far(self, listed: Mapping[Orders, int], tol: float) -> float:
+        """How far an open axis must reach to show that a sector has no more bound modes."""
+        lacking = [key for key, count in listed.items() if not self.bands[key].bound[:count].all()]
+        margins = (self.edges(key) - self.state.mu - self.edge(key, tol) for key in lacking)
+        return max((DECAY_LENGTHS / sqrt(abs(margin)) for margin in margins), default=0.0)
+
+    def sector(self, orders: Orders) -> Sector:
+        return sector_of(self.state.equation.model.geometry, orders)
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    """The errors of the finer of two levels: their difference, and what rounding may hide."""
+
+    coarse: Level
+    fine: Level
+
+    @cached_property
+    def errors(self) -> Array:
+        """Of the state's observables."""
+        values, state = self.fine.values, self.fine.state
+        scales = np.abs(values)
+        scales[:3] = state.a_scale, state.motion, state.motion
+        scales[len(BOUND) :] = values[-2]  # the centre of a ring has no scale of its own
+        change = SAFETY * np.abs(values - self.coarse.values)
+        # One value may agree by chance, so each takes a share of the others' relative change.
+        for group in slice(len(BOUND)), slice(len(BOUND), None):
+            change[group] += scales[group] * np.max(change[group] / scales[group]) / 8
+        # So may all of them, and then the tails that are left still show.
+        depth = sizing.depths(state, [self.fine.soft] if self.fine.soft else []).min()
+        change[len(BOUND) :] += 3 * np.exp(-depth) * scales[-2]  # ψ itself errs in first order
+        change += scales * (np.exp(-2 * min(depth, state.equation.depth)))
+        scales[1:3] = state.energy_scale
+        change += scales * (20 * state.rounding * self.fine.gain + self.fine.blur)
+        change[0] *= self.fine.at_threshold  # otherwise a is given
+        return change
+
+    def mode_errors(self, orders: Orders) -> Array:
+        """Of |ω|. For a zero mode, the error of ω² over the next mode's ω."""
+        fine, coarse = self.fine.bands[orders], self.coarse.bands[orders]
+        size = np.abs(fine.squares)
+        change = SAFETY * np.abs(fine.squares - coarse.squares) * (fine.bound | coarse.bound)
+        change += size * np.max(change) / size.max() / 8
+        change += fine.noise * self.fine.gain
+        errors = change / np.maximum(np.sqrt(size) + np.sqrt(np.maximum(size - change, 0)), 1e-300)
+        errors = np.minimum(errors, np.sqrt(2 * change))
+        for n in fine.zeros:
+            errors[n] = max(change[n], size[n]) / np.sqrt(size.max())
+        return errors
+
+    def worst(self, listed: Mapping[Orders, int]) -> tuple[float, str]:
+        """The largest error in the tolerance's measure, and whose it is."""
+        shares = self.errors / np.maximum(1, np.abs(self.fine.values))
+        names = [f"the rms size in {name}" if name in "xyz" else name for name in BOUND]
+        found = list(zip(shares.tolist(), names[: 1 if self.fine.limit else None], strict=False))
+        for orders, fine in self.fine.bands.items():
+            shares = self.mode_errors(orders) / np.maximum(1, np.sqrt(np.abs(fine.squares)))
+            # A mode that is not listed matters only if it may grow.
+            matters = np.arange(len(shares)) < listed.get(orders, 0)
+            matters |= fine.squares < 4 * np.abs(fine.squares - self.coarse.bands[orders].squares)
+            matters &= fine.bound | self.coarse.bands[orders].bound
+            found.append((shares[matters].max(initial=0), f"a mode of {self.fine.sector(orders)}"))
+        return max(found)
+
+
+def refine(
+    rough: Solution,
+    solve: Callable[[Equation, Level | None], Level | None],
+    settings: Settings,
+    listed: Mapping[Orders, int],
+    edges: Edges = lambda _: np.inf,
+    review: Callable[[Comparison], None] | None = None,
+) -> Comparison:
+    """`solve` gives the level of an equation, or None if that basis has no state.
+
+    `listed` counts the modes that must converge. `review` sees the first two levels that agree,
+    and may add bands to both.
+    """
+    model, tol = rough.equation.model, settings.tol
+    depth, last, misses = max(sizing.first_depth(tol), rough.equation.depth), None, []
+    floor = np.inf
+    reason = "a is so close to a fold that these bases have no state there"
+    try:
+        basis = rough.basis
+        if listed or depth > sizing.ROUGH:
+            basis = sizing.fitted(rough, depth, expected=settings if listed else None)
+        for _ in range(LEVELS):
+            progress.report(f"state in {' × '.join(map(str, basis.shape))} functions")
+            level = solve(Equation(model, basis, depth), last)
+            if level is None:
+                depth += DEEPER
+                basis = sizing.fitted(last.state if last else rough, depth)
+                continue
+            level.edges = edges
+            for orders in {**listed, **(last.bands if last else {})}:
+                if orders not in level.bands:
+                    level.add(orders, listed.get(orders, 1), last, tol)
+            reached, short = level.depth, 0.0
+            if last and reached > min(last.depth + 0.4, DEEPEST - 2):  # truly a finer basis
+                found = Comparison(last, level)
+                if review and found.worst(listed)[0] <= tol:
+                    review(found)
+                    review = None
+                misses.append(found.worst(listed))
+                if misses[-1][0] <= tol and reached > sizing.ROUGH - 1:
+                    return found
+                # A level compared with itself shows what rounding leaves.
+                before, floor = floor, Comparison(level, level).worst(listed)[0]
+                stalled = len(misses) > 1 and misses[-1][0] > misses[-2][0] / 2
+                if floor > max(tol, 0.9 * before) or (stalled and reached > DEEPEST - 2):
+                    break
+                # The miss is the coarser level's error, and errors fall as exp(-2 depth).
+                short = last.depth + log(max(misses[-1][0] / tol, 1)) / 2 - reached
+            last, reason = level, "the basis does not resolve the state and its modes"
+            step = DEEPER if reached > depth - DEEPER else DEEPER / 2  # let a poor basis catch up
+            deeper = depth + step * (reached > depth - 3 * DEEPER)
+            depth = min(max(deeper, reached + max(step, min(short + 0.4, LEAP))), DEEPEST)
+            far = level.far(listed, tol)
+            basis = sizing.fitted(level.state, depth, level.resolved, finer=True, far=far)
+    except (sizing.TooLarge, Diverged) as error:
+        reason = error.args[0]
+    else:
+        reason = "" if misses else reason
+    causes = ["{1} is still uncertain by {0:.1e}".format(*min(misses))] if misses else []
+    raise ConvergenceError(
+        f"the tolerance {tol:g} was not reached: {'; '.join(filter(None, [*causes, reason]))}. "
+        f"Try a larger --tol{' or fewer --modes' if listed else ''}"
+    )
+
+
+def _shape(state: Solution) -> str:
+    return " × ".join(map(str, state.basis.shape))

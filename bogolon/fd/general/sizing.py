@@ -1,0 +1,169 @@
+"""Choosing the basis: the kind of each axis, which `spacing` or `meshing` then lays out.
+
+A basis of depth D holds every function down to amplitudes of exp(-D), in space and in its
+coefficients. Energies and frequencies are then wrong by about exp(-2D).
+"""
+
+from collections.abc import Sequence
+from math import exp, log, sqrt
+
+import numpy as np
+
+from bogolon.errors import ConvergenceError, InputError
+from bogolon.fd.general import meshing, spacing
+from bogolon.fd.general.axis import Axis
+from bogolon.fd.general.basis import Basis, outer
+from bogolon.fd.general.bdg import Band
+from bogolon.fd.general.elements import Elements
+from bogolon.fd.general.extent import Extent, worst
+from bogolon.fd.general.guess import Gaussian, gaussians
+from bogolon.fd.general.landscape import landscape_of
+from bogolon.fd.general.solution import Equation, Solution
+from bogolon.model import Model
+from bogolon.problems.settings import Settings
+from bogolon.results.oscillators import Array
+
+ROUGH = 5.5  # the depth of a first guess, and the least of any result
+RAMP = 6.5  # that at which a branch is followed
+LONGEST = {1: 2000, 2: 600, 3: 600}  # functions along one axis, by the number of axes
+LARGEST = {1: 2000, 2: 40_000, 3: 200_000}  # functions in all
+MOST_COEFFICIENTS = 1_200_000  # functions times the modes of one sector
+ELSEWHERE = 0.2  # of the cloud's amplitude: enough for a descent to grow from
+
+
+class TooLarge(ConvergenceError):
+    """The basis that is needed is beyond the limits."""
+
+
+def first_depth(tol: float) -> float:
+    return max(ROUGH, log(1 / tol) / 2 + 0.5)
+
+
+def harmonic_axes(model: Model) -> list[bool]:
+    """Those that take oscillator functions, of which fewest are needed. Others take elements.
+
+    A single axis is cheap either way, and elements adapt better.
+    """
+    landscape = landscape_of(model)
+    rydberg = model.monopolar and not landscape.potentials and not model.local
+    each = zip(landscape.gammas, landscape.varies, landscape.whole, strict=True)
+    several = len(landscape.gammas) > 1
+    return [several and bool(gamma or rydberg) and not (u or whole) for gamma, u, whole in each]
+
+
+def first_guess(model: Model, a: float, gaussian: Gaussian) -> Solution:
+    """The Gaussian, in a rough basis."""
+    basis = _checked(_estimated(model, gaussian, ROUGH))
+    equation, lines = Equation(model, basis, ROUGH), [axis.nodes for axis in basis.axes]
+    each = zip(lines, gaussian.centres, gaussian.widths, strict=True)
+    factors = [np.exp(-(((x - centre) / width) ** 2) / 4) for x, centre, width in each]
+    c = outer(axis.projector @ f for axis, f in zip(basis.axes, factors, strict=True))
+    state = Solution(equation, c / np.linalg.norm(c), a, 0.0)
+    return state if equation.external is None else sown(state, gaussian.mu)
+
+
+def sown(state: Solution, mu: float) -> Solution:
+    """|ψ|, and a little of it in every well below μ. A descent cannot fill a well that is empty."""
+    basis, size = state.basis, abs(state.psi)
+    allowed = state.equation.landscape.total(np.ix_(*(axis.nodes for axis in basis.axes))) < mu
+    level = min(size.max(), np.sum(basis.weights * allowed + 1e-300) ** -0.5)
+    c = basis.project(np.maximum(size, ELSEWHERE * level * allowed))
+    return Solution(state.equation, c / np.linalg.norm(c), state.a, state.mu)
+
+
+def require_size(model: Model, a: float, settings: Settings, modes: int) -> None:
+    """Refuse a cloud that is clearly too large, from an estimate that allocates nothing."""
+    try:
+        _checked(_estimated(model, gaussians(model, a)[0], first_depth(settings.tol)), modes)
+    except TooLarge as error:
+        raise InputError(
+            f"this cloud is too large for --tol {settings.tol:g}: {error}. Choose a larger --tol, "
+            "fewer --modes or weaker interactions"
+        ) from None
+
+
+def depths(state: Solution, bands: Sequence[Band] = ()) -> Array:
+    """For each axis, -log of the largest amplitude that it leaves out."""
+    found = np.array([tails.depth for tails in _extent(state, bands)])
+    for i in np.flatnonzero(state.equation.landscape.varies).tolist():
+        found[i] = -log(exp(-2 * found[i]) + meshing.missed(state, i)) / 2
+    return found
+
+
+def fitted(
+    state: Solution,
+    depth: float,
+    bands: Sequence[Band] = (),
+    expected: Settings | None = None,
+    finer: bool = False,
+    far: float = 0.0,
+) -> Basis:
+    """A basis of this depth for the state and its bands, or for the modes that are `expected`.
+
+    If `finer`, every axis gains functions, so that a comparison shows the error of each. An axis
+    along which a particle can escape reaches at least so `far`.
+    """
+    axes: list[Axis] = []
+    highest = max((band.squares[band.bound].max(initial=0) for band in bands), default=0)
+    modes = max((len(band.f) for band in bands), default=expected.modes + 2 if expected else 1)
+    for i, (old, tails) in enumerate(zip(state.basis.axes, _extent(state, bands), strict=True)):
+        quanta = 0.0
+        if expected:
+            turns = (1, expected.m_max, expected.l_max)[old.dimension - 1]
+            quanta = expected.modes + turns / 2
+        if isinstance(old, Elements):
+            energy = state.mu + sqrt(highest)
+            axis = meshing.fitted(state, i, tails, depth, energy, finer, far)
+            axis = meshing.with_room(axis, tails, quanta) if quanta else axis
+            while axis.size ** len(state.basis.axes) < 2 * modes + 12:  # room to iterate them
+                axis = meshing.with_room(axis, tails, 1)
+            axes.append(axis)
+        else:
+            axes.append(spacing.fitted(state, i, tails, depth, finer, quanta))
+    return _checked(Basis(tuple(axes)), modes if bands else 1)
+
+
+def refitted(state: Solution, depth: float) -> Equation:
+    """A state's equation in a basis with a little to spare, so that it lasts for some steps."""
+    return Equation(state.equation.model, fitted(state, depth + 0.5), depth)
+
+
+def resolves(state: Solution) -> bool:
+    return bool(depths(state).min() > state.equation.depth - 0.7)
+
+
+def fits(state: Solution) -> bool:
+    """Whether a state's basis is neither too poor for its depth, nor wasteful."""
+    if not resolves(state):
+        return False
+    pairs = zip(state.basis.axes, fitted(state, state.equation.depth).axes, strict=True)
+    return all(0.8 < n.reach / o.reach < 1.1 and 0.7 < n.size / o.size < 1.2 for o, n in pairs)
+
+
+def _extent(state: Solution, bands: Sequence[Band]) -> Extent:
+    others = [band.extent for band in bands if band.bound.any()]
+    return worst([state.extent, *others]) if others else state.extent
+
+
+def _checked(basis: Basis, modes: int = 1) -> Basis:
+    longest = LONGEST[len(basis.axes)]
+    most = min(LARGEST[len(basis.axes)], MOST_COEFFICIENTS // modes)
+    if max(basis.shape) > longest or basis.size > most:
+        raise TooLarge(
+            f"it needs about {' × '.join(f'{n:.6g}' for n in basis.shape)} functions, and the "
+            f"limits are {longest} along an axis and {most:,} in all"
+        )
+    return basis
+
+
+def _estimated(model: Model, gaussian: Gaussian, depth: float) -> Basis:
+    landscape, axes = landscape_of(model), list[Axis]()
+    for i, harmonic in enumerate(harmonic_axes(model)):
+        width, dimension = gaussian.widths[i], model.geometry.dimensions[i]
+        if harmonic:
+            axes.append(
+                spacing.first(dimension, landscape.gammas[i], model.monopolar, width, depth)
+            )
+        else:
+            axes.append(meshing.first(landscape, i, gaussian.centres[i], width, gaussian.mu))
+    return Basis(tuple(axes))

@@ -1,0 +1,89 @@
+"""Choosing an axis of oscillator functions: its reach, its stretch and its size.
+
+These rules hold for a harmonic trap and for the 1/r attraction, and save solving in poor bases.
+"""
+
+from math import asinh, ceil, log, sinh, sqrt
+
+import numpy as np
+
+from bogolon.fd.general.axis import OUTSIDE, Tails
+from bogolon.fd.general.oscillators import Oscillators
+from bogolon.fd.general.solution import Solution
+
+STEPS = np.linspace(0, 1, 60) ** 2  # of an integral outwards from the rim
+RIM = 3.2  # of a Gaussian, in rms widths
+BEYOND_RIM = (
+    1.35  # a large cloud has its highest wave numbers at the rim, and a basis none at its reach
+)
+GROWTH = 1.4  # the size goes as this power of the depth, between a Gaussian's 1 and an edge's 2
+SHRINK, GROW, GROW_FIRST = 0.7, 1.6, 2.2  # the most that one measured tail may change the size
+FINER = 1.08  # the least growth that shows an axis's error
+ROTON = 1.2  # times the highest wave number at which a mode can be soft
+CORE = (6, 11)  # in rms widths: a self-bound cloud's, which is sharper, and a large trapped one's
+FEWEST = 6
+
+
+def first(dimension: int, gamma: float, monopolar: bool, width: float, depth: float) -> Oscillators:
+    """For a cloud of this rms width."""
+    rim = RIM * width
+    reach = _reach(rim, gamma, monopolar, depth)
+    surface = (2 * gamma**2 * rim + 2 * monopolar / rim**2) ** (1 / 3)  # 1 / its thickness
+    k = max(1.2 * sqrt(depth) / width, 0.5 * depth * surface)  # of a Gaussian, and of Airy's tail
+    core = _core(width, gamma)
+    return _axis(dimension, k * min(reach, core) / 4, reach, core)
+
+
+def fitted(
+    state: Solution, i: int, tails: Tails, depth: float, finer: bool, quanta: float
+) -> Oscillators:
+    """For functions with these tails, and for modes to come with so many nodes along the axis."""
+    old, model, gamma = (
+        state.basis.axes[i],
+        state.equation.model,
+        state.equation.landscape.gammas[i],
+    )
+    rim, core = tails.rims[1], _core(sqrt(state.squares[i] / old.dimension), gamma)
+    growth = (depth / max(tails.depth, 1)) ** GROWTH
+    size = old.size * min(max(growth, SHRINK), GROW_FIRST if quanta else GROW)
+    if quanta:
+        rim, size = _orbit(rim, gamma, model.monopolar, quanta), size + quanta
+    reach = _reach(rim, gamma, model.monopolar, depth)
+    if finer:
+        size = max(size, FINER * old.size + 1)
+        reach = max(reach, min(1.02 * old.reach, 1.15 * reach))
+    if model.a_dd:
+        size = max(size, ROTON * sqrt(2 * state.attraction) * min(reach, core) / 4)
+    return _axis(old.dimension, size, reach, core)
+
+
+def _core(width: float, gamma: float) -> float:
+    """An axis that must reach further is stretched."""
+    return width * min(max(3.5 + 25 * gamma * width**2, CORE[0]), CORE[1])
+
+
+def _axis(dimension: int, size: float, reach: float, core: float) -> Oscillators:
+    count, spare = max(ceil(size), FEWEST), 4 * (dimension - 1)
+    edge, excess, bend = sqrt(4 * count + spare), reach / core, 0.0
+    if excess > 1.2:  # a slighter stretch does not repay its extra nodes
+        bend = 1.0
+        for _ in range(30):  # sinh(bend) / bend = excess
+            bend = asinh(excess * bend)
+        reach *= bend / sinh(bend)
+    return Oscillators(dimension, count, float(reach / edge), bend / edge, spare=spare)
+
+
+def _reach(rim: float, gamma: float, monopolar: bool, depth: float) -> float:
+    """Where a function has decayed to this depth: by WKB, and at worst exponentially."""
+    at_rim = -log(OUTSIDE) / 2
+    x = rim + rim * ((depth + 1) / at_rim - 1) * STEPS
+    decay = np.sqrt((x - rim) * (gamma**2 * (x + rim) + 2 * monopolar / rim / x))
+    exponent = np.zeros(len(x))
+    exponent[1:] = ((x[1:] - x[:-1]) * (decay[1:] + decay[:-1])).cumsum() / 2
+    return max(float(np.interp(depth - at_rim, exponent, x)), BEYOND_RIM * rim)
+
+
+def _orbit(rim: float, gamma: float, monopolar: bool, quanta: float) -> float:
+    """The rim of a mode with so many nodes along an axis, in the trap or in a Rydberg series."""
+    trapped = sqrt(rim**2 + 4 * (quanta - 1) / gamma) if gamma else np.inf
+    return max(rim, min(trapped, rim + 1.5 * (2 * quanta) ** 2 if monopolar else np.inf))

@@ -1,0 +1,77 @@
+"""Which sectors can go soft, and how soft each of them is."""
+
+from collections.abc import Callable, Mapping, Sequence
+from itertools import product
+from math import ceil, pi, sqrt
+
+import numpy as np
+
+from bogolon import progress
+from bogolon.errors import ConvergenceError
+from bogolon.fd.general.basis import Orders, sector_of
+from bogolon.fd.general.bdg import Band, band
+from bogolon.fd.general.solution import Solution
+
+HIGHEST_M = 400
+GLANCE = 1e-3  # the relative accuracy of ω² that tells its sign
+
+
+def survey(
+    state: Solution,
+    known: Mapping[Orders, Band] | None = None,
+    sample: bool = False,
+    own: bool = True,
+    edge: Callable[[Orders], float] = lambda _: np.inf,
+) -> dict[Orders, Band]:
+    """The lowest modes of every sector that is not stable for certain. `known` ones are kept.
+
+    A `sample` thins out the high m, between which ω² changes slowly. The state's `own`
+    sector may be left out. `edge` is the frequency at which a sector's continuum begins.
+    """
+    found = dict(known or {})
+    for orders in _doubtful(state):
+        skipped = sample and orders[0] % max(1, 2 ** (orders[0].bit_length() - 3))
+        if orders not in found and not skipped and (own or any(orders)):
+            progress.report(f"stability of {sector_of(state.equation.model.geometry, orders)}")
+            found[orders] = band(state, orders, accuracy=GLANCE, edge=edge(orders))
+    return found
+
+
+def softest(bands: Mapping[Orders, Band]) -> Orders | None:
+    return min(bands, key=lambda orders: bands[orders].lowest, default=None)
+
+
+def _doubtful(state: Solution) -> Sequence[Orders]:
+    model = state.equation.model
+    if not state.can_grow:
+        return []
+    parities = [(0,) if axis.whole else (0, 1) for axis in state.basis.axes]
+    if not model.geometry.radial:
+        return list(product(*parities))
+    even = _centrifugal(state)
+    if parities[1:] != [(0, 1)]:
+        return list(product(range(even), *parities[1:]))
+    # With the dipolar term at its worst, L₊ rises with m. Once that is positive, so is the true
+    # L₊ for every higher m. It mostly is at once for odd modes, which must bend along z too.
+    odd = 1
+    while odd < even and band(state, (odd, 1), accuracy=GLANCE, worst=True).lowest <= 0:
+        odd += 1 + odd // 3
+    return [(m, 0) for m in range(even)] + [(m, 1) for m in range(min(odd, even))]
+
+
+def _centrifugal(state: Solution) -> int:
+    """An m from which on the centrifugal barrier outweighs the attraction at every point.
+
+    L₋ ≥ m²/ρ², since ψ has no node; and V(k) ≥ V_min - 8π monopolar ρ²/m², since k² ≥ m²/ρ².
+    The same holds for l and r.
+    """
+    model, rho = state.equation.model, np.ix_(*(axis.nodes for axis in state.basis.axes))[0]
+    local = state.softness * rho**2
+    gravity = -8 * pi * model.strengths["monopolar"] * (rho**2 * state.psi) ** 2
+    m = ceil(sqrt(np.max(local + np.sqrt(local**2 + gravity))))  # m⁴ = 2 local m² + gravity
+    if m > HIGHEST_M:
+        raise ConvergenceError(
+            f"stability cannot be decided: modes up to m = {m} could be soft, and the limit is "
+            f"{HIGHEST_M}. Choose a larger a or a rounder trap"
+        )
+    return max(m, 1)

@@ -1,0 +1,203 @@
+"""Stepping along a branch of states: down in a to its fold, and up again on the excited side."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+from itertools import count
+from math import sqrt
+from typing import NamedTuple
+
+import numpy as np
+
+from bogolon import progress
+from bogolon.errors import ConvergenceError, NoStateError
+from bogolon.fd.general import sizing
+from bogolon.fd.general.bdg import Band, band
+from bogolon.fd.general.continuation import Point, distance, fold_near
+from bogolon.fd.general.solution import CONTACT, ROUNDING, Diverged, Solution, bounded
+
+STRIDES = (1e-10, 0.12)  # the shortest and the longest step of ψ
+MOST_STEPS = 200
+SHARP = 1e-3  # a branch that turns within this distance keeps its basis, and has a sharp fold
+CORNER = 1.5e-6  # nearer than this to a soft mode's zero, rounding drives the mode
+SCALE_FREE = 3e-5  # in two dimensions, a state whose size costs less is all but Townes's
+ENDLESS = (1e3, 70)  # this rise of the kinetic energy, or so many steps, and no fold is in sight
+
+
+class Step(NamedTuple):
+    """Two points in one basis."""
+
+    start: Point
+    end: Point
+
+
+class Walk:
+    """The steps from a stable point onwards. They are taken when needed, and kept.
+
+    The ground branch ends where a mode of the state's own symmetry goes soft. Mostly that is a
+    round fold. But a roton in a wide pancake is barely driven by a change of a, and the branch
+    turns only at the last moment: so steps watch that mode, and close in on its zero.
+    """
+
+    def __init__(self, top: Point, adapt: bool = True) -> None:
+        """With `adapt`, the basis follows the state."""
+        self.top, self.adapt, self.model = top, adapt, top.state.equation.model
+        self.steps: list[Step] = []
+        self.fold: int | None = None  # the step that ends in it
+        self.stride = STRIDES[1] / 2 if adapt else SHARP / 4
+        self.own: Band | None = None  # the softest modes of the last point's own symmetry
+        self.ahead = np.inf  # the distance to their zero, if the slope does not announce it
+        self.shrinks = False  # whether it ends by shrinking to a point, and not in a fold
+        self.failure: ConvergenceError | NoStateError | None = None
+
+    def ground(self) -> Iterator[Step]:
+        """The steps down to the fold."""
+        for index in count():
+            yield self._step(index)
+            if index == self.fold:
+                return
+
+    def excited(self) -> Iterator[Step]:
+        first = len(list(self.ground()))
+        return map(self._step, count(first))
+
+    def end(self) -> Point:
+        return list(self.ground())[-1].end
+
+    @property
+    def descent(self) -> list[Step]:
+        """The ground branch's steps so far."""
+        return self.steps[: None if self.fold is None else self.fold + 1]
+
+    def back(self, length: float) -> Iterator[Point]:
+        """The ground branch's points at least so far before the last one, nearest first."""
+        for step in reversed(self.descent):
+            if (length := length - distance(*step)) <= 0:
+                yield step.start
+
+    @property
+    def sharp(self) -> bool:
+        """Of a walk that has reached its fold."""
+        step = self.descent[-1]
+        return bool(step.end.blur) or distance(*step) < 10 * SHARP * _turn(*step)
+
+    def _step(self, index: int) -> Step:
+        if index == len(self.steps) and self.failure is None:
+            try:
+                self.steps.append(self._next())
+            except (ConvergenceError, NoStateError) as error:
+                self.failure = error
+        if index >= len(self.steps) and self.failure:
+            raise self.failure
+        return self.steps[index]
+
+    def _next(self) -> Step:
+        start = self.steps[-1].end if self.steps else self.top
+        at_fold, rising = self.fold == len(self.steps) - 1, self.fold is not None
+        progress.report(f"following the branch at a = {start.state.a:.6g}")
+        if start.blur if at_fold else rising and start.slope < 0:
+            turn = start if at_fold else fold_near(*self.steps[-1])
+            raise NoStateError(
+                f"the excited branch is followed only beyond a simple fold, and this one has a "
+                f"{'corner' if at_fold else 'second fold'} near a = {turn.state.a:.4g}. "
+                f"Choose {'' if at_fold else 'an a between the folds, or '}--branch ground"
+            )
+        if self.ahead < CORNER and not rising:
+            self.fold = len(self.steps)
+            # The tangent turns as (width / distance)² near a fold of that width.
+            width = 2 * self.ahead * sqrt(_turn(*self.steps[-1])) + ROUNDING
+            return Step(start, replace(start, state=start.ahead(self.ahead), blur=width))
+        if not rising and (end := self._endless(start)):
+            self.fold, self.shrinks = len(self.steps), True
+            return Step(start, end)
+        adapt = self.adapt and self.stride > SHARP and self.ahead > 10 * SHARP
+        if adapt and not at_fold and not sizing.fits(start.state):
+            start = _moved(start, start.state)
+        self.stride = min(self.stride, 0.9 * self.ahead, max(self.ahead - 0.7 * CORNER, 0))
+        while self.stride >= STRIDES[0] and len(self.steps) < MOST_STEPS:
+            with suppress(Diverged):
+                end = start.advanced(self.stride)
+                if adapt and _strain(start, end) < 1 and not sizing.resolves(end.state):
+                    start = _moved(start, end.state, either_way=at_fold)
+                    end = start.advanced(self.stride)
+                if (strain := _strain(start, end)) < 1:
+                    if not rising and end.slope >= 0:
+                        end = fold_near(end, start)
+                        self.fold, self.ahead = len(self.steps), np.inf
+                    elif not rising:
+                        self._watch(start, end)
+                    self.stride = min(self.stride / max(1.5 * strain, 0.4), STRIDES[1])
+                    return Step(start, end)
+            self.stride /= 2.5
+        raise ConvergenceError(
+            f"the branch of states could not be followed past a = {start.state.a:.6g}. "
+            "Choose an a nearer to " + ("the fold" if rising else "the stable range")
+        )
+
+    def _endless(self, point: Point) -> Point | None:
+        """The limit of a branch that shrinks at a finite a. One without an end is refused."""
+        if self.model.dimensions == 3 and not self.model.local:
+            return None
+        rise = point.state.parts["kinetic"] / self.top.state.parts["kinetic"]
+        if bounded(self.model) and (rise > ENDLESS[0] or len(self.steps) > ENDLESS[1]):
+            raise NoStateError(
+                f"this condensate does not collapse: its energy is bounded below, and no mode goes "
+                f"soft from a = {self.top.state.a:.4g} down to {point.state.a:.4g}. `spectrum` "
+                "gives its state at any a"
+            )
+        limit = townes(point)
+        return (
+            limit
+            if self.model.dimensions == 2 and rise > 4 and limit.blur < 10 * SCALE_FREE**2
+            else None
+        )
+
+    def _watch(self, start: Point, end: Point) -> None:
+        """Refuse a step that went past a sharp fold, and look out for one."""
+        before, own = self.own, band(end.state, end.state.basis.orders, 1, self.own, 1e-6)
+        if own.lowest <= 0:
+            raise Diverged("the step went past a sharp fold")
+        self.own, self.ahead = own, np.inf
+        fall = before.lowest / own.lowest - 1 if before else 0.0
+        if fall > max(0, 4 * (start.slope / end.slope - 1)):
+            self.ahead = distance(start, end) / fall
+
+
+def townes(point: Point) -> Point:
+    """The point with the a at which, in two dimensions, its shape costs nothing at any size.
+
+    That a is greatest for Townes's soliton, so it errs as the square of the difference to it.
+    """
+    state = point.state
+    local = sum(state.parts[name] for name in ("contact", *state.equation.local.others))
+    kinetic, n = state.parts["kinetic"], state.psi**2
+    a = state.a - (kinetic + local) / (CONTACT * state.quartic / 2)
+    cubic = np.vdot(state.basis.weights * n, state.equation.stiffness(n, state.a)) / 2
+    blur = 10 * (1 + local / kinetic) ** 2 + abs(cubic - local) / kinetic
+    return replace(point, state=replace(state, a=a), blur=float(blur))
+
+
+def _moved(point: Point, state: Solution, either_way: bool = False) -> Point:
+    """The point in a basis that fits a state; or as it is, if that would take it past a fold."""
+    with suppress(Diverged):
+        moved = point.on(sizing.refitted(state, sizing.RAMP))
+        if either_way or moved.slope * point.slope > 0:
+            return moved
+    return point
+
+
+def _turn(start: Point, end: Point) -> float:
+    return float(np.linalg.norm(end.direction - start.direction))
+
+
+def _strain(start: Point, end: Point) -> float:
+    """Above 1 a step is too long to be sure that it kept to the branch and skipped no fold."""
+    s = distance(start, end)
+    miss = np.linalg.norm(end.state.c - start.ahead(s).c) / s
+    # The slope of the cubic through both ends must not change its sign and change it back.
+    t, mean = np.linspace(0, 1, 9), (end.state.a - start.state.a) / s
+    bulge = 6 * mean - 3 * (start.slope + end.slope)
+    slopes = (1 - t) * start.slope + t * end.slope + bulge * t * (1 - t)
+    doubt = abs(bulge) / 4 / max(np.abs(slopes).min(), 1e-300) * (start.slope * end.slope > 0)
+    doubt = min(doubt, 20 * abs(bulge) / np.abs(slopes).max())
+    return float(max(_turn(start, end) / 0.4, miss / 0.2, doubt))

@@ -1,0 +1,112 @@
+"""Standing waves along one axis, in which -Δ is a number k².
+
+The long-range kernels are singular at k = 0, so the waves crowd towards it geometrically, down to
+the inverse of a `horizon` far outside the cloud. There is no period, and hence no image.
+"""
+
+from functools import lru_cache
+from math import ceil, log, pi, sqrt
+from typing import NamedTuple
+
+import numpy as np
+from scipy.linalg import cholesky, solve_triangular, svd
+
+from bogolon.fd.general.axis import Axis
+from bogolon.fd.general.elements import Elements
+from bogolon.fd.general.oscillators import Oscillators, gauss
+from bogolon.results.laguerre import oscillators
+from bogolon.results.oscillators import Array
+
+DEGREE = 9  # of the splines
+
+
+class Waves(NamedTuple):
+    """∫ f V(-Δ) g = Σ V(k²) (∫ wave f) (∫ wave g), for densities f and g on the axis's nodes."""
+
+    k: Array
+    values: Array  # [wave, node]
+    weights: Array  # the squares of the waves of order 0 at the axis's middle
+
+
+@lru_cache(64)
+def waves(axis: Axis, horizon: float, depth: float) -> Waves:
+    """Enough of them for a relative error of exp(-2 depth)."""
+    if isinstance(axis, Oscillators) and not axis.stretch:
+        return _fourier(axis, horizon, depth)
+    return spline_waves(axis, horizon, depth)[0]
+
+
+def _fourier(axis: Oscillators, horizon: float, depth: float) -> Waves:
+    """Cosines, sines or Bessel functions, at the nodes of a trapezoidal rule in log(e^k - 1)."""
+    d, step = axis.dimension, pi**2 / (2 * depth + 3)
+    unit = pi / (1.25 * axis.reach * step)
+    highest = (axis.edge + 2) / axis.length
+    lowest, below = -log(unit * horizon), ceil(40 / step)
+    u = lowest + step * np.arange(-below, (highest / unit - lowest) / step + 1)
+    k = unit * np.logaddexp(0, u)
+    weights = step * unit / (1 + np.exp(-u)) * k ** (d - 1)
+    # One node stands for all those below the horizon's k.
+    lump = slice(below + 1)
+    k[below] = sqrt(np.average(k[lump] ** 2, weights=weights[lump]))
+    weights[below] = weights[lump].sum()
+    k, weights = k[below:], weights[below:]
+    # A density is a sum of narrower oscillator functions, and each is its own transform.
+    count, length = axis.points - axis.order // 2, axis.length / axis.squeeze
+    here = oscillators(d, axis.order, count, gauss(d, axis.points)[0])
+    there = oscillators(d, axis.order, count, k * length) * (-1) ** np.arange(count)
+    values = np.sqrt(weights / (2 * pi ** (d - 1)))[:, None] * (there @ here.T)
+    return Waves(k, values, weights / (pi * d))
+
+
+def spline_waves(axis: Axis, horizon: float, depth: float) -> tuple[Waves, Array, Array]:
+    """The eigenfunctions of -Δ up to the horizon, their knots, and coefficients [spline, wave].
+
+    Splines can be fine in the core and coarse in the halo, as a graded axis is.
+    """
+    from scipy.interpolate import BSpline
+
+    def outwards(breaks: list[float]) -> list[float]:
+        while breaks[-1] < horizon:
+            breaks.append(breaks[-1] + (1 + 5 / depth) * (breaks[-1] - breaks[-2]))
+        if axis.whole:  # so that both walls pull alike
+            breaks[-2:] = [horizon]
+        return breaks
+
+    breaks = np.array(outwards(list(axis.knots - axis.middle)))
+    if axis.whole:
+        breaks = axis.middle - np.array(outwards(list(-breaks[::-1])))[::-1]
+    before = [breaks[0]] * DEGREE if axis.whole else -breaks[DEGREE:0:-1]
+    knots = np.concatenate([before, breaks, [breaks[-1]] * DEGREE])
+    t, w = np.polynomial.legendre.leggauss(DEGREE + 3)
+    widths = np.diff(breaks)[:, None]
+    x = (breaks[:-1, None] + widths * (t + 1) / 2).ravel()
+    root = np.sqrt((widths * w / 2).ravel() * axis.measure(x))[:, None]
+    kept = np.eye(len(knots) - DEGREE - 1)[:, 1:-1] if axis.whole else _symmetric(knots, axis.order)
+    splines = BSpline(knots, kept, DEGREE)
+    f, slope = root * splines(x), root * splines(x, 1)
+    stiffness = slope.T @ slope
+    if axis.dimension > 1:
+        stiffness += axis.order * (axis.order + axis.dimension - 2) * (f.T / x**2) @ f
+    # The singular values of the gradient keep the digits that its square's eigenvalues lose.
+    mass, gradient = cholesky(f.T @ f), cholesky(stiffness)
+    vectors, k, _ = svd(solve_triangular(mass, gradient.T, trans="T"))
+    mixture = solve_triangular(mass, vectors)
+    if isinstance(axis, Elements):  # the nodes of a low degree would alias the short waves
+        sampled = (axis.interpolation(x).T * root.T) @ f / axis.weights[:, None]
+    else:
+        sampled = splines(axis.nodes)
+    found = Waves(k, (sampled @ mixture).T, (splines(axis.middle) @ mixture) ** 2)
+    return found, knots, splines.c @ mixture
+
+
+def _symmetric(knots: Array, order: int) -> Array:
+    """Sums of splines that vanish at the horizon, with the parity and the zero of x^order."""
+    from scipy.interpolate import BSpline
+
+    unit, middle = np.eye(len(knots) - DEGREE - 1), DEGREE // 2  # the spline that peaks at 0
+    sums = unit[:, middle:-1].copy()
+    sums[:, 1 : middle + 1] += (-1) ** order * unit[:, middle - 1 :: -1]
+    if not order:
+        return sums
+    origin = BSpline(knots, sums, DEGREE)(0.0)
+    return sums[:, 1:] - np.outer(sums[:, 0], origin[1:] / origin[0])

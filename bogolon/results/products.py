@@ -1,0 +1,91 @@
+"""A function as a sum of products along the axes, each with its own kind of functions."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import reduce
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from bogolon.errors import InputError
+from bogolon.results.functions import Field
+from bogolon.results.oscillators import Array, axis_functions, on_points
+from bogolon.units.arguments import lengths
+
+
+@dataclass(frozen=True)
+class Harmonics:
+    """So many of the `axis_functions`."""
+
+    dimension: int
+    order: int
+    size: int
+    length: float
+    stretch: float
+
+    def __call__(self, x: Array) -> Array:
+        return axis_functions(self.dimension, self.order, self.size, self.length, self.stretch, x)
+
+
+@dataclass(frozen=True)
+class Polynomials:
+    """Legendre's on each element between two breaks, up to its degree; 0 outside all of them.
+
+    Unless the axis is `whole`, they continue to x < 0 with the parity of the order.
+    """
+
+    dimension: int
+    order: int
+    breaks: tuple[float, ...]
+    degrees: tuple[int, ...]
+    whole: bool
+
+    def __call__(self, x: Array, slope: bool = False) -> Array:
+        """As [point, polynomial]."""
+        breaks, degrees = np.array(self.breaks), np.array(self.degrees)
+        sign, x = (1, x) if self.whole else (np.where(x < 0, (-1) ** self.order, 1), abs(x))
+        element = (np.searchsorted(breaks, x) - 1).clip(0, len(degrees) - 1)
+        half = np.diff(breaks)[element] / 2
+        t, top = ((x - breaks[element]) / half - 1).clip(-1, 1), degrees.max()
+        values = np.polynomial.legendre.legvander(t, top)
+        if slope:
+            values = values[:, :-1] @ np.polynomial.legendre.legder(np.eye(top + 1)) / half[:, None]
+        values *= (sign * ((breaks[0] <= x) & (x <= breaks[-1])))[:, None]
+        rows, k = np.nonzero(np.arange(top + 1) <= degrees[element, None])
+        table = np.zeros((len(x), (degrees + 1).sum()))
+        table[rows, (np.cumsum(degrees + 1) - degrees - 1)[element[rows]] + k] = values[rows, k]
+        return table
+
+
+Functions = Harmonics | Polynomials
+
+
+@dataclass(frozen=True, eq=False)
+class ProductField(Field):
+    """Σ c[i, j, …] f_i f_j …, times exp(imφ) if the first axis is ρ.
+
+    A point has one coordinate for each dimension, and on a line it may be a number.
+    """
+
+    coefficients: Array
+    axes: tuple[Harmonics | Polynomials, ...]
+
+    def __call__(self, points: ArrayLike) -> Array:
+        if (d := sum(axis.dimension for axis in self.axes)) == 3:
+            return super().__call__(points)
+        x = np.asarray(lengths(self.length, points, "points"), float)
+        if d == 1 and (x.ndim < 2 or x.shape[-1] != 1):
+            x = x[..., None]
+        if x.shape[-1:] != (d,) or not np.isfinite(x).all():
+            raise InputError(f"points must be finite and have shape (…, {d}), not {x.shape}")
+        return self._at(*x.reshape(-1, d).T).reshape(x.shape[:-1])
+
+    def _at(self, *xyz: Any) -> Array:
+        first = self.axes[0]
+        along: Sequence[Array] = xyz[first.dimension :]
+        radius = reduce(np.hypot, xyz[: first.dimension])
+        values = on_points(self.coefficients, self.axes, [radius, *along][: len(self.axes)])
+        if first.dimension == 2 and first.order:
+            return values * np.exp(1j * first.order * np.arctan2(xyz[1], xyz[0]))
+        return values
