@@ -3,8 +3,11 @@
 `__init__.pyi` lists the public names. Each is imported on first use, so start-up stays short.
 """
 
+from typing import Any as _Any
+
 import lazy_loader
 
+from bogolon.results.on_demand import GridInfo as _GridInfo
 from bogolon.results.printable import Printable as _Printable
 from bogolon.version import __version__ as __version__
 
@@ -17,4 +20,11 @@ def _show(result: object, style: str) -> str:
     return show(result, style)
 
 
+def _repeat(grid: _Any, request: _Any) -> object:
+    from bogolon.drivers.evolution.repetition import by_gaussians
+
+    return by_gaussians(grid, request)
+
+
 _Printable.printer = _show
+_GridInfo.repeater = _repeat

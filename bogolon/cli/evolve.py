@@ -6,7 +6,7 @@ from typing import Any
 
 from bogolon.cli import options, output
 from bogolon.cli.parsing import complex_number, plain, real, whole
-from bogolon.drivers.evolution.driver import TIME_LIMIT, EvolutionError, evolve
+from bogolon.drivers.evolution.driver import EvolutionError, evolve
 from bogolon.drivers.evolution.frequencies import SIGNALS, frequencies
 from bogolon.drivers.evolution.request import TOLERANCES
 from bogolon.errors import InputError
@@ -20,7 +20,7 @@ CALCULATION = {
     "--gaussians": (whole, "N", "exactly N Gaussians (default: converge to --tol)"),
     "--l-max": (whole, "L", "highest angular momentum (default: converge to --tol)"),
     "--tol": (real, "T", "bound on |error| / max(1, |value|) (default: 1e-4; 1e-5 with fd)"),
-    "--time-limit": (real, "SECONDS", f"stop computing after this long (default: {TIME_LIMIT:g})"),
+    "--time-limit": (real, "SECONDS", "stop after this long (default: a budget of evaluations)"),
 }
 CHOSEN = {
     "--method": (list(TOLERANCES), "Gaussians, or a grid or basis (default: auto, which chooses)"),
@@ -33,6 +33,8 @@ QUENCHES = {
     for name, parameter in PARAMETERS.items()
     if parameter.takes != "switch"
 }
+
+log = logging.getLogger("bogolon")
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -69,8 +71,8 @@ def configure(parser: ArgumentParser) -> None:
 def run(args: Namespace) -> output.Report:
     model = options.model_from(args)
     given = {
-        "until": options.scaled(model, "time", "--until", args.until),
-        "ramp": args.ramp and options.scaled(model, "time", "--ramp", args.ramp),
+        "until": _quantity(model, "time", "--until", args.until),
+        "ramp": args.ramp and _quantity(model, "time", "--ramp", args.ramp),
         "parameters": {
             name: _quench(model, name, text)
             for name in QUENCHES
@@ -85,22 +87,32 @@ def run(args: Namespace) -> output.Report:
         "time_limit": args.time_limit,
     }
     given = {name: x for name, x in given.items() if x is not None}
+    status, extras = 0, {}
     try:
         result = evolve(model, **given, **options.settings_from(args))
     except EvolutionError as error:  # the run is still worth seeing
-        logging.getLogger("bogolon").error("%s", error)
-        return output.Report(error.trajectory, status=error.exit_status)
-    extras = {}
-    if args.frequencies and result.status == "completed":
-        extras["frequencies"] = frequencies(result, args.frequencies)
+        log.error("%s", error)
+        result, status = error.trajectory, error.exit_status
+    if args.frequencies and result.status == "collapsed":
+        log.warning("no frequencies are given for a collapse")
     elif args.frequencies:
-        logging.getLogger("bogolon").warning("no frequencies are given for a collapse")
-    return output.Report(result, extras=extras)
+        try:
+            extras["frequencies"] = frequencies(result, args.frequencies)
+        except InputError as error:
+            log.error("%s", error)
+            status = status or error.exit_status
+    return output.Report(result, status, extras)
+
+
+def _quantity(model: Model, kind: str, flag: str, text: str) -> Any:
+    """Checked here under the flag's name, but left in the user's units for evolve's messages."""
+    value = options.scaled(model, kind, flag, text)
+    return text if units_of(model) else value
 
 
 def _quench(model: Model, name: str, text: str) -> Any:
     if name in IN_UNITS:
-        return options.scaled(model, IN_UNITS[name], QUENCHES[name], text)
+        return _quantity(model, IN_UNITS[name], QUENCHES[name], text)
     return _number_or_text(text)
 
 

@@ -222,8 +222,8 @@ def _trajectory(result: Trajectory) -> Arrays:
     for name, values in zip(("channel_l", "channel_m"), np.array(result.channels).T, strict=True):
         found[name] = Array(("channel",), values)
     found["moments"] = Array(("t", "channel"), result.moments)
-    if result.widths is not None:
-        found["widths"] = Array(("t", "gaussian"), result.widths)
+    if result.own_widths is not None:
+        found["widths"] = Array(("t", "gaussian"), result.own_widths)
     if result.r is not None:
         found["r"] = Array(("r",), result.r)
     basis = "gaussian" if result.r is None else "r"

@@ -43,7 +43,7 @@ def to_document(value: Any, whole: bool = False) -> Any:
         return to_document(value.arguments, whole)
     if is_dataclass(value):
         names = _names(type(value), whole)  # type: ignore[arg-type]
-        found = {name: to_document(getattr(value, name), whole) for name in names}
+        found = {key: to_document(getattr(value, name), whole) for key, name in names.items()}
         if isinstance(value, Field):
             found["basis"] = type(value).__name__
         return {name: x for name, x in found.items() if x is not None or name not in LABELS}
@@ -82,9 +82,14 @@ def _point(line: Line, point: Point) -> dict[str, Any]:
 
 
 @cache
-def _names(cls: type, whole: bool) -> tuple[str, ...]:
-    stored = tuple(field.name for field in fields(cls) if whole or field.repr)
-    return DERIVED.get(cls.__name__, ()) + stored
+def _names(cls: type, whole: bool) -> dict[str, str]:
+    """The attributes to write, by their keys."""
+    stored = {_key(field): field.name for field in fields(cls) if whole or field.repr}
+    return {name: name for name in DERIVED.get(cls.__name__, ())} | stored
+
+
+def _key(field: Any) -> str:
+    return field.metadata.get("key", field.name)
 
 
 _hints = cache(get_type_hints)
@@ -172,11 +177,11 @@ def _first_fit(kinds: tuple[Any, ...], document: Any) -> Any:
 def _dataclass(cls: Any, document: dict[str, Any]) -> Any:
     values = {}
     for field in fields(cls):
-        if field.name in document:
+        if (key := _key(field)) in document:
             try:
-                values[field.name] = from_document(_hints(cls)[field.name], document[field.name])
+                values[field.name] = from_document(_hints(cls)[field.name], document[key])
             except ValueError as error:
-                raise ValueError(f"{field.name}: {error}") from None
+                raise ValueError(f"{key}: {error}") from None
         elif field.name in LABELS and NoneType in get_args(_hints(cls)[field.name]):
             values[field.name] = None
         elif field.default is MISSING and field.default_factory is MISSING:

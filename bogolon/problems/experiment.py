@@ -15,9 +15,12 @@ from bogolon.problems.sectors import Channel
 from bogolon.problems.starts import Array as Array
 from bogolon.problems.starts import Cloud
 from bogolon.problems.starts import Start as Start
+from bogolon.units.scales import Units
+from bogolon.units.words import moment
 
 SOLITON = 10.7  # a² × 8π|a| |ψ(0)|² of the free soliton, which is the barrier against collapse
 BEYOND_RETURN = 50  # an attraction this many times the barrier's counts as collapse
+GLIMPSES = 65  # times from which a schedule is judged
 MOST_VALUES = 2**26  # complex numbers in the stored history of ψ: 1 GiB
 
 S = TypeVar("S", Start, Cloud)
@@ -30,6 +33,10 @@ class Hamiltonian:
     schedules: Mapping[str, Any]  # for every field of Model: its value, or a function of time
     times: Array  # evenly spaced from 0, and close enough to show the motion
     tilt: float = 0.0  # of the trap about y, in radians: its z axis leans towards +x
+    units: Units | None = None  # only for messages
+
+    def when(self, t: float) -> str:
+        return moment(self.units, t)
 
     def value(self, name: str, t: float) -> Any:
         schedule = self.schedules[name]
@@ -93,7 +100,7 @@ class Hamiltonian:
     @cached_property
     def glimpses(self) -> list[float]:
         """A few times, from which to judge the schedules."""
-        return [0.0] if self.steady else np.linspace(0, self.times[-1], 65).tolist()
+        return [0.0] if self.steady else np.linspace(0, self.times[-1], GLIMPSES).tolist()
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -53,6 +53,19 @@ class Field:
         raise NotImplementedError
 
 
+@dataclass(frozen=True, eq=False)
+class MovingField(Field):
+    """φ(r - R) exp(iP·(r - R) + iS)."""
+
+    phi: Field
+    path: NDArray[np.float64]  # R, P and S
+
+    def _at(self, x: NDArray, y: NDArray, z: NDArray) -> NDArray[Any]:
+        R, P, (S,) = np.split(self.path, [3, 6])
+        r = np.array([x, y, z]) - R[:, None]
+        return self.phi._at(*r) * np.exp(1j * (P @ r + S))
+
+
 Function = Profile | Field
 
 

@@ -1,11 +1,12 @@
 """The frequencies in a signal."""
 
 from dataclasses import dataclass
+from math import nan
 
 from bogolon.model import Model
 from bogolon.results.printable import Printable
 
-COLUMNS = ("omega", "growth", "amplitude", "phase")
+COLUMNS = ("omega", "growth", "amplitude", "phase", "error")
 
 
 @dataclass(frozen=True, slots=True)
@@ -16,6 +17,7 @@ class Line:
     growth: float
     amplitude: float
     phase: float
+    error: float = nan  # bounds that of omega and of growth; NaN if the run's own is unknown
 
 
 @dataclass(frozen=True)

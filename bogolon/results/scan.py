@@ -13,6 +13,7 @@ from bogolon.model import Model
 from bogolon.problems.line import Line
 from bogolon.problems.sectors import Sector
 from bogolon.problems.settings import Settings
+from bogolon.results.functions import with_length
 from bogolon.results.printable import Printable
 from bogolon.results.rows import BRANCHES, KINDS, STATUSES, Point, point_of
 from bogolon.results.stationary import Critical
@@ -39,6 +40,9 @@ class Scan(Printable):
     table: NDArray[np.void] = field(repr=False)
     notes: list[dict[str, Any]] = field(repr=False)
     fold: Critical | None = None  # where the state stops being stable, if the scan got there
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "fold", self.fold and with_length(self.fold))
 
     values = _column("value", "The parameter at each point.")
     mu = _column("mu", "The chemical potential.")

@@ -1,5 +1,6 @@
 """A condensate in time, the same for every method."""
 
+from copy import copy
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -8,10 +9,10 @@ from numpy.typing import ArrayLike, NDArray
 
 from bogolon.errors import InputError
 from bogolon.model import Model
-from bogolon.results.functions import Field, cartesian
+from bogolon.results.functions import Field, MovingField, measured
+from bogolon.results.on_demand import GridInfo
 from bogolon.results.printable import Printable
-from bogolon.results.waves import PartialWaves, summed
-from bogolon.units.arguments import scaled
+from bogolon.results.waves import GaussianWaves, PartialWaves
 from bogolon.validation import integer
 
 Reals = NDArray[np.float64]
@@ -72,7 +73,7 @@ class Trajectory(Signals, Printable):
     """The observables and ψ at the samples that were asked for.
 
     The samples end early unless `status` is "completed": it is "collapsed" if the condensate
-    collapsed, and "stalled" if the calculation broke down or ran out of time.
+    collapsed, and "stalled" if the calculation broke down or used up its budget.
     """
 
     model: Model  # before t = 0
@@ -89,14 +90,22 @@ class Trajectory(Signals, Printable):
     info: dict[str, Any]  # how it was computed: numbers, strings and lists of them
     fine: Signals | None = field(default=None, repr=False)  # if the samples are too far apart
     moments: NDArray[np.complex128] | None = field(default=None, repr=False)  # ⟨r^l Y_lm⟩
-    # Variational: R = r^l Σ_k amplitudes[t, channel, k] exp(-widths[t, k] r²).
+    # Variational: R = r^l Σ_k amplitudes[t, channel, k] exp(-own_widths[t, k] r²).
     # Finite differences: R(r[j]) = amplitudes[t, channel, j].
     amplitudes: NDArray[np.complex128] | None = field(default=None, repr=False)
-    widths: NDArray[np.complex128] | None = field(default=None, repr=False)
+    own_widths: NDArray[np.complex128] | None = field(
+        default=None, repr=False, metadata={"key": "widths"}
+    )
     r: Reals | None = field(default=None, repr=False)
     fields: tuple[Field, ...] | None = field(default=None, repr=False)  # ψ, where those fall short
     # [t, 7]: R, P and S, if the above describe φ in ψ = φ(r - R) exp(iP·(r - R) + iS).
     path: Reals | None = field(default=None, repr=False)
+
+    def __post_init__(self) -> None:
+        if self.info.get("method") == "fd" and not isinstance(self.info, GridInfo):
+            info = GridInfo(self.info)
+            info.grid = copy(self)  # a circle of references would hold on to the arrays
+            object.__setattr__(self, "info", info)
 
     @property
     def converged(self) -> bool:
@@ -109,10 +118,22 @@ class Trajectory(Signals, Printable):
         return self.fine or self
 
     @property
+    def widths(self) -> NDArray[np.complex128] | None:
+        """[t, k], of spherical Gaussians. Like `z`, they may be computed on demand."""
+        if isinstance(self.info, GridInfo) and self.channels:
+            return self.info.by_gaussians.widths
+        return self.own_widths
+
+    @property
     def z(self) -> NDArray[np.complex128]:
-        """[t, parameter], as `Flow` takes it for this ansatz and these channels."""
+        """[t, parameter], as `Flow` takes it for this ansatz and these channels.
+
+        If the program chose the grid, this repeats the run by Gaussians, once, with a warning.
+        """
         if self.path is not None:
             raise InputError("only general Gaussians hold a displacement in z: ansatz='general'")
+        if isinstance(self.info, GridInfo):
+            return self.info.by_gaussians.z
         if self.fields and hasattr(self.fields[0], "z"):
             return np.array([psi.z for psi in self.fields])  # type: ignore[attr-defined]
         if self.widths is None or self.amplitudes is None:
@@ -121,30 +142,26 @@ class Trajectory(Signals, Printable):
         scale = np.where(scale == 0, 1e-100, scale)  # γ is finite even for an empty Gaussian
         gamma = -np.log(abs(scale)) - 1j * np.unwrap(np.angle(scale), axis=0)
         d = (self.amplitudes[:, 1:] / scale[:, None]).transpose(0, 2, 1)
-        return np.hstack([gamma, self.widths, d.reshape(len(self.t), -1)])
+        return np.hstack([gamma, self.widths, d.reshape(len(d), -1)])
 
     def psi(self, points: ArrayLike, sample: int = -1) -> NDArray[np.complex128]:
         """ψ at time t[sample], at Cartesian points of shape (…, 3)."""
-        xyz = cartesian(scaled(self.model, "length", points, name="points"))
+        return self.wave_function(sample)(points)
+
+    def wave_function(self, sample: int = -1) -> Field:
+        """The same as a function, which `evolve` takes as its `psi`."""
         name = f"sample, an index into the {len(self.t)} times,"
         sample = integer(name, sample, -len(self.t), len(self.t) - 1)
-        if self.path is None:
-            return self._psi(xyz, sample)
-        R, P, (S,) = np.split(self.path[sample], [3, 6])
-        return self._psi(xyz - R, sample) * np.exp(1j * ((xyz - R) @ P + S))
-
-    def _psi(self, xyz: Reals, sample: int) -> NDArray[np.complex128]:
         if self.fields:
-            return self.fields[sample](xyz)
-        assert self.amplitudes is not None
-        if self.r is not None:
-            return PartialWaves(self.channels, self.r, self.amplitudes[sample])(xyz)
-        assert self.widths is not None
-        r = np.linalg.norm(xyz, axis=-1)
-        gaussians = np.exp(-(r[..., None] ** 2) * self.widths[sample])
-        rows = zip(self.channels, self.amplitudes[sample], strict=True)
-        radial = np.array([r**l * (gaussians @ amplitudes) for (l, _), amplitudes in rows])
-        return summed(self.channels, radial, *np.moveaxis(xyz, -1, 0))
+            psi = self.fields[sample]
+        elif self.r is not None and self.amplitudes is not None:
+            psi = PartialWaves(self.channels, self.r, self.amplitudes[sample])
+        else:
+            assert self.own_widths is not None and self.amplitudes is not None
+            psi = GaussianWaves(self.channels, self.own_widths[sample], self.amplitudes[sample])
+        if self.path is not None:
+            psi = MovingField(psi, self.path[sample])
+        return measured(psi, self.model)
 
     def __repr__(self) -> str:
         N, end = self.settings.gaussians, self.collapse_time or self.t[-1]

@@ -10,21 +10,42 @@ from bogolon.results.functions import Field, Profile
 
 
 @dataclass(frozen=True, eq=False)
-class PartialWaves(Field):
-    """exp(i chirp r²) Σ R(r) Y_lm over the channels (l, m)."""
+class Waves(Field):
+    """Σ R(r) Y_lm over the channels (l, m)."""
 
     channels: tuple[tuple[int, int], ...]
+
+    def radial(self, r: NDArray) -> NDArray[np.complex128]:
+        """[channel, r]."""
+        raise NotImplementedError
+
+    def _at(self, x: NDArray, y: NDArray, z: NDArray) -> NDArray[Any]:
+        return summed(self.channels, self.radial(np.sqrt(x**2 + y**2 + z**2)), x, y, z)
+
+
+@dataclass(frozen=True, eq=False)
+class PartialWaves(Waves):
+    """R = exp(i chirp r²) times these samples."""
+
     r: NDArray[np.float64]
     values: NDArray[np.complex128]  # R[channel, r]
     chirp: float = 0.0
 
     def radial(self, r: NDArray) -> NDArray[np.complex128]:
-        """[channel, r], with the chirp."""
         radial = np.array([Profile(self.r, R)(r) for R in self.values])
         return radial * np.exp(1j * self.chirp * r**2)
 
-    def _at(self, x: NDArray, y: NDArray, z: NDArray) -> NDArray[Any]:
-        return summed(self.channels, self.radial(np.sqrt(x**2 + y**2 + z**2)), x, y, z)
+
+@dataclass(frozen=True, eq=False)
+class GaussianWaves(Waves):
+    """R = r^l Σ_k amplitudes[channel, k] exp(-widths[k] r²)."""
+
+    widths: NDArray[np.complex128]
+    amplitudes: NDArray[np.complex128]
+
+    def radial(self, r: NDArray) -> NDArray[np.complex128]:
+        l = np.array(self.channels)[:, :1]
+        return r**l * (self.amplitudes @ np.exp(-np.outer(self.widths, r**2)))
 
 
 def summed(

@@ -1,6 +1,7 @@
 cdef class Equation:
     cdef Py_ssize_t size  # of y, in complex numbers; the methods take these as (Re, Im)
     cdef readonly double accuracy  # the error of ψ that one step may make
+    cdef Py_ssize_t double_double_evaluations
     cdef object system
     cdef readonly list snapshots
 

@@ -24,6 +24,7 @@ include "dop853.pxi"
 cdef enum:
     TEND_EVERY = 6  # steps
     PATIENCE = 2000  # steps that together must cover a thousandth of the natural time scale
+    DOUBLE_DOUBLE = 9  # the further evaluations that one in that precision counts as
 
 cdef double ATTENTION = 0.05  # seconds between looks at Ctrl-C and reports of progress
 
@@ -90,13 +91,20 @@ cdef class Loop:
         self.stepper = Stepper(equation, y0, fmin(1e-3 / rate, self.times[1]), longest)
         self.coupling, self.threshold = danger(0.0)
 
-    def run(self, double allowed):
-        """For at most so many seconds. Returns the time reached, evaluations and rejected steps."""
-        with nogil:
-            self.advance(seconds() + allowed)
-        return self.stepper.t, self.stepper.evaluations, self.stepper.rejections
+    def run(self, double allowed, double most):
+        """For at most so many seconds, and so much `effort`. Either may be inf.
 
-    cdef int advance(self, double deadline) except -1 nogil:
+        Returns the time reached, evaluations, rejected steps and effort.
+        """
+        with nogil:
+            self.advance(seconds() + allowed, most)
+        return self.stepper.t, self.stepper.evaluations, self.stepper.rejections, self.effort()
+
+    cdef double effort(self) noexcept nogil:
+        """So far, in evaluations of float64."""
+        return self.stepper.evaluations + DOUBLE_DOUBLE * self.equation.double_double_evaluations
+
+    cdef int advance(self, double deadline, double most) except -1 nogil:
         cdef double end = self.times.back(), attended = seconds(), landmark = 0
         cdef double t, now, before, attraction, left
         cdef double density = self.equation.peak_density(0, self.stepper.y)
@@ -122,7 +130,7 @@ cdef class Loop:
                 if (t - landmark) * fmax(self.rate, attraction) < 1e-3:
                     break
                 landmark = t
-            if now > deadline:
+            if now > deadline or self.effort() > most:
                 break
             if steps % TEND_EVERY == 0:
                 self.stepper.tend()

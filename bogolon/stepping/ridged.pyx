@@ -75,7 +75,6 @@ cdef class Ridged(Equation):
     cdef double* history
     cdef readonly object rows  # for each sample: the energy, the observables, and y
     cdef double largest_condition, drift_removed
-    cdef Py_ssize_t double_double_evaluations
 
     def __init__(
         self, y0, Py_ssize_t shapes, geometry, Py_ssize_t observables, Kernel float64, finer,

@@ -2,6 +2,7 @@
 
 import time
 from dataclasses import dataclass
+from math import inf
 from typing import Any
 
 import numpy as np
@@ -21,12 +22,23 @@ class Run:
     samples: Snapshot  # each field with time as its first axis
     channels: tuple[Channel, ...]
     info: dict[str, Any]
+    work: float  # its evaluations times their `price`
     last: Snapshot | None = None  # of a collapse, at info["followed_until"]
 
 
+def price(system: System | CompiledSystem, steady: bool) -> float:
+    """Of one evaluation. It is about its microseconds, but the same on every machine."""
+    size = len(system.y0)
+    if isinstance(system, CompiledSystem):  # it solves dense equations, and calls any schedule
+        return 1 + size**2 / 20 + 5 * (not steady)
+    return 50 + size
+
+
 @np.errstate(all="ignore")  # a trial step may leave the ansatz; its NaN gets it rejected
-def integrate(system: System | CompiledSystem, experiment: Experiment, deadline: float) -> Run:
-    """`deadline` is a value of time.monotonic()."""
+def integrate(
+    system: System | CompiledSystem, experiment: Experiment, deadline: float, work: float = inf
+) -> Run:
+    """`deadline` is a value of time.monotonic(), or inf. `work` bounds that of the `Run`."""
     times, end = experiment.times, float(experiment.times[-1])
 
     def danger(t: float) -> tuple[float, float]:
@@ -34,12 +46,14 @@ def integrate(system: System | CompiledSystem, experiment: Experiment, deadline:
         return -8 * np.pi * a, experiment.collapse_attraction(a)
 
     def report(t: float) -> None:
-        progress.report(f"at t = {t:.4g} of {end:.4g}", t, end)
+        progress.report(f"at t = {experiment.when(t)} of {experiment.when(end)}", t, end)
 
     equation = system.equation if isinstance(system, CompiledSystem) else Equation(system)
     y0 = np.ascontiguousarray(system.y0, complex)
     loop = Loop(equation, y0, times.tolist(), experiment.rate, experiment.steady, danger, report)
-    reached, evaluations, rejections = loop.run(deadline - time.monotonic())
+    seconds = deadline - time.monotonic() if deadline < inf else inf
+    each = price(system, experiment.steady)
+    reached, evaluations, rejections, effort = loop.run(seconds, work / each)
     count, collapsed = loop.samples, loop.collapse_time < np.inf
 
     if isinstance(system, CompiledSystem):
@@ -53,7 +67,7 @@ def integrate(system: System | CompiledSystem, experiment: Experiment, deadline:
         status, reached, info["followed_until"] = "collapsed", loop.collapse_time, reached
     else:
         status = "completed" if count == len(times) else "stalled"
-    return Run(status, reached, samples, system.channels, info, last)
+    return Run(status, reached, samples, system.channels, info, each * effort, last)
 
 
 def _stacked(values: tuple[Any, ...]) -> Any:

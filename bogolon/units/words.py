@@ -20,6 +20,11 @@ def in_unit(units: Units, quantity: str, value: Any) -> str:
     return f"{numbers(shown, 6)} {unit}"
 
 
+def moment(units: Units | None, t: float) -> str:
+    """A time in a run, which may have no units."""
+    return "{:.4g} {}".format(*units.to_display("time", t)) if units else f"{t:.4g}"
+
+
 def size(units: Units) -> str:
     if units.astronomical:
         total = units.mass * units.particles

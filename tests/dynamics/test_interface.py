@@ -11,6 +11,7 @@ import bogolon
 from bogolon import InputError, Model, evolve, frequencies
 from bogolon.cli.frame import main
 from bogolon.results.waves import harmonic
+from bogolon.variational.dynamics import ladder
 from bogolon.variational.dynamics.channels import reachable
 
 MODEL = Model(a=-0.2, trap=1, monopolar=True)
@@ -186,6 +187,36 @@ def test_exit_statuses(capsys):
     status, document, said = command(capsys, "--trap 1 -a -1 --until 1 --gaussians 2")
     assert (status, document) == (3, None) and "a_crit" in said
     assert command(capsys, "--trap 1 --until 1 --imprint 2 0 x")[0] == 2
+
+
+def test_a_run_that_misses_its_tolerance_shows_its_frequencies(capsys):
+    line = "--trap 1 -a 1 --quench-to 1.05 --until 8 --method variational --tol 1e-10"
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(ladder, "GAUSSIANS", (2, 3, 4))
+        status, document, _ = command(capsys, f"{line} --frequencies r2")
+    first = document["frequencies"]["lines"][0]
+    omega = bogolon.spectrum(Model(a=1.05, trap=1), l_max=0).band(0)[1].omega
+    assert status == 3 and abs(first["omega"] - omega) < first["error"] < 0.1
+
+
+RB = "--mass 87Rb --atoms 1e4 --scattering-length 100 bohr --trap-frequency 150 20 Hz"
+
+
+@pytest.mark.parametrize(
+    "line, words",
+    [
+        (f"{RB} --until -1 ms", "until must be positive, not -1 ms"),
+        (f"{RB} --until 1 ms --ramp 0 ms", "ramp must be positive, not 0 ms"),
+        (f"{RB} --until 1 ms --quench-trap-to -5 Hz", "positive or 0, not -5 Hz"),
+        (f"{RB} --until 1 ms --quench-to 1e30 bohr", "bohr, not 1e30 bohr"),
+        (f"{RB} --until 1e9 s", "limit is 100,000 periods, or 3.333e+05 ms"),
+        ("--trap 1 0.2 -a 100 --quench-to 110 --until 1e11", "limit is 100,000 periods"),
+        ("--monopolar --until 1e11 --time-limit 5", "limit is 10,000,000 periods"),
+    ],
+)
+def test_a_refusal_speaks_the_users_units(capsys, line, words):
+    status, document, said = command(capsys, line)
+    assert (status, document) == (2, None) and words in said and "has no unit" not in said
 
 
 def test_the_thomas_fermi_limit_is_refused_by_name():

@@ -100,4 +100,6 @@ def test_a_star_breathes_for_thirty_periods():
     run = evolve(STAR, 1342, mode=(0, 0, 1, 0.05))
     omega = bogolon.spectrum(STAR, l_max=0).band(0)[1].omega
     assert run.converged and run.settings.absorb and "absorbing edge" in str(run)
-    assert frequencies(run, "central_density").lines[0].omega == pytest.approx(omega, rel=1e-2)
+    first, *others = frequencies(run, "central_density").lines
+    assert abs(first.omega - omega) < first.error < 0.01 * omega and first.growth == 0
+    assert others and all(line.omega > 1.5 * omega for line in others)

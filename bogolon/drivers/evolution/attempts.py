@@ -1,22 +1,21 @@
 """Try the methods that the request allows, in turn."""
 
 import logging
-import time
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from bogolon.drivers.evolution import outcome, solvers
+from bogolon.drivers.evolution.budget import Budget
 from bogolon.drivers.evolution.outcome import EvolutionError
 from bogolon.drivers.evolution.refinement import refine
 from bogolon.errors import InputError
 from bogolon.model import Model
 from bogolon.problems.experiment import Array, Experiment
 from bogolon.problems.sectors import Channel
+from bogolon.results.on_demand import GridInfo
 from bogolon.results.trajectory import EvolveSettings, Trajectory
-
-GAUSSIANS_SHARE = 0.1  # of the time limit, after which Gaussians give way to the grid
 
 log = logging.getLogger("bogolon")
 
@@ -28,7 +27,7 @@ def first_to_converge(
     lm: Channel,
     path: Array | None,
     omega: float,
-    deadline: float,
+    budget: Budget,
 ) -> Trajectory:
     """Or else the failure that came nearest. `omega` is the frequency of the main motion."""
     methods = solvers.methods(experiment, settings, omega * settings.until / (2 * np.pi))
@@ -38,23 +37,30 @@ def first_to_converge(
         chosen = replace(settings, method=method)
         if method == "fd":
             chosen = replace(chosen, ansatz="harmonic")
-        now, limit = time.monotonic(), deadline
-        if failures and now > deadline:
+        share = budget
+        if failures and budget.spent:
             break
         try:
             ladder = solvers.ladder(experiment, chosen)
             if methods == [method, "fd"] and _grid_serves(experiment, settings):
-                limit = now + GAUSSIANS_SHARE * (deadline - now)
+                share = budget.trial()
                 rungs = min(ladder.rungs["gaussians"], solvers.trial_rungs(experiment))
                 ladder = ladder._replace(rungs=ladder.rungs | {"gaussians": rungs})
-            found = refine(ladder, experiment, lm, chosen, limit)
+            found = refine(ladder, experiment, lm, chosen, share)
         except InputError as refusal:
             refusals.append(refusal)
             continue
         result = outcome.trajectory(model, chosen, experiment, found, lm, path)
         result.info["typical_frequency"] = omega
+        if settings.method == "auto" and method == "fd":
+            result = replace(result, info=result.info | {"method": method})  # as in a spectrum
+            assert isinstance(result.info, GridInfo)
+            other = replace(settings, method="variational", absorb=False)
+            result.info.request = lambda other=other: first_to_converge(  # type: ignore[misc]
+                model, other, experiment, lm, path, omega, Budget.of(None)
+            )
         try:
-            outcome.judge(result, found, late=time.monotonic() > limit)
+            outcome.judge(result, found, budget)
         except EvolutionError as failure:
             log.debug("--method %s failed: %s", method, failure)
             failures.append((found.error.size, -found.run.end, failure))

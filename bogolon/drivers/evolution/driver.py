@@ -1,6 +1,5 @@
 """`evolve`: a condensate in time, by any method."""
 
-import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, Literal
@@ -11,6 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 from bogolon import progress
 from bogolon.drivers.evolution import centre, request, sampling, solvers
 from bogolon.drivers.evolution.attempts import first_to_converge
+from bogolon.drivers.evolution.budget import Budget
 from bogolon.drivers.evolution.outcome import EvolutionError as EvolutionError
 from bogolon.drivers.evolution.preparation import prepare
 from bogolon.drivers.evolution.schedules import Schedule, TrapSchedule, schedules
@@ -21,9 +21,9 @@ from bogolon.problems.sectors import Channel
 from bogolon.problems.starts import Cloud
 from bogolon.results.functions import Field
 from bogolon.results.trajectory import EvolveSettings, Trajectory
-from bogolon.validation import known_keywords, number
-
-TIME_LIMIT = 300.0
+from bogolon.results.waves import Waves
+from bogolon.units.scales import units_of
+from bogolon.validation import known_keywords
 
 
 @known_keywords
@@ -43,7 +43,7 @@ def evolve(
     displacement: Sequence[float | str] | str | None = None,
     imprint: tuple[int, int, complex] | None = None,
     mode: tuple[int, int, int, complex] | tuple[str, int, complex] | None = None,
-    psi: Callable[[NDArray[np.float64]], ArrayLike] | None = None,
+    psi: Callable[[NDArray[np.float64]], ArrayLike] | Trajectory | None = None,
     z: ArrayLike | None = None,
     channels: Iterable[Channel] | None = None,
     method: str = "auto",
@@ -52,12 +52,13 @@ def evolve(
     l_max: int | None = None,
     absorb: bool | None = None,
     tol: float | None = None,
-    time_limit: float = TIME_LIMIT,
+    time_limit: float | None = None,
 ) -> Trajectory:
     """Follow a condensate from t = 0 to `until`, or to its collapse.
 
     If the model has units, times, lengths and frequencies may be Pint quantities or strings such
-    as "5 ms". Plain numbers are dimensionless, as are the arguments of the functions given here.
+    as "5 ms". Plain numbers are in the model's own units, and a warning says what they come to.
+    The arguments of the functions given here are in those units too.
 
     Args:
         model: The condensate before t = 0.
@@ -75,8 +76,9 @@ def evolve(
         imprint: (L, M, eps) multiplies it by 1 + eps r^L Y_LM, and normalises.
         mode: (l, m, n, eps) adds a Bogoliubov mode to it, and normalises. Without spherical
             symmetry, (label, n, eps) with a label of `Spectrum.band`.
-        psi: In place of that state, any function of an array of radii, or the `psi` of a state
-            without spherical symmetry. It is normalised.
+        psi: In place of that state, any function of an array of radii, the `psi` of any state,
+            or a trajectory's: `run.psi` at its end, `run.wave_function(k)` at sample k. It is
+            normalised, and keeps its physical size if both models have units.
         z: In place of that state, parameters of `Flow`, not normalised. With `gaussians` the
             result is that ansatz's answer; without, it converges like any other.
         channels: The (l, m) that z holds, as for `Flow`.
@@ -88,14 +90,15 @@ def evolve(
             may in long runs that only the 1/r attraction binds.
         tol: Bounds |error| / max(1, |value|) of the observables, apart from the error of a given
             `gaussians` or `l_max`. The default is 1e-4, and 1e-5 with method="fd".
-        time_limit: Seconds of computing.
+        time_limit: Seconds of computing, in place of the budget of evaluations. Without it
+            the clock has no effect on the result.
 
     Raises:
         EvolutionError: If `tol` is not met. It holds the best trajectory.
     """
     require_model(model)
     request.require_reach(model)
-    deadline = time.monotonic() + number("time_limit", time_limit, 1e-3, 1e9)
+    budget = Budget.of(time_limit)
     end = request.duration(model, "until", until)
     settings = request.settings(end, samples, method, gaussians, l_max, tol, ansatz)
     if ramp is not None:
@@ -103,10 +106,12 @@ def evolve(
     if absorb not in (None, True, False):
         raise InputError(f"absorb must be True, False or None, not {absorb!r}")
     hamiltonian = Hamiltonian(
-        schedules(model, {"a": a, "a_dd": a_dd, "trap": trap}, parameters, ramp),
+        schedules(model, {"a": a, "a_dd": a_dd, "trap": trap}, parameters, ramp, end),
         np.array([0, settings.until]),
         request.angle(tilt),
+        units_of(model),
     )
+    budget.require_reach(hamiltonian, sampling.of_trap(hamiltonian), settings.gaussians)
     kicks = {"displacement": displacement, "imprint": imprint, "mode": mode}
     origin = request.origin(
         model, settings, branch, nodes, **kicks, psi=psi, z=z, channels=channels
@@ -125,14 +130,20 @@ def evolve(
         if isinstance(start, Cloud) and not separate:
             start = replace(start, displacement=origin.displacement)
         omega = max(sampling.breathing(start, hamiltonian), omega)
+        budget.require_reach(hamiltonian, omega, settings.gaussians)
         times, stride = sampling.fine_times(hamiltonian, settings.samples, omega)
         experiment: Experiment[Any] = Experiment(
-            hamiltonian.schedules, times, hamiltonian.tilt, start=start, stride=stride
+            hamiltonian.schedules,
+            times,
+            hamiltonian.tilt,
+            hamiltonian.units,
+            start=start,
+            stride=stride,
         )  # type: ignore[type-var]
         periods = omega * settings.until / (2 * np.pi)
         settings = _settled(settings, experiment, ansatz is not None, absorb, periods)
         path = centre.classical_path(experiment, origin.displacement) if separate else None
-        return first_to_converge(model, settings, experiment, lm, path, omega, deadline)
+        return first_to_converge(model, settings, experiment, lm, path, omega, budget)
 
 
 def _spherical(
@@ -141,7 +152,7 @@ def _spherical(
     """Whether ψ is a sum of spherical harmonics in a spherical Hamiltonian."""
     return (
         (model.symmetry == "spherical" or origin.psi is not None)
-        and not isinstance(origin.psi, Field)
+        and (isinstance(origin.psi, Waves) or not isinstance(origin.psi, Field))
         and settings.ansatz == "harmonic"
         and np.size(hamiltonian.value("trap", 0.0)) == 1
         and all(term.symmetry == "spherical" for term in hamiltonian.terms)

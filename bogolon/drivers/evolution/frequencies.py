@@ -1,4 +1,4 @@
-"""Frequencies and growth rates of a signal, by the matrix pencil method.
+"""Frequencies and growth rates of a signal.
 
 It fits damped sinusoids, so a few periods give many digits, where a Fourier transform would
 resolve only 2π/T.
@@ -7,18 +7,18 @@ resolve only 2π/T.
 import logging
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
 
+from bogolon.drivers.evolution.sinusoids import WIDEST_PENCIL, sinusoids
 from bogolon.errors import InputError
 from bogolon.model import Model
 from bogolon.results.lines import Line, Lines
 from bogolon.results.trajectory import Signals, Trajectory
+from bogolon.units.scales import units_of
+from bogolon.units.words import in_unit
 from bogolon.validation import choice, integer
 
 FEWEST_SAMPLES = 12
-WIDEST_PENCIL = 200
-FAINTEST = 1e-4  # of the strongest component; fainter ones count as noise
 MARGIN = 1.25  # on an estimate of the main frequency
 SIGNALS: tuple[str, ...] = ("r2", "multipole", "energy", "central_density", "xz", "aspect_ratio")
 SIGNALS += tuple(f"{vector}_{axis}" for vector in ("rms", "centre") for axis in "xyz")
@@ -27,13 +27,14 @@ log = logging.getLogger("bogolon")
 
 
 def frequencies(trajectory: Trajectory, signal: str | ArrayLike = "r2", count: int = 5) -> Lines:
-    """The strongest lines in a signal.
+    """The strongest lines in a signal, each with its error.
 
     Args:
         trajectory: A result of `evolve`.
         signal: r2, multipole, energy, central_density, xz, aspect_ratio, rms_x, rms_y, rms_z,
             centre_x, centre_y or centre_z, each at the fine times `trajectory.signals.t`.
-            Or any real values, at those times or at `trajectory.t`.
+            Or any real values, at those times or at `trajectory.t`. These are taken as exact,
+            apart from what the lines leave unexplained.
         count: How many lines to give at most.
     """
     if not isinstance(trajectory, Trajectory):
@@ -51,8 +52,9 @@ def frequencies(trajectory: Trajectory, signal: str | ArrayLike = "r2", count: i
         log.warning("%s is constant in this run, and has no frequencies", signal)
         return Lines(trajectory.model, float(y.mean()) + 0.0, (), float(y.std()))
     _require_resolved(trajectory, t)
-    found = _lines(trajectory.model, t, y, count)
-    if isinstance(signal, str) and np.ptp(y) < (error := _error(trajectory, signal, y)):
+    error = _error(trajectory, signal, y) if isinstance(signal, str) else 0.0
+    found = _lines(trajectory.model, t, y, count, error)
+    if np.ptp(y) < error:
         log.warning(
             "%s varies by %.1e, and the run is good only to %.1e: these lines may be noise. "
             "Lower --tol, or kick harder",
@@ -74,7 +76,10 @@ def _scale(trajectory: Trajectory, name: str, y: np.ndarray) -> float:
 
 
 def _error(trajectory: Trajectory, name: str, y: np.ndarray) -> float:
-    return np.fmax.reduce(trajectory.error) * _scale(trajectory, name, y)
+    error = trajectory.error.max()
+    if name == "central_density":
+        error = np.maximum(error, trajectory.info.get("central_density_error", 0))
+    return error * _scale(trajectory, name, y)
 
 
 def _is_constant(trajectory: Trajectory, name: str, y: np.ndarray) -> bool:
@@ -109,40 +114,22 @@ def _require_resolved(trajectory: Trajectory, t: np.ndarray) -> None:
         )
         remedy = "compute the signal from trajectory.signals, which has finer ones"
     if fastest * (t[1] - t[0]) > np.pi:
+        units = units_of(model)
+        limit, main = (
+            in_unit(units, "frequency", x) if units else f"{x:.3g}" for x in (np.pi / t[1], fastest)
+        )
         raise InputError(
-            f"these samples are too coarse: they alias frequencies above {np.pi / t[1]:.3g}, "
-            f"and the motion has some near {fastest:.3g}. To avoid that, {remedy}"
+            f"these samples are too coarse: they alias frequencies above {limit}, "
+            f"and the motion has some near {main}. To avoid that, {remedy}"
         )
 
 
-def _lines(model: Model, t: np.ndarray, y: np.ndarray, count: int) -> Lines:
-    exponents = _exponents(y.astype(float)) / (t[1] - t[0])
-    # Each term is taken relative to its largest value, at either end.
-    peaks = np.where(exponents.real > 0, t[-1], 0)
-    terms = np.exp((t[:, None] - peaks) * exponents)
-    solution = np.linalg.lstsq(np.c_[np.ones(len(t)), terms.real, terms.imag], y, rcond=None)[0]
-    cosines, sines = np.split(solution[1:], 2)
-    weights = cosines - 1j * sines
-    parts = (terms * weights).real
-    strongest = np.argsort(-parts.std(axis=0))[:count]
-    initial = weights * np.exp(-peaks * exponents)
+def _lines(model: Model, t: np.ndarray, y: np.ndarray, count: int, error: float = 0.0) -> Lines:
+    """`error` is that of each sample."""
+    fit, errors = sinusoids(y.astype(float), count, error)
+    each = (fit.exponents / t[-1]).tolist(), fit.weights.tolist(), (errors / t[-1]).tolist()
     lines = tuple(
-        Line(s.imag, s.real, abs(c), -float(np.angle(c)))
-        for s, c in zip(exponents[strongest].tolist(), initial[strongest].tolist(), strict=True)
+        Line(s.imag, s.real, abs(c), -float(np.angle(c)), e) for s, c, e in zip(*each, strict=True)
     )
-    rest = y - solution[0] - parts[:, strongest].sum(axis=1)
-    return Lines(model, float(solution[0]), lines, float(np.sqrt(np.mean(rest**2))))
-
-
-def _exponents(y: np.ndarray) -> np.ndarray:
-    """growth + i omega for each line, per sample. Differencing removes the offset."""
-    windows = sliding_window_view(np.diff(y), len(y) // 3 + 1)
-    # A long signal gives a sample of its windows: uneven, lest the choice alias two lines.
-    rows = np.random.default_rng(0).permutation(len(windows))[:WIDEST_PENCIL]
-    _, s, Vh = np.linalg.svd(windows[rows], full_matrices=False)
-    rounding = 1e-14 * abs(y).max() * np.sqrt(len(rows) * Vh.shape[1])
-    V = Vh[s > max(FAINTEST * s[0], rounding)][: len(s) - 1].T
-    if not V.size:
-        return np.zeros(0, complex)
-    poles = np.linalg.eigvals(np.linalg.lstsq(V[:-1], V[1:], rcond=None)[0]).astype(complex)
-    return np.log(poles[(poles.imag >= 0) & (poles != 0)])
+    rest = fit.rest + fit.parts[:, count:].sum(axis=1)
+    return Lines(model, fit.offset, lines[:count], float(np.sqrt(np.mean(rest**2))))

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from bogolon.drivers.evolution import centre, signals
+from bogolon.drivers.evolution.budget import Budget
 from bogolon.drivers.evolution.refinement import Refined
 from bogolon.errors import ConvergenceError
 from bogolon.generated.terms import PARAMETERS
@@ -18,6 +19,7 @@ from bogolon.results.trajectory import EvolveSettings, Signals, Trajectory
 from bogolon.results.waves import PartialWaves
 from bogolon.units import validity
 from bogolon.units.scales import units_of
+from bogolon.units.words import moment
 
 log = logging.getLogger("bogolon")
 
@@ -86,7 +88,8 @@ def _sizes(last: Snapshot, channels: tuple[Channel, ...]) -> tuple[float, ...]:
 
 def _wave_function(model: Model, samples: Snapshot, kept: slice) -> dict[str, Any]:
     """The fields of a `Trajectory` that hold ψ."""
-    arrays = {name: getattr(samples, name) for name in ("moments", "amplitudes", "widths")}
+    arrays = {name: getattr(samples, name) for name in ("moments", "amplitudes")}
+    arrays["own_widths"] = samples.widths
     found = {name: x[kept].copy() for name, x in arrays.items() if x is not None}
     if samples.psi is None:
         return found
@@ -99,9 +102,10 @@ def _wave_function(model: Model, samples: Snapshot, kept: slice) -> dict[str, An
     return found | {"r": r, "amplitudes": np.array([f.radial(r) for f in fields]), "fields": fields}
 
 
-def judge(result: Trajectory, found: Refined, late: bool) -> None:
+def judge(result: Trajectory, found: Refined, budget: Budget) -> None:
     """Raise unless the tolerance is met, or is missed for a reason that belongs to the result."""
     tol, run = result.settings.tol, found.run
+    units = units_of(result.model)
     if result.lost is not None and result.lost[-1] > 1e-3 * tol:
         log.warning(
             "%.2g of the norm has left the cloud, and r2 and the other means leave it out: "
@@ -112,10 +116,11 @@ def judge(result: Trajectory, found: Refined, late: bool) -> None:
         return
     times = result.signals.t
     held = times[found.error.samples[: len(times)] <= tol]
-    so_far = f"up to t = {_time(result.model, held[-1])}" if len(held) else "at no sample"
+    so_far = f"up to t = {moment(units, held[-1])}" if len(held) else "at no sample"
     if run.status == "collapsed" and found.error.size <= tol:
         log.warning("tol is met %s, not in the collapse itself", so_far)
         return
+    late = budget.spent
     measured = np.isfinite(found.error.size) and not late
     if measured and result.settings.gaussians and found.worst == "gaussians":
         log.warning(
@@ -126,22 +131,25 @@ def judge(result: Trajectory, found: Refined, late: bool) -> None:
         )
         return
     if run.status == "stalled":
-        when = _time(result.model, run.end)
         reason = run.info.get("stalled_because")
-        cause = f"the calculation stalled at t = {when}, "
+        cause = f"the calculation stalled at t = {moment(units, run.end)}, "
         cause += f"since {reason}" if reason else "without a sign of collapse"
     elif np.isfinite(found.error.size):
         cause = f"the error estimate is {found.error.size:.1e}, mostly from {found.worst}"
     else:
         cause = "no second run confirms this one"
-    remedies = ["a larger --time-limit"] * late + ["a shorter --until", "a larger --tol"]
+    remedies = ["a shorter --until", "a larger --tol"]
+    if late and budget.timed:
+        cause, remedies = f"time is up, and {cause}", ["a larger --time-limit", *remedies]
+    elif late:
+        cause = f"the budget of evaluations is spent, and {cause}"
+        remedies.insert(0, "a --time-limit of an hour or more, which replaces that budget")
     if result.settings.method != "fd":
         remedies.append("--method fd")
     elif result.channels and found.worst == "box" and not result.settings.absorb:
         remedies.append("--edge absorbing")
     error = EvolutionError(
-        f"{'time is up, and ' * late}{cause}; tol = {tol:g} is met {so_far}. "
-        f"Try {', '.join(remedies[:-1])} or {remedies[-1]}"
+        f"{cause}; tol = {tol:g} is met {so_far}. Try {', '.join(remedies[:-1])} or {remedies[-1]}"
     )
     error.trajectory = result
     raise error
@@ -160,8 +168,3 @@ def warn_if_dense(result: Trajectory, experiment: Experiment[Any]) -> None:
     if gas[worst := gas.argmax()] > 1.01 * before:
         then = replace(model, a=lengths[worst], a_dd=0.0)
         validity.warn_extremes([(then, density[worst], 0.0, np.inf)])
-
-
-def _time(model: Model, t: float) -> str:
-    units = units_of(model)
-    return "{:.4g} {}".format(*units.to_display("time", t)) if units else f"{t:.4g}"

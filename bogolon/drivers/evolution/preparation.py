@@ -15,16 +15,19 @@ from bogolon.model import Model, require_terms
 from bogolon.problems.sectors import Channel, Sector
 from bogolon.problems.settings import MOST_GAUSSIANS, BelowFold, Settings, require_branch
 from bogolon.problems.starts import Array, Cloud, Start
-from bogolon.results.functions import Field
+from bogolon.results.functions import Field, Profile
 from bogolon.results.stationary import Mode, Spectrum
 from bogolon.results.trajectory import EvolveSettings
+from bogolon.results.waves import Waves
 from bogolon.runtime.spec import HIGHEST_L, flow_spec
 from bogolon.units import validity
+from bogolon.units.arguments import plain_numbers
 from bogolon.units.scales import units_of
 from bogolon.units.words import in_unit, numbers
 
 log = logging.getLogger("bogolon")
 QUADRUPOLE = (2, 0)
+ROUNDING = 1e-11  # of ψ, in the channels of a run that have not filled yet
 
 
 class Prepared(NamedTuple):
@@ -39,10 +42,7 @@ def prepare(model: Model, settings: EvolveSettings, origin: Origin, spherical: b
     if origin.z is not None:
         found = _given_parameters(settings, origin, spherical)
     elif origin.psi is not None:
-        if not callable(origin.psi):
-            raise InputError(f"psi must be a function of the radius, not {origin.psi!r:.60}")
-        build: Any = clouds if isinstance(origin.psi, Field) else starts
-        found = Prepared(build.from_function(origin.psi), replace(settings, start="given psi"))
+        found = _given_function(model, settings, origin.psi, spherical)
     else:
         found = _kicked_state(model, settings, origin, spherical)
     if spherical:
@@ -66,6 +66,8 @@ def _kicked_state(
     if origin.imprint:
         start, lm = build.imprinted(start, *origin.imprint), origin.imprint[:2]
         words += " times (1 + ({2:g}) r^{0} Y_{0},{1})".format(*origin.imprint)
+        if origin.imprint[0] and (units := units_of(model)):
+            words += f" with r in units of {in_unit(units, 'radius', 1)}"
     if origin.mode:
         sector, m, n, eps = origin.mode
         mode = _mode(found, sector, n)
@@ -141,6 +143,36 @@ def _state_alone(model: Model, settings: Settings) -> Spectrum:
         raise in_users_units(error, settings) from None
     validity.warn(model, found.state)
     return found
+
+
+def _given_function(model: Model, settings: EvolveSettings, psi: Any, spherical: bool) -> Prepared:
+    stretch, after = _length_in(model, psi), replace(settings, start="given psi")
+    if isinstance(psi, Waves) and spherical:
+        start = starts.from_waves(psi.channels, lambda r: psi.radial(r / stretch))
+        start = starts.as_function(start, ROUNDING * start.peak_density**0.5)
+        return Prepared(start, after)
+    build: Any = clouds if isinstance(psi, Field) else starts
+    return Prepared(build.from_function(lambda x: psi(x / stretch)), after)
+
+
+def _length_in(model: Model, psi: Any) -> float:
+    """The function's unit of length, in the model's."""
+    if not isinstance(psi, Profile | Field):
+        return 1.0
+    units = units_of(model)
+    if units and psi.length:
+        return psi.length / units.length
+    if units:
+        plain_numbers.warning(
+            "psi comes from a model without units, so its unit of length is taken to be %s",
+            in_unit(units, "radius", 1),
+        )
+    elif psi.length:
+        plain_numbers.warning(
+            "this model has no units, so its unit of length is taken to be that of psi, %.6g m",
+            psi.length,
+        )
+    return 1.0
 
 
 def _given_parameters(settings: EvolveSettings, origin: Origin, spherical: bool) -> Prepared:

@@ -1,6 +1,5 @@
 """Climb a method's `Ladder` until one more rung, in any direction, changes too little to matter."""
 
-import time
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
@@ -8,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bogolon import progress
+from bogolon.drivers.evolution.budget import Budget
 from bogolon.drivers.evolution.signals import Columns, observables
 from bogolon.errors import InputError
 from bogolon.problems.experiment import Array, Experiment, Ladder
@@ -90,9 +90,9 @@ def _hopeless(sizes: list[float], left: int, tol: float) -> bool:
 
 
 def refine(
-    ladder: Ladder, experiment: Experiment, lm: Channel, settings: EvolveSettings, deadline: float
+    ladder: Ladder, experiment: Experiment, lm: Channel, settings: EvolveSettings, budget: Budget
 ) -> Refined:
-    """The best run that the ladder and the deadline allow, whether or not it meets `tol`."""
+    """The best run that the ladder and the budget allow, whether or not it meets `tol`."""
     tol, runs = settings.tol, 0
 
     def run(**levels: int) -> Observed | None:
@@ -102,7 +102,8 @@ def refine(
         runs += 1
         sizes = [f"{key} {system.info[key]}" for key in SIZES if key in system.info]
         progress.report(f"run {runs}: {', '.join(sizes)}")
-        done = integrate(system, experiment, deadline)
+        done = integrate(system, experiment, budget.deadline, budget.work)
+        budget.work -= done.work
         return Observed(done, observables(done.samples, done.channels, lm))
 
     levels = dict.fromkeys(ladder.rungs, 0)
@@ -115,7 +116,7 @@ def refine(
     finer: dict[str, Observed] = {}  # one rung above `base`; the other changes date from lower down
     exhausted: set[str] = set()
     climbed: list[float] = []  # the change at each number of Gaussians
-    while time.monotonic() < deadline:
+    while not budget.spent:
         ranked = sorted(changes, key=lambda name: -changes[name].size)
         stale = [name for name in ranked if name not in finer and name not in exhausted]
         worst, met = ranked[0], SAFETY * sum(c.size for c in changes.values()) <= tol
@@ -123,7 +124,7 @@ def refine(
         if stale and (met or unmeasured or worst in stale):
             name = (unmeasured or stale)[0]
             trial = run(**levels | {name: levels[name] + 1})
-            if trial is None or (trial.run.status == "stalled" and time.monotonic() > deadline):
+            if trial is None or (trial.run.status == "stalled" and budget.spent):
                 exhausted.add(name)
             else:
                 finer[name], changes[name] = (

@@ -11,16 +11,19 @@ from bogolon.errors import InputError
 from bogolon.model import LARGEST_PARAMETER, Axes, Model
 from bogolon.problems.sectors import Sector
 from bogolon.problems.settings import CHOICES, MOST_GAUSSIANS, RANGES
-from bogolon.results.trajectory import EvolveSettings
+from bogolon.results.trajectory import EvolveSettings, Trajectory
 from bogolon.runtime.spec import HIGHEST_L
-from bogolon.units.arguments import scaled
-from bogolon.units.scales import units_of
+from bogolon.units.arguments import scaled, warn_if_plain
+from bogolon.units.reading import carries_unit
+from bogolon.units.scales import KINDS, units_of
+from bogolon.units.words import in_unit
 from bogolon.validation import choice, integer, number
 
 TOLERANCES = {"auto": 1e-4, "variational": 1e-4, "fd": 1e-5}
 MOST_SAMPLES = 100_001
 STRONGEST_KICK = 1e6
 ANGLES = {"deg": np.pi / 180, "°": np.pi / 180, "mrad": 1e-3, "rad": 1.0}
+DURATIONS = (1e-30, 1e30)
 AT_REST = (0.0, 0.0, 0.0)
 
 
@@ -48,9 +51,24 @@ def require_reach(model: Model) -> None:
         )
 
 
+def bounded(model: Model, kind: str, name: str, given: Any, low: float, high: float) -> Any:
+    """In the model's units. What was given with a unit is refused in the user's units."""
+    value = scaled(model, kind, given, name=name)
+    units = units_of(model)
+    if units and carries_unit(given) and not np.all((low <= value) & (value <= high)):
+        least, most = (in_unit(units, KINDS[kind], end) for end in (low, high))
+        if low >= 0 and np.min(value) <= 0:
+            raise InputError(f"{name} must be positive{' or 0' * (not low)}, not {given!s:.80}")
+        raise InputError(f"{name} must lie between {least} and {most}, not {given!s:.80}")
+    return value
+
+
 def duration(model: Model, name: str, given: Any) -> float:
-    label = f"{name}, in the model's unit of time," if units_of(model) else name
-    return number(label, scaled(model, "time", given, name=name), 1e-30, 1e30)
+    if np.ndim(value := bounded(model, "time", name, given, *DURATIONS)) and carries_unit(given):
+        raise InputError(f"{name} must be one time, not {given!s:.80}")
+    value = number(name, value, *DURATIONS)
+    warn_if_plain(model, "time", given, name)
+    return value
 
 
 def settings(
@@ -100,9 +118,25 @@ def origin(model: Model, chosen: EvolveSettings, branch: Any, nodes: Any, **give
         given["mode"] = _labelled_mode(model, given["mode"])
     if "displacement" in given:
         given["displacement"] = _displacement(model, given["displacement"])
+    if "psi" in given:
+        given["psi"] = _function(given["psi"])
     plain = chosen.ansatz == "harmonic" and model.symmetry != "spherical"
     layout = "ellipsoidal" if plain else chosen.ansatz
     return Origin(branch=branch, nodes=nodes, layout=layout, **given)
+
+
+def _function(psi: Any) -> Any:
+    """A trajectory, and its method `psi`, stand for its last sample."""
+    if getattr(psi, "__func__", None) is Trajectory.psi:
+        psi = psi.__self__
+    if isinstance(psi, Trajectory):
+        return psi.wave_function()
+    if not callable(psi):
+        raise InputError(
+            "psi must be a function of the radius, or the psi of a state or of a trajectory, "
+            f"not {psi!r:.60}"
+        )
+    return psi
 
 
 def angle(given: Any) -> float:
@@ -162,10 +196,11 @@ def _amplitude(name: str, eps: Any) -> complex:
 
 
 def _displacement(model: Model, given: Any) -> Axes:
-    shift = scaled(model, "length", given, name="displacement")
+    shift = bounded(model, "length", "displacement", given, -LARGEST_PARAMETER, LARGEST_PARAMETER)
     if not isinstance(shift, tuple | list | np.ndarray) or getattr(shift, "ndim", 1) != 1:
         shift = [shift]
     if len(shift) != 3:
         raise InputError(f"displacement must be three lengths (x, y, z), not {given!r}")
     x, y, z = (number("displacement", x, -LARGEST_PARAMETER, LARGEST_PARAMETER) for x in shift)
+    warn_if_plain(model, "length", given, "displacement")
     return x, y, z

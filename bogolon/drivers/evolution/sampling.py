@@ -14,12 +14,17 @@ FLIGHT = 12  # periods' worth of samples are enough for any free flight
 ROUGHEST = 0.05  # the share of a schedule's variation that may fall between the times
 
 
+def of_trap(hamiltonian: Hamiltonian) -> float:
+    """The fastest breathing of an ideal gas, which is known before the start is."""
+    return 4 * max(max(hamiltonian.axes(t)) for t in hamiltonian.glimpses)
+
+
 def breathing(start: Start | Cloud, hamiltonian: Hamiltonian) -> float:
     """Roughly the frequency of the main motion: each force gives one, and the fastest counts."""
     glimpses, r2 = hamiltonian.glimpses, start.r2
     pressure = 8 * np.pi * max(abs(hamiltonian.a(t)) for t in glimpses) * start.peak_density
     omega = max(
-        4 * max(max(hamiltonian.axes(t)) for t in glimpses),
+        of_trap(hamiltonian),
         2 * start.p2,
         (4 * pressure / r2) ** 0.5,
         (5 * start.norm / r2**1.5) ** 0.5 * hamiltonian.monopolar,

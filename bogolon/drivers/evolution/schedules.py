@@ -5,11 +5,16 @@ from typing import Any
 
 import numpy as np
 
+from bogolon.drivers.evolution.readers import reader
+from bogolon.drivers.evolution.request import bounded
 from bogolon.errors import InputError
 from bogolon.generated.terms import PARAMETERS
 from bogolon.model import LARGEST_PARAMETER, Model, axes_of, checked_trap
-from bogolon.units.arguments import scaled
-from bogolon.units.scales import IN_UNITS
+from bogolon.problems.experiment import GLIMPSES
+from bogolon.units.arguments import warn_if_plain
+from bogolon.units.reading import carries_unit
+from bogolon.units.scales import IN_UNITS, units_of
+from bogolon.units.words import moment
 from bogolon.validation import choice, number
 
 Schedule = float | str | Callable[[float], Any]  # or a Pint quantity
@@ -17,7 +22,11 @@ TrapSchedule = Schedule | Sequence[Schedule]
 
 
 def schedules(
-    model: Model, named: Mapping[str, Any], others: Mapping[str, Any] | None, ramp: float | None
+    model: Model,
+    named: Mapping[str, Any],
+    others: Mapping[str, Any] | None,
+    ramp: float | None,
+    until: float,
 ) -> dict[str, Any]:
     """For every parameter. A trap has the fewest numbers that describe it, unless it varies."""
     if not isinstance(others, Mapping | None):
@@ -30,11 +39,13 @@ def schedules(
     found = {name: _constant(model, name, getattr(model, name)) for name in PARAMETERS}
     ramped = False
     for name, x in given.items():
+        if name in IN_UNITS:
+            warn_if_plain(model, IN_UNITS[name], x, name)
         if name == "trap" and isinstance(x, list | tuple) and any(map(callable, x)):
-            found[name] = _checked(model, name, _axis_by_axis(model, x, ramp))
+            found[name] = _axis_by_axis(model, x, ramp, until)
             ramped = ramped or not all(map(callable, x))
         elif callable(x):
-            found[name] = _checked(model, name, x)
+            found[name] = _checked(model, name, x, until)
         elif ramp and PARAMETERS[name].takes != "switch":
             found[name], ramped = _ramp(found[name], _constant(model, name, x), ramp), True
         else:
@@ -44,9 +55,13 @@ def schedules(
     return found
 
 
+def _lowest(name: str) -> float:
+    return 0 if PARAMETERS[name].takes == "axes" else -LARGEST_PARAMETER
+
+
 def _value(model: Model, name: str, given: Any, label: str) -> Any:
     if name in IN_UNITS:
-        given = scaled(model, IN_UNITS[name], given, name=label)
+        given = bounded(model, IN_UNITS[name], label, given, _lowest(name), LARGEST_PARAMETER)
     if (takes := PARAMETERS[name].takes) == "switch":
         if given not in (True, False):
             raise InputError(f"{name} must be True or False throughout, not {given!r}")
@@ -64,39 +79,63 @@ def _constant(model: Model, name: str, given: Any) -> Any:
     return (x, y, z) if x != y else (x, z) if x != z else x
 
 
-def _checked(model: Model, name: str, function: Callable[[float], Any]) -> Callable[[float], Any]:
+def _checked(
+    model: Model, name: str, function: Callable[[float], Any], until: float
+) -> Callable[[float], Any]:
     if PARAMETERS[name].takes == "switch":
         raise InputError(f"{name} must be True or False throughout, and is no function of time")
-    first = _value(model, name, function(0.0), f"{name}(0)")
-    lowest = 0 if PARAMETERS[name].takes == "axes" else -LARGEST_PARAMETER
+    units, lowest = units_of(model), _lowest(name)
+    size = np.size(_value(model, name, function(0.0), f"{name}(0)"))
+    read = reader(model, IN_UNITS[name]) if name in IN_UNITS else lambda x: x
+
+    def usual(value: Any) -> bool:
+        return isinstance(value, float) and lowest <= value <= LARGEST_PARAMETER
 
     def checked(t: float) -> Any:
-        value = function(t)
-        if isinstance(value, float) and lowest <= value <= LARGEST_PARAMETER:
-            return float(value)  # the usual case, and it is met at every step
-        value = _value(model, name, value, f"{name}({t:.6g})")
-        if isinstance(value, tuple) and len(value) > np.size(first):
+        given = function(t)
+        value = given if isinstance(given, float) else read(given)
+        if usual(value):  # this is met at every step
+            return float(value)
+        if isinstance(value, tuple) and 1 < len(value) <= size and all(map(usual, value)):
+            return tuple(map(float, value))
+        value = _value(model, name, given, label := f"{name}({moment(units, t)})")
+        if isinstance(value, tuple) and len(value) > size:
             raise InputError(
-                f"{name}({t:.6g}) has more axes than {name}(0), which sets the symmetry: "
+                f"{label} has more axes than {name}(0), which sets the symmetry: "
                 f"return {len(value)} values at all times"
             )
         return value
 
+    if units and name in IN_UNITS:
+        for t in np.linspace(0, until, GLIMPSES).tolist():
+            if np.any(checked(t)) and not carries_unit(given := function(t)):
+                warn_if_plain(model, IN_UNITS[name], given, f"{name}({moment(units, t)})")
+                break
     return checked
 
 
 def _axis_by_axis(
-    model: Model, axes: Sequence[Any], ramp: float | None
-) -> Callable[[float], list[Any]]:
+    model: Model, given: Sequence[Any], ramp: float | None, until: float
+) -> Callable[[float], tuple[float, ...]]:
     """A trap with a function for some axis. The others jump or are ramped, like any value."""
-    axes = [axis if callable(axis) else _value(model, "trap", axis, "trap") for axis in axes]
-    if ramp and len(axes) in (2, 3):
+    axes = [
+        _checked(model, "trap", x, until) if callable(x) else _value(model, "trap", x, "trap")
+        for x in given
+    ]
+    first = [axis(0.0) if callable(axis) else axis for axis in axes]
+    if len(axes) == 1:
+        return axes[0]
+    if len(axes) > 3 or any(map(np.ndim, first)):
+        raise InputError("trap takes one value or function for each of (ρ, z) or of (x, y, z)")
+    for x in given:
+        warn_if_plain(model, IN_UNITS["trap"], x, "trap")
+    if ramp:
         x, y, z = model.axes
         if len(axes) == 2 and x != y and not callable(axes[0]):
             axes = [axes[0], *axes]
         pairs = zip((x, z) if len(axes) == 2 else (x, y, z), axes, strict=True)
         axes = [last if callable(last) else _ramp(first, last, ramp) for first, last in pairs]
-    return lambda t: [axis(t) if callable(axis) else axis for axis in axes]
+    return lambda t: tuple([axis(t) if callable(axis) else axis for axis in axes])
 
 
 def _ramp(first: Any, last: Any, duration: float) -> Callable[[float], Any]:

@@ -14,6 +14,7 @@ from bogolon.results.trajectory import EvolveSettings
 # gentle one at an ordinary tolerance.
 MOST_PERIODS = (16, 70)  # of the breathing mode
 MOST_PRESSURE = (5, 60)  # the contact energy at the peak, over the kinetic energy
+LONGEST_FLIGHT = 1e4  # times the rate: the steps of Gaussians do not grow with the cloud
 GENTLE = 3  # the outward and inward forces of the start are within this factor
 ORDINARY_TOL, FINEST_TOL = 1e-4, 1e-6
 HIGHEST_KICK = 2  # its L, without the 1/r attraction
@@ -118,6 +119,7 @@ def _suits_gaussians(experiment: Experiment[Start], tol: float, periods: float) 
     gentle = bool(plain and 1 / GENTLE < balance < GENTLE)
     return (
         periods < MOST_PERIODS[gentle]
+        and experiment.rate * experiment.times[-1] < LONGEST_FLIGHT
         and 8 * np.pi * a * start.peak_density < MOST_PRESSURE[gentle] * start.p2
         and tol >= FINEST_TOL
         and kick <= (0 if experiment.monopolar else HIGHEST_KICK)

@@ -11,6 +11,7 @@ from bogolon.problems.sectors import Channel
 from bogolon.problems.starts import Array, Start
 from bogolon.results.functions import Function, Profile
 from bogolon.results.stationary import Mode, Spectrum
+from bogolon.results.waves import GaussianWaves
 
 ROOT_4PI = np.sqrt(4 * np.pi)  # 1 / Y_00
 
@@ -41,15 +42,21 @@ def from_function(psi: Callable[[Array], Any]) -> Start:
             raise InputError(f"psi must return one value for each radius, not shape {values.shape}")
         return ROOT_4PI * values[None]
 
+    return from_waves(((0, 0),), radial)
+
+
+def from_waves(channels: tuple[Channel, ...], radial: Callable[[Array], Array]) -> Start:
+    """Any R[channel, r], normalised."""
     r = np.geomspace(1e-8, 1e8, 1601)
-    share = abs(radial(r)[0]) ** 2 * r**3
+    with np.errstate(all="ignore"):
+        share = (abs(radial(r)) ** 2).sum(axis=0) * r**3
     known = np.logical_and.accumulate(np.isfinite(share))  # a formula may overflow far outside
     r, share = r[known], share[known]
     inside = np.flatnonzero(share > 1e-16 * share.max(initial=0))
     if not len(inside) or inside[-1] == len(r) - 1 or share[0] > 1e-6 * share.max():
         raise InputError("psi must be finite, not 0 everywhere, and die away at large r")
     core = r[np.argmax(share > 0.01 * share.max())]
-    return _normalised(Start(((0, 0),), radial, core, r[inside[-1] + 1]))
+    return _normalised(Start(channels, radial, core, r[inside[-1] + 1]))
 
 
 def imprinted(state: Start, L: int, M: int, eps: complex) -> Start:
@@ -102,17 +109,16 @@ def from_parameters(z: Array, N: int, channels: tuple[Channel, ...]) -> Start:
     return start
 
 
-def as_function(start: Start) -> Start:
-    """The same ψ without its ansatz, and without the channels that are empty."""
-    kept = [c for c, R in enumerate(start.samples[2]) if c == 0 or R.any()]
+def as_function(start: Start, faintest: float = 0.0) -> Start:
+    """The same ψ without its ansatz, and without the channels that are empty, or so faint."""
+    kept = [c for c, R in enumerate(start.samples[2]) if c == 0 or abs(R).max() > faintest]
     occupied = tuple(start.channels[c] for c in kept)
     return Start(occupied, lambda r: start.radial(r)[kept], start.core, start.extent)
 
 
 def _gaussians(channels: tuple[Channel, ...], A: Array, D: Array) -> Start:
-    l = np.array(channels)[:, :1]
-    core, extent = 0.5 / np.sqrt(abs(A).max()), np.sqrt((30 + l.max()) / A.real.min())
-    return Start(channels, lambda r: r**l * (D @ np.exp(-np.outer(A, r**2))), core, extent, A, D)
+    core, extent = 0.5 / np.sqrt(abs(A).max()), np.sqrt((30 + max(channels)[0]) / A.real.min())
+    return Start(channels, GaussianWaves(channels, A, D).radial, core, extent, A, D)
 
 
 def _sampled(profile: Function | None) -> Profile:

@@ -117,12 +117,18 @@ def _remarks(result: Trajectory, units: Units | None, columns: Columns) -> list[
 
 def lines(result: Lines) -> list[Block]:
     if not result.lines:
-        return [f"Signal = {result.offset + 0.0:.7g}: it does not oscillate."]
-    table = Table(COLUMNS, [[getattr(line, name) for name in COLUMNS] for line in result.lines], 7)
+        rest = f"with an rms residual of {result.residual:.1e}"
+        return [f"Signal = {result.offset + 0.0:.7g}, {rest} in which no line stands out."]
+    rows = [(x.omega, x.growth, x.amplitude, x.phase, Estimate(x.error)) for x in result.lines]
+    table = Table(COLUMNS, rows, 7)
     if units := units_of(result.model):
         table = in_units(units, table, {"omega": "frequency"}, COLUMNS)
+        errors, unit = units.to_display("frequency", [x.error for x in result.lines])
+        shown = [(*row, Estimate(x)) for row, x in zip(table.rows, errors, strict=True)]
+        table = Table([*table.columns, f"error [{unit}]"], shown, table.digits)
     return [
         f"Signal = {result.offset:.7g} + sum of amplitude exp(growth t) cos(omega t - phase), "
-        f"with an rms residual of {result.residual:.1e}",
+        f"with an rms residual of {result.residual:.1e}.\n"
+        "error is that of omega and of growth. A growth within it is given as 0.",
         table,
     ]
