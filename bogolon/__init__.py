@@ -8,6 +8,7 @@ from typing import Any as _Any
 import lazy_loader
 
 from bogolon.results.on_demand import GridInfo as _GridInfo
+from bogolon.results.info import Info as _Info
 from bogolon.results.printable import Printable as _Printable
 from bogolon.version import __version__ as __version__
 
@@ -26,5 +27,12 @@ def _repeat(grid: _Any, request: _Any) -> object:
     return by_gaussians(grid, request)
 
 
+def _by_gaussians(*request: object) -> dict[str, object]:
+    from bogolon.drivers.stationary import gaussian_info
+
+    return gaussian_info(*request)  # type: ignore[arg-type]
+
+
 _Printable.printer = _show
+_Info.by_gaussians = _by_gaussians
 _GridInfo.repeater = _repeat

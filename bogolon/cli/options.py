@@ -118,7 +118,8 @@ def model_from(args: Namespace) -> Model:
                 "of %s; it changes with the model, while the size stays",
                 given.get("scattering_length", 0),
             )
-        given |= {name: x for name, x in settings_from(args).items() if name in ("branch", "nodes")}
+        settings = settings_from(args)
+        given |= {name: settings[name] for name in settings.keys() & {"branch", "nodes", "tol"}}
     return physical_model(**given)
 
 

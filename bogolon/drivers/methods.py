@@ -4,20 +4,18 @@ import logging
 from bisect import bisect_left
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from typing import TypeVar
 
 import numpy as np
 
 from bogolon.drivers import solvers
+from bogolon.drivers.failures import Result, explained
 from bogolon.drivers.solvers import Stationary
 from bogolon.errors import ConvergenceError, InputError
 from bogolon.model import Model, require_terms
 from bogolon.problems.line import Line, Values
-from bogolon.problems.settings import Settings
+from bogolon.problems.settings import Settings, require_branch
 from bogolon.results.rows import STATUSES, Batch, distinct
 from bogolon.results.stationary import Critical, Spectrum
-
-Result = TypeVar("Result", Spectrum, Critical)
 
 log = logging.getLogger("bogolon")
 
@@ -46,10 +44,11 @@ def ranked(model: Model, settings: Settings, task: str) -> tuple[str, ...]:
     return ("thomas-fermi", "fd") if suffices(model, settings) else ("fd", "variational")
 
 
-def serving(model: Model, settings: Settings, task: str) -> Iterator[tuple[Settings, Stationary]]:
+def serving(
+    model: Model, settings: Settings, methods: tuple[str, ...]
+) -> Iterator[tuple[Settings, Stationary]]:
     """The solvers of those methods that have all the model's terms. Each loads when it is due."""
     refusals = []
-    methods = ranked(model, settings, task)
     for method in methods:
         named = replace(settings, method=method)
         solver = solvers.stationary(model, named)
@@ -69,16 +68,15 @@ def _first_to_converge(
     model: Model, settings: Settings, task: str, solve: Callable[[Stationary, Settings], Result]
 ) -> Result:
     failures = []
-    for named, solver in serving(model, settings, task):
+    for named, solver in serving(model, settings, ranked(model, settings, task)):
         try:
             result = solve(solver, named)
         except ConvergenceError as error:
             log.debug("--method %s failed: %s", named.method, error)
             failures.append((named.method, error))
         else:
-            if settings.method == "auto":
-                result.info["method"] = named.method  # as in the notes of a scan
-            return result
+            chosen = {"method": named.method} if settings.method == "auto" else {}
+            return replace(result, info=result.info | chosen)  # as in the notes of a scan
     if len(failures) == 1:
         raise failures[0][1]
     # Each message ends in a remedy, and one of those is the other method.
@@ -87,31 +85,38 @@ def _first_to_converge(
 
 
 def spectrum(model: Model, settings: Settings) -> Spectrum:
-    return _first_to_converge(model, settings, "spectrum", lambda s, x: s.spectrum(model, x))
+    with explained(model):
+        require_branch(model, settings.branch)
+        return _first_to_converge(model, settings, "spectrum", lambda s, x: s.spectrum(model, x))
 
 
 def critical(model: Model, settings: Settings) -> Critical:
-    return _first_to_converge(model, settings, "critical", lambda s, x: s.critical(model, x))
+    with explained(model):
+        return _first_to_converge(model, settings, "critical", lambda s, x: s.critical(model, x))
 
 
-def follow(line: Line, values: Values) -> Iterator[Batch]:
-    """The points at these ordered values. Where the program chooses, each note names the method."""
-    if line.settings.method != "auto":
-        yield from solvers.stationary(line.model, line.settings).follow(line, values)
-        return
-
-    task = "scan" if len(values) >= LONG_SCAN else "spectrum"
+def stretches(line: Line, values: Values) -> Iterator[tuple[int, tuple[str, ...]]]:
+    """Where each stretch of a whole scan's ordered values ends, and the methods to try in it."""
+    task = "critical" if line.critical else "scan" if len(values) >= LONG_SCAN else "spectrum"
 
     def choice(value: np.float64) -> tuple[str, ...]:
         return ranked(line.at(value.item()), line.settings, task)
 
-    while len(values):
-        first = choice(values[0])
-        alike = first == choice(values[-1])
-        end = len(values) if alike else bisect_left(values, True, key=lambda x: choice(x) != first)
-        options = serving(line.at(values[0].item()), line.settings, task)
-        yield from _with_second_tries(line, values[:end], options)
-        values = values[end:]
+    end = 0
+    while end < len(values):
+        if (first := choice(values[end])) == choice(values[-1]):
+            end = len(values)
+        else:
+            end = bisect_left(values, True, end, key=lambda x: choice(x) != first)
+        yield end, first
+
+
+def follow(line: Line, values: Values, methods: tuple[str, ...]) -> Iterator[Batch]:
+    """The points at these ordered values. Where the program chooses, each note names the method."""
+    if line.settings.method != "auto":
+        return solvers.stationary(line.model, line.settings).follow(line, values)
+    options = serving(line.at(values[0].item()), line.settings, methods)
+    return _with_second_tries(line, values, options)
 
 
 def _with_second_tries(
@@ -128,7 +133,8 @@ def _with_second_tries(
         if len(failed := np.flatnonzero(rows["status"] == STATUSES.index("not-converged"))):
             others += options
             for other in others[:1]:
-                again = list(batches(*other, rows["value"][failed]))
+                with solvers.one_thread():  # this solver may have loaded another BLAS
+                    again = list(batches(*other, rows["value"][failed]))
                 rows[failed] = np.concatenate([more for more, _ in again])
                 for index, note in zip(failed, (n for _, more in again for n in more), strict=True):
                     notes[index] = note

@@ -1,8 +1,10 @@
 """Real condensates: their model, their results in SI units, and their largest stable size."""
 
+from functools import partial
 from typing import Any
 
 from bogolon import progress
+from bogolon.drivers.failures import or_the_best
 from bogolon.drivers.sizes.collapse import largest, near_collapse
 from bogolon.drivers.sizes.matching import Target, matching
 from bogolon.errors import InputError
@@ -36,6 +38,7 @@ def physical_model(
     coupling: Quantity | None = None,
     branch: str = "ground",
     nodes: int = 0,
+    tol: float = 1e-7,
 ) -> PhysicalModel:
     """The model of a real condensate. Quantities are strings such as "100 Hz", or Pint's.
 
@@ -57,6 +60,7 @@ def physical_model(
         coupling: By default that of their gravity, Gm².
         branch: Of the state that is to have this `core_radius` or `central_density`.
         nodes: Of the same state.
+        tol: The bound on the relative error of the size that these give, and on its state's.
 
     Raises:
         NoStateError: No size gives that core radius or central density.
@@ -67,7 +71,7 @@ def physical_model(
         raise InputError(
             "give the size once: either --atoms, --total-mass, --core-radius or --central-density"
         )
-    settings = Settings(branch=branch, nodes=nodes, l_max=0, m_max=0, modes=1)
+    settings = Settings(branch=branch, nodes=nodes, l_max=0, m_max=0, modes=1, tol=tol)
     if core_radius is not None:
         target = Target("half_density_radius", positive("core radius", core_radius, "m"))
     elif central_density is not None:
@@ -131,6 +135,6 @@ def largest_condensate(
     given = locals()
     start = near_collapse(read_gas(given))
     with progress.shown("largest condensate"):
-        fold = largest(start, settings_for(start, given))
+        fold = or_the_best(partial(largest, start), settings_for(start, given))
     validity.warn(fold.model, fold.state)
     return with_length(fold)

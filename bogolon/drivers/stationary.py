@@ -1,21 +1,25 @@
 """`spectrum`, `critical` and `compare`: one model, by any method."""
 
+import logging
 from dataclasses import replace
-from typing import TypeVar
+from functools import partial
+from typing import Any
 
 from bogolon import progress
 from bogolon.drivers import methods
+from bogolon.drivers.failures import Result, or_the_best
 from bogolon.drivers.sizes.collapse import in_users_units
-from bogolon.errors import InputError
+from bogolon.drivers.sizes.matching import with_size_error
+from bogolon.errors import BogolonError, InputError
 from bogolon.model import Model
-from bogolon.problems.settings import BelowFold, Settings, require_branch, settings_for
+from bogolon.problems.settings import BelowFold, Settings, is_whole, settings_for
 from bogolon.results.comparison import Comparison
 from bogolon.results.functions import with_length
 from bogolon.results.stationary import Critical, Spectrum
 from bogolon.units import validity
 from bogolon.validation import known_keywords
 
-Result = TypeVar("Result", Spectrum, Critical)
+log = logging.getLogger("bogolon")
 
 
 @known_keywords
@@ -84,7 +88,7 @@ def critical(
     """
     settings = settings_for(model, locals())
     with progress.shown("critical"):
-        return _in_units(methods.critical(model, settings))
+        return _in_units(or_the_best(partial(methods.critical, model), settings))
 
 
 @known_keywords
@@ -109,22 +113,38 @@ def compare(
     The keywords are those of `spectrum`, for the variational side.
     """
     settings = settings_for(model, locals())
-    if settings.method not in ("auto", "variational"):
+    if settings.method not in ("auto", "variational") and not is_whole(locals()):
         raise InputError("a comparison runs both methods: leave --method out")
     variational = _spectrum(model, replace(settings, method="variational"))
     shared = {x: getattr(settings, x) for x in ("branch", "l_max", "m_max", "modes", "tol")}
     return Comparison(variational, _spectrum(model, Settings(method="fd", **shared)))
 
 
+def gaussian_info(task: str, model: Model, settings: Settings) -> dict[str, Any]:
+    """The `info` of the same request by Gaussians. Empty if they cannot serve it."""
+    solve = methods.critical if task == "critical" else methods.spectrum
+    try:
+        with progress.shown(task):
+            info = solve(model, replace(settings, method="variational")).info
+    except BogolonError as error:
+        log.warning("this result is by %s, and has no Gaussians: %s", settings.method, error)
+        return {}
+    log.warning(
+        "this result is by %s, so the Gaussians in its info are those of the variational one. "
+        "Name method='variational' to get that result",
+        settings.method,
+    )
+    return info
+
+
 def _spectrum(model: Model, settings: Settings) -> Spectrum:
-    require_branch(model, settings.branch)
     with progress.shown("spectrum"):
         try:
-            return _in_units(methods.spectrum(model, settings))
+            return _in_units(or_the_best(partial(methods.spectrum, model), settings))
         except BelowFold as error:
             raise in_users_units(error, settings) from None
 
 
 def _in_units(result: Result) -> Result:
     validity.warn(result.model, result.state)
-    return with_length(result)
+    return with_length(with_size_error(result))

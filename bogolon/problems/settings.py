@@ -25,6 +25,8 @@ OWNERS |= dict.fromkeys(("gaussians", "ansatz", "jacobian", "precision"), "varia
 MOST_GAUSSIANS = 32
 TOLERANCES = (1e-13, 1e-1)
 
+log = logging.getLogger("bogolon")
+
 
 @dataclass(frozen=True, kw_only=True)
 class Settings:
@@ -73,14 +75,22 @@ class Settings:
         return sectors(model.geometry, self.l_max, self.m_max)
 
 
+def is_whole(arguments: Mapping[str, Any]) -> bool:
+    """Whether they are a result's `asdict(settings)`, which has both limits whatever the model."""
+    return arguments.get("l_max") is not None and arguments.get("m_max") is not None
+
+
 def settings_for(model: Model, arguments: Mapping[str, Any]) -> Settings:
     """The settings among a function's arguments. An l_max or m_max of None is the default."""
     require_model(model)
     options = {f.name: arguments[f.name] for f in fields(Settings) if f.name in arguments}
     limit = {3: "l_max", 2: "m_max"}.get(model.geometry.radial)
+    whole = is_whole(options)
     for name in ("l_max", "m_max"):
         if options.get(name) is None:
             options.pop(name, None)
+        elif name != limit and whole and options[name] == getattr(Settings, name):
+            log.info("--%s-max is not used for a %s model", name[0], model.symmetry)
         elif name != limit:
             remedy = {
                 3: "use --l-max, or give the trap as two numbers",
@@ -92,7 +102,7 @@ def settings_for(model: Model, arguments: Mapping[str, Any]) -> Settings:
             )
     settings = Settings(**options)
     if limit in options and options[limit] > 2 and settings.ansatz != "harmonic":
-        logging.getLogger("bogolon").warning(
+        log.warning(
             "%s Gaussians have no mode with %s above 2, so none is listed. For --%s-max %d, "
             "leave --ansatz out",
             *(settings.ansatz, limit[0], limit[0], options[limit]),

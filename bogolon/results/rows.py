@@ -146,7 +146,7 @@ def distinct(notes: list[dict[str, Any]]) -> tuple[list[dict[str, Any]], list[in
 def point_of(line: Line, row: np.void, note: dict[str, Any]) -> Point:
     model, settings = line.at(row["value"].item()), line.settings
     info = dict(note)  # points share their notes
-    branch, method = BRANCHES[row["branch"]], info.pop("method", settings.method)
+    branch, method = BRANCHES[row["branch"]], info.get("method", settings.method)
     if (branch, method) != (settings.branch, settings.method):
         settings = replace(settings, branch=branch, method=method)
     if (status := STATUSES[row["status"]]) != "ok":

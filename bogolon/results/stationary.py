@@ -9,6 +9,7 @@ from bogolon.model import STATED, Model
 from bogolon.problems.sectors import Sector
 from bogolon.problems.settings import Settings
 from bogolon.results.functions import Function
+from bogolon.results.info import offer_gaussians
 from bogolon.results.printable import Printable
 
 OBSERVABLES = ("mu", "energy", "r_rms")  # of a state; the tolerance binds these
@@ -111,6 +112,9 @@ class Spectrum(Printable):
     stability: Stability | None = None  # None in a file of format 1, and for a state alone
     emission_threshold: float | None = None  # the ω at which a continuum begins, if there is one
 
+    def __post_init__(self) -> None:
+        offer_gaussians(self, "spectrum")
+
     def band(self, l: int | str) -> tuple[Mode, ...]:
         """The modes of one sector in order of n: of l, or of a label such as "2+" or "+-+"."""
         if isinstance(l, str) == (self.model.symmetry == "spherical"):
@@ -132,6 +136,9 @@ class Critical(Printable):
     state: State
     info: dict[str, Any]
     soft_mode: Sector = Sector(l=0)
+
+    def __post_init__(self) -> None:
+        offer_gaussians(self, "critical")
 
     @property
     def a_crit(self) -> float:

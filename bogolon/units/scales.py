@@ -79,6 +79,8 @@ class Units:
     length: float  # in m
     # The cloud's rough size and period, in these units. They only choose the units of tables.
     typical: tuple[float, float] = field(default=(1.0, 1.0), repr=False, compare=False)
+    # If a search found the size: the relative error that this leaves in each value of the state.
+    errors: tuple[tuple[str, float], ...] = field(default=(), repr=False, compare=False)
 
     def __post_init__(self) -> None:
         for name in ("mass", "particles", "length"):

@@ -1,5 +1,6 @@
 import os
 import random
+import re
 import subprocess
 import sys
 from dataclasses import fields
@@ -195,3 +196,48 @@ def test_a_comparison_marks_what_a_theorem_supplied(cli):
     out = cli("spectrum --trap 1 -a -0.4 --l-max 1 --modes 2 --compare").out
     marked = [line.split()[:2] for line in out.splitlines() if "no test" in line]
     assert marked == [["0", "0"], ["1", "0"]]
+
+
+LITHIUM = "--mass 7Li --trap-frequency 150 150 Hz"
+
+
+@pytest.mark.parametrize(
+    ("line", "best"),
+    [
+        ("critical --trap 1 1", r"a_crit = -0\.574966\d* ± \S+$"),
+        ("spectrum --trap 1 1 --m-max 0 --modes 2", r"mu = (3|2\.9999\d*)\S* ± \S+$"),
+        (f"critical {LITHIUM} --atoms 1000", r"a_crit = -33\.67\d* ± \S+ bohr$"),
+        (f"critical {LITHIUM} --scattering-length -33.67 bohr", r"1000\.\d* ± \S+ atoms$"),
+    ],
+)
+def test_a_missed_tolerance_shows_the_best_value(cli, monkeypatch, line, best):
+    from bogolon.fd.anisotropic import driver
+
+    def limited(solve):
+        def solve_or_miss(model, settings):
+            if settings.tol < 1e-6:
+                raise bogolon.ConvergenceError("too fine")
+            return solve(model, settings)
+
+        return solve_or_miss
+
+    for name in ("spectrum", "critical"):
+        monkeypatch.setattr(driver, name, limited(getattr(driver, name)))
+    run = cli(f"{line} --tol 2e-8 -q")
+    assert run.status == 3 and re.search(f"too fine. The best result, .* is {best}", run.err)
+
+
+@pytest.mark.parametrize(
+    ("line", "said"),
+    [
+        (f"spectrum {LITHIUM} --atoms 2000 --scattering-length -20 bohr", r"exceed \S+ bohr$"),
+        (f"spectrum {LITHIUM} --atoms 9 --scattering-length 8 a0 --branch excited", "= 8 bohr:"),
+        (f"scan {LITHIUM} --atoms 9 --a-range 8 9 bohr 2 --branch excited", "a_s = 8 bohr:"),
+        ("spectrum --trap 1 1e9", r"aspect ratio of 1e\+09"),
+        ("critical --trap 1 1e9", r"aspect ratio of 1e\+09"),
+        ("scan --trap 1 --aspect-range 1e9 1e9 1", r"aspect ratio of 1e\+09"),
+    ],
+)
+def test_a_failure_is_told_in_the_users_terms(cli, line, said):
+    run = cli(f"{line} --tol 1e-5")
+    assert run.status == 3 and re.search(said, run.err) and "a_crit =" not in run.err

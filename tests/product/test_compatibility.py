@@ -1,5 +1,7 @@
 """Files that a release wrote must load for ever. Add samples; never write these again."""
 
+import pickle
+from dataclasses import asdict
 from pathlib import Path
 
 import numpy as np
@@ -81,6 +83,49 @@ def test_an_unfinished_scan_resumes(resave, tmp_path, caplog):
     assert "resuming with 2 of 3" in caplog.text
     assert result.mu[1] == pytest.approx(3) and result.omega[:, 1, 0] == pytest.approx(2)
     assert result[1].stability is None and result[2].stability.stable
+
+
+def test_the_gaussians_are_computed_on_demand_where_the_grid_was_chosen(tmp_path, caplog):
+    model, small = bogolon.Model(trap=1, a=160), {"l_max": 0, "modes": 2, "tol": 1e-4}
+    result = bogolon.spectrum(model, **small)
+    bogolon.save(result, tmp_path / "x.json")
+    point = bogolon.scan(model, a=[160], **small)[0]
+    assert "widths" not in str(result) + str(asdict(result)["info"]) and not caplog.text
+    for each in (result, point, load(tmp_path / "x.json"), pickle.loads(pickle.dumps(result))):
+        assert each.settings.method == "fd" and each.info.get("cond_K") > 1
+        c, A = (
+            np.add(each.info[x], np.multiply(1j, each.info[f"{x}_imag"]))
+            for x in ("amplitudes", "widths")
+        )
+        assert c @ np.exp(-A) == pytest.approx(result.state.psi(1.0), rel=1e-2)
+    assert caplog.text.count("those of the variational one") == 4  # once for each
+    named = bogolon.spectrum(model, method="fd", **small)
+    halo = bogolon.spectrum(bogolon.Model(trap=1, a=1e20), **small)
+    assert named.info.get("widths") is halo.info.get("widths") is result.info.get("other") is None
+
+
+def test_a_critical_point_by_the_grid_has_its_gaussians_too(monkeypatch):
+    from bogolon.drivers import methods
+
+    wanted = bogolon.critical(bogolon.Model(trap=1), tol=1e-4).info["widths"]
+    with monkeypatch.context() as patch:
+        patch.setattr(methods, "ranked", lambda *request: ("fd",))
+        fold = bogolon.critical(bogolon.Model(trap=1), tol=1e-4)
+    assert fold.settings.method == "fd" and fold.info["widths"] == wanted
+
+
+@pytest.mark.parametrize(("trap", "a"), [(1, 1), (1, 160), ((1, 2), 1), ((1, 1.2, 2), 0)])
+def test_a_results_settings_repeat_it(trap, a):
+    model = bogolon.Model(trap=trap, a=a)
+    result = bogolon.spectrum(model, modes=1, tol=1e-3)
+    settings = asdict(result.settings)
+    assert bogolon.spectrum(model, **settings).modes == result.modes
+    assert bogolon.scan(model, a=[a], **settings).mu == pytest.approx(result.state.mu, 1e-3)
+    if trap == 1:
+        assert bogolon.critical(model, **settings).a_crit == pytest.approx(-0.575, abs=1e-3)
+        assert bogolon.compare(model, **settings).fd.settings.modes == 1
+        with pytest.raises(bogolon.InputError, match="does not label"):
+            bogolon.spectrum(model, **settings | {"m_max": 5})
 
 
 SECOND = Path(__file__).with_name("format_2")

@@ -164,3 +164,47 @@ def test_a_root_behind_a_turn():
 
     find_root(dip, -1.2, slope=-0.4, tol=1e-9, reach=4)
     assert abs(tried[-1]) == pytest.approx(sqrt(log(1.001)))
+
+
+def within_its_errors(state, exact):
+    for name, error in state.errors.items():
+        assert abs(getattr(state, name) - getattr(exact, name)) <= error + exact.errors[name], name
+
+
+def test_the_critical_number_of_chromium_meets_the_tolerance():
+    """There a_crit hardly depends on it. The values are of a search at a tolerance of 1e-7."""
+    gas = {"mass": "52Cr", "dipole_moment": "6 muB", "trap_frequency": "100 700 Hz"}
+    fold = bogolon.largest_condensate(**gas, scattering_length=0, tol=1e-3)
+    assert abs(fold.model.units.particles - 17994.61) <= fold.info["particles_error"] <= 18
+    assert abs(fold.state.mu - 20.9767628) <= fold.state.errors["mu"] <= 0.021
+
+
+@pytest.mark.parametrize("gas", [LITHIUM, MIXED, AXION | {"scattering_length": "-1e-60 fm"}])
+def test_the_largest_size_and_its_state_keep_their_errors(gas):
+    exact = bogolon.largest_condensate(**gas, method="fd", tol=1e-10)
+    atoms = exact.model.units.particles
+    line = {"atoms": [atoms / 2, atoms * 2], "l_max": 0, "modes": 1, "tol": 1e-3}
+    scan = bogolon.scan(exact.model, **line)
+    for fold in bogolon.largest_condensate(**gas, tol=1e-3), scan.fold:
+        error = fold.info["particles_error"]
+        assert abs(fold.model.units.particles - atoms) <= error <= 1e-3 * atoms
+        within_its_errors(fold.state, exact.state)
+        assert fold.settings.tol == 1e-3
+
+
+@pytest.mark.parametrize("tol", [1e-3, 1e-7])
+@pytest.mark.parametrize("atoms", [3, 3e4])
+def test_a_size_from_the_core_radius_meets_the_tolerance(atoms, tol, caplog):
+    """With few atoms the radius hardly depends on their number."""
+    small = {"method": "fd", "l_max": 0, "modes": 1}
+    exact = bogolon.spectrum(physical_model(**RUBIDIUM, atoms=atoms), tol=1e-11, **small)
+    model = physical_model(**RUBIDIUM, core_radius=physical(exact)["half_density_radius"], tol=tol)
+    assert model.units.particles == pytest.approx(atoms, rel=tol) and not caplog.text
+    within_its_errors(bogolon.spectrum(model, tol=1e-12, **small).state, exact.state)
+    assert "error of its size" in caplog.text
+
+
+def test_a_size_that_misses_the_tolerance_says_so(caplog):
+    """So near the ideal gas's 0.898 µm, rounding in the radius is magnified in the size."""
+    physical_model(**RUBIDIUM, core_radius="0.9 um", tol=1e-13)
+    assert "misses the tolerance" in caplog.text

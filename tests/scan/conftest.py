@@ -21,6 +21,15 @@ def agree():
 
 
 @pytest.fixture
+def same():
+    def check(got, want):
+        assert got.table.tobytes() == want.table.tobytes()
+        assert (got.settings, got.notes) == (want.settings, want.notes)
+
+    return check
+
+
+@pytest.fixture
 def watch(monkeypatch):
     """Calls a function with each model before `fd` solves it. What it returns takes its place."""
     follow = driver.follow

@@ -87,6 +87,11 @@ def test_a_scan_changes_its_method_and_says_so():
     assert scan.omega[:, 1, 0] == close(2) and "fd for 1 points" in str(scan)
 
 
+def test_the_table_says_when_points_are_interpolated():
+    long, short = (bogolon.scan(Model(trap=1), a=np.linspace(0, 1, n), **SMALL) for n in (30, 3))
+    assert "30 of 30 points are interpolated" in str(long) and "interpolated" not in str(short)
+
+
 def test_slices_are_scans():
     scan = bogolon.scan(Model(trap=1), a=[0, 1, 2, 3], l_max=0, modes=np.array(2))
     assert list(scan[1:3]) == [scan[1], scan[2]] and scan[1:3].model.a == 1
@@ -119,7 +124,6 @@ def test_an_interrupted_diagram_resumes(monkeypatch, tmp_path):
             yield found
 
     monkeypatch.setattr(solvers, "thresholds", watched)
-    monkeypatch.setattr("bogolon.drivers.scanning.workers.OWN_TURN", 0)
     request = {"a_dd": [0, 0.5], "tol": 1e-4, "out": tmp_path / "x.json"}
     with pytest.raises(KeyboardInterrupt):
         bogolon.stability_diagram(Model(trap=(1, 2)), **request)
@@ -147,7 +151,7 @@ def test_a_lost_cluster_says_what_was_kept(name, tmp_path):
             self.begun = True
             return future
 
-    request = {"a": [0, 1], "l_max": 0, "jobs": 2}
+    request = {"a": [0, 1], "l_max": 0, "jobs": 2, "method": "fd"}
     with pytest.raises(BogolonError, match="No point was kept: with out="):
         bogolon.scan(Model(trap=1), executor=Failing(), **request)
     with pytest.raises(BogolonError, match="finished points are in .*x.nc.partial: repeat"):

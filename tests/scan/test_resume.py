@@ -8,6 +8,7 @@ import pytest
 import bogolon
 from bogolon import ConvergenceError, InputError, Model
 from bogolon.cli.frame import main
+from bogolon.drivers.scanning.checkpoint import Checkpoint
 
 MODEL = Model(trap=1)
 SCAN = {"a": [0.5, 0, -0.3, -0.5, -0.7], "method": "fd", "l_max": 1, "modes": 2}
@@ -29,9 +30,8 @@ def partial(out):
 
 
 @pytest.fixture
-def interrupt(watch, out, monkeypatch):
+def interrupt(watch, out):
     """Stops a scan after so many points. Returns the list of the a that are solved later."""
-    monkeypatch.setattr("bogolon.drivers.scanning.workers.OWN_TURN", 0)
 
     def after(count, failing=None):
         seen = []
@@ -61,6 +61,26 @@ def test_only_the_unfinished_points_are_computed(count, interrupt, out, partial,
     assert later == [*SCAN["a"], -0.3, -0.5][count:]
     agree(bogolon.load(out), whole)
     assert list(out.parent.iterdir()) == [out]
+
+
+@pytest.mark.parametrize(
+    "request_",
+    [{"a": np.linspace(0, 0.5, 16), "method": "fd"}, {"a": np.linspace(160, 310, 60)}],
+    ids=["within a run", "with few points left"],
+)
+def test_resuming_changes_no_digit(request_, out, same, monkeypatch):
+    request_, add = request_ | {"l_max": 0, "modes": 2}, Checkpoint.add
+
+    def add_and_stop(checkpoint, batch):
+        add(checkpoint, batch)
+        raise KeyboardInterrupt
+
+    with monkeypatch.context() as patch:
+        patch.setattr(Checkpoint, "add", add_and_stop)
+        for _ in range(3):
+            with pytest.raises(KeyboardInterrupt):
+                bogolon.scan(MODEL, out=out, **request_)
+    same(bogolon.scan(MODEL, out=out, **request_), bogolon.scan(MODEL, **request_))
 
 
 def test_other_values_reuse_what_they_share_and_failures_are_retried(interrupt, out):
@@ -99,11 +119,7 @@ def test_the_work_of_another_scan_is_neither_used_nor_lost(model, options, inter
 def test_a_killed_command_resumes_and_leaves_no_worker(jobs, out, partial, capsys):
     words = "scan --trap-range 1 2 40 --method fd --l-max 0 --modes 2".split()  # noqa: SIM905
     words += ["--jobs", str(jobs), "--out", str(out)]
-    script = (
-        "import sys, bogolon.cli.frame, bogolon.drivers.scanning.workers as w;"
-        "w.OWN_TURN = w.WORKER_TURN = 0; bogolon.cli.frame.main(sys.argv[1:])"
-    )
-    with subprocess.Popen([sys.executable, "-c", script, *words], stdout=subprocess.PIPE) as run:
+    with subprocess.Popen([sys.executable, "-m", "bogolon", *words], stdout=subprocess.PIPE) as run:
         while run.poll() is None and not (partial.exists() and partial.read_text().count("\n") > 2):
             time.sleep(0.002)
         run.kill()

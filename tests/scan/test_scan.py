@@ -112,7 +112,6 @@ def test_a_failed_point_is_marked_and_the_rest_are_kept(watch, caplog):
 
 def test_a_long_scan_is_solved_in_runs_and_shows_progress(monkeypatch, caplog):
     monkeypatch.setattr(runs, "LONGEST_RUN", 2)
-    monkeypatch.setattr("bogolon.drivers.scanning.workers.OWN_TURN", 0)
     with caplog.at_level(logging.DEBUG, "bogolon"):
         scan = bogolon.scan(TRAP, trap=[3, 1, 2, 2, 5], method="fd", **SMALL)
     assert scan.mu == close([9, 3, 6, 6, 15])

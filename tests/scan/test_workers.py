@@ -25,21 +25,31 @@ def three_cores(monkeypatch):
     monkeypatch.setattr(workers, "cores", lambda: 3)
 
 
-@pytest.mark.parametrize(("method", "jobs"), [("variational", 2), ("fd", 100)])
-def test_jobs_do_not_change_the_result(alone, agree, method, jobs):
-    agree(bogolon.scan(MODEL, jobs=jobs, method=method, **SCAN), alone)
+def test_jobs_do_not_change_the_result(alone, agree):
+    agree(bogolon.scan(MODEL, jobs=100, method="fd", **SCAN), alone)
     assert multiprocessing.active_children() == []
+
+
+@pytest.mark.parametrize(
+    ("model", "request_"),
+    [
+        (MODEL, {"a": np.linspace(160, 200, 60), "l_max": 1, "modes": 2}),
+        (MODEL, {"a": np.linspace(-0.7, 340, 50), "l_max": 0, "modes": 2}),
+        (MODEL, {"a": np.linspace(-0.5, 1, 600), "l_max": 1, "gaussians": 3}),
+        (Model(trap=(1, 2)), {"a": np.linspace(0, 1, 16), "m_max": 0, "modes": 1, "tol": 1e-3}),
+    ],
+    ids=["interpolated", "two methods", "Gaussians", "cylinder"],
+)
+def test_every_digit_is_the_same_whoever_computes(model, request_, same):
+    first = bogolon.scan(model, **request_)
+    same(bogolon.scan(model, jobs=2, **request_), first)
+    with ThreadPoolExecutor(2) as executor:
+        same(bogolon.scan(model, executor=executor, jobs=3, **request_), first)
 
 
 def test_jobs_work_beside_other_threads(alone, agree):
     with ThreadPoolExecutor(1) as thread:
-        agree(thread.submit(bogolon.scan, MODEL, jobs=2, **SCAN).result(), alone)
-
-
-def test_what_a_turn_leaves_over_is_handed_out_again(alone, agree, monkeypatch):
-    monkeypatch.setattr(workers, "WORKER_TURN", 0)  # one point a task
-    with ThreadPoolExecutor(2) as executor:
-        agree(bogolon.scan(MODEL, executor=executor, jobs=3, method="fd", **SCAN), alone)
+        agree(thread.submit(bogolon.scan, MODEL, jobs=2, method="fd", **SCAN).result(), alone)
 
 
 def test_an_executor_does_the_work_on_one_blas_thread_and_stays_open(watch):
@@ -72,5 +82,5 @@ def test_a_dask_cluster_on_loopback(alone, agree, monkeypatch, tmp_path):
         distributed.LocalCluster(n_workers=2, processes=False, **addresses) as cluster,
         distributed.Client(cluster) as client,
     ):
-        agree(bogolon.scan(MODEL, executor=client.get_executor(), **SCAN), alone)
+        agree(bogolon.scan(MODEL, executor=client.get_executor(), method="fd", **SCAN), alone)
         assert sum(worker.state.executed_count for worker in cluster.workers.values()) >= 2

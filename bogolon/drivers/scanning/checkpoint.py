@@ -41,6 +41,7 @@ class Checkpoint:
         subject = {KEY: FORMAT, **{x: v for x, v in asdict(model).items() if x in model.arguments}}
         subject |= {"over": line.parameter, "critical": line.critical, **asdict(line.settings)}
         del subject["branch"]
+        subject.get("units", {}).pop("errors", None)  # they change no point
         self._header = json.dumps(subject)
         try:
             with self.path.open("a+b") as file:

@@ -98,11 +98,13 @@ def stability_diagram(
     `model.a` is ignored. The keywords are those of `scan`.
     """
     line, values = _line(locals(), "a_dd", "aspect")
-    settings = next(methods.serving(line.model, line.settings, "critical"))[0]
+    ranked = methods.ranked(line.model, line.settings, "critical")
+    settings = next(methods.serving(line.model, line.settings, ranked))[0]
     line = Line(replace(line.model, a=0.0), line.parameter, settings, critical=True)
     workers = Workers(jobs, executor)
     with resumable(out, line) as checkpoint, progress.shown("stability diagram"):
         batch = sweep.solve(line, values, workers, checkpoint)
+        messages.explain(line, batch)
         messages.report_missing(line, batch)
         points = tuple(unpacked(point_of(line, *point)) for point in zip(*batch, strict=True))
         result = StabilityDiagram(line.at(values[0].item()), settings, line.parameter, points)
@@ -133,6 +135,7 @@ def _follow(
     if units_of(line.model):
         messages.collapse_in_units(line, (table, notes), critical)
         messages.warn_beyond_theory(line, table)
+    messages.explain(line, (table, notes))
     messages.report_missing(line, (table, notes))
     sweep.report_false_growth(line, table)
     settings = line.settings
@@ -141,6 +144,4 @@ def _follow(
         used = {note.setdefault("method", "variational") for note in shared}  # as format 1 had it
         if len(used) == 1:
             settings = replace(settings, method=used.pop())
-            for note in shared:
-                del note["method"]
     return Scan(line.at(values[0].item()), settings, line.parameter, table, notes, critical)

@@ -3,12 +3,16 @@
 import logging
 from dataclasses import replace
 from functools import cache
+from math import exp
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from bogolon.drivers import methods
+from bogolon.drivers.sizes.collapse import at_root, moved
+from bogolon.drivers.sizes.root import LevelsOff
+from bogolon.drivers.sizes.search import ASIDE, Search, Trial
 from bogolon.errors import ConvergenceError, NoStateError
 from bogolon.problems.line import Line, Values
 from bogolon.results.rows import STATUSES
@@ -34,21 +38,38 @@ def collapsed(line: Line, table: NDArray[np.void]) -> NDArray[np.bool_]:
 def locate(line: Line, table: NDArray[np.void]) -> Critical | None:
     """The critical point. Unless a is what varies, it has to lie between two of the points."""
     beyond, line = collapsed(line, table), _on_branch(line, "ground")
+    tol = line.settings.tol
 
     @cache
-    def critical(value: float) -> Critical:
-        return methods.critical(line.at(value), line.settings)
+    def critical(value: float, tol: float) -> Critical:
+        return methods.critical(line.at(value), replace(line.settings, tol=tol))
 
     def margin(value: float) -> float:
-        return line.at(value).a - critical(value).a_crit
+        return line.at(value).a - critical(value, tol).a_crit
 
     def on_line(value: float) -> Critical:
-        found = critical(value)
-        return replace(found, model=line.at(value), error=found.error + abs(margin(value)))
+        """From a value at which the margin is about 0, to the tolerance in that value."""
+
+        def solve(x: float, tol: float) -> Trial:
+            at = value * exp(x)
+            fold, model = critical(at, tol), line.at(at)
+            return Trial(at, model.a - fold.a_crit, fold.error, moved(fold, model))
+
+        key = "particles_error" if line.parameter == "atoms" else f"{line.parameter}_error"
+        if not value:  # an end of the range, with nothing to be relative to
+            return moved(critical(value, tol), line.at(value))
+        slope = value * (margin(ends[1]) - margin(ends[0])) / (ends[1] - ends[0])
+        try:
+            found = Search(solve, tol).settled(0.0, slope, reach=ASIDE)
+        except LevelsOff:
+            raise ConvergenceError("the line only grazes it") from None
+        if found.excess > 1:
+            log.warning("the fold misses the tolerance: it holds to %.1e", found.excess * tol)
+        return at_root(found, tol, key)
 
     try:
         if line.parameter == "a":
-            return critical(0.0)
+            return critical(0.0, tol)
         from scipy.optimize import brentq
 
         known = np.flatnonzero(beyond | (table["status"] == STATUSES.index("ok")))
@@ -59,8 +80,8 @@ def locate(line: Line, table: NDArray[np.void]) -> Critical | None:
         if margin(ends[0]) * margin(ends[1]) > 0:
             # Either one end is the fold, within its error, or a state is missing for another cause.
             near = min(ends, key=lambda value: abs(margin(value)))
-            return on_line(near) if abs(margin(near)) <= line.settings.tol else None
-        return on_line(brentq(margin, *ends, xtol=1e-300, rtol=line.settings.tol / 100))
+            return on_line(near) if abs(margin(near)) <= tol else None
+        return on_line(brentq(margin, *ends, xtol=1e-300, rtol=tol / 100))
     except (ConvergenceError, NoStateError) as error:
         log.warning("the scan is complete, but its fold was not located: %s", error)
         return None

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bogolon.drivers import methods
+from bogolon.drivers.failures import lengths_in_units, with_aspect
 from bogolon.drivers.scanning.fold import past_fold
 from bogolon.drivers.sizes.collapse import in_users_units
 from bogolon.errors import ConvergenceError, NoStateError
@@ -37,6 +38,17 @@ def report_missing(line: Line, batch: Batch) -> None:
                 *(len(found), len(table), verb, _place(line, table["value"][found[0]].item())),
                 notes[found[0]]["message"],
             )
+
+
+def explain(line: Line, batch: Batch) -> None:
+    """Put the message of each missing point in the terms of the user's model."""
+    table, notes = batch
+    for index in np.flatnonzero(table["status"] != STATUSES.index("ok")):
+        model = line.at(table["value"][index].item())
+        message = lengths_in_units(notes[index]["message"], model)
+        if STATUSES[table["status"][index]] == "not-converged":
+            message = with_aspect(message, model)
+        notes[index] = notes[index] | {"message": message}
 
 
 def _place(line: Line, value: float) -> str:

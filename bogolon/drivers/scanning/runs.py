@@ -1,10 +1,13 @@
-"""The points of a line in runs of bounded size: all that a worker needs."""
+"""The points of a line in runs of bounded size: all that a worker needs.
+
+A point's digits depend on the neighbours that share its work. So the request alone decides the
+runs, and each is solved whole, from a cold start, whoever does it and whenever.
+"""
 
 from collections.abc import Iterable, Iterator, Sized
 from dataclasses import replace
-from math import inf
-from time import monotonic
-from typing import Any
+from math import ceil, isqrt
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,6 +15,7 @@ from bogolon import progress
 from bogolon.drivers import methods, solvers
 from bogolon.errors import InputError
 from bogolon.problems.line import MOST_POINTS, Line, Values
+from bogolon.problems.settings import Settings
 from bogolon.results import diagram
 from bogolon.results.rows import Batch, point_by_point, row_type
 from bogolon.units.arguments import scaled, warn_if_plain
@@ -22,10 +26,54 @@ LARGEST_TABLE = 2_000_000_000  # bytes
 # A solver may finish a whole run before it yields a point. These limits on the points and modes
 # of a run therefore bound the memory of a scan, its silences, and what a kill can lose.
 LONGEST_RUN, MODES_IN_RUN = 4000, 32_000
+# A cold start costs the grid up to half a point's time, and N Gaussians that of 5 to 20 points.
+LONGEST_ON_GRID, SHORTEST_OF_GAUSSIANS = 16, 250
 
 
-def run_length(line: Line) -> int:
-    return min(LONGEST_RUN, MODES_IN_RUN // max(1, len(line.sectors) * line.settings.modes))
+class Run(NamedTuple):
+    line: Line
+    values: Values  # towards the fold
+    methods: tuple[str, ...]  # to try, in this order
+
+    def load(self) -> Settings:
+        """The first solver, so that its libraries can be limited to one thread."""
+        return next(methods.serving(self.line.model, self.line.settings, self.methods))[0]
+
+    def batches(self) -> Iterator[Batch]:
+        """Its points, in order."""
+        pieces = _pieces(self)
+        while True:
+            with progress.shown("scan"):  # what a solver reports must not replace the scan's count
+                piece = next(pieces, None)
+            if piece is None:
+                return
+            yield piece
+
+    def solved(self) -> Batch:
+        self.load()
+        with solvers.one_thread():
+            return _joined(list(self.batches()))
+
+
+def divided(line: Line, values: Values) -> Iterator[Run]:
+    """The runs of a whole scan's ordered values."""
+    start = 0
+    for end, ranked in methods.stretches(line, values):
+        stretch = Run(line, values[start:end], ranked)
+        for part in np.array_split(stretch.values, ceil((end - start) / _length(stretch))):
+            yield Run(line, part, ranked)
+        start = end
+
+
+def _length(stretch: Run) -> int:
+    """Long runs share more work, and short ones keep more workers busy."""
+    line, count, settings = stretch.line, len(stretch.values), stretch.load()
+    most = min(LONGEST_RUN, MODES_IN_RUN // max(1, len(line.sectors) * settings.modes))
+    if line.critical or settings.method != "variational" or settings.jacobian != "exact":
+        return min(most, LONGEST_ON_GRID, max(1, isqrt(count) // 2))
+    if settings.gaussians:
+        return min(most, max(SHORTEST_OF_GAUSSIANS, 10 * isqrt(count)))
+    return most  # it interpolates
 
 
 def checked(line: Line, name: str, values: Any) -> Values:
@@ -55,39 +103,27 @@ def checked(line: Line, name: str, values: Any) -> Values:
     return array
 
 
-def batches(line: Line, values: Values, seconds: float) -> Iterator[Batch]:
-    """The points at these values, in order, handed over every so many seconds."""
-    length = run_length(line)
-    runs = (values[start : start + length] for start in range(0, len(values), length))
-    pieces = (piece for run in runs for piece in _pieces(line, run))
-    while True:
-        with progress.shown("scan"):  # what a solver reports must not replace the scan's count
-            taken = list(_for_a_while(pieces, seconds))
-        if not taken:
-            return
-        yield _joined(taken)
-
-
-def _pieces(line: Line, values: Values) -> Iterator[Batch]:
+def _pieces(run: Run) -> Iterator[Batch]:
+    line, values, ranked = run
     if line.critical:
         return point_by_point(line, values, lambda *x: diagram.packed(solvers.thresholds(*x)))
     if line.parameter == "atoms":
-        return _over_atoms(line, values)
-    return methods.follow(line, values)
+        return _over_atoms(line, values, ranked)
+    return methods.follow(line, values, ranked)
 
 
-def _over_atoms(line: Line, atoms: Values) -> Iterator[Batch]:
+def _over_atoms(line: Line, atoms: Values, ranked: tuple[str, ...]) -> Iterator[Batch]:
     """Where the atom number changes nothing but a, that is a scan of a, and as quick."""
     models = [line.at(value) for value in atoms.tolist()]
     if any((model.trap, model.a_dd) != (line.model.trap, line.model.a_dd) for model in models):
-        yield from methods.follow(line, atoms)
+        yield from methods.follow(line, atoms, ranked)
         return
     a = np.array([model.a for model in models])
     order = (over_a := replace(line, parameter="a")).towards_fold(a)
     if (order == np.arange(len(a))).all():
-        pieces: Iterable[Batch] = methods.follow(over_a, a)
+        pieces: Iterable[Batch] = methods.follow(over_a, a, ranked)
     else:  # repulsion: the run is solved from its far end
-        rows, notes = _joined(list(methods.follow(over_a, a[order])))
+        rows, notes = _joined(list(methods.follow(over_a, a[order], ranked)))
         pieces = [(rows[np.argsort(order)], [notes[place] for place in np.argsort(order)])]
     for rows, notes in pieces:
         rows["value"], atoms = np.split(atoms, [len(rows)])
@@ -105,14 +141,3 @@ def require_room(count: int, line: Line) -> None:
     most = min(MOST_POINTS, LARGEST_TABLE // row_type(line).itemsize)
     if not 1 <= count <= most:
         raise InputError(f"a scan with these modes takes from 1 to {most:,} points, not {count:,}")
-
-
-def _for_a_while(pieces: Iterator[Batch], seconds: float) -> Iterator[Batch]:
-    """The clock starts after the first piece, so a solver's set-up is always put to use."""
-    end = inf
-    for piece in pieces:
-        yield piece
-        now = monotonic()
-        end = min(end, now + seconds)
-        if now >= end:
-            return

@@ -7,6 +7,7 @@ import numpy as np
 
 from bogolon import progress
 from bogolon.drivers.scanning.checkpoint import Checkpoint
+from bogolon.drivers.scanning.runs import divided
 from bogolon.drivers.scanning.workers import Indices, Workers
 from bogolon.problems.line import Line, Values
 from bogolon.results.rows import BRANCHES, PARITY_LABELS, STATUSES, Batch, row_type
@@ -32,16 +33,22 @@ def solve(line: Line, values: Values, workers: Workers, checkpoint: Checkpoint |
         if done.any():
             log.info("resuming with %d of %d points from %s", sum(done), len(done), checkpoint.path)
     order = line.towards_fold(values)
-    todo = order[~done[order]]
+    runs = list(divided(line, values[order]))
+    places = np.split(order, np.cumsum([len(run.values) for run in runs[:-1]], dtype=int))
+    # A run that was cut short is solved whole again, for the sake of the same digits.
+    tasks = [task for task in zip(places, runs, strict=True) if not done[task[0]].all()]
 
     def report() -> None:
-        stage, count = "" if line.critical else f"{line.settings.branch} branch, ", int(done.sum())
+        stage = "" if line.critical else f"{line.settings.branch} branch, "
+        count = int(np.count_nonzero(done))
         progress.report(f"{stage}{count} of {len(done)} points", count, len(done))
 
     report()
-    with closing(workers.solve(line, values, todo)) as results:
+    with closing(workers.solve(tasks)) as results:
         for indices, batch in results:
-            if checkpoint is not None:
+            if len(new := np.flatnonzero(~done[indices])) < len(indices):
+                indices, batch = indices[new], (batch[0][new], [batch[1][i] for i in new])
+            if checkpoint is not None and len(new):
                 checkpoint.add(batch)
             keep(indices, batch)
             report()

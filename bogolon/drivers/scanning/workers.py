@@ -7,28 +7,24 @@ import sys
 import threading
 from collections.abc import Generator, Iterator
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, wait
-from contextlib import AbstractContextManager, contextmanager
-from functools import cache
+from contextlib import contextmanager
+from itertools import islice
 
 import numpy as np
 from numpy.typing import NDArray
-from threadpoolctl import ThreadpoolController
 
 from bogolon import progress
-from bogolon.drivers import methods
-from bogolon.drivers.scanning.runs import batches, run_length
+from bogolon.drivers import solvers
+from bogolon.drivers.scanning.runs import Run
 from bogolon.errors import BogolonError, InputError
-from bogolon.problems.line import Line, Values
 from bogolon.results.rows import Batch
 from bogolon.validation import integer
 
 MOST_JOBS = 4096
-# Seconds between hand-overs of finished points. A worker starts cold after each.
-OWN_TURN, WORKER_TURN = 0.1, 2.0
-# For an executor of unknown size: at most so many shares, of at least so many points.
-SHARES, SHORTEST_SHARE = 64, 16
+TASKS = 64  # kept in an executor of unknown size
 
 Indices = NDArray[np.intp]
+Task = tuple[Indices, Run]  # with the places of its points in the scan
 
 
 class WorkerLost(BogolonError):
@@ -47,22 +43,20 @@ class Workers:
             )
         self.executor = executor
 
-    def solve(
-        self, line: Line, values: Values, todo: Indices
-    ) -> Generator[tuple[Indices, Batch], None, None]:
-        """The points at `values[todo]`, batch by batch as they finish, with their indices."""
-        processes = min(self.jobs or 1, cores(), len(todo))
-        with _one_thread(line):
+    def solve(self, tasks: list[Task]) -> Generator[tuple[Indices, Batch], None, None]:
+        """The points of these runs, batch by batch as they finish, with their indices."""
+        processes = min(self.jobs or 1, cores(), len(tasks))
+        with solvers.one_thread():
             if self.executor is not None:
-                shares = self.jobs or min(SHARES, 1 + len(todo) // SHORTEST_SHARE)
-                yield from _share_out(self.executor, shares, line, values, todo)
+                yield from _share_out(self.executor, self.jobs or TASKS, tasks)
             elif processes > 1:
                 with _pool(processes) as pool:
-                    yield from _share_out(pool, processes, line, values, todo)
+                    yield from _share_out(pool, 2 * processes, tasks)  # so that none waits
             else:
-                for batch in batches(line, values[todo], OWN_TURN):
-                    finished, todo = np.split(todo, [len(batch[0])])
-                    yield finished, batch
+                for todo, run in tasks:
+                    for batch in run.batches():
+                        finished, todo = np.split(todo, [len(batch[0])])
+                        yield finished, batch
 
 
 def cores() -> int:
@@ -72,28 +66,22 @@ def cores() -> int:
     return os.cpu_count() or 1
 
 
-def _share_out(
-    executor: Executor, shares: int, line: Line, values: Values, todo: Indices
-) -> Iterator[tuple[Indices, Batch]]:
-    """Each task is a stretch of the line. What its turn leaves over goes to the idle workers."""
+def _share_out(executor: Executor, most: int, tasks: list[Task]) -> Iterator[tuple[Indices, Batch]]:
     running: dict[Future[Batch], Indices] = {}
+    waiting = iter(tasks)
 
-    def hand_out(indices: Indices) -> None:
-        for share in np.array_split(indices, shares - len(running)):
-            if len(share):
-                running[executor.submit(_take_turn, line, values[share[: run_length(line)]])] = (
-                    share
-                )
+    def hand_out(count: int) -> None:
+        for indices, run in islice(waiting, count):
+            running[executor.submit(Run.solved, run)] = indices
 
     try:
-        hand_out(todo)
+        hand_out(most)
         while running:
             done = wait(running, return_when=FIRST_COMPLETED).done
             for future in sorted(done, key=_failed):  # what is finished is kept first
                 batch = future.result()
-                finished, rest = np.split(running.pop(future), [len(batch[0])])
-                hand_out(rest)
-                yield finished, batch
+                yield running.pop(future), batch
+                hand_out(1)
     except BaseException as error:
         if (cause := _lost_because(error)) is None:
             raise
@@ -101,11 +89,6 @@ def _share_out(
     finally:
         for future in running:
             future.cancel()
-
-
-def _take_turn(line: Line, values: Values) -> Batch:
-    with _one_thread(line):
-        return next(batches(line, values, WORKER_TURN))
 
 
 def _failed(future: Future[Batch]) -> bool:
@@ -125,18 +108,6 @@ def _lost_because(error: BaseException) -> str | None:
     if names & {"CancelledError", "CommClosedError", "ClosedClientError"}:
         return "the executor cancelled the scan's work, as when a cluster restarts or shuts down"
     return None
-
-
-def _one_thread(line: Line) -> AbstractContextManager[object]:
-    """The matrices are too small to gain from BLAS threads, which would fight the other jobs."""
-    next(methods.serving(line.model, line.settings, "scan"))  # loads what is to be limited
-    return _libraries("scipy.linalg" in sys.modules).limit(limits=1)
-
-
-@cache
-def _libraries(with_scipy: bool) -> ThreadpoolController:
-    """NumPy's BLAS and SciPy's. Finding them takes as long as a short scan."""
-    return ThreadpoolController()
 
 
 @contextmanager

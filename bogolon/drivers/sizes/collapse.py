@@ -7,9 +7,11 @@ from typing import cast
 
 from bogolon import progress
 from bogolon.drivers import methods
-from bogolon.drivers.sizes.root import LevelsOff, find_root
-from bogolon.errors import BogolonError, NoStateError
-from bogolon.model import softest
+from bogolon.drivers.failures import lengths_in_units
+from bogolon.drivers.sizes.root import LevelsOff
+from bogolon.drivers.sizes.search import Found, Search, Trial
+from bogolon.errors import BogolonError, ConvergenceError, NoStateError
+from bogolon.model import Model, softest
 from bogolon.problems.settings import BelowFold, Settings
 from bogolon.results.stationary import Critical
 from bogolon.units.limits import at_most
@@ -32,28 +34,44 @@ def near_collapse(gas: Gas) -> PhysicalModel:
 
 def largest(model: PhysicalModel, settings: Settings) -> Critical:
     """The critical point of this gas and trap; the search starts at the model's own size."""
-    settings, found = replace(settings, branch="ground"), []
+    folds: dict[float, Critical] = {}  # the last at each tolerance
+    tried = []
 
-    def excess(log_particles: float) -> float:
-        trial = model.with_particles(exp(log_particles))
-        progress.report(f"the collapse of {trial.units.particles:.7g} particles")
-        with progress.shown("critical"):
-            found.append((trial, fold := methods.critical(trial, settings)))
-        return log(softest(trial.a, trial.a_dd) / softest(fold.a_crit, trial.a_dd))
+    def solve(x: float, tol: float) -> Trial:
+        tried.append(trial := model.with_particles(model.units.particles * exp(x)))
+        if not (scales_freely(model) and tol in folds):
+            progress.report(f"the collapse of {trial.units.particles:.7g} particles")
+            with progress.shown("critical"):
+                folds[tol] = methods.critical(trial, replace(settings, branch="ground", tol=tol))
+        critical = softest(folds[tol].a_crit, trial.a_dd)
+        excess = log(softest(trial.a, trial.a_dd) / critical)
+        noise = folds[tol].error / abs(critical)
+        return Trial(trial.units.particles, excess, noise, moved(folds[tol], trial))
 
-    start = log(model.units.particles)
-    if scales_freely(model):
-        trial = model.with_particles(exp(start - excess(start) / _power(model)))
-    else:
-        try:
-            find_root(excess, start, _power(model), settings.tol, reach=log(4))
-        except LevelsOff:
-            raise NoStateError(
-                f"no collapse was found up to {found[-1][0].units.particles:.3g} particles"
-            ) from None
-        trial = found[-1][0]
-    fold = found[-1][1]
-    return replace(fold, model=trial, error=fold.error + abs(trial.a - fold.a_crit))
+    try:
+        found = Search(solve, settings.tol).settled(0.0, _power(model), reach=log(4))
+    except LevelsOff:
+        raise NoStateError(
+            f"no collapse was found up to {tried[-1].units.particles:.3g} particles"
+        ) from None
+    if found.excess > 1:
+        raise ConvergenceError(
+            f"the largest size did not reach the tolerance {settings.tol:g}: it or its state is "
+            f"still uncertain by {found.excess * settings.tol:.1e}. Try a larger --tol"
+        )
+    return at_root(found, settings.tol, "particles_error")
+
+
+def moved(fold: Critical, model: Model) -> Critical:
+    """The critical point as that of a model whose a is nearly critical."""
+    return replace(fold, model=model, error=fold.error + abs(model.a - fold.a_crit))
+
+
+def at_root(found: Found, tol: float, key: str) -> Critical:
+    """The critical point that a search found. Its `info[key]` is the parameter's error."""
+    fold = cast(Critical, found.trial.result)
+    settings, info = replace(fold.settings, tol=tol), fold.info | {key: found.error}
+    return replace(fold, settings=settings, state=found.state, info=info)
 
 
 def scales_freely(model: PhysicalModel) -> bool:
@@ -83,9 +101,10 @@ class TooLarge(BelowFold):
             if self.limit
             else ""
         )
+        whose = self.of and f", the critical value{lengths_in_units(self.of, self.model)}"
         return (
             f"no stationary state, since the condensate collapses: {fewer}with {size(self.units)} "
-            f"the scattering length must exceed {least} (a_crit = {self.a_crit:.8g}{self.of})"
+            f"the scattering length must exceed {least}{whose}"
         )
 
 

@@ -1,20 +1,23 @@
 """The number of particles that gives a core radius or a central density."""
 
 import logging
+from collections.abc import Iterator
 from dataclasses import replace
-from math import cosh, exp, log, pi, sqrt
+from math import cosh, exp, inf, log, pi, sqrt
 from typing import NamedTuple, cast
 
 from bogolon import progress
 from bogolon.drivers import methods
+from bogolon.drivers.failures import Result
 from bogolon.drivers.sizes.collapse import largest, near_collapse
-from bogolon.drivers.sizes.root import LevelsOff, find_root
+from bogolon.drivers.sizes.root import LevelsOff
+from bogolon.drivers.sizes.search import ASIDE, Found, Search, Trial, worst_error
 from bogolon.errors import ConvergenceError, InputError, NoStateError
 from bogolon.model import softest
-from bogolon.problems.settings import Settings, require_branch
-from bogolon.results.stationary import State
+from bogolon.problems.settings import Settings
+from bogolon.results.stationary import Critical, Spectrum
 from bogolon.units.models import Gas
-from bogolon.units.scales import QUANTITIES, PhysicalModel
+from bogolon.units.scales import QUANTITIES, PhysicalModel, units_of
 from bogolon.units.words import in_unit, size
 
 
@@ -35,42 +38,41 @@ def matching(gas: Gas, target: Target, settings: Settings) -> PhysicalModel:
     def off(model: PhysicalModel, value: float) -> float:
         return log(model.units.to_si(target.quantity, value) / target.value)
 
-    def miss(model: PhysicalModel, state: State | None = None) -> float:
+    def trial(model: PhysicalModel, result: Spectrum | Critical) -> Trial:
+        seen.append((model, value := getattr(result.state, field)))
+        noise = result.state.errors[field] / value
+        return Trial(model.units.particles, off(model, value), noise, result)
+
+    def sized(particles: float, tol: float) -> Trial:
+        model = gas.model(max(1, particles))
         progress.report(f"the {name} of {model.units.particles:.7g} particles")
-        require_branch(model, "ground" if state else settings.branch)
         with progress.shown("spectrum"):
-            value = getattr(state or _state(model, settings), field)
-        seen.append((model, value))
-        return off(model, value)
+            return trial(model, _spectrum(model, replace(settings, tol=tol)))
 
-    def sized(particles: float) -> PhysicalModel:
-        return gas.model(max(1, particles))
-
-    def from_a_guess() -> None:
+    def from_a_guess() -> Found:
         slope = (-1 if radius else 4) if gas.coupling else (0.2 if radius else 1)
-        start = log(max(1, _first_guess(gas, target)))
-        find_root(lambda x: miss(sized(exp(x))), start, slope, settings.tol, reach=4)
+        N = max(1, _first_guess(gas, target))
+        return Search(lambda x, tol: sized(N * exp(x), tol), settings.tol).settled(0, slope, 4)
 
-    def from_the_fold() -> None:
+    def from_the_fold() -> Found:
         """With N = N_max / cosh x, the state is smooth in x even at the fold."""
-        fold = largest(near_collapse(gas), settings)
-        most = cast(PhysicalModel, fold.model)
-        at_fold = miss(most, fold.state)
+        fold = largest(near_collapse(gas), replace(settings, tol=Settings.tol))
+        N, at_fold, _, _ = trial(cast(PhysicalModel, fold.model), fold)
         if (at_fold > 0) == (radius == (settings.branch == "ground")):
             raise LevelsOff
-        N = most.units.particles
-        find_root(lambda x: miss(sized(N / cosh(x))), 1, 1, settings.tol, 4, (0, at_fold))
+        search = Search(lambda x, tol: sized(N / cosh(x), tol), settings.tol, ASIDE)
+        return search.settled(1, 1, 4, (0, at_fold))
 
     try:
         if softest(gas.scattering_length, gas.dipolar_length) >= 0:
-            from_a_guess()
+            found = from_a_guess()
         elif settings.branch == "excited":
-            from_the_fold()
+            found = from_the_fold()
         else:
             try:
-                from_a_guess()
+                found = from_a_guess()
             except (NoStateError, ConvergenceError):
-                from_the_fold()
+                found = from_the_fold()
     except (LevelsOff, InputError) as error:
         if isinstance(error, InputError) and len(seen) < 2:
             raise
@@ -81,13 +83,42 @@ def matching(gas: Gas, target: Target, settings: Settings) -> PhysicalModel:
             f"the nearest found is {in_unit(model.units, target.quantity, value)}, "
             f"with {size(model.units)}"
         ) from None
+    model = cast(PhysicalModel, found.trial.result.model)
     if radius and gas.coupling and target.value < _halo_core(gas):
         logging.getLogger("bogolon").warning(
             "this core radius is that of %s; since it is below the Thomas-Fermi limit's, another "
             "size may have it too. The central density is unique",
-            size(seen[-1][0].units),
+            size(model.units),
         )
-    return seen[-1][0]
+    if found.excess > 1:
+        known = f"the size and its state hold only to {found.excess * settings.tol:.0e}"
+        logging.getLogger("bogolon").warning(
+            "this %s is that of %s, but misses the tolerance %g: %s",
+            *(name, size(model.units), settings.tol),
+            "it hardly depends on the size" if found.error == inf else known,
+        )
+    return replace(model, units=replace(model.units, errors=tuple(_relative(found))))
+
+
+def _relative(found: Found) -> Iterator[tuple[str, float]]:
+    state = found.trial.result.state
+    for name, error in found.carried.items():
+        yield name, error / (abs(getattr(state, name)) or 1)
+
+
+def with_size_error(result: Result) -> Result:
+    """The state's errors with that of a size which `matching` found."""
+    if (units := units_of(result.model)) is None or not units.errors:
+        return result
+    state, relative = result.state, dict(units.errors)
+    errors = {k: x + relative.get(k, 0) * abs(getattr(state, k)) for k, x in state.errors.items()}
+    if (worst := worst_error(state := replace(state, errors=errors))) > result.settings.tol:
+        logging.getLogger("bogolon").warning(
+            "with the error of its size the state holds only to %.1e: "
+            "give --atoms or --total-mass, or find the size with a smaller tol",
+            worst,
+        )
+    return replace(result, state=state)
 
 
 def _halo_core(gas: Gas) -> float:
@@ -95,11 +126,11 @@ def _halo_core(gas: Gas) -> float:
     return 1.8954943 * sqrt(max(0, gas.scattering_length) * gas.bohr_radius)
 
 
-def _state(model: PhysicalModel, settings: Settings) -> State:
+def _spectrum(model: PhysicalModel, settings: Settings) -> Spectrum:
     """Gaussians converge the energies, but leave the density at a point far less exact."""
     if methods.ranked(model, settings, "spectrum")[0] == "variational":
         settings = replace(settings, method="fd")
-    return methods.spectrum(model, settings).state
+    return methods.spectrum(model, settings)
 
 
 def _first_guess(gas: Gas, target: Target) -> float:

@@ -50,7 +50,7 @@ def scan(result: Scan) -> list[Block]:
             soft = f"The mode with {fold.soft_mode} goes soft"
         where = [describe(fold.model), fold_in_units(fold.model)]
         blocks.append(f"{soft} at {': '.join(filter(None, where))}.")
-    return [*blocks, _methods(result)]
+    return [*blocks, "\n".join([_methods(result), *_interpolation(result)])]
 
 
 def diagram(result: StabilityDiagram) -> list[Block]:
@@ -80,6 +80,15 @@ def _heading(title: str, result: Scan | StabilityDiagram, *found: str) -> str:
     if shaped or result.parameter in ("aspect", "atoms"):
         return heading(f"{title} over {result.parameter}, from", result.model, *found)
     return heading(title, result.model, result.parameter, *found)
+
+
+def _interpolation(result: Scan) -> list[str]:
+    if not (count := sum("interpolation_nodes" in note for note in result.notes)):
+        return []
+    return [
+        f"{count} of {len(result)} points are interpolated between solved states, "
+        "and meet the tolerance with that error included."
+    ]
 
 
 def _methods(result: Scan) -> str:

@@ -101,6 +101,8 @@ def critical(result: Critical) -> list[Block]:
     lines = [heading("Critical point", result.model), f"Soft mode: {result.soft_mode}"]
     if units := units_of(result.model):
         lines.append(limit(units, result.a_crit))
+        if error := result.info.get("particles_error"):
+            lines[-1] += f" That size has a relative error of {error / units.particles:.1e}."
     a_crit = "a_crit", result.a_crit, result.error, ["scattering_length"]
     return [
         "\n".join(lines),
