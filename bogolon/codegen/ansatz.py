@@ -21,6 +21,8 @@ def orbital(l: sp.Expr, width: sp.Expr, order: sp.Expr = sp.S.Zero) -> sp.Expr:
 def factorised(expression: sp.Expr) -> tuple[sp.Expr, int]:
     """(weight, order) such that the expression is weight × orbital(l, A, order)."""
     weight, order = sp.simplify(expression / orbital(l, A)).as_coeff_exponent(r)
+    if weight.has(r) or not (order / 2).is_Integer:
+        raise ValueError(f"{expression} is not an orbital times a constant")
     return weight, int(order / 2)
 
 

@@ -3,6 +3,7 @@
 from functools import cache
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
 
 from bogolon.codegen.ansatz import r
 
@@ -33,17 +34,27 @@ def monomials(expression: sp.Expr) -> list[tuple[sp.Expr, sp.Expr, sp.Expr]]:
     return triples
 
 
+def _decaying(expression: sp.Expr) -> list[tuple[sp.Expr, sp.Expr, sp.Expr]]:
+    triples = monomials(expression)
+    if any(c != 0 and width.is_nonpositive for c, _, width in triples):
+        raise ValueError(f"the integral of {expression} diverges at large r")
+    return triples
+
+
 def integral(expression: sp.Expr) -> sp.Expr:
-    """∫₀^∞ expression dr."""
-    return sp.Add(*(c * gaussian_integral(n, width) for c, n, width in monomials(expression)))
+    """∫₀^∞ expression dr. That of an unknown function stays as it is, as in `tail`."""
+    if expression.has(AppliedUndef):
+        return sp.Integral(expression, (r, 0, sp.oo))
+    return sp.Add(*(c * gaussian_integral(n, width) for c, n, width in _decaying(expression)))
 
 
 def tail(expression: sp.Expr) -> sp.Expr:
     """∫_r^∞ expression dr, for odd powers of r, where it is elementary."""
-    width = sp.Dummy("width", positive=True)
-    return sp.Add(
-        *(
-            -c * sp.integrate(r**n * sp.exp(-width * r**2), r).subs(width, value)
-            for c, n, value in monomials(expression)
-        )
-    )
+    if expression.has(AppliedUndef):
+        return sp.Integral(expression, (r, r, sp.oo))
+    width, total = sp.Dummy("width", positive=True), sp.S.Zero
+    for c, n, value in _decaying(expression):
+        if not (n.is_Integer and n.is_odd and n > 0):
+            raise ValueError(f"`tail` takes positive odd powers of r, not r^({n})")
+        total -= c * sp.integrate(r**n * sp.exp(-width * r**2), r).subs(width, value)
+    return total

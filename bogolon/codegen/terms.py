@@ -7,7 +7,10 @@ from typing import Any
 import sympy as sp
 
 from bogolon.codegen import ansatz, hamiltonian, integrals
+from bogolon.codegen.ellipsoidal import operators
 from bogolon.codegen.hamiltonian import OneBody, Term, TwoBody
+from bogolon.codegen.refusals import deriving
+from bogolon.errors import InputError
 
 FIELDS = {  # the type and default of a parameter, by what its term takes
     "number": "float = 0.0",
@@ -30,15 +33,15 @@ def scaling(term: OneBody | TwoBody) -> int:
     """The power of length by which the term's energy grows when a normalised ψ is dilated."""
     if isinstance(term, OneBody):
         weights = integrals.one_body(term).items()
-        powers = {2 * (j - sp.degree(weight, ansatz.A) - 1) for j, weight in weights}
-    elif term.transform is None:
+        powers = {2 * (j - n - 1) for j, w in weights for (n,) in sp.Poly(w, ansatz.A).monoms()}
+    elif term.pair is not None or term.transform is None:
         pair = integrals.two_body(term)
         powers = {2 * pair.shift - 4 * pair.exponent - 5}
     else:  # Euler's theorem gives the degree of v(k)
         slope = sum(k * term.transform.diff(k) for k in hamiltonian.WAVE_VECTOR)
         powers = {-3 - sp.simplify(slope / term.transform)}
     if len(powers) != 1 or not sp.sympify(*powers).is_Integer:
-        raise ValueError(f"the {term.name} term mixes powers of length: give each its own term")
+        raise ValueError("it mixes powers of length: give each its own term")
     return int(*powers)
 
 
@@ -49,9 +52,17 @@ def _row(term: OneBody | TwoBody) -> Row:
         if not (name.isascii() and name.isidentifier()) or keyword.iskeyword(name):
             raise ValueError(f"{name!r} goes into code: name it as you would a Python variable")
     if len(symbols) > 1 or any(term.coupling.subs(symbol, 0) != 0 for symbol in symbols):
-        raise ValueError(f"the {term.name} term's coupling must vanish with its one parameter")
+        raise ValueError("its coupling must vanish with its one parameter")
+    if symbols & {ansatz.r, ansatz.l, *hamiltonian.WAVE_VECTOR}:
+        raise ValueError(f"its coupling is a constant, and may not depend on {parameter}")
+    if not term.coupling.is_rational_function() or sp.N(term.coupling).has(sp.I):
+        raise ValueError("its coupling must be a real, rational function of its parameter")
     if term.takes not in FIELDS or term.symmetry not in SYMMETRIES:
-        raise ValueError(f"the {term.name} term takes one of {list(FIELDS)}, and has {SYMMETRIES}")
+        raise ValueError(f"it takes one of {list(FIELDS)}, and has one of {SYMMETRIES}")
+    if (term.takes == "axes") != (parameter == hamiltonian.trap.name):
+        raise ValueError("a term takes `axes` if its parameter is the trap, and only then")
+    if term.takes == "axes" and not (isinstance(term, OneBody) and operators.operator(term)):
+        raise ValueError("it takes `axes`, and so must be a multiple of r²")
     coupling = sp.sstr(sp.N(term.coupling, 20), full_prec=False)
     return Row(term, 1 if isinstance(term, OneBody) else 2, scaling(term), parameter, coupling)
 
@@ -60,8 +71,11 @@ def description() -> dict[str, Any]:
     """The template's context. A parameter is described by the first term that has it."""
     terms: list[OneBody | TwoBody] = [*hamiltonian.ONE_BODY, *hamiltonian.TWO_BODY]
     if len({term.name for term in terms}) < len(terms):
-        raise ValueError("two terms have one name")
-    rows = [_row(term) for term in terms]
+        raise InputError("two terms of codegen/hamiltonian.py have one name")
+    rows = []
+    for term in terms:
+        with deriving(term):
+            rows.append(_row(term))
     first = {row.parameter: row.term for row in reversed(rows) if row.parameter}
     order = dict.fromkeys([*map(str, hamiltonian.PARAMETERS), *(row.parameter for row in rows)])
     parameters = {name: first[name] for name in order if name in first}

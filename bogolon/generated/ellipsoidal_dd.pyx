@@ -305,8 +305,10 @@ cdef hot form_pairs(Work* w) noexcept nogil:
             i = w.left[block * LANES + t]
             k = w.right[block * LANES + t]
             for n in range(MOMENTS):
-                w.M[(k * N + i) * MOMENTS + n] = conj(lane(M[n], t))
                 w.M[(i * N + k) * MOMENTS + n] = lane(M[n], t)
+            if i != k:
+                for n in range(MOMENTS):
+                    w.M[(k * N + i) * MOMENTS + n] = conj(lane(M[n], t))
 
 
 cdef inline void apply_one_body(Work* w) noexcept nogil:
@@ -503,7 +505,7 @@ cdef hot solve(Work* w, double* ridge, double* condition) noexcept nogil:
     clear(w.L, size * rows)
     clear(w.x, rows)
     for column in range(size):
-        for row in range(column, size):
+        for row in range(column + 1, size):
             set_lane(w.L[column * rows + row // LANES], row % LANES, overlap(w, row, column))
         set_lane(w.x[column // LANES], column % LANES, -times_i(w.H[column]))
         x = overlap(w, column, column)
@@ -514,7 +516,7 @@ cdef hot solve(Work* w, double* ridge, double* condition) noexcept nogil:
                 stiffness = RIGID * leading(re(x))
                 w.slope[column] = zero
             x = x + stiffness
-            set_lane(w.L[column * rows + column // LANES], column % LANES, x)
+        set_lane(w.L[column * rows + column // LANES], column % LANES, x)
         w.norms[column] = sqrt(leading(re(x)))
     cholesky(w.L, size)
     solve_hermitian(w.L, w.x, size)

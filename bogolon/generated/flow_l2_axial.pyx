@@ -289,7 +289,9 @@ cdef inline void form_pairs(Work* w) noexcept nogil:
             fill_moments(moments, MOMENTS, w.width[t // LANES])
         for n in range(MOMENTS):
             w.M[(i * N + k) * MOMENTS + n] = lane(moments[n], t % LANES)
-            w.M[(k * N + i) * MOMENTS + n] = conj(lane(moments[n], t % LANES))
+        if i != k:
+            for n in range(MOMENTS):
+                w.M[(k * N + i) * MOMENTS + n] = conj(lane(moments[n], t % LANES))
 
 
 cdef inline number overlap(
@@ -355,9 +357,10 @@ cdef inline void store_sources(Work* w, Py_ssize_t block) noexcept nogil:
                 for j in range(orders):
                     total = w.density[row + j] * strength
                     source = w.source + (0 * ROWS + row + j) * w.span
-                    for t in range(filled):  # where i = k, Re takes the place of Im, which is 0
-                        source[im_at[t]] = im(lane(total, t))
+                    for t in range(filled):
                         source[re_at[t]] = re(lane(total, t))
+                        if im_at[t] != re_at[t]:  # where i = k, Im is 0 and has no place
+                            source[im_at[t]] = im(lane(total, t))
     if w.couplings[3] != 0:
         strength = MONOPOLAR * w.couplings[3]
         total = inverse(w.width[block])
@@ -373,9 +376,10 @@ cdef inline void store_sources(Work* w, Py_ssize_t block) noexcept nogil:
                         total += weights[q][j] * w.density[row + q]
                     total *= strength
                     source = w.source + (1 * ROWS + row + j) * w.span
-                    for t in range(filled):  # where i = k, Re takes the place of Im, which is 0
-                        source[im_at[t]] = im(lane(total, t))
+                    for t in range(filled):
                         source[re_at[t]] = re(lane(total, t))
+                        if im_at[t] != re_at[t]:  # where i = k, Im is 0 and has no place
+                            source[im_at[t]] = im(lane(total, t))
 
 
 cdef inline void take_roots(Work* w, Py_ssize_t block) noexcept nogil:

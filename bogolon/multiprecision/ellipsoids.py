@@ -16,6 +16,7 @@ from mpmath import mp
 
 from bogolon.codegen.ellipsoidal import operators
 from bogolon.codegen.hamiltonian import k_z
+from bogolon.errors import InputError
 from bogolon.multiprecision import functions, linear
 from bogolon.multiprecision.carlson import Carlson, Powers, raised
 from bogolon.multiprecision.functions import Array, Number
@@ -33,6 +34,9 @@ class Hamiltonian:
     def __init__(self, dimensions: Powers, strength: Callable[[str, int], sp.Expr]) -> None:
         self.dimensions, squares = dimensions, sp.symbols(f"s:{len(dimensions)}")
         self.first_axes = [sum(dimensions[:g]) for g in range(len(dimensions))]
+        for name, reason in operators.left_out().items():
+            if strength(name, 0) != 0:
+                raise InputError(f"anisotropic Gaussians lack the {name} term: {reason}")
         laplacian = potential = local = distant = sp.S.Zero
         for one in operators.operators():
             laplacian += strength(one.name, 0) * one.laplacian

@@ -66,6 +66,17 @@ def couplings_of(model: Model) -> Couplings:
     return tuple((term.name, strength(model, term.name)) for term in model.terms)
 
 
+def alone(name: str) -> Couplings:
+    """One term, without its coupling."""
+    return ((name, sp.S.One),)
+
+
+def spherical_terms() -> tuple[list[str], list[str]]:
+    """The one-body and the two-body terms of the spherical kernels, in their order."""
+    two_body = [term.name for term in hamiltonian.TWO_BODY if term.symmetry == "spherical"]
+    return [term.name for term in hamiltonian.ONE_BODY], two_body
+
+
 def strength(model: Model, name: str, axis: int = 0) -> sp.Expr:
     """A term's coupling along an axis: exactly, for the model's floats to their last bit."""
     term = next(x for x in (*hamiltonian.ONE_BODY, *hamiltonian.TWO_BODY) if x.name == name)
@@ -134,4 +145,8 @@ def _lowered(monomials: Monomials, side: int) -> Monomials:
 
 def _present(terms: tuple[Any, ...], couplings: Couplings) -> list[tuple[Any, sp.Expr]]:
     given = dict(couplings)
+    if unknown := given.keys() - {x.name for x in (*hamiltonian.ONE_BODY, *hamiltonian.TWO_BODY)}:
+        raise InputError(
+            f"the {min(unknown)} term has no definition: run `python -m bogolon.codegen`"
+        )
     return [(term, given[term.name]) for term in terms if term.name in given]

@@ -70,9 +70,9 @@ class Verification(Printable):
 
     @property
     def passed(self) -> bool:
-        """Whether every formula holds as printed or as corrected, and no check fails."""
-        verdicts = [f.verdict for f in self.formulas] + [c.verdict for c in self.checks]
-        return "fails" not in verdicts
+        """Whether every formula holds as printed or as corrected, and every check holds."""
+        formulas = all(formula.verdict != "fails" for formula in self.formulas)
+        return formulas and all(check.verdict == "holds" for check in self.checks)
 
 
 def _number(value: complex) -> str:

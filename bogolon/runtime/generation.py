@@ -8,7 +8,7 @@ from bogolon.errors import InputError
 from bogolon.paths import PathLike, atomic, ending, require_writable
 from bogolon.problems.sectors import Channel
 from bogolon.results.kernel import Kernel
-from bogolon.runtime.loader import kernel_source, provide_kernel
+from bogolon.runtime.loader import kernel_source, load_kernel, provide_kernel
 from bogolon.runtime.spec import HIGHEST_L, axial_channels, flow_spec
 from bogolon.validation import integer
 
@@ -36,11 +36,13 @@ def generate(
             raise InputError("axial already chooses the channels, those with m = 0: give only one")
         channels = axial_channels(integer("l_max", l_max, 0, HIGHEST_L))
     spec = flow_spec(l_max, channels, precision, ansatz)
-    if source is None:
-        return provide_kernel(spec)
-    ending(source, [".pyx"])
-    require_writable(source)
+    if source is not None:
+        ending(source, [".pyx"])
+        require_writable(source)
     kernel = provide_kernel(spec)
+    load_kernel(spec)  # for its self-test
+    if source is None:
+        return kernel
     with atomic(source) as draft:
         draft.write_text(kernel_source(spec), encoding="utf-8")
     return replace(kernel, source=os.path.abspath(os.path.expanduser(source)))

@@ -12,7 +12,7 @@ from types import ModuleType
 
 from bogolon.errors import BuildError
 from bogolon.results.kernel import Kernel
-from bogolon.runtime import toolchain
+from bogolon.runtime import selftest, toolchain
 from bogolon.runtime.spec import SHIPPED, KernelSpec
 
 log = logging.getLogger("bogolon")
@@ -25,11 +25,11 @@ os.register_at_fork(after_in_child=_locks.clear)  # their holders do not exist i
 
 
 def load_kernel(spec: KernelSpec) -> ModuleType:
-    """The compiled module, loaded once in a process."""
+    """The compiled module, loaded and tested once in a process."""
     if spec not in _modules:
         with _locks.setdefault(spec, threading.RLock()):
             if spec not in _modules:
-                _modules[spec] = _import(provide_kernel(spec))
+                _modules[spec] = _import(spec, provide_kernel(spec))
     return _modules[spec]
 
 
@@ -56,11 +56,11 @@ def _shipped(spec: KernelSpec) -> Kernel | None:
 
 
 def _inputs(spec: KernelSpec) -> list[Path]:
-    """The files that decide the kernel's source."""
+    """The files that decide the kernel's source, and the form of its sample."""
     if source := _checked_in(spec):
         return [source]
     codegen = toolchain.PACKAGE / "codegen"
-    files = {*codegen.rglob("*.py"), *codegen.rglob("*.j2")}
+    files = {*codegen.rglob("*.py"), *codegen.rglob("*.j2"), Path(selftest.__file__)}
     return sorted(path for path in files if path.is_file())
 
 
@@ -99,6 +99,8 @@ def _build(spec: KernelSpec, folder: Path) -> Kernel:
         start = time.perf_counter()
         source = private / f"{spec.name}.pyx"
         source.write_text(kernel_source(spec), encoding="utf-8")
+        if not _checked_in(spec):
+            _write_sample(spec, private).replace(folder / spec.sample)
         generated = time.perf_counter()
         log.info("compiling kernel %s", spec.name)
         binary = toolchain.compile_module(f"bogolon.generated.{spec.name}", source, private)
@@ -109,13 +111,22 @@ def _build(spec: KernelSpec, folder: Path) -> Kernel:
     return Kernel(spec.name, "built", str(binary), str(source), generated - start, end - generated)
 
 
-def _import(kernel: Kernel) -> ModuleType:
+def _write_sample(spec: KernelSpec, folder: Path) -> Path:
+    from bogolon.multiprecision.samples import flow_sample  # every other kind is checked in
+
+    (folder / spec.sample).write_text(selftest.written(spec, flow_sample(spec.channels)), "utf-8")
+    return folder / spec.sample
+
+
+def _import(spec: KernelSpec, kernel: Kernel) -> ModuleType:
     found = spec_from_file_location(f"bogolon.generated.{kernel.name}", kernel.path)
     assert found is not None and found.loader is not None
     try:
         module = module_from_spec(found)
         found.loader.exec_module(module)
-    except ImportError as error:
+        folder = GENERATED if _checked_in(spec) else Path(kernel.path).parent
+        fault = selftest.fault(module, spec, (folder / spec.sample).read_text("utf-8"))
+    except (ImportError, OSError, ValueError) as error:
         remedy = (
             "Reinstall bogolon."
             if kernel.origin == "shipped"
@@ -123,5 +134,12 @@ def _import(kernel: Kernel) -> ModuleType:
             "set BOGOLON_CACHE_DIR to a folder on another."
         )
         raise BuildError(f"cannot load {kernel.path}: {error}. {remedy}") from error
+    if fault:
+        again = "install bogolon again (in a checkout, after `make clean`)"
+        raise BuildError(
+            f"the kernel {kernel.path} fails its self-test, and is not used: {fault}. Its compiler "
+            "has translated it wrongly. Set CXX to another compiler, or to this one without "
+            f"added options, and {again if kernel.origin == 'shipped' else 'run again'}."
+        )
     sys.modules[found.name] = module
     return module

@@ -54,6 +54,11 @@ class KernelSpec:
             )
         return self.kind + shape + {"float64": "", "double-double": "_dd"}[self.precision]
 
+    @property
+    def sample(self) -> str:
+        """The name of the file with its self-test, which both precisions share."""
+        return self.name.removesuffix("_dd") + ".json"
+
 
 def flow_spec(
     l_max: int,

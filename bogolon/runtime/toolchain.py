@@ -92,23 +92,12 @@ def compile_module(name: str, source: Path, folder: Path) -> Path:
     cython = [sys.executable, "-m", "cython", "-3", "--cplus", "--module-name", name]
     cython += [f"-I{INCLUDE}", f"-I{PACKAGE.parent}"]
     _run("Cython", [*cython, str(source.resolve()), "-o", "module.cpp"], folder)
-    flags = [*FLAGS, *_tuning(compiler), *(f"-I{path}" for path in includes)]
+    flags = [*FLAGS, *(f"-I{path}" for path in includes)]
     if _MAY_FUSE in source.read_bytes():
         flags.append("-ffp-contract=fast")
     command = [*compiler, *flags, "module.cpp"]
     _run(f"the C++17 compiler {compiler[0]}", [*command, *_link_flags(), "-o", "module.so"], folder)
     return folder / "module.so"
-
-
-def _tuning(compiler: list[str]) -> list[str]:
-    """GCC's cost model would leave double-double's fused multiply-adds scalar, ten times slower."""
-    try:
-        asked = subprocess.run(
-            [*compiler, "--version"], stdin=subprocess.DEVNULL, capture_output=True
-        )
-    except OSError:
-        return []  # the compilation itself reports it
-    return ["-fvect-cost-model=unlimited"] if b"Free Software Foundation" in asked.stdout else []
 
 
 def _python_headers() -> Path:

@@ -9,11 +9,14 @@ import numpy as np
 import sympy as sp
 from mpmath import mp
 
+from bogolon.codegen.ellipsoidal import operators
+from bogolon.codegen.ellipsoidal.gaussians import FAMILIES
 from bogolon.codegen.ellipsoidal.sectors import GEOMETRIES, Geometry
-from bogolon.generated.terms import TERMS
+from bogolon.codegen.hamiltonian import TWO_BODY
 from bogolon.multiprecision import linear
 from bogolon.multiprecision.ellipsoids import Ellipsoids, Hamiltonian
 from bogolon.multiprecision.functions import Array, Number
+from bogolon.multiprecision.samples import Call
 from bogolon.results.verification import CrossCheck
 from bogolon.runtime.loader import load_kernel
 from bogolon.runtime.spec import HIGHEST_L, KernelSpec
@@ -53,6 +56,20 @@ def check(spec: KernelSpec) -> Iterator[CrossCheck]:
         yield row(spec, what, errors, against=AGAINST)
 
 
+def sample(spec: KernelSpec) -> list[Call]:
+    names, calls = operators.couplings(list(FAMILIES["ellipsoidal"].elements)), []
+    for case in CASES[0], CASES[1], CASES[5], CASES[3]:  # each path through the kernel
+        couplings, tables = _reference(case._replace(degrees=(0, 1)), tuple(names))
+        for (bodies, top), table in tables.items():
+            widths, out = (
+                np.array(case.widths, complex),
+                np.dstack([table[n] for n in sorted(table)]),
+            )
+            arguments = (*widths.shape[::-1], widths, couplings.tolist(), int(top), UNIT, out)
+            calls.append((("one_body", "two_body")[bodies - 1], arguments))
+    return calls
+
+
 def _errors(kernel: Any, precision: str, case: Case, bodies: int) -> Iterator[Number]:
     couplings, tables = _reference(case, tuple(kernel.COUPLINGS))
     widths = cast(np.array(case.widths, complex), precision)
@@ -74,11 +91,11 @@ def _reference(
 ) -> tuple[Any, dict[tuple[int, bool], Tables]]:
     """The couplings, and the tables by the number of bodies and whether they are of sectors."""
     random, geometry = np.random.default_rng(2), case.geometry
-    lacking = [x.name for x in TERMS if geometry == SPHERE and x.symmetry != "spherical"]
+    lacking = [x.name for x in TWO_BODY if geometry == SPHERE and x.symmetry != "spherical"]
     given = {name: random.uniform(0.5, 1.5) * (name[0] not in lacking) for name in names}
 
     def strength(name: str, axis: int) -> sp.Expr:
-        return sp.Rational(given.get((name, 2 * "xyz"[axis]), given.get((name, ""))))
+        return sp.Rational(given.get((name, 2 * "xyz"[axis]), given.get((name, ""), 0)))
 
     widths = linear.each(lambda x: mp.mpc(x) if x.imag else mp.mpf(x), np.array(case.widths, "O"))
     g = Ellipsoids(Hamiltonian(geometry.dimensions, strength), widths, max(case.degrees) + 2)

@@ -23,7 +23,6 @@ from bogolon.verification.quadrature import Number, Term, near
 QUADRATURE_DIGITS = 25
 SAMPLES = 4  # index combinations of each element
 SEED = 1
-IN_APPENDIX = ("kinetic", "trap", "contact", "monopolar")
 
 
 def gamma_form(l_max: int) -> CrossCheck:
@@ -34,7 +33,7 @@ def gamma_form(l_max: int) -> CrossCheck:
             value = _value(INTEGRALS["radial"].terms({"l": l}), {"A": A})
             yield value, quadrature.radial(Term(A, 0, 1, (l, 0)))
 
-    return _by_quadrature("Gamma form", pairs())
+    return by_quadrature("Gamma form", pairs())
 
 
 def three_j_factors(l_max: int) -> CrossCheck:
@@ -62,7 +61,7 @@ def double_integral(l_max: int) -> CrossCheck:
             value = _value(integral.terms(indices), {"A_kl": x, "A_ij": y})
             yield value, quadrature.double_integral(L, (first, x), (second, y))
 
-    return _by_quadrature("radial double integral", pairs())
+    return by_quadrature("radial double integral", pairs())
 
 
 def elements(term: str, l_max: int) -> CrossCheck:
@@ -77,7 +76,7 @@ def elements(term: str, l_max: int) -> CrossCheck:
                 terms[:2] = replace(terms[0], parameter=ket), replace(terms[1], parameter=bra)
                 yield _element(term, terms, mp.mpf(random.uniform(0.5, 1.5)))
 
-    return _by_quadrature(f"{term} elements", pairs())
+    return by_quadrature(f"{term} elements", pairs())
 
 
 def couplings() -> CrossCheck:
@@ -89,12 +88,6 @@ def couplings() -> CrossCheck:
         errors.append(float(abs(term.coupling(0.75) / exact - 1)))
     digits = abs(float(mp.log10(min(max(errors), 1))))
     return CrossCheck("couplings", "their definitions", _verdict(digits >= 15), len(TERMS), digits)
-
-
-def added_terms() -> list[CrossCheck]:
-    """Their kernels are held against their derivation, but no quadrature here knows them."""
-    added = (t.name for t in TERMS if t.symmetry == "spherical" and t.name not in IN_APPENDIX)
-    return [CrossCheck(f"{name} elements", "mpmath quadrature", "unchecked", 0) for name in added]
 
 
 def _gaussians(random: Random) -> list[Term]:
@@ -137,10 +130,10 @@ def _value(terms: Terms, point: dict[str, Number]) -> Number:
     return sp.lambdify(symbols, total(terms), "mpmath", docstring_limit=0)(*point.values())
 
 
-def _by_quadrature(name: str, pairs: Iterable[tuple[Number, Number]]) -> CrossCheck:
+def by_quadrature(name: str, pairs: Iterable[tuple[Number, Number]]) -> CrossCheck:
     with mp.workdps(quadrature.DIGITS):
-        errors = [abs(derived / direct - 1) for derived, direct in pairs]
-        digits = -float(mp.log10(max(mp.eps, *errors)))
+        errors = [abs(derived - direct) / (abs(direct) or 1) for derived, direct in pairs]
+        digits = -float(mp.log10(max(mp.eps, *(1 if mp.isnan(x) else x for x in errors))))
     verdict = _verdict(digits >= QUADRATURE_DIGITS)
     return CrossCheck(name, "mpmath quadrature", verdict, len(errors), digits)
 

@@ -10,10 +10,19 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from bogolon import progress
+from bogolon.codegen import terms
 from bogolon.errors import InputError
 from bogolon.results.verification import CrossCheck, Verdict, Verification
 from bogolon.validation import integer
-from bogolon.verification import appendix, crosschecks, kernels, notation, printing, proof
+from bogolon.verification import (
+    appendix,
+    crosschecks,
+    definitions,
+    kernels,
+    notation,
+    printing,
+    proof,
+)
 from bogolon.verification.derived import INTEGRALS, Indices, Integral, substituted
 from bogolon.verification.evaluation import Evaluator
 from bogolon.verification.notation import SYMBOLS
@@ -26,6 +35,7 @@ TERMS = ("K", "kinetic", "trap", "scattering", "monopolar")
 def verify(l_max: int = 3) -> Verification:
     """A verdict on each formula of the paper's appendix, and on the derivation and the kernels."""
     l_max = integer("l_max", l_max, *L_MAX)
+    terms.description()  # refuses a term that cannot be derived
     blocks = (crosschecks.gamma_form, crosschecks.three_j_factors, crosschecks.double_integral)
     legs: list[Callable[[int], CrossCheck]]
     legs = [*blocks, *(partial(crosschecks.elements, term) for term in TERMS)]
@@ -41,7 +51,7 @@ def verify(l_max: int = 3) -> Verification:
         for done, leg in enumerate(legs, len(formulas)):
             progress.report("direct integration", done, total)
             checks.append(leg(l_max))
-        checks += [*crosschecks.added_terms(), crosschecks.couplings()]
+        checks += [*definitions.check(l_max), crosschecks.couplings()]
         for done, spec in enumerate(specs, total - len(specs)):
             progress.report(f"kernel {spec.name}", done, total)
             checks += kernels.check(spec)

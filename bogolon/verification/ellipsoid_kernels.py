@@ -6,17 +6,22 @@ from itertools import product
 from typing import Any
 
 import numpy as np
+import sympy as sp
 from mpmath import mp
 
-from bogolon.multiprecision import linear
-from bogolon.multiprecision.functions import Array, Number
+from bogolon.codegen.ellipsoidal import operators
+from bogolon.codegen.ellipsoidal.gaussians import FAMILIES
+from bogolon.multiprecision import linear, samples
+from bogolon.multiprecision.ellipsoids import Hamiltonian
+from bogolon.multiprecision.functions import Array, Number, constant
+from bogolon.multiprecision.samples import Call
 from bogolon.results.verification import CrossCheck
 from bogolon.runtime.loader import load_kernel
 from bogolon.runtime.spec import KernelSpec
 from bogolon.verification import flows, gaussian_integrals
 from bogolon.verification.agreement import exactly, row
 from bogolon.verification.flows import STEPPING_DIGITS, N, Reference, relative
-from bogolon.verification.gaussian_integrals import ELEMENTS, TERMS, Gaussian
+from bogolon.verification.gaussian_integrals import ELEMENTS, Gaussian
 
 AGAINST = "mpmath quadrature"
 PARAMETERS = {"ellipsoidal": (3, 0), "general": (6, 3)}  # of A and of p, in each Gaussian
@@ -36,30 +41,37 @@ def check(spec: KernelSpec) -> Iterator[CrossCheck]:
             stepping += _geometry(kernel, true, gaussians)
     yield row(spec, "K, h, ż", equations, against=AGAINST)
     yield row(spec, "time step", stepping, STEPPING_DIGITS[spec.precision], AGAINST)
-    for name in kernel.TERMS:
-        if name not in TERMS:
-            yield CrossCheck(f"kernel {spec.name}: {name} term", AGAINST, "unchecked", 0)
+
+
+def sample(spec: KernelSpec) -> list[Call]:
+    names = operators.couplings(list(FAMILIES[spec.kind].elements))
+    true, _ = _reference(spec.kind, tuple(names), 1, len(samples.WIDTHS))
+    return samples.flow_calls(true.z, true.couplings, true.K, true.h, true.velocity())
 
 
 @cache
 def _reference(
-    kind: str, names: tuple[tuple[str, str], ...], chirp: float
+    kind: str, names: tuple[tuple[str, str], ...], chirp: float, N: int = N
 ) -> tuple[Reference, list[Gaussian]]:
     """At a random complex z whose K is well conditioned. `names` are those of the couplings."""
     random, (in_A, in_p) = np.random.default_rng(1), PARAMETERS[kind]
     values = random.uniform(-0.15, 0.15, (N, 10, 2)) @ [1, 1j]
-    values[:, 1:4] += 1 + 1j * chirp * np.array([[-1], [1]])
-    values[:, 1:7] *= np.array([[0.8], [4]])
+    values[:, 1:4] += 1 + 1j * chirp * np.linspace(-1, 1, N)[:, None]
+    values[:, 1:7] *= np.array(samples.WIDTHS)[:N, None]
     values[:, 1 + in_A : 7] = values[:, 7 + in_p :] = 0
     gaussians = [Gaussian(x[0], _symmetric(x[1:7]), x[7:]) for x in exactly(values)]
     groups = range(1), range(1, 1 + in_A), range(7, 7 + in_p)
     places = [10 * k + i for group in groups for k in range(N) for i in group]
 
-    couplings = random.uniform(0.5, 1.5, len(names)) * [name in TERMS for name, _ in names]
-    given = dict(zip(names, map(mp.mpf, couplings.tolist()), strict=True))
-    trap = _symmetric([given.get(("trap", "xyz"[i] + "xyz"[j]), 0) for i, j in ELEMENTS])
-    strengths = {name: given.get((name, ""), 0) for name in TERMS}
-    K, interaction, free = gaussian_integrals.equations(gaussians, strengths, trap)
+    couplings = random.uniform(0.5, 1.5, len(names))
+    given = dict(zip(names, map(sp.Rational, couplings.tolist()), strict=True))
+    H = Hamiltonian((3,), lambda name, axis: given.get((name, ""), sp.S.Zero))
+    trap = np.zeros((3, 3), object)
+    for term in operators.operators():
+        if term.by_axis:
+            M = (given.get((term.name, "xyz"[i] + "xyz"[j]), 0) for i, j in ELEMENTS)
+            trap += _symmetric([constant(term.potential.subs(operators.r2, x)) for x in M])
+    K, interaction, free = gaussian_integrals.equations(gaussians, H, trap)
     K = K.reshape(10 * N, -1)[np.ix_(places, places)]
     z, h = values.ravel()[places], (interaction.ravel()[places], free.ravel()[places])
     return Reference.of(z, couplings, K, *h), gaussians

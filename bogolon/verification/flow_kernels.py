@@ -5,11 +5,9 @@ from functools import cache
 from typing import Any
 
 import numpy as np
-import sympy as sp
 from mpmath import mp
 
-from bogolon.multiprecision import linear
-from bogolon.multiprecision.flow import Equations
+from bogolon.multiprecision import linear, samples
 from bogolon.multiprecision.functions import Array, Number
 from bogolon.problems.sectors import Channel
 from bogolon.results.verification import CrossCheck
@@ -31,17 +29,8 @@ def check(spec: KernelSpec) -> Iterator[CrossCheck]:
 def _reference(
     channels: tuple[Channel, ...], one_body: tuple[str, ...], two_body: tuple[str, ...]
 ) -> Reference:
-    """At a random complex z whose K is well conditioned, so that ż keeps its digits."""
-    random = np.random.default_rng(1)
-    z = random.uniform(-0.3, 0.3, (N * (2 + len(channels)), 2)) @ [1, 1j]
-    z[N : 2 * N] += [0.8, 4]
-    l = np.array([l for l, _ in channels])
-    z[2 * N :] *= (
-        (z[N : 2 * N, None].real / np.sqrt(l)) ** (l / 2)
-    ).ravel()  # channels of like norm
-    strengths = random.uniform(0.5, 1.5, len(one_body + two_body))
-    couplings = tuple(zip(one_body + two_body, map(sp.Rational, strengths.tolist()), strict=True))
-    return Reference.of(z, strengths, *Equations(couplings, N, channels).parts(z.tolist()))
+    z, strengths, parts = samples.flow_point(channels, one_body + two_body, N)
+    return Reference.of(z, strengths, *parts)
 
 
 def _stepping(kernel: Any, true: Reference) -> list[Number]:

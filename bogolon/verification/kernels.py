@@ -4,7 +4,9 @@ from collections.abc import Callable, Iterator
 
 from mpmath import mp
 
+from bogolon.multiprecision.samples import Call, flow_sample
 from bogolon.results.verification import CrossCheck
+from bogolon.runtime import selftest
 from bogolon.runtime import spec as specs
 from bogolon.runtime.spec import KernelSpec
 from bogolon.verification import block_kernels, ellipsoid_kernels, flow_kernels, radial_kernels
@@ -19,6 +21,14 @@ CHECKS: dict[str, Callable[[KernelSpec], Iterator[CrossCheck]]] = {
     "general": ellipsoid_kernels.check,
     "ellipsoidal_blocks": block_kernels.check,
 }
+SAMPLES: dict[str, Callable[[KernelSpec], list[Call]]] = {
+    "radial": radial_kernels.sample,
+    "radial_complex": radial_kernels.sample,
+    "flow": lambda spec: flow_sample(spec.channels),
+    "ellipsoidal": ellipsoid_kernels.sample,
+    "general": ellipsoid_kernels.sample,
+    "ellipsoidal_blocks": block_kernels.sample,
+}
 
 
 def covered(l_max: int) -> list[KernelSpec]:
@@ -31,3 +41,9 @@ def check(spec: KernelSpec) -> list[CrossCheck]:
         return [CrossCheck(f"kernel {spec.name}", "nothing", "unchecked", 0)]
     with mp.workdps(WORKING_DIGITS):
         return list(CHECKS[spec.kind](spec))
+
+
+@mp.workdps(WORKING_DIGITS)
+def sample(spec: KernelSpec) -> str:
+    """The file for a shipped kernel's self-test."""
+    return selftest.written(spec, SAMPLES[spec.kind](spec))

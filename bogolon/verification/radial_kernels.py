@@ -5,15 +5,15 @@ from itertools import product
 from typing import Any
 
 import numpy as np
-import sympy as sp
 
 from bogolon.multiprecision import functions, linear
 from bogolon.multiprecision.functions import Number
 from bogolon.multiprecision.gaussians import monopole_weight
+from bogolon.multiprecision.samples import Call
 from bogolon.results.verification import CrossCheck
 from bogolon.runtime import radial
 from bogolon.runtime.spec import HIGHEST_L, KernelSpec
-from bogolon.runtime.twofold import cast
+from bogolon.runtime.twofold import cast, rounded
 from bogolon.verification.agreement import exactly, row
 
 # l, and the orders of the two sides. A mean field meets the order l of a mode's density.
@@ -26,12 +26,31 @@ def check(spec: KernelSpec) -> Iterator[CrossCheck]:
     yield row(spec, "two-body", _two_body(spec))
 
 
+def sample(spec: KernelSpec) -> list[Call]:
+    x, y = (rounded(_numbers(spec, n, n)) for n in (5, 37))  # more than a register, and a strip
+    A, B, (one, two) = exactly(x), exactly(y), functions.spherical_terms()
+    l, q, p = 2, 1, 1
+    elements = [
+        functions.overlap(l, q, p),
+        *(functions.one_body(functions.alone(n), l, q, p) for n in one),
+    ]
+    matrices = np.array([linear.each(element, A[:, None] + A, A) for element in elements])
+    calls: list[Call] = [("one_body", (l, q, p, x, x, matrices))]
+    for indices in (0, 0, 0), (l, 2, p):
+        pairs = (functions.two_body(functions.alone(name), *indices) for name in two)
+        tables = np.array([linear.each(pair, A[:1, None], B) for pair in pairs]) * monopole_weight()
+        calls.append(("two_body", (*indices, x[:1], y, tables)))
+    return calls
+
+
 def _one_body(spec: KernelSpec) -> Iterator[Number]:
     widths = _numbers(spec, 0, 9)  # more than fill a vector register
     A = exactly(widths)
     for l, q, p in ONE_BODY:
         integrals = [functions.overlap(l, q, p)]
-        integrals += [functions.one_body(_alone(x), l, q, p) for x in radial.kernel().ONE_BODY]
+        integrals += [
+            functions.one_body(functions.alone(x), l, q, p) for x in radial.kernel().ONE_BODY
+        ]
         for got, integral in zip(exactly(radial.one_body(l, q, p, widths)), integrals, strict=True):
             want = linear.each(integral, A[:, None] + A, A)
             # The kinetic term can pass through 0, so the diagonal sets a least size.
@@ -47,14 +66,10 @@ def _two_body(spec: KernelSpec) -> Iterator[Number]:
             tables = exactly(radial.two_body(L, left, other))
             x, u, y, v = (exactly(array) for array in (*left[1:], *other[1:]))
             for got, name in zip(tables, radial.kernel().TWO_BODY, strict=True):
-                integral = functions.two_body(_alone(name), L, q, p)
+                integral = functions.two_body(functions.alone(name), L, q, p)
                 terms = linear.each(integral, x[..., None, None], y) * u[..., None, None] * v
                 terms *= monopole_weight()
                 yield from ((got - terms.sum(axis=(1, 3))) / abs(terms).sum(axis=(1, 3))).flat
-
-
-def _alone(name: str) -> functions.Couplings:
-    return ((name, sp.S.One),)
 
 
 def _numbers(spec: KernelSpec, seed: int, *shape: int) -> Any:

@@ -118,3 +118,10 @@ def test_a_solver_that_lacks_the_term_refuses(run, command):
 def test_check(run):
     found = run(f"spectrum {TRAP} -a 1 --gaussians 2 --l-max 1 --modes 2 --check")["check"]
     assert found["within_tol"] and len(found["modes"]) == 3  # Kohn's theorem does not hold
+
+
+@pytest.mark.slow
+def test_verify_holds_the_term_and_every_kernel_with_it(run):
+    verdicts = {row["name"]: row["verdict"] for row in run("verify --l-max 1")["checks"]}
+    assert {"quartic elements", "quartic in Cartesian form"} <= verdicts.keys()
+    assert set(verdicts.values()) == {"holds"}

@@ -11,18 +11,19 @@ from bogolon.codegen import hamiltonian
 from bogolon.codegen.ansatz import r
 from bogolon.codegen.hamiltonian import OneBody, TwoBody, k2, k_z
 from bogolon.codegen.render import render
-from bogolon.runtime import toolchain
+from bogolon.runtime import loader, toolchain
 from bogolon.runtime.spec import KernelSpec
+from bogolon.verification import kernels
 
 b = sp.Symbol("b", real=True)
 
 
 @pytest.fixture
 def new_terms(monkeypatch):
-    one = OneBody("quartic", b, lambda f, l: r**4 * f), OneBody("cone", b, lambda f, l: r * f)
+    one = OneBody("quartic", b, lambda f, l: r**4 * f), OneBody("core", b, lambda f, l: f / r**2)
     two = (
-        TwoBody("steep", b, transform=k_z**4 / k2**2),
-        TwoBody("yukawa", b, transform=1 / (k2 + 1)),
+        TwoBody("steep", b, transform=k_z**4 / k2**2, symmetry="cylindrical"),
+        TwoBody("hard", b, hamiltonian.delta_function),
     )
     monkeypatch.setattr(hamiltonian, "ONE_BODY", (*hamiltonian.ONE_BODY, *one))
     monkeypatch.setattr(hamiltonian, "TWO_BODY", (*hamiltonian.TWO_BODY, *two))
@@ -36,7 +37,7 @@ def test_only_terms_with_a_cartesian_form_are_listed(new_terms, kind):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("kind", ["general", "ellipsoidal_blocks"])
-def test_new_terms_have_their_closed_forms(new_terms, kind, tmp_path):
+def test_new_terms_have_their_closed_forms(new_terms, kind, tmp_path, monkeypatch):
     source = tmp_path / f"{kind}.pyx"
     source.write_text(render(KernelSpec(kind)), "utf-8")
     spec = importlib.util.spec_from_file_location(
@@ -45,6 +46,8 @@ def test_new_terms_have_their_closed_forms(new_terms, kind, tmp_path):
     kernel = importlib.util.module_from_spec(spec)
     spec.loader.exec_module(kernel)
     A = 0.8
+    monkeypatch.setattr(loader, "_modules", {KernelSpec(kind): kernel})
+    assert {row.verdict for row in kernels.check(KernelSpec(kind))} == {"holds"}
 
     def mean(term, bodies):
         couplings = np.array([name == term for name, _ in kernel.COUPLINGS], float)

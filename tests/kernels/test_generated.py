@@ -6,11 +6,9 @@ import pytest
 import sympy as sp
 
 import bogolon
-from bogolon.codegen import hamiltonian
-from bogolon.codegen.ansatz import r
 from bogolon.codegen.render import render
-from bogolon.codegen.spherical import angular, formulas
-from bogolon.runtime.spec import SHIPPED, KernelSpec
+from bogolon.codegen.spherical import angular
+from bogolon.runtime.spec import SHIPPED
 
 GENERATED = Path(bogolon.__file__).with_name("generated")
 
@@ -23,6 +21,7 @@ def test_regenerating_changes_nothing(spec):
 
 def test_no_other_kernel_is_checked_in():
     assert {path.stem for path in GENERATED.glob("*.pyx")} == {spec.name for spec in SHIPPED}
+    assert {path.name for path in GENERATED.glob("*.json")} == {spec.sample for spec in SHIPPED}
 
 
 @pytest.mark.parametrize("first, second", [((1, -1), (2, 1)), ((3, -2), (3, -2)), ((2, 0), (4, 3))])
@@ -33,19 +32,3 @@ def test_products_of_real_harmonics_at_a_point(first, second):
 
     expanded = sum(float(w) * value(c) for c, w in angular.real_product(first, second))
     assert expanded == pytest.approx(value(first) * value(second), abs=1e-14)
-
-
-@pytest.fixture
-def add_term(monkeypatch):
-    def add(term):
-        monkeypatch.setattr(hamiltonian, "ONE_BODY", (*hamiltonian.ONE_BODY, term))
-        formulas.formulas.cache_clear()
-
-    yield add
-    formulas.formulas.cache_clear()
-
-
-def test_a_term_without_a_gamma_form_is_refused(add_term):
-    add_term(hamiltonian.OneBody("lattice", sp.S.One, lambda f, l: sp.cos(r) * f))
-    with pytest.raises(ValueError, match="not a power of r times a Gaussian"):
-        render(KernelSpec("flow"))

@@ -6,6 +6,7 @@ import pytest
 
 from bogolon.cli.frame import main
 from bogolon.generated.terms import TERMS
+from bogolon.results.verification import Verification
 from bogolon.runtime import radial
 from bogolon.runtime.loader import load_kernel
 from bogolon.runtime.spec import SHIPPED, KernelSpec
@@ -60,7 +61,7 @@ def faulty(module, entry, fault, output=-1):
 
 
 def test_every_shipped_kind_has_a_check():
-    assert {spec.kind for spec in SHIPPED} <= kernels.CHECKS.keys()
+    assert {spec.kind for spec in SHIPPED} <= kernels.CHECKS.keys() & kernels.SAMPLES.keys()
     assert set(SHIPPED) <= set(kernels.covered(1))
 
 
@@ -137,13 +138,15 @@ def test_a_faulty_kernel_fails_the_command(monkeypatch, capsys):
     kernel = faulty(radial.kernel(), "two_body", scaled)
     monkeypatch.setattr(radial, "kernel", lambda *scalar: kernel)
     assert main(["verify", "--l-max", "1"]) == 1
-    assert "Checks: holds 5, fails 1" in capsys.readouterr().out
+    assert "Checks: holds 10, fails 1" in capsys.readouterr().out
 
 
-def test_what_has_no_check_is_reported(monkeypatch):
-    assert verdicts(SimpleNamespace(kind="new", name="new")) == ["unchecked"]
+def test_what_has_no_check_does_not_pass():
+    rows = kernels.check(SimpleNamespace(kind="new", name="new"))
+    assert [row.verdict for row in rows] == ["unchecked"]
+    assert not Verification(1, (), tuple(rows)).passed
+
+
+def test_a_table_that_does_not_follow_the_definitions_fails(monkeypatch):
     monkeypatch.setattr(crosschecks, "TERMS", (*TERMS, TERMS[1]._replace(name="quartic")))
-    assert [(row.name, row.verdict) for row in crosschecks.added_terms()] == [
-        ("quartic elements", "unchecked")
-    ]
-    assert crosschecks.couplings().verdict == "fails"  # the table no longer follows the definitions
+    assert crosschecks.couplings().verdict == "fails"

@@ -1,5 +1,6 @@
-"""The terms of the Hamiltonian in Cartesian form. A term that has none is left out of the kernels.
+"""The terms of the Hamiltonian in Cartesian form.
 
+A spherical term that has none is left out of these kernels, which then refuse a model with it.
 A one-body term must be a multiple of the Laplacian plus a polynomial in r². A two-body term's
 v(k) must be a sum of k_z^(2n) / k^(2j), and 1/k^(2j) = ∫ t^(j-1)/(j-1)! exp(-t k²) dt.
 """
@@ -9,9 +10,11 @@ from functools import cache
 
 import sympy as sp
 
-from bogolon.codegen import hamiltonian
+from bogolon.codegen import hamiltonian, integrals
 from bogolon.codegen.ansatz import l, r
-from bogolon.codegen.hamiltonian import OneBody, TwoBody, k2, k_x, k_z
+from bogolon.codegen.hamiltonian import WAVE_VECTOR, OneBody, TwoBody, k2, k_x, k_z
+from bogolon.codegen.integrals import f
+from bogolon.codegen.refusals import deriving, require_plain
 
 r2, t = sp.symbols("r2 t", positive=True)
 
@@ -37,7 +40,7 @@ class Interaction:
 
 @cache
 def operator(term: OneBody) -> Operator | None:
-    f = sp.Function("f")(r)
+    integrals.one_body(term)  # refuses what no kernel can hold
     applied = sp.expand(term.operator(f, l))
     laplacian = applied.coeff(f.diff(r, 2))
     potential = sp.expand((applied - laplacian * hamiltonian.laplacian(f, l)) / f)
@@ -45,28 +48,46 @@ def operator(term: OneBody) -> Operator | None:
     by_axis = term.takes == "axes"
     if potential.has(f.func, l) or not (laplacian.is_number and potential.is_polynomial(r2)):
         return None
-    if potential.free_symbols - {r2} or (by_axis and (laplacian or (potential / r2).has(r2))):
+    if by_axis and (laplacian or (potential / r2).has(r2)):
         return None
     return Operator(term.name, laplacian, potential, by_axis)
 
 
 @cache
 def interaction(term: TwoBody) -> Interaction | None:
-    if term.transform is None:
+    if term.transform is None and term.symmetry == "spherical":
         return None
+    with deriving(term):
+        if term.transform is None:
+            raise ValueError("it is not spherical, and so needs a `transform`")
+        require_plain(v := sp.sympify(term.transform), *WAVE_VECTOR)
+        return Interaction(term.name, *_local_and_integrand(v))
+
+
+def _local_and_integrand(v: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
     local = integrand = sp.S.Zero
     whole = sp.Dummy("k2", positive=True)
-    for part in sp.Add.make_args(sp.expand(term.transform.subs(k_x, sp.sqrt(whole - k2 + k_x**2)))):
+    for part in sp.Add.make_args(sp.expand(v.subs(k_x, sp.sqrt(whole - k2 + k_x**2)))):
         part, n = part.as_coeff_exponent(k_z)
         factor, power = part.as_coeff_exponent(whole)
-        whole_powers = (n / 2).is_Integer and power.is_Integer and n >= 0 >= power
-        if not (factor.is_number and whole_powers and n + 2 * power > -3):  # else it diverges
-            return None
+        if not (factor.is_number and (n / 2).is_Integer and power.is_Integer and n >= 0 >= power):
+            raise ValueError(f"its transform must be a sum of c k_z^(2n) / k^(2j), not {v}")
+        if n + 2 * power <= -3:
+            raise ValueError(f"the integral of its transform {v} diverges at k = 0")
         if power == 0:
             local += factor * k_z**n
         else:
             integrand += factor * k_z**n * t ** (-power - 1) / sp.factorial(-power - 1)
-    return Interaction(term.name, local, integrand)
+    return local, integrand
+
+
+def left_out() -> dict[str, str]:
+    """The terms that only spherical Gaussians have, each with the reason."""
+    reason = "it is not a multiple of the Laplacian plus a polynomial in r²"
+    one_body = {x.name: reason for x in hamiltonian.ONE_BODY if not operator(x)}
+    return one_body | {
+        x.name: "it has no `transform`" for x in hamiltonian.TWO_BODY if not interaction(x)
+    }
 
 
 def operators() -> list[Operator]:

@@ -31,6 +31,8 @@ class Weights:
         for powers, coefficient in sp.Poly(expression, *variables).terms():
             if coefficient == 0:
                 continue
+            if sp.expand(sum(x * coefficient.diff(x) for x in self.couplings) - coefficient) != 0:
+                raise ValueError(f"the weight {coefficient} is not linear in the couplings")
             # Multiples of one weight share it, if the factor is exact in a double.
             factor, weight = coefficient.as_content_primitive()
             if factor.q & (factor.q - 1):

@@ -9,6 +9,7 @@ from bogolon.codegen import ansatz, hamiltonian
 from bogolon.codegen.hamiltonian import OneBody, TwoBody
 from bogolon.codegen.integrals import moment, one_body, s, two_body, x
 from bogolon.codegen.printing import literal, polynomial
+from bogolon.codegen.refusals import deriving
 from bogolon.codegen.spherical.angular import gaunt
 from bogolon.codegen.terms import scaling
 
@@ -56,8 +57,9 @@ class Formulas:
 
 def _one_body(term: OneBody) -> OneBodyFormula:
     weights = one_body(term)
-    element = polynomial(sp.Add(*(weight * M[j] for j, weight in weights.items())))
-    return OneBodyFormula(term.name, scaling(term) // 2, element, max(weights))
+    with deriving(term):
+        element = polynomial(sp.Add(*(weight * M[j] for j, weight in weights.items())))
+        return OneBodyFormula(term.name, scaling(term) // 2, element, max(weights))
 
 
 def _two_body(term: TwoBody, twofold: bool) -> TwoBodyFormula:

@@ -39,11 +39,14 @@ INLINE void matmul(size_t rows, size_t inner, size_t columns, T* x, T* y, T* out
             for (size_t t = 0; t < LANES; t++)
                 set_lane(packed[k], t, y[k * columns + j + (t < filled ? t : 0)]);
         for (size_t i = 0; i < rows; i += 4) {
-            V sums[4] = {};
+            V a = {}, b = {}, c = {}, d = {};  // in an array they would not stay in registers
             T* row[4];
             for (size_t m = 0; m < 4; m++) row[m] = x + (i + m < rows ? i + m : i) * inner;
-            for (size_t k = 0; k < inner; k++)
-                for (size_t m = 0; m < 4; m++) sums[m] += packed[k] * row[m][k];
+            for (size_t k = 0; k < inner; k++) {
+                a += packed[k] * row[0][k], b += packed[k] * row[1][k];
+                c += packed[k] * row[2][k], d += packed[k] * row[3][k];
+            }
+            const V sums[4] = {a, b, c, d};
             for (size_t m = 0; m < 4 && i + m < rows; m++)
                 for (size_t t = 0; t < filled; t++) out[(i + m) * columns + j + t] = lane(sums[m], t);
         }

@@ -86,12 +86,14 @@ template <class Number> HOT void square(const Number* c, int count, Number* out)
 }
 template <class Pack, class Number>
 HOT void contract(const Pack* table, const Number* weights, int count, Number* out) {
-    Pack sums[4] = {};
+    Pack a = {}, b = {}, c = {}, d = {};
     int k = 0;
-    for (; k + 4 <= count; k += 4)
-        for (int m = 0; m < 4; m++) sums[m] += table[k + m] * weights[k + m];
-    for (; k < count; k++) sums[0] += table[k] * weights[k];
-    const Pack total = (sums[0] + sums[1]) + (sums[2] + sums[3]);
+    for (; k + 4 <= count; k += 4) {
+        a += table[k] * weights[k], b += table[k + 1] * weights[k + 1];
+        c += table[k + 2] * weights[k + 2], d += table[k + 3] * weights[k + 3];
+    }
+    for (; k < count; k++) a += table[k] * weights[k];
+    const Pack total = (a + b) + (c + d);
     for (int t = 0; t < LANES; t++) out[t] = lane(total, t);
 }
 
@@ -251,13 +253,17 @@ private:
     }
 
     void place(Number* matrix, std::pair<int, int> row, bool symmetric, Number value) const {
-        auto [i, j] = row;
-        for (int mirrored = 0; mirrored <= is_complex<Number>; mirrored++) {
-            matrix[i * n + j] = value;
-            if (symmetric) matrix[j * n + i] = value;
-            if constexpr (is_complex<Number>)
-                i = twin(widths, i), j = twin(widths, j), value = conj(value);
+        auto put = [&](int i, int j, Number entry) {
+            matrix[i * n + j] = entry;
+            if (symmetric && i != j) matrix[j * n + i] = entry;
+        };
+        const auto [i, j] = row;
+        if constexpr (is_complex<Number>) {
+            const int p = twin(widths, i), q = twin(widths, j);
+            put(p, q, conj(value));
+            if ((p == i && q == j) || (symmetric && p == j && q == i)) return;  // its own mirror
         }
+        put(i, j, value);
     }
 
     // From a matrix between Gaussians of the widths `left` and the orbitals.

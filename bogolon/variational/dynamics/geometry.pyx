@@ -59,7 +59,8 @@ cdef class Spherical:
                 for n in range(orders):
                     moment = moment * (root * root * (n + 0.5))
                     self.radial[(n * N + i) * N + k] = moment
-                    self.radial[(n * N + k) * N + i] = conj(moment)
+                    if i != k:
+                        self.radial[(n * N + k) * N + i] = conj(moment)
 
     cdef number element(self, Py_ssize_t order, number* bra, number* ket) noexcept nogil:
         cdef number* radial = self.radial + order * self.N * self.N
