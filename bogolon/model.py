@@ -19,6 +19,7 @@ LARGEST_PARAMETER = 1e12
 LARGEST_A = 1e100  # beyond LARGEST_PARAMETER only the Thomas-Fermi limit has an answer
 WEAKEST_TRAP = 1e-12
 ALWAYS_LISTED = ("kinetic", "trap", "contact", "monopolar")  # among the energy's parts, even as 0
+ALWAYS_GIVEN = ("a", "trap", "monopolar", "a_dd")  # among a model's arguments, even as 0
 # The terms that a user states. They have no one power of the size, and so their scaling is 0.
 STATED = (
     Term("potential", 1, 0, "spherical", "potential", bool),
@@ -48,15 +49,16 @@ def _kept(method: Callable[[Any], T]) -> Callable[[Any], T]:
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Model(Parameters):
-    """i dψ/dt = [-Δ + γx² x² + γy² y² + γz² z² + U + V * n + e'(n)] ψ, with n = |ψ|² and ∫n = 1.
+    """i dψ/dt = [-Δ + γx² x² + γy² y² + γz² z² + U + V * n + lhy n^(3/2) + e'(n)] ψ.
 
-    V(k) = 8πa + 8π a_dd (3 kz²/k² - 1) - 8π monopolar / k².
+    Here n = |ψ|², ∫n = 1 and V(k) = 8πa + 8π a_dd (3 kz²/k² - 1) - 8π monopolar / k².
 
     Args:
         a: The scattering length of the contact interaction.
         trap: γ, or (γ_ρ, γ_z), or one for each coordinate. An axis's angular frequency is 2γ.
         monopolar: Whether there is a 1/r attraction.
         a_dd: The dipolar length, with the dipoles along z.
+        lhy: The coupling of Lee, Huang and Yang's quantum fluctuations.
         potential: U, as text or a SymPy expression in x, y, z, r, rho and t; or a function of
             arrays whose arguments have some of those names, or else are the coordinates in order.
         energy_density: e, as text or a SymPy expression in n.
@@ -133,10 +135,9 @@ class Model(Parameters):
 
     @property
     def arguments(self) -> dict[str, Any]:
-        """The keywords that make this model, without the additions that it does not use."""
-        used = self.additions
-        wanted = (f.name for f in fields(self) if f.name not in ADDITIONS or f.name in used)
-        return {name: getattr(self, name) for name in wanted}
+        """The keywords that make this model, without the rarer ones that it does not use."""
+        used = {*ALWAYS_GIVEN, *self.additions, *(term.parameter for term in self.terms)}
+        return {f.name: getattr(self, f.name) for f in fields(self) if f.name in used}
 
     @property
     @_kept
@@ -218,7 +219,7 @@ class Model(Parameters):
     @property
     def _otherwise_confined(self) -> bool:
         rising = (t for t in self.terms if t.bodies == 1 and t.scaling > 0 and t.name != "trap")
-        stated = self.potential is not None or self.energy_density is not None
+        stated = self.potential is not None or self.energy_density is not None or self.lhy > 0
         return stated or any(self.strengths[term.name] > 0 for term in rising)
 
     def _potential(self, constants: Mapping[str, float]) -> Potential:

@@ -13,6 +13,7 @@ a, trap, monopolar, a_dd = PARAMETERS = sp.symbols("a trap monopolar a_dd", real
 
 k_x, k_y, k_z = WAVE_VECTOR = sp.symbols("k_x k_y k_z", real=True)
 k2 = k_x**2 + k_y**2 + k_z**2
+n = sp.Symbol("n", positive=True)  # the density
 
 
 @dataclass(frozen=True)
@@ -44,6 +45,13 @@ class TwoBody(Term):
 
     pair: Callable[[sp.Expr, sp.Expr, sp.Expr], sp.Expr] | None = None
     transform: sp.Expr | None = None
+
+
+@dataclass(frozen=True)
+class Local(Term):
+    """coupling × ∫ e d³r, for a power e of the density n."""
+
+    e: sp.Expr
 
 
 def laplacian(f: sp.Expr, l: sp.Expr) -> sp.Expr:
@@ -84,6 +92,9 @@ TWO_BODY: tuple[TwoBody, ...] = (
         meaning="dipolar length",
         symmetry="cylindrical",
     ),
+)
+LOCAL: tuple[Local, ...] = (
+    Local("lhy", sp.Symbol("lhy"), 2 * n ** sp.Rational(5, 2) / 5, meaning="Lee-Huang-Yang term"),
 )
 
 # K is to this operator what h is to the Hamiltonian.

@@ -8,7 +8,7 @@ import sympy as sp
 
 from bogolon.codegen import ansatz, hamiltonian, integrals
 from bogolon.codegen.ellipsoidal import operators
-from bogolon.codegen.hamiltonian import OneBody, Term, TwoBody
+from bogolon.codegen.hamiltonian import Local, OneBody, Term, TwoBody
 from bogolon.codegen.refusals import deriving
 from bogolon.errors import InputError
 
@@ -24,7 +24,7 @@ SYMMETRIES = ("spherical", "cylindrical")
 class Row:
     term: Term
     bodies: int
-    scaling: int
+    scaling: float
     parameter: str
     coupling: str
 
@@ -45,7 +45,14 @@ def scaling(term: OneBody | TwoBody) -> int:
     return int(*powers)
 
 
-def _row(term: OneBody | TwoBody) -> Row:
+def _local_scaling(term: Local) -> float:
+    factor, power = term.e.as_coeff_exponent(hamiltonian.n)
+    if not (factor.is_number and power.is_Rational and power > 1):
+        raise ValueError("its energy density must be a number times a power of n above 1")
+    return float(3 * (1 - power))
+
+
+def _row(term: OneBody | TwoBody | Local) -> Row:
     symbols = term.coupling.free_symbols
     parameter = "".join(symbol.name for symbol in symbols)
     for name in filter(None, (term.name, parameter)):
@@ -64,12 +71,13 @@ def _row(term: OneBody | TwoBody) -> Row:
     if term.takes == "axes" and not (isinstance(term, OneBody) and operators.operator(term)):
         raise ValueError("it takes `axes`, and so must be a multiple of r²")
     coupling = sp.sstr(sp.N(term.coupling, 20), full_prec=False)
-    return Row(term, 1 if isinstance(term, OneBody) else 2, scaling(term), parameter, coupling)
+    power = _local_scaling(term) if isinstance(term, Local) else scaling(term)
+    return Row(term, 1 if isinstance(term, OneBody) else 2, power, parameter, coupling)
 
 
 def description() -> dict[str, Any]:
     """The template's context. A parameter is described by the first term that has it."""
-    terms: list[OneBody | TwoBody] = [*hamiltonian.ONE_BODY, *hamiltonian.TWO_BODY]
+    terms: list[Any] = [*hamiltonian.ONE_BODY, *hamiltonian.TWO_BODY, *hamiltonian.LOCAL]
     if len({term.name for term in terms}) < len(terms):
         raise InputError("two terms of codegen/hamiltonian.py have one name")
     rows = []

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 class Term(NamedTuple):
     name: str
-    bodies: int
-    scaling: int  # its energy goes as this power of the condensate's size
+    bodies: int  # 2 for any interaction
+    scaling: float  # its energy goes as this power of the condensate's size
     symmetry: str
     parameter: str  # the field of the model that its coupling takes, if any
     coupling: Callable[[float], float]
@@ -25,12 +25,14 @@ TERMS = (
     Term("contact", 2, -3, "spherical", "a", lambda a: 25.132741228718345908*a),
     Term("monopolar", 2, -1, "spherical", "monopolar", lambda monopolar: -2.0*monopolar),
     Term("dipolar", 2, -3, "cylindrical", "a_dd", lambda a_dd: 25.132741228718345908*a_dd),
+    Term("lhy", 2, -4.5, "spherical", "lhy", lambda lhy: lhy),
 )
 PARAMETERS = {
     "a": Parameter("number", "scattering length"),
     "trap": Parameter("axes", "trap strength"),
     "monopolar": Parameter("switch", "1/r attraction"),
     "a_dd": Parameter("number", "dipolar length"),
+    "lhy": Parameter("number", "Lee-Huang-Yang term"),
 }
 
 
@@ -40,3 +42,4 @@ class Parameters:
     trap: float | Sequence[float] = 0.0
     monopolar: bool = False
     a_dd: float = 0.0
+    lhy: float = 0.0

@@ -81,7 +81,8 @@ def elements(term: str, l_max: int) -> CrossCheck:
 
 def couplings() -> CrossCheck:
     """The strengths that the solvers hand to the kernels."""
-    defined = {term.name: term.coupling for term in (*hamiltonian.ONE_BODY, *hamiltonian.TWO_BODY)}
+    every = (*hamiltonian.ONE_BODY, *hamiltonian.TWO_BODY, *hamiltonian.LOCAL)
+    defined = {term.name: term.coupling for term in every}
     errors = [1e-16 if defined.keys() == {term.name for term in TERMS} else 1.0]
     for term in (term for term in TERMS if term.name in defined):
         exact = defined[term.name].subs(dict.fromkeys(defined[term.name].free_symbols, 0.75))

@@ -39,6 +39,7 @@ class Kernel(NamedTuple):
 
 BUILT_IN: dict[str, External | Power | Kernel] = {
     "contact": Power(1 / 2, 2),
+    "lhy": Power(2 / 5, 5 / 2),
     "monopolar": Kernel(lambda k2, kz2: 4 * pi / k2),
     "dipolar": Kernel(lambda k2, kz2: 3 * kz2 / k2 - 1),
 }

@@ -4,7 +4,6 @@ from functools import cache
 
 import numpy as np
 
-from bogolon.generated import terms
 from bogolon.problems.experiment import Array, Experiment, Ladder
 from bogolon.results.trajectory import EvolveSettings
 from bogolon.runtime.spec import flow_spec
@@ -12,8 +11,8 @@ from bogolon.variational.dynamics import channels
 from bogolon.variational.dynamics.fitting import best_fit, fit
 from bogolon.variational.dynamics.regularised import RIDGES, care
 from bogolon.variational.dynamics.system import RidgedFlow
+from bogolon.variational.terms import TERMS as TERMS
 
-TERMS = tuple(term.name for term in terms.TERMS if term.symmetry == "spherical")
 GAUSSIANS = (5, 6, 8, 10, 12, 15)
 
 
