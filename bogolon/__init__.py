@@ -7,8 +7,8 @@ from typing import Any as _Any
 
 import lazy_loader
 
-from bogolon.results.on_demand import GridInfo as _GridInfo
 from bogolon.results.info import Info as _Info
+from bogolon.results.on_demand import GridInfo as _GridInfo
 from bogolon.results.printable import Printable as _Printable
 from bogolon.version import __version__ as __version__
 
