@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 
 from bogolon.errors import InputError
-from bogolon.model import LARGEST_PARAMETER, Axes, Model
+from bogolon.generated.terms import TERMS
+from bogolon.model import LARGEST_PARAMETER, Axes, Model, require_terms
 from bogolon.problems.sectors import Sector
 from bogolon.problems.settings import CHOICES, MOST_GAUSSIANS, RANGES
 from bogolon.results.trajectory import EvolveSettings, Trajectory
@@ -43,6 +44,7 @@ class Origin:
 
 
 def require_reach(model: Model) -> None:
+    require_terms(model, [term.name for term in TERMS], "evolve")
     if abs(model.a) > LARGEST_PARAMETER:
         raise InputError(
             f"this condensate is deep in the Thomas-Fermi limit, for which evolve has no solver: "
