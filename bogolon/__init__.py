@@ -7,8 +7,7 @@ from typing import Any as _Any
 
 import lazy_loader
 
-from bogolon.results.info import Info as _Info
-from bogolon.results.on_demand import GridInfo as _GridInfo
+from bogolon.results.on_demand import OnDemand as _OnDemand
 from bogolon.results.printable import Printable as _Printable
 from bogolon.version import __version__ as __version__
 
@@ -21,18 +20,11 @@ def _show(result: object, style: str) -> str:
     return show(result, style)
 
 
-def _repeat(grid: _Any, request: _Any) -> object:
-    from bogolon.drivers.evolution.repetition import by_gaussians
+def _repeat(result: _Any, request: _Any) -> object:
+    from bogolon.drivers.repetition import by_gaussians
 
-    return by_gaussians(grid, request)
-
-
-def _by_gaussians(*request: object) -> dict[str, object]:
-    from bogolon.drivers.stationary import gaussian_info
-
-    return gaussian_info(*request)  # type: ignore[arg-type]
+    return by_gaussians(result, request)
 
 
 _Printable.printer = _show
-_Info.by_gaussians = _by_gaussians
-_GridInfo.repeater = _repeat
+_OnDemand.repeater = _repeat

@@ -1,16 +1,14 @@
 """`spectrum`, `critical` and `compare`: one model, by any method."""
 
-import logging
 from dataclasses import replace
 from functools import partial
-from typing import Any
 
 from bogolon import progress
 from bogolon.drivers import methods
 from bogolon.drivers.failures import Result, or_the_best
 from bogolon.drivers.sizes.collapse import in_users_units
 from bogolon.drivers.sizes.matching import with_size_error
-from bogolon.errors import BogolonError, InputError
+from bogolon.errors import InputError
 from bogolon.model import Model
 from bogolon.problems.settings import BelowFold, Settings, is_whole, settings_for
 from bogolon.results.comparison import Comparison
@@ -18,8 +16,6 @@ from bogolon.results.functions import with_length
 from bogolon.results.stationary import Critical, Spectrum
 from bogolon.units import validity
 from bogolon.validation import known_keywords
-
-log = logging.getLogger("bogolon")
 
 
 @known_keywords
@@ -118,23 +114,6 @@ def compare(
     variational = _spectrum(model, replace(settings, method="variational"))
     shared = {x: getattr(settings, x) for x in ("branch", "l_max", "m_max", "modes", "tol")}
     return Comparison(variational, _spectrum(model, Settings(method="fd", **shared)))
-
-
-def gaussian_info(task: str, model: Model, settings: Settings) -> dict[str, Any]:
-    """The `info` of the same request by Gaussians. Empty if they cannot serve it."""
-    solve = methods.critical if task == "critical" else methods.spectrum
-    try:
-        with progress.shown(task):
-            info = solve(model, replace(settings, method="variational")).info
-    except BogolonError as error:
-        log.warning("this result is by %s, and has no Gaussians: %s", settings.method, error)
-        return {}
-    log.warning(
-        "this result is by %s, so the Gaussians in its info are those of the variational one. "
-        "Name method='variational' to get that result",
-        settings.method,
-    )
-    return info
 
 
 def _spectrum(model: Model, settings: Settings) -> Spectrum:

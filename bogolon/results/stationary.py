@@ -9,7 +9,7 @@ from bogolon.model import STATED, Model
 from bogolon.problems.sectors import Sector
 from bogolon.problems.settings import Settings
 from bogolon.results.functions import Function
-from bogolon.results.info import offer_gaussians
+from bogolon.results.on_demand import STATIONARY, offer_gaussians
 from bogolon.results.printable import Printable
 
 OBSERVABLES = ("mu", "energy", "r_rms")  # of a state; the tolerance binds these
@@ -113,7 +113,8 @@ class Spectrum(Printable):
     emission_threshold: float | None = None  # the ω at which a continuum begins, if there is one
 
     def __post_init__(self) -> None:
-        offer_gaussians(self, "spectrum")
+        if self.model.symmetry == "spherical":
+            offer_gaussians(self, STATIONARY)
 
     def band(self, l: int | str) -> tuple[Mode, ...]:
         """The modes of one sector in order of n: of l, or of a label such as "2+" or "+-+"."""
@@ -138,7 +139,8 @@ class Critical(Printable):
     soft_mode: Sector = Sector(l=0)
 
     def __post_init__(self) -> None:
-        offer_gaussians(self, "critical")
+        if self.model.symmetry == "spherical":
+            offer_gaussians(self, STATIONARY)
 
     @property
     def a_crit(self) -> float:

@@ -1,6 +1,5 @@
 """A condensate in time, the same for every method."""
 
-from copy import copy
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -10,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 from bogolon.errors import InputError
 from bogolon.model import Model
 from bogolon.results.functions import Field, MovingField, measured
-from bogolon.results.on_demand import GridInfo
+from bogolon.results.on_demand import IN_TIME, OnDemand, offer_gaussians
 from bogolon.results.printable import Printable
 from bogolon.results.waves import GaussianWaves, PartialWaves
 from bogolon.validation import integer
@@ -102,10 +101,7 @@ class Trajectory(Signals, Printable):
     path: Reals | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
-        if self.info.get("method") == "fd" and not isinstance(self.info, GridInfo):
-            info = GridInfo(self.info)
-            info.grid = copy(self)  # a circle of references would hold on to the arrays
-            object.__setattr__(self, "info", info)
+        offer_gaussians(self, IN_TIME)
 
     @property
     def converged(self) -> bool:
@@ -120,7 +116,7 @@ class Trajectory(Signals, Printable):
     @property
     def widths(self) -> NDArray[np.complex128] | None:
         """[t, k], of spherical Gaussians. Like `z`, they may be computed on demand."""
-        if isinstance(self.info, GridInfo) and self.channels:
+        if isinstance(self.info, OnDemand) and self.channels:
             return self.info.by_gaussians.widths
         return self.own_widths
 
@@ -132,7 +128,7 @@ class Trajectory(Signals, Printable):
         """
         if self.path is not None:
             raise InputError("only general Gaussians hold a displacement in z: ansatz='general'")
-        if isinstance(self.info, GridInfo):
+        if isinstance(self.info, OnDemand):
             return self.info.by_gaussians.z
         if self.fields and hasattr(self.fields[0], "z"):
             return np.array([psi.z for psi in self.fields])  # type: ignore[attr-defined]

@@ -10,7 +10,7 @@ import pytest
 import bogolon
 from bogolon import EvolutionError, InputError, Model, evolve
 from bogolon.drivers.evolution import budget
-from bogolon.results.on_demand import GridInfo
+from bogolon.results.on_demand import OnDemand
 
 MODEL = Model(a=1, trap=1)
 LARGE = Model(a=100, trap=1)
@@ -74,7 +74,7 @@ def test_z_is_psi_in_the_trajectorys_channels(way, tmp_path):
 
 
 def test_nothing_else_repeats_the_run(monkeypatch, tmp_path):
-    monkeypatch.setattr(GridInfo, "repeater", None)
+    monkeypatch.setattr(OnDemand, "repeater", None)
     run = evolve(LARGE, 0.2, a=lambda t: 100 + t, samples=3)
     for name in "x.nc", "x.json", "x.csv":
         bogolon.save(run, tmp_path / name)

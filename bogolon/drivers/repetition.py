@@ -1,4 +1,4 @@
-"""A run on the grid, repeated by Gaussians for a caller who asks for their parameters."""
+"""A calculation on the grid, repeated by Gaussians for a caller who asks for their parameters."""
 
 import logging
 from collections.abc import Callable
@@ -7,15 +7,42 @@ from dataclasses import replace
 import numpy as np
 
 from bogolon import progress
+from bogolon.drivers import methods
 from bogolon.drivers.evolution.driver import evolve
-from bogolon.errors import ConvergenceError, InputError
+from bogolon.errors import BogolonError, ConvergenceError, InputError
 from bogolon.model import Model
+from bogolon.results.stationary import Critical, Spectrum
 from bogolon.results.trajectory import Trajectory
+
+log = logging.getLogger("bogolon")
 
 AGREEMENT = 10  # times tol, beyond which two runs are not of the same experiment
 
 
-def by_gaussians(grid: Trajectory, request: Callable[[], Trajectory] | None) -> Trajectory:
+def by_gaussians(
+    result: Spectrum | Critical | Trajectory, request: Callable[[], Trajectory] | None
+) -> Spectrum | Critical | Trajectory:
+    """With a warning. An InputError says why Gaussians cannot serve."""
+    return _in_time(result, request) if isinstance(result, Trajectory) else _stationary(result)
+
+
+def _stationary(result: Spectrum | Critical) -> Spectrum | Critical:
+    solve = methods.critical if isinstance(result, Critical) else methods.spectrum
+    chosen = f"this result is by {result.settings.method}"
+    try:
+        with progress.shown(solve.__name__):
+            found = solve(result.model, replace(result.settings, method="variational"))
+    except BogolonError as error:
+        raise InputError(f"{chosen}, and has no Gaussians: {error}") from None
+    log.warning(
+        "%s, so the Gaussians in its info are those of the variational one. "
+        "Name method='variational' to get that result",
+        chosen,
+    )
+    return found
+
+
+def _in_time(grid: Trajectory, request: Callable[[], Trajectory] | None) -> Trajectory:
     """With the grid's samples and channels, so that `z` has the layout that those describe."""
     try:
         with progress.shown("evolve"):
@@ -34,7 +61,7 @@ def by_gaussians(grid: Trajectory, request: Callable[[], Trajectory] | None) -> 
             f"this run is by fd, and its repetition by Gaussians differs by {difference:.1e}, as "
             "if a function of time had changed since: evolve with method='variational'"
         )
-    logging.getLogger("bogolon").warning(
+    log.warning(
         "this run is by fd, so z, widths and the Gaussians' info are those of a variational one, "
         "whose r2 differs by up to %.1e; amplitudes stays on the grid. Name method='variational' "
         "to get that run",
