@@ -137,7 +137,8 @@ class Model(Parameters):
     def arguments(self) -> dict[str, Any]:
         """The keywords that make this model, without the rarer ones that it does not use."""
         used = {*ALWAYS_GIVEN, *self.additions, *(term.parameter for term in self.terms)}
-        return {f.name: getattr(self, f.name) for f in fields(self) if f.name in used}
+        unused = {*PARAMETERS, *ADDITIONS} - used  # a subclass's fields, such as units, stay
+        return {f.name: getattr(self, f.name) for f in fields(self) if f.name not in unused}
 
     @property
     @_kept

@@ -19,7 +19,6 @@ import numpy as np
 
 from bogolon.drivers.scanning.workers import WorkerLost
 from bogolon.errors import BogolonError, InputError
-from bogolon.generated.terms import Parameters
 from bogolon.output.files import formats
 from bogolon.paths import PathLike, ending, require_writable
 from bogolon.problems.line import Line
@@ -71,7 +70,7 @@ class Checkpoint:
             return "is damaged, or no unfinished scan"
         if theirs[KEY] == 1:  # it left out the scanned parameter, and named the default method
             over = "trap" if "a" in theirs else "a"
-            defaults = asdict(Parameters()) | asdict(Settings()) | {"critical": False}
+            defaults = {"a_dd": 0.0, "critical": False} | asdict(Settings())
             theirs = defaults | theirs | {"over": over, over: 1.0}
             if (theirs["method"], ours["method"]) == ("variational", "auto"):
                 theirs["method"] = "auto"
