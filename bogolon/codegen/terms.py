@@ -9,7 +9,7 @@ import sympy as sp
 from bogolon.codegen import ansatz, hamiltonian, integrals
 from bogolon.codegen.ellipsoidal import operators
 from bogolon.codegen.hamiltonian import Local, OneBody, Term, TwoBody
-from bogolon.codegen.refusals import deriving
+from bogolon.codegen.refusals import deriving, require_plain
 from bogolon.errors import InputError
 
 FIELDS = {  # the type and default of a parameter, by what its term takes
@@ -45,7 +45,8 @@ def scaling(term: OneBody | TwoBody) -> int:
     return int(*powers)
 
 
-def _local_scaling(term: Local) -> float:
+def local_scaling(term: Local) -> float:
+    require_plain(term.e, hamiltonian.n)
     factor, power = term.e.as_coeff_exponent(hamiltonian.n)
     if not (factor.is_number and power.is_Rational and power > 1):
         raise ValueError("its energy density must be a number times a power of n above 1")
@@ -71,7 +72,7 @@ def _row(term: OneBody | TwoBody | Local) -> Row:
     if term.takes == "axes" and not (isinstance(term, OneBody) and operators.operator(term)):
         raise ValueError("it takes `axes`, and so must be a multiple of r²")
     coupling = sp.sstr(sp.N(term.coupling, 20), full_prec=False)
-    power = _local_scaling(term) if isinstance(term, Local) else scaling(term)
+    power = local_scaling(term) if isinstance(term, Local) else scaling(term)
     return Row(term, 1 if isinstance(term, OneBody) else 2, power, parameter, coupling)
 
 

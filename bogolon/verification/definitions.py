@@ -10,10 +10,10 @@ from random import Random
 import sympy as sp
 from mpmath import mp
 
-from bogolon.codegen import hamiltonian
+from bogolon.codegen import hamiltonian, terms
 from bogolon.codegen.ansatz import A, orbital, r
 from bogolon.codegen.ellipsoidal import operators
-from bogolon.codegen.hamiltonian import WAVE_VECTOR, OneBody, TwoBody, k_z
+from bogolon.codegen.hamiltonian import WAVE_VECTOR, Local, OneBody, TwoBody, k_z
 from bogolon.codegen.integrals import f, g
 from bogolon.multiprecision import functions
 from bogolon.results.verification import CrossCheck
@@ -40,6 +40,8 @@ def check(l_max: int) -> Iterator[CrossCheck]:
             yield by_quadrature(f"{two.name} elements", _two_body(two.name, two.pair, l_max))
         if split := operators.interaction(two):
             yield by_quadrature(f"{two.name} in Cartesian form", _interaction(two, split))
+    for local in hamiltonian.LOCAL:
+        yield by_quadrature(f"{local.name} scaling", _dilation(local))
 
 
 def _defined(term: OneBody, bra: Term, ket: Term) -> Number:
@@ -101,3 +103,15 @@ def _interaction(term: TwoBody, form: operators.Interaction) -> Pairs:
         nodes = [(x**2, 2 * x * w) for x, w in rule(6, 0, REACH)]
         distant = mp.fdot((parts(k[2], t)[1] * mp.exp(-mp.fdot(k, k) * t), dt) for t, dt in nodes)
         yield parts(k[2], 0)[0] + distant, v(*k)
+
+
+def _dilation(term: Local) -> Pairs:
+    """The energy of a Gaussian cloud as it shrinks."""
+    e = sp.lambdify(hamiltonian.n, term.e, "mpmath")
+
+    def energy(size: Number) -> Number:
+        return quadrature.radial(lambda x: x**2 * e(mp.exp(-((x / size) ** 2)) / size**3))
+
+    power = functions.constant(sp.nsimplify(terms.local_scaling(term)))
+    for size in map(mp.mpf, (0.875, 0.75)):
+        yield size**power * energy(mp.one), energy(size)

@@ -10,6 +10,7 @@ import pytest
 
 import bogolon
 from bogolon.cli.frame import main
+from bogolon.generated.terms import TERMS
 from bogolon.verification import appendix, kernels, proof
 from bogolon.verification.derived import INTEGRALS
 from bogolon.verification.evaluation import Evaluator
@@ -55,7 +56,9 @@ def test_quadrature_confirms_25_digits(report):
     checks = report[1]["checks"]
     assert {check["verdict"] for check in checks} == {"holds"}
     digits = [check["digits"] for check in checks if check["against"] == "mpmath quadrature"]
-    assert len(digits) == 7 and min(digits) >= 25
+    assert min(digits) >= 25
+    for term in TERMS:
+        assert any(check["name"].startswith(term.name + " ") for check in checks)
 
 
 @pytest.mark.parametrize(

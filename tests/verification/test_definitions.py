@@ -5,10 +5,10 @@ from dataclasses import replace
 import pytest
 import sympy as sp
 
-from bogolon.codegen import hamiltonian, integrals
+from bogolon.codegen import hamiltonian, integrals, terms
 from bogolon.codegen.ansatz import r
 from bogolon.codegen.ellipsoidal import operators
-from bogolon.codegen.hamiltonian import OneBody, TwoBody, k2, k_z
+from bogolon.codegen.hamiltonian import Local, OneBody, TwoBody, k2, k_z, n
 from bogolon.verification import definitions
 
 b = sp.Symbol("b")
@@ -21,6 +21,7 @@ def verdicts(monkeypatch):
     def check(term):
         monkeypatch.setattr(hamiltonian, "ONE_BODY", (term,) * isinstance(term, OneBody))
         monkeypatch.setattr(hamiltonian, "TWO_BODY", (term,) * isinstance(term, TwoBody))
+        monkeypatch.setattr(hamiltonian, "LOCAL", (term,) * isinstance(term, Local))
         return [row.verdict for row in definitions.check(1)]
 
     return check
@@ -33,6 +34,7 @@ def verdicts(monkeypatch):
         (OneBody("rotor", b, lambda f, l: l * (l + 1) * f / r**2), 1),
         (TwoBody("hard", b, hamiltonian.delta_function, sp.S.One), 2),
         (TwoBody("steep", b, transform=k_z**4 / k2**2, symmetry="cylindrical"), 1),
+        (Local("fermi", b, n ** sp.Rational(7, 5)), 1),
         pytest.param(TwoBody("charge", b, hamiltonian.inverse_distance), 1, marks=pytest.mark.slow),
     ],
     ids=lambda x: getattr(x, "name", ""),
@@ -60,3 +62,8 @@ def test_wrong_cartesian_forms_fail(verdicts, monkeypatch):
     wrong = replace(operators.operator(trap), potential=operators.r2**2)
     monkeypatch.setattr(operators, "operator", lambda term: wrong)
     assert verdicts(trap) == ["fails"]
+
+
+def test_a_wrong_scaling_fails(verdicts, monkeypatch):
+    monkeypatch.setattr(terms, "local_scaling", lambda term: -3.0)
+    assert verdicts(Local("triple", b, n**3)) == ["fails"]

@@ -77,11 +77,11 @@ def mutate(monkeypatch):
     forget()
 
 
-def test_a_flipped_sign_in_the_laplacian(mutate):
+def test_a_flipped_centrifugal_term(mutate):
     kinetic, trap = hamiltonian.ONE_BODY
 
     def operator(f, l):
-        return kinetic.operator(f, l) + 4 / ansatz.r * f.diff(ansatz.r) - 4 * l * f / ansatz.r**2
+        return kinetic.operator(f, l) - 2 * l * (l + 1) * f / ansatz.r**2
 
     mutate(hamiltonian, "ONE_BODY", (replace(kinetic, operator=operator), trap))
     assert verdict("kinetic_d").verdict == "fails"
