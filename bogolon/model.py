@@ -1,7 +1,7 @@
 """The Gross-Pitaevskii equation that every solver shares."""
 
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from functools import lru_cache, partial, reduce, wraps
 from operator import and_
 from typing import Any, TypeVar
@@ -126,6 +126,10 @@ class Model(Parameters):
     def __repr__(self) -> str:
         shown = (f"{name}={value!r}" for name, value in self.arguments.items())
         return f"{type(self).__name__}({', '.join(shown)})"
+
+    def changed(self, **changes: Any) -> "Model":
+        """A copy with these fields. A physical model keeps in step what follows from them."""
+        return replace(self, **changes)
 
     @property
     def additions(self) -> dict[str, Any]:

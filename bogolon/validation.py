@@ -12,10 +12,10 @@ P = ParamSpec("P")
 R = TypeVar("R")
 
 
-def known_keywords(function: Callable[P, R]) -> Callable[P, R]:
+def known_keywords(function: Callable[P, R], further: tuple[str, ...] = ()) -> Callable[P, R]:
     """Answers a misspelt keyword with an InputError that lists the right ones."""
     code = function.__code__
-    names = code.co_varnames[: code.co_argcount + code.co_kwonlyargcount]
+    names = code.co_varnames[: code.co_argcount + code.co_kwonlyargcount] + further
 
     @wraps(function)
     def checked(*args: P.args, **kwargs: P.kwargs) -> R:

@@ -2,6 +2,7 @@
 
 import logging
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from bogolon.generated.terms import PARAMETERS
 from bogolon.model import ADDITIONS, Model
 from bogolon.problems.settings import CHOICES, Settings
 from bogolon.units import arguments
+from bogolon.units.fluctuations import Q5
 from bogolon.units.scales import IN_UNITS, units_of
 
 SETTINGS = {
@@ -39,6 +41,7 @@ PHYSICAL = {
     "dipolar_length": "a_dd of dipoles along z: '130.8 bohr'",
     "dipole_moment": "in place of --dipolar-length: '9.93 muB', '0.57 debye'",
     "coupling": "u of the pair potential -u/r, with --monopolar (default: gravity)",
+    "quantum_fluctuations": "the Lee-Huang-Yang term, with the exact Q₅ (default) or 1 + 3ε²/2",
 }
 STATED = {
     "--potential": (
@@ -102,6 +105,10 @@ def add_model(parser: ArgumentParser, a: bool = True) -> None:
     for name, meaning in PHYSICAL.items():
         if name == "atoms":
             group.add_argument("--atoms", type=real, metavar="N", help=meaning)
+        elif name == "quantum_fluctuations":
+            group.add_argument(
+                flag_of(name), nargs="?", const="exact", type=str.lower, choices=Q5, help=meaning
+            )
         else:
             add_quantity(group, flag_of(name), help=meaning)
 
@@ -130,11 +137,11 @@ def _parameters(args: Namespace) -> dict[str, Any]:
     }
 
 
-def _additions(args: Namespace) -> dict[str, Any]:
+def _additions(args: Namespace, read: Callable[[str], Any] = real) -> dict[str, Any]:
     given = {name: getattr(args, name, None) for name in ADDITIONS}
     if args.constants:
         pairs = (text.partition("=") for text in args.constants)
-        given["constants"] = {name.strip(): real(value) for name, _, value in pairs}
+        given["constants"] = {name.strip(): read(value) for name, _, value in pairs}
     return {name: value for name, value in given.items() if value is not None}
 
 
@@ -145,14 +152,15 @@ def physical_from(args: Namespace) -> dict[str, Any]:
         return {}
     for name in _parameters(args):
         if name != "monopolar":
-            remedy = f"give {flag_of(IN_UNITS[name])}" if name in IN_UNITS else "use numbers alone"
+            twin = (IN_UNITS | {"lhy": "quantum_fluctuations"}).get(name)
+            remedy = f"give {flag_of(twin)}" if twin else "use numbers alone"
             raise InputError(
                 f"{flag_of(name)} is dimensionless, and such options do not mix with "
                 f"{flag_of(next(iter(given)))}: {remedy}"
             )
     if "mass" not in given:
         raise InputError("physical units need the mass of one particle, such as --mass 87Rb")
-    return given | {"monopolar": args.monopolar}
+    return given | _additions(args, hyphenated) | {"monopolar": args.monopolar}
 
 
 def scaled(model: Model, kind: str, flag: str, text: str) -> Any:

@@ -1,11 +1,13 @@
 """Real condensates: their model, their results in SI units, and their largest stable size."""
 
+from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any
 
 from bogolon import progress
 from bogolon.drivers.failures import or_the_best
 from bogolon.drivers.sizes.collapse import largest, near_collapse
+from bogolon.drivers.sizes.length import model_of
 from bogolon.drivers.sizes.matching import Target, matching
 from bogolon.errors import InputError
 from bogolon.output.physical import physical_arrays
@@ -13,16 +15,20 @@ from bogolon.problems.settings import Settings, settings_for
 from bogolon.results.functions import with_length
 from bogolon.results.stationary import Critical
 from bogolon.units import validity
-from bogolon.units.models import Quantities, Quantity, read_gas
+from bogolon.units.models import FURTHER, Quantities, Quantity, read_gas
 from bogolon.units.reading import one, positive
 from bogolon.units.registry import for_results, registry
 from bogolon.units.scales import PhysicalModel
-from bogolon.validation import known_keywords
+from bogolon.validation import P, R, known_keywords
 
 SIZES = ("atoms", "total_mass", "core_radius", "central_density")
 
 
-@known_keywords
+def _with_further(function: Callable[P, R]) -> Callable[P, R]:
+    return known_keywords(function, FURTHER)
+
+
+@_with_further
 def physical_model(
     *,
     mass: Quantity,
@@ -36,9 +42,15 @@ def physical_model(
     dipole_moment: Quantity | None = None,
     monopolar: bool = False,
     coupling: Quantity | None = None,
+    quantum_fluctuations: bool | str = False,
+    potential: Any = None,
+    energy_density: Any = None,
+    constants: Mapping[str, Quantity] | None = None,
+    dimensions: int = 3,
     branch: str = "ground",
     nodes: int = 0,
     tol: float = 1e-7,
+    **further: Any,
 ) -> PhysicalModel:
     """The model of a real condensate. Quantities are strings such as "100 Hz", or Pint's.
 
@@ -53,14 +65,23 @@ def physical_model(
         central_density: Of mass or of particles.
         scattering_length: The s-wave scattering length.
         trap_frequency: One value, two (ρ, z) or three (x, y, z); 0 is a free axis. Without
-            `monopolar`, the oscillator length of the first is the unit of length.
+            `monopolar`, the oscillator length of the first that is not 0 is the unit of length.
         dipolar_length: μ₀μ²m/(12πħ²), for dipoles along z.
         dipole_moment: Magnetic or electric, in place of `dipolar_length`.
         monopolar: Whether two particles attract with the potential -coupling/r.
         coupling: By default that of their gravity, Gm².
+        quantum_fluctuations: Lee, Huang and Yang's term, with the "exact" (or True) or the
+            "quadratic" Q₅ of the dipoles. It follows the lengths and the size in scans and ramps.
+        potential: As for `Model`, and an energy, a temperature or a frequency. A function gets
+            metres, seconds and its constants in SI, and returns joules or a quantity.
+        energy_density: The same per volume, in the number density n.
+        constants: Of those two, with their units. m, g, G, hbar, h, kB and muB are known.
+        dimensions: With 1 or 2, the last trap frequencies are those of tight axes, whose ground
+            state is integrated out.
         branch: Of the state that is to have this `core_radius` or `central_density`.
         nodes: Of the same state.
         tol: The bound on the relative error of the size that these give, and on its state's.
+        **further: The fields of `Model` that have no unit, such as `broken`.
 
     Raises:
         NoStateError: No size gives that core radius or central density.
@@ -75,17 +96,21 @@ def physical_model(
     if core_radius is not None:
         target = Target("half_density_radius", positive("core radius", core_radius, "m"))
     elif central_density is not None:
-        density, unit = one("central density", central_density, "kg/m**3", "1/m**3")
+        density, unit = one(
+            "central density",
+            central_density,
+            *(unit.replace("3", str(dimensions)) for unit in ("kg/m**3", "1/m**3")),
+        )
         if not 1e-100 < density < 1e100:
             raise InputError(f"central density must be positive, not {central_density!s}")
-        kind = "mass" if unit == "kg/m**3" else "number"
+        kind = "mass" if unit.startswith("kg") else "number"
         target = Target(f"central_{kind}_density", density)
     elif settings.nodes or settings.branch != "ground":
         raise InputError("branch and nodes belong to `spectrum`, unless the state fixes the size")
     elif atoms is None:
-        return gas.model(positive("total mass", total_mass, "kg") / gas.mass)
+        return model_of(gas, positive("total mass", total_mass, "kg") / gas.mass)
     else:
-        return gas.model(atoms)
+        return model_of(gas, atoms)
     with progress.shown("size"):
         return matching(gas, target, settings)
 
@@ -101,7 +126,7 @@ def physical(result: Any) -> dict[str, Any]:
     return {name: quantity(array.values[()], array.unit) for name, array in arrays.items()}
 
 
-@known_keywords
+@_with_further
 def largest_condensate(
     *,
     mass: Quantity,
@@ -111,6 +136,11 @@ def largest_condensate(
     dipole_moment: Quantity | None = None,
     monopolar: bool = False,
     coupling: Quantity | None = None,
+    quantum_fluctuations: bool | str = False,
+    potential: Any = None,
+    energy_density: Any = None,
+    constants: Mapping[str, Quantity] | None = None,
+    dimensions: int = 3,
     branch: str = "ground",
     nodes: int = 0,
     l_max: int | None = None,
@@ -123,10 +153,11 @@ def largest_condensate(
     precision: str = "auto",
     scheme: str = "high-order",
     tol: float = 1e-7,
+    **further: Any,
 ) -> Critical:
     """The critical point whose model has the most particles that are stable.
 
-    The keywords up to `coupling` are those of `physical_model`, and the rest those of `critical`.
+    The keywords up to `dimensions` are those of `physical_model`, and the rest those of `critical`.
     With dipoles a positive scattering length can collapse too.
 
     Raises:

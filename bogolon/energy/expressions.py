@@ -151,6 +151,22 @@ def names(tree: Tree) -> set[str]:
     return {x for x in walk(tree) if isinstance(x, str)}
 
 
+def written(tree: Tree, within: int = 0) -> str:
+    """A text that has this tree. `within` is how tightly the operator beside it binds."""
+    if not isinstance(tree, tuple):
+        named = {np.pi: "pi", 2 * np.pi: "2*pi"}
+        text = tree if isinstance(tree, str) else named.get(tree, repr(tree).removesuffix(".0"))
+        rank = 2 if text.startswith(("-", "2*")) else 4
+    elif tree[:2] == ("*", -1.0):
+        text, rank = f"-{written(tree[2], 3)}", 2
+    elif rank := {"+": 1, "-": 1, "*": 2, "/": 2, "**": 3}.get(tree[0], 0):
+        sign = f" {tree[0]} " if rank == 1 else tree[0]
+        text = written(tree[1], rank + (rank == 3)) + sign + written(tree[2], rank + 1)
+    else:
+        return f"{tree[0]}({', '.join(map(written, tree[1:]))})"
+    return f"({text})" if rank < within else text
+
+
 def text_of(given: Any, what: str) -> str:
     """The text of a string, a number or a SymPy expression."""
     if isinstance(given, str):

@@ -17,15 +17,18 @@ def physical_arrays(result: Any) -> Arrays:
         return {}
     source = scalars(**{name: getattr(result.model, name) for name in IN_UNITS}) | arrays(result)
     converted = {}
-    for name, (of, unit) in QUANTITIES.items():
+    for name, (of, _) in QUANTITIES.items():
         if found := source.get(of):
             values = in_first_units(result, name, found.values) if found.dims else found.values
-            converted[name] = Array(found.dims, np.asarray(units.to_si(name, values)), unit)
+            si = np.asarray(units.to_si(name, values))
+            converted[name] = Array(found.dims, si, units.si_unit(name))
     if np.ndim(source["trap"].values) == 1 and not source["trap"].dims:
         frequencies = units.to_si("trap_frequency", np.array(result.model.axes))
         del converted["trap_frequency"]
-        for x, frequency in zip("xyz", frequencies, strict=True):
+        for x, frequency in zip("xyz", frequencies, strict=False):
             converted[f"trap_frequency_{x}"] = Array((), np.array(frequency), "Hz")
+    for x, omega in zip("zy", units.tight[::-1], strict=False):
+        converted[f"trap_frequency_{x}"] = Array((), np.array(omega / (2 * np.pi)), "Hz")
     if isinstance(result, Trajectory):
         L = result.multipole_lm[0]
         converted["multipole_moment"] = Array(("t",), result.multipole * units.length**L, f"m**{L}")

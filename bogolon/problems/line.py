@@ -65,7 +65,7 @@ class Line:
                     "a trap of several numbers has no shape at 0: leave that value out"
                 )
             changed = {"trap": tuple(value * (x / trap[0]) for x in trap)}
-        return replace(self.model, **changed)
+        return self.model.changed(**changed)
 
     def value(self, model: Model) -> float:
         """The inverse of `at`."""

@@ -21,7 +21,7 @@ LARGE = ("kilo", "mega", "giga", "tera")
 PREFIXES: dict[str, tuple[str, ...]] = dict.fromkeys(
     ("meter", "gram"), (*SMALL, "centi", "deci", "kilo")
 )
-PREFIXES |= dict.fromkeys(("second", "debye"), (*SMALL, "kilo"))
+PREFIXES |= dict.fromkeys(("second", "debye", "kelvin", "gauss", "watt"), (*SMALL, "kilo"))
 PREFIXES |= dict.fromkeys(("year", "parsec", "light_year", "dalton"), LARGE)
 PREFIXES |= dict.fromkeys(
     ("hertz", "radian", "electron_volt", "joule", "newton", "tesla", "ampere", "coulomb", "liter"),

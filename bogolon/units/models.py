@@ -1,18 +1,25 @@
 """A model from physical quantities."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
-from math import pi, sqrt
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from math import exp, log, log2, pi, sqrt
+from statistics import fmean
 from typing import Any, Protocol
 
 import numpy as np
 
 from bogolon.errors import InputError
-from bogolon.model import LARGEST_PARAMETER, Model, checked_parameter
+from bogolon.model import ADDITIONS, LARGEST_PARAMETER, Axes, Model, axes_of, checked_parameter
 from bogolon.units import scales
+from bogolon.units.fluctuations import checked_form, lhy
 from bogolon.units.reading import in_si, one, particle_mass, positive, si
 from bogolon.units.scales import HBAR, KINDS, QUANTITIES, PhysicalModel, Units, units_of
-from bogolon.validation import choice, number
+from bogolon.units.stated import WHAT, Stated, read_stated
+from bogolon.validation import choice, integer, number
+
+LABORATORY = 1e-6  # m: a first unit of length, where nothing hints at another
+# The fields of Model that mean the same in any units.
+FURTHER = tuple(x for x in ADDITIONS if x not in (*WHAT, "constants", "dimensions"))
 
 
 class _Pint(Protocol):
@@ -33,33 +40,60 @@ class Gas:
     dipolar_length: float
     omega: tuple[float, ...]  # of the trap: one, two or three
     coupling: float  # u of the pair potential -u/r, or 0
+    tight: tuple[float, ...] = ()  # ω of the axes that are integrated out
+    fluctuations: str = ""
+    stated: Stated = field(default_factory=Stated)
+    further: Mapping[str, Any] = field(default_factory=dict)  # fields of Model that have no unit
 
     @property
-    def oscillator_length(self) -> float:
-        """Of the trap's stiffest axis."""
-        return sqrt(HBAR / (self.mass * max(self.omega)))
+    def rough_length(self) -> float:
+        """The oscillator length of the stiffest axis or, without a trap, any that the gas has."""
+        if omega := max(self.omega + self.tight):
+            return sqrt(HBAR / (self.mass * omega))
+        logs = []  # of the units of length in which each constant would be 1
+        for x, value in self.stated.constants.items():
+            one, two = (Units(self.mass, 1, length).size_of(x.dimension) for length in (1, 2))
+            if value and (power := round(log2(two / one), 6)):
+                logs.append(log(abs(value) / one) / power)
+        return exp(fmean(logs)) if logs else LABORATORY
 
     @property
     def bohr_radius(self) -> float:
         """ħ²/mu. Divided by the number of particles, it is the unit of length."""
         return HBAR**2 / self.mass / self.coupling
 
-    def model(self, particles: float) -> PhysicalModel:
+    def model(self, particles: float, length: float | None = None) -> PhysicalModel:
+        """`length` is the unit, in m, where neither 1/r nor a trap frequency sets one."""
         N = number("the number of particles", particles, 1, scales.MOST_PARTICLES)
         if self.coupling:
             length = number("the unit of length, in m,", self.bohr_radius / N, 1e-40, 1e40)
             trap = [self.mass * omega * length**2 / HBAR for omega in self.omega]
             if max(trap) > LARGEST_PARAMETER and self.coupling == scales.GRAVITY * self.mass**2:
                 raise InputError("gravity is negligible here: drop --monopolar, or give --coupling")
+        elif first := next(filter(None, self.omega), 0):
+            length = sqrt(HBAR / (self.mass * first))
+            trap = [omega / first for omega in self.omega]
         else:
-            length = sqrt(HBAR / (self.mass * self.omega[0]))
-            trap = [omega / self.omega[0] for omega in self.omega]
+            length, trap = length or self.rough_length, list(self.omega)
+        units = Units(
+            *(self.mass, N, length),
+            tight=self.tight,
+            fluctuations=self.fluctuations,
+            typed=self.stated.typed,
+            constants=tuple(self.stated.constants),
+        )
+        a = N * self.scattering_length / length / units.section
+        a_dd = N * self.dipolar_length / length
         return PhysicalModel(
-            a=N * self.scattering_length / length,
-            a_dd=N * self.dipolar_length / length,
+            a=a,
+            a_dd=a_dd,
             trap=trap,
             monopolar=bool(self.coupling),
-            units=Units(self.mass, N, length),
+            lhy=lhy(self.fluctuations, a, a_dd, N) if self.fluctuations else 0.0,
+            dimensions=3 - len(self.tight),
+            units=units,
+            **self.stated.fields(units),
+            **self.further,
         )
 
 
@@ -72,16 +106,40 @@ def read_gas(given: dict[str, Any]) -> Gas:
             coupling = positive("coupling", given["coupling"], "J*m")
     elif given["coupling"] is not None:
         raise InputError("--coupling is the strength of the 1/r attraction: add --monopolar")
-    omega = _trap(given["trap_frequency"])
-    if not (coupling or all(omega)):
+    d = integer("dimensions", given["dimensions"], 1, 3)
+    omega, tight = _loose_and_tight(_trap(given["trap_frequency"]), d)
+    form, stated = checked_form(given["quantum_fluctuations"]), read_stated(given, m, d)
+    if form and tight:
         raise InputError(
-            f"nothing binds {'the free axis of this trap' if any(omega) else 'the condensate'}: "
-            "give a trap (--trap-frequency) along every axis, self-gravity (--monopolar), or both"
+            "--quantum-fluctuations is the term of three dimensions, and has another form in "
+            "fewer: leave --dimensions out, or state that form as an --energy-density"
+        )
+    free = axes_of(omega if omega[1:] else omega[0])[3 - d :].count(0)
+    if free > 1 and not (coupling or form or stated):
+        raise InputError(
+            f"nothing binds {'the free axes of this trap' if any(omega) else 'the condensate'}: "
+            "give a trap (--trap-frequency), a --potential, --quantum-fluctuations, "
+            "or self-gravity (--monopolar)"
         )
     a_s = si("scattering length", given["scattering_length"], "m")
-    return Gas(
-        m, a_s, _dipoles(m, given["dipolar_length"], given["dipole_moment"]), omega, coupling
-    )
+    a_dd = _dipoles(m, given["dipolar_length"], given["dipole_moment"])
+    return Gas(m, a_s, a_dd, omega, coupling, tight, form, stated, given["further"])
+
+
+def _loose_and_tight(omega: Axes, dimensions: int) -> tuple[Axes, Axes]:
+    if dimensions == 3:
+        return omega, ()
+    loose, tight = omega[:-1], omega[-1:]
+    if dimensions == 1:
+        loose, tight = loose[:1], (omega[1:] * 2)[:2]
+    if not loose or min(tight) <= max(loose):
+        axes = "(x, ⊥) or (x, y, z)" if dimensions == 1 else "(ρ, z) or (x, y, z)"
+        raise InputError(
+            f"with --dimensions {dimensions} the last trap frequencies are those of the tight "
+            f"axes, and must exceed the others: give {axes}, as in --trap-frequency 10 2000 Hz, "
+            "with 0 for an axis without a trap"
+        )
+    return loose, tight
 
 
 def _trap(frequency: Any) -> tuple[float, ...]:

@@ -2,16 +2,22 @@
 
 With a unit of length L, the unit of energy is ħ²/2mL² and the unit of time 2mL²/ħ. Then
 a = N a_s/L, a_dd likewise, and trap = mωL²/ħ. L is ħ²/(N m u) with the attraction -u/r, and
-without it √(ħ/mω) for the trap's first axis.
+without it √(ħ/mω) for the trap's first axis that is not free. The units are coherent, with
+ħ = k_B = 1, so an expression keeps its form in them and only its constants are scaled.
 """
 
 from dataclasses import dataclass, field, replace
-from math import pi
+from functools import cached_property
+from math import pi, prod, sqrt
 from typing import Any
 
 import numpy as np
 
+from bogolon.errors import InputError
+from bogolon.generated.terms import TERMS, Term
 from bogolon.model import Model
+from bogolon.units.dimensions import Dimension
+from bogolon.units.fluctuations import lhy
 from bogolon.validation import number
 
 PLANCK = 6.62607015e-34
@@ -29,6 +35,7 @@ BOHR = 5.29177210544e-11
 YEAR = 365.25 * 86400
 PARSEC = 648000 / pi * 149597870700
 MOST_PARTICLES = 1e120
+ATOMS = "N_atoms"  # the constant by which an energy density knows the number of particles
 
 # The units that tables and plots choose from, ascending.
 LENGTHS = {"nm": 1e-9, "µm": 1e-6, "mm": 1e-3, "m": 1, "km": 1e3, "pc": PARSEC, "kpc": 1e3 * PARSEC}
@@ -71,6 +78,17 @@ KINDS = {name: name for name in ("time", "frequency", *IN_UNITS.values())} | {"l
 
 
 @dataclass(frozen=True)
+class Constant:
+    """The unit in which a constant of the expressions was given."""
+
+    name: str
+    unit: str
+    size: float  # of that unit, in SI
+    dimension: Dimension
+    cycles: bool = False  # whether it is a frequency in Hz
+
+
+@dataclass(frozen=True)
 class Units:
     """The particles, and the length that the dimensionless model calls 1."""
 
@@ -81,6 +99,10 @@ class Units:
     typical: tuple[float, float] = field(default=(1.0, 1.0), repr=False, compare=False)
     # If a search found the size: the relative error that this leaves in each value of the state.
     errors: tuple[tuple[str, float], ...] = field(default=(), repr=False, compare=False)
+    tight: tuple[float, ...] = ()  # ω of the axes that are integrated out, in rad/s
+    fluctuations: str = ""  # the form of Q₅ by which lhy follows a, a_dd and N, if it does
+    typed: tuple[tuple[str, str], ...] = ()  # the potential and the energy density as given
+    constants: tuple[Constant, ...] = ()
 
     def __post_init__(self) -> None:
         for name in ("mass", "particles", "length"):
@@ -100,6 +122,26 @@ class Units:
         """More than a tonne or a kilometre of condensate is no laboratory's."""
         return max(self.mass * self.particles, self.length * self.typical[0]) > 1e3
 
+    @cached_property
+    def section(self) -> float:
+        """1/∫φ⁴ of the tight axes' ground state, in the model's units. It divides a."""
+        return prod(sqrt(2 * pi * HBAR / (self.mass * omega)) / self.length for omega in self.tight)
+
+    def constant(self, name: str) -> Constant:
+        return next((x for x in self.constants if x.name == name), Constant(name, "", 1.0, None))
+
+    def size_of(self, dimension: Dimension) -> float:
+        """The model's unit of this dimension, in SI."""
+        kelvin, ampere = HBAR / self.time / BOLTZMANN, MAGNETON / self.length**2
+        base = np.array([2 * self.mass, self.length, self.time, kelvin, ampere])
+        with np.errstate(all="ignore"):
+            size = float(np.prod(base**dimension)) if dimension else 1.0
+        return number("a constant's unit, in SI,", size, 1e-300, 1e300)
+
+    def si_unit(self, quantity: str) -> str:
+        """Of one of QUANTITIES. A density is per length to the number of dimensions."""
+        return QUANTITIES[quantity][1].replace("**3", ("**3", "**2", "")[len(self.tight)])
+
     def to_si(self, quantity: str, value: Any) -> Any:
         """One of QUANTITIES, from the dimensionless value that it comes from."""
         if quantity == "period":
@@ -107,15 +149,16 @@ class Units:
                 return 1 / np.asarray(self.to_si("frequency", value))
         of, unit = QUANTITIES[quantity]
         if of in ("a", "a_dd"):
-            size = self.length / self.particles
+            size = self.length / self.particles * self.section
         elif of == "trap":
             size = 1 / (pi * self.time)  # the trap's ω is 2·trap
         else:
+            volume = self.length ** (3 - len(self.tight))
             size = {
                 "m": self.length,
                 "m**2": self.length**2,
-                "1/m**3": self.particles / self.length**3,
-                "kg/m**3": self.mass * self.particles / self.length**3,
+                "1/m**3": self.particles / volume,
+                "kg/m**3": self.mass * self.particles / volume,
                 "s": self.time,
                 "1/s": 1 / self.time,
                 "rad/s": 1 / self.time,
@@ -131,7 +174,8 @@ class Units:
         time = _suited(TIMES, self.time * self.typical[1])
         hertz = ("Hz", 1.0) if time[1] <= 1 else (f"cycles/{time[0]}", 1 / time[1])
         second = ("s", 1.0) if time[1] <= 1 else time
-        galactic = length[1] >= PARSEC
+        galactic, d = length[1] >= PARSEC, 3 - len(self.tight)
+        cubed = ("", "²", "³")[d - 1]
         name, size = {
             "m": length,
             "m**2": (f"{length[0]}²", length[1] ** 2),
@@ -141,8 +185,10 @@ class Units:
             "1/s": (f"1/{second[0]}", 1 / second[1]),
             "J": ("eV", ELECTRON_VOLT) if self.astronomical else ("h·Hz", PLANCK),
             "K": ("nK", 1e-9),
-            "1/m**3": ("cm⁻³", 1e6),
-            "kg/m**3": ("Msun/pc³", SOLAR_MASS / PARSEC**3) if galactic else ("kg/m³", 1.0),
+            "1/m**3": ("cm⁻³", 1e6) if d == 3 else (f"µm⁻{cubed or '¹'}", 1e6**d),
+            "kg/m**3": (f"Msun/pc{cubed}", SOLAR_MASS / PARSEC**d)
+            if galactic
+            else (f"kg/m{cubed}", 1.0),
         }[QUANTITIES[quantity][1]]
         if QUANTITIES[quantity][0] in ("a", "a_dd"):
             name, size = ("m", 1.0) if self.astronomical else ("bohr", BOHR)
@@ -170,17 +216,49 @@ class PhysicalModel(Model):
                 typical = max(trap**-0.5, (abs(self.a) / trap**2) ** 0.2), 1 / trap
             object.__setattr__(self, "units", replace(self.units, typical=typical))
 
+    @property
+    def terms(self) -> tuple[Term, ...]:
+        """Quantum fluctuations count even at a = 0, from where a scan or a ramp may start."""
+        due = self.units.fluctuations and not self.lhy
+        return super().terms + tuple(term for term in TERMS if due and term.name == "lhy")
+
+    @property
+    def _otherwise_confined(self) -> bool:
+        return bool(self.units.fluctuations) or super()._otherwise_confined
+
+    @property
+    def scales_freely(self) -> bool:
+        """Whether a alone changes with the size, so that a_crit stays."""
+        shrinks = self.monopolar and (self.trapped or self.potential is not None)
+        return not (self.a_dd or self.energy_density or self.units.fluctuations or shrinks)
+
+    def changed(self, **changes: Any) -> "PhysicalModel":
+        """With quantum fluctuations in step."""
+        new: dict[str, Any] = vars(self) | {"units": self.units} | changes
+        if (units := new["units"]).fluctuations:
+            if "lhy" in changes:
+                raise InputError("lhy follows from --quantum-fluctuations: vary a or the atoms")
+            changes["lhy"] = lhy(units.fluctuations, new["a"], new["a_dd"], units.particles)
+        return replace(self, **changes)
+
     def with_particles(self, particles: float) -> "PhysicalModel":
         """The same gas in the same trap, with another number of particles."""
         particles = number("the number of particles", particles, 1, MOST_PARTICLES)
         more = particles / self.units.particles
         shrink = more if self.monopolar else 1.0  # the unit of length does so
-        return replace(
-            self,
+        old, length = self.units, self.units.length / shrink
+        units = replace(old, particles=particles, length=length, typical=(1.0, 1.0), errors=())
+        constants = dict(self.constants) | ({ATOMS: particles} if ATOMS in self.constants else {})
+        for x in old.constants:
+            constants[x.name] *= old.size_of(x.dimension) / units.size_of(x.dimension)
+        U: Any = self.potential
+        return self.changed(
+            potential=replace(U, units=units) if hasattr(U, "units") else U,
+            constants=constants,
             a=self.a * more * shrink,
             a_dd=self.a_dd * more * shrink,
             trap=(np.array(self.trap) / shrink**2).tolist(),
-            units=Units(self.units.mass, particles, self.units.length / shrink),
+            units=units,
         )
 
 

@@ -20,6 +20,13 @@ def in_unit(units: Units, quantity: str, value: Any) -> str:
     return f"{numbers(shown, 6)} {unit}"
 
 
+def constant(units: Units, name: str, value: Any) -> str:
+    """A value of one of the expressions' constants, in the unit in which that was given."""
+    own = units.constant(name)
+    shown = np.multiply(value, units.size_of(own.dimension) / own.size)
+    return f"{numbers(shown)} {own.unit}".rstrip()
+
+
 def moment(units: Units | None, t: float) -> str:
     """A time in a run, which may have no units."""
     return "{:.4g} {}".format(*units.to_display("time", t)) if units else f"{t:.4g}"

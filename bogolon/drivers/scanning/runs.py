@@ -114,11 +114,10 @@ def _pieces(run: Run) -> Iterator[Batch]:
 
 def _over_atoms(line: Line, atoms: Values, ranked: tuple[str, ...]) -> Iterator[Batch]:
     """Where the atom number changes nothing but a, that is a scan of a, and as quick."""
-    models = [line.at(value) for value in atoms.tolist()]
-    if any((model.trap, model.a_dd) != (line.model.trap, line.model.a_dd) for model in models):
+    if not (isinstance(line.model, PhysicalModel) and line.model.scales_freely):
         yield from methods.follow(line, atoms, ranked)
         return
-    a = np.array([model.a for model in models])
+    a = np.array([line.at(value).a for value in atoms.tolist()])
     order = (over_a := replace(line, parameter="a")).towards_fold(a)
     if (order == np.arange(len(a))).all():
         pieces: Iterable[Batch] = methods.follow(over_a, a, ranked)

@@ -8,9 +8,10 @@ from typing import cast
 from bogolon import progress
 from bogolon.drivers import methods
 from bogolon.drivers.failures import lengths_in_units
+from bogolon.drivers.sizes.length import model_of
 from bogolon.drivers.sizes.root import LevelsOff
 from bogolon.drivers.sizes.search import Found, Search, Trial
-from bogolon.errors import BogolonError, ConvergenceError, NoStateError
+from bogolon.errors import BogolonError, ConvergenceError, InputError, NoStateError
 from bogolon.model import Model, softest
 from bogolon.problems.settings import BelowFold, Settings
 from bogolon.results.stationary import Critical
@@ -22,14 +23,21 @@ from bogolon.units.words import in_unit, size
 
 def near_collapse(gas: Gas) -> PhysicalModel:
     """With about the size at which a contact interaction of that strength would collapse."""
+    if "energy_density" in gas.stated.expressions:
+        raise InputError(
+            "an --energy-density may or may not set a largest size: give --atoms in place of "
+            "--scattering-length to find the critical one, or scan --atoms-range"
+        )
+    if len(gas.tight) == 2:
+        raise NoStateError("in one dimension any number of particles is stable: try three")
     if (attraction := -softest(gas.scattering_length, gas.dipolar_length)) <= 0:
         bound = "< 0" if not gas.dipolar_length else "below max(a_dd, -2 a_dd)"
         raise NoStateError(
             f"any number of particles is stable unless the scattering length is {bound}"
         )
-    sizes = [gas.oscillator_length / attraction] if any(gas.omega) else []
+    sizes = [gas.rough_length / attraction] if any(gas.omega) or not gas.coupling else []
     sizes += [sqrt(gas.bohr_radius / attraction)] if gas.coupling else []
-    return gas.model(min(sizes))
+    return model_of(gas, max(1, min(sizes)))
 
 
 def largest(model: PhysicalModel, settings: Settings) -> Critical:
@@ -39,7 +47,7 @@ def largest(model: PhysicalModel, settings: Settings) -> Critical:
 
     def solve(x: float, tol: float) -> Trial:
         tried.append(trial := model.with_particles(model.units.particles * exp(x)))
-        if not (scales_freely(model) and tol in folds):
+        if not (model.scales_freely and tol in folds):
             progress.report(f"the collapse of {trial.units.particles:.7g} particles")
             with progress.shown("critical"):
                 folds[tol] = methods.critical(trial, replace(settings, branch="ground", tol=tol))
@@ -72,11 +80,6 @@ def at_root(found: Found, tol: float, key: str) -> Critical:
     fold = cast(Critical, found.trial.result)
     settings, info = replace(fold.settings, tol=tol), fold.info | {key: found.error}
     return replace(fold, settings=settings, state=found.state, info=info)
-
-
-def scales_freely(model: PhysicalModel) -> bool:
-    """Whether a alone changes with the size, so that a_crit stays."""
-    return not model.a_dd and not (model.monopolar and model.trapped)
 
 
 def _power(model: PhysicalModel) -> float:
@@ -113,10 +116,12 @@ def in_users_units(error: BelowFold, settings: Settings) -> BelowFold:
     if not isinstance(model := error.model, PhysicalModel):
         return error
     limit = None
+    if model.energy_density:
+        return TooLarge(model, error.a_crit, error.of, limit)
     with suppress(BogolonError):  # the critical scattering length is still worth telling
         ratio = softest(error.a_crit, model.a_dd) / softest(model.a, model.a_dd)
         guess = model.with_particles(model.units.particles * ratio ** (1 / _power(model)))
-        if scales_freely(model):
+        if model.scales_freely:
             limit = guess
         else:
             fold = largest(guess, replace(settings, tol=max(settings.tol, 1e-6)))

@@ -10,6 +10,7 @@ from bogolon import progress
 from bogolon.drivers import methods
 from bogolon.drivers.failures import Result
 from bogolon.drivers.sizes.collapse import largest, near_collapse
+from bogolon.drivers.sizes.length import model_of
 from bogolon.drivers.sizes.root import LevelsOff
 from bogolon.drivers.sizes.search import ASIDE, Found, Search, Trial, worst_error
 from bogolon.errors import ConvergenceError, InputError, NoStateError
@@ -30,21 +31,26 @@ def matching(gas: Gas, target: Target, settings: Settings) -> PhysicalModel:
     """The model whose state has this core radius or central density."""
     field, seen = QUANTITIES[target.quantity][0], []
     radius, name = field == "core_radius", field.replace("_", " ")
-    if radius and (len(gas.omega) > 1 or gas.dipolar_length):
+    others = gas.fluctuations or "energy_density" in gas.stated.expressions
+    if others and not (any(gas.omega) or gas.coupling or gas.stated.external):
+        raise InputError(f"a droplet's {name} does not tell its size: give --atoms")
+    if radius and (len(gas.omega) > 1 or gas.dipolar_length or gas.tight):
         raise InputError("only a spherical condensate has a core radius: give --central-density")
-    if radius and not (gas.coupling or gas.scattering_length):
+    if radius and not (gas.coupling or gas.scattering_length or others):
         raise InputError("an ideal gas has the same core radius at any size: give --atoms")
 
     def off(model: PhysicalModel, value: float) -> float:
         return log(model.units.to_si(target.quantity, value) / target.value)
 
     def trial(model: PhysicalModel, result: Spectrum | Critical) -> Trial:
-        seen.append((model, value := getattr(result.state, field)))
+        if (value := getattr(result.state, field)) is None:
+            raise InputError(f"this condensate has no {name}: give --atoms")
+        seen.append((model, value))
         noise = result.state.errors[field] / value
         return Trial(model.units.particles, off(model, value), noise, result)
 
     def sized(particles: float, tol: float) -> Trial:
-        model = gas.model(max(1, particles))
+        model = model_of(gas, max(1, particles))
         progress.report(f"the {name} of {model.units.particles:.7g} particles")
         with progress.shown("spectrum"):
             return trial(model, _spectrum(model, replace(settings, tol=tol)))
@@ -64,7 +70,7 @@ def matching(gas: Gas, target: Target, settings: Settings) -> PhysicalModel:
         return search.settled(1, 1, 4, (0, at_fold))
 
     try:
-        if softest(gas.scattering_length, gas.dipolar_length) >= 0:
+        if softest(gas.scattering_length, gas.dipolar_length) >= 0 or others or len(gas.tight) == 2:
             found = from_a_guess()
         elif settings.branch == "excited":
             found = from_the_fold()
@@ -139,12 +145,12 @@ def _first_guess(gas: Gas, target: Target) -> float:
     if target.quantity == "half_density_radius":
         if gas.coupling:
             return 2.7 * gas.bohr_radius / target.value
-        return gas.oscillator_length / abs(gas.scattering_length)
+        return gas.rough_length / abs(gas.scattering_length or gas.rough_length)
     density = target.value / (gas.mass if target.quantity == "central_mass_density" else 1)
     if gas.coupling:
         soliton = (density / 0.0044) ** 0.25 * gas.bohr_radius**0.75
         halo = 4 * pi**2 * density * (max(0, gas.scattering_length) * gas.bohr_radius) ** 1.5
         guesses.append(max(soliton, halo))
-    if any(gas.omega):
-        guesses.append(density * (sqrt(pi) * gas.oscillator_length) ** 3)
+    if any(gas.omega) or not gas.coupling:
+        guesses.append(density * (sqrt(pi) * gas.rough_length) ** (3 - len(gas.tight)))
     return min(guesses)

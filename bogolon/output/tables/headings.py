@@ -9,8 +9,9 @@ import numpy as np
 from bogolon.generated.terms import PARAMETERS
 from bogolon.model import Model
 from bogolon.output.tables.render import Table
+from bogolon.units.fluctuations import Q5
 from bogolon.units.scales import IN_UNITS, Units, units_of
-from bogolon.units.words import attraction, dipole, in_unit, numbers, particle, size
+from bogolon.units.words import attraction, constant, dipole, in_unit, numbers, particle, size
 
 WIDTH = 100
 SIZES = ("gaussians", "points", "functions", "l_max", "note")  # all that a table shows of `info`
@@ -43,7 +44,16 @@ def heading(title: str, model: Model, *without: str) -> str:
             words[-1] += f" ({dipole(units, model.a_dd)})"
         if model.monopolar:
             words.append(attraction(units))
+        if units.tight:
+            hertz = numbers(np.squeeze(units.tight) / (2 * np.pi), 6)
+            words.append(f"{'y and ' * (len(units.tight) - 1)}z integrated out at {hertz} Hz")
+        if form := units.fluctuations:
+            words.append(f"quantum fluctuations with the {form} Q₅ = {Q5[form]}")
         lines.append(f"Physical: {', '.join(words)}")
+        lines += [f"  {name.replace('_', ' ')} {text}" for name, text in units.typed]
+        if named := [x.name for x in units.constants if x.name not in without]:
+            values = (f"{x} = {constant(units, x, model.constants[x])}" for x in named)
+            lines.append(f"  with {', '.join(values)}")
         bare = replace(units, typical=(1, 1))
         along = ""
         if isinstance(model.trap, tuple) and model.trap[0] == 1 and not model.monopolar:
