@@ -130,4 +130,12 @@ class BelowFold(NoStateError):
         return (
             f"no stationary state at a = {self.model.a:.11g}: the condensate collapses below the "
             f"critical value a_crit = {self.a_crit:.11g}{self.of}. Choose a larger a"
-        )
+        ) + beyond_mean_field(self.model)
+
+
+def beyond_mean_field(model: Model) -> str:
+    """What may stop the collapse of a dipolar gas, as the end of a message."""
+    if not model.a_dd or model.lhy or model.a < 0:
+        return ""
+    flag = "--quantum-fluctuations" if hasattr(model, "units") else "--lhy"
+    return f". Beyond the mean field it may form a droplet: add {flag}"

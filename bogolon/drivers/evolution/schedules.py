@@ -12,8 +12,9 @@ from bogolon.generated.terms import PARAMETERS
 from bogolon.model import LARGEST_PARAMETER, Model, axes_of, checked_trap
 from bogolon.problems.experiment import GLIMPSES
 from bogolon.units.arguments import warn_if_plain
+from bogolon.units.fluctuations import lhy
 from bogolon.units.reading import carries_unit
-from bogolon.units.scales import IN_UNITS, units_of
+from bogolon.units.scales import IN_UNITS, Units, units_of
 from bogolon.units.words import moment
 from bogolon.validation import choice, number
 
@@ -52,7 +53,20 @@ def schedules(
             found[name] = _constant(model, name, x)
     if ramp and not ramped:
         raise InputError("a ramp needs a value to reach: give a number for a, a_dd or the trap")
+    if (units := units_of(model)) and units.fluctuations:
+        if "lhy" in given:
+            raise InputError("lhy follows from --quantum-fluctuations: change a in its place")
+        found["lhy"] = _in_step(units, found["a"], found["a_dd"], until)
     return found
+
+
+def _in_step(units: Units, a: Any, a_dd: Any, until: float) -> Any:
+    def at(t: float) -> float:
+        lengths = [x(t) if callable(x) else x for x in (a, a_dd)]
+        return lhy(units.fluctuations, lengths[0], lengths[1], units.particles)
+
+    first, _ = at(0.0), at(until)  # a ramp to a < 0 is refused before it starts
+    return at if callable(a) or callable(a_dd) else first
 
 
 def _lowest(name: str) -> float:

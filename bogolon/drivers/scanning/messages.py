@@ -13,7 +13,7 @@ from bogolon.drivers.scanning.fold import past_fold
 from bogolon.drivers.sizes.collapse import in_users_units
 from bogolon.errors import ConvergenceError, NoStateError
 from bogolon.problems.line import Line
-from bogolon.problems.settings import BelowFold
+from bogolon.problems.settings import BelowFold, beyond_mean_field
 from bogolon.results.rows import STATUSES, Batch
 from bogolon.results.stationary import Critical
 from bogolon.units import validity
@@ -76,6 +76,7 @@ def collapse_in_units(line: Line, batch: Batch, critical: Critical | None) -> No
         else:
             where = fold_in_units(critical.model)
             message = f"no stationary state, since the condensate collapses at {where}"
+            message += beyond_mean_field(critical.model)
         for index in beyond:
             if "a_crit" in notes[index]["message"]:
                 notes[index] = notes[index] | {"message": message}

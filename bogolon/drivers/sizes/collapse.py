@@ -13,7 +13,7 @@ from bogolon.drivers.sizes.root import LevelsOff
 from bogolon.drivers.sizes.search import Found, Search, Trial
 from bogolon.errors import BogolonError, ConvergenceError, InputError, NoStateError
 from bogolon.model import Model, softest
-from bogolon.problems.settings import BelowFold, Settings
+from bogolon.problems.settings import BelowFold, Settings, beyond_mean_field
 from bogolon.results.stationary import Critical
 from bogolon.units.limits import at_most
 from bogolon.units.models import Gas
@@ -107,7 +107,7 @@ class TooLarge(BelowFold):
         whose = self.of and f", the critical value{lengths_in_units(self.of, self.model)}"
         return (
             f"no stationary state, since the condensate collapses: {fewer}with {size(self.units)} "
-            f"the scattering length must exceed {least}{whose}"
+            f"the scattering length must exceed {least}{whose}{beyond_mean_field(self.model)}"
         )
 
 
