@@ -112,7 +112,9 @@ class Model(Parameters):
         used = set(self.external.arguments if self.external else ())
         if self.local and self.energy_density:
             used |= names(parse(self.energy_density, "the energy density"))
-        for name in sorted(({*self.constants} - used) | ({*self.varied} - {*self.constants})):
+        for name in sorted(
+            ({*self.constants} - used) | ({*self.varied} - {"aspect", *self.constants})
+        ):
             raise InputError(
                 f"the constant {name} is in neither the potential nor the energy density: "
                 "check its spelling, or leave it out"
@@ -190,7 +192,7 @@ class Model(Parameters):
         if isinstance(self.trap, float) and all(t.symmetry == "spherical" for t in self.terms):
             radial = d * (d > 1)
         else:
-            radial = 2 * (axes[0] == axes[1])
+            radial = 2 * (axes[0] == axes[1] and not (d == 2 and "aspect" in self.varied))
         return reduce(and_, self._invariances(), Geometry(radial, (True,) * d))
 
     @property
@@ -232,8 +234,10 @@ class Model(Parameters):
         return build(self.potential, Constants(constants), self.dimensions)
 
     def _invariances(self) -> Iterator[Geometry]:
-        if self.external:
-            yield getattr(self.potential, "geometry", None) or _invariance(self.external)
+        if known := getattr(self.potential, "geometry", None):
+            yield known
+        elif self.external:
+            yield _invariance(self.external)
             for name in {*self.varied} & {*self.external.arguments}:
                 generic = self.constants[name] * 1.0123 or 0.0123
                 yield _invariance(self._potential({**self.constants, name: generic}))

@@ -21,6 +21,8 @@ def known_keywords(function: Callable[P, R], further: tuple[str, ...] = ()) -> C
     def checked(*args: P.args, **kwargs: P.kwargs) -> R:
         if unknown := [name for name in kwargs if name not in names]:
             hint = ". Its value belongs to the Model" * (unknown[0] in PARAMETERS)
+            if "range" in names:
+                hint += f". To vary it, write range={{{unknown[0]!r}: [...]}}"
             raise InputError(
                 f"{function.__name__} has no option {unknown[0]!r}: "
                 f"the options are {', '.join(names[code.co_argcount :])}{hint}"

@@ -21,10 +21,11 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> output.Report:
-    if name := ranges.given(args):
-        return _diagram(args, name)
-    if args.jobs is not None:
-        raise InputError("--jobs shares out a range: add --a-dd-range or --aspect-range")
+    if asked := ranges.given(args):
+        return _diagram(args, asked)
+    if args.jobs is not None or args.log:
+        what = "--log spaces" if args.log else "--jobs shares out"
+        raise InputError(f"{what} a range: add --range, --a-dd-range or --aspect-range")
     given, settings = options.physical_from(args), options.settings_from(args)
     if "scattering_length" not in given:
         if given and not given.keys() & SIZES:
@@ -41,15 +42,15 @@ def run(args: Namespace) -> output.Report:
     return output.Report(bogolon.largest_condensate(**given, **settings))
 
 
-def _diagram(args: Namespace, name: str) -> output.Report:
+def _diagram(args: Namespace, asked: ranges.Range) -> output.Report:
     if args.scattering_length is not None:
         raise InputError(
             "a range gives the critical scattering length at each point: "
             "leave --scattering-length out, and give --atoms"
         )
     if args.nodes is not None or args.scheme is not None:
-        raise InputError("--nodes and --scheme belong to spheres, which these ranges leave")
-    model, keywords = ranges.line_from(args, name)
+        raise InputError("--nodes and --scheme belong to the radial grid, which takes no range")
+    model, keywords = ranges.line_from(args, asked)
     result = bogolon.stability_diagram(model, **keywords)
     failed = np.isnan(result.a_crit).any()
     return output.Report(result, status=ConvergenceError.exit_status if failed else 0)

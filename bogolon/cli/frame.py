@@ -29,9 +29,7 @@ class _Messages(logging.Formatter):
 
 
 def parse(argv: Sequence[str]) -> Namespace:
-    argv = [normalise_dashes(word) for word in argv]
-    if argv:
-        argv[0] = argv[0].lower()
+    argv = [*(normalise_dashes(word).lower() for word in argv[:1]), *argv[1:]]
     parser = Parser(
         prog="bogolon",
         description="Stationary states, spectra and dynamics of Bose-Einstein condensates.",
@@ -49,6 +47,7 @@ def parse(argv: Sequence[str]) -> Namespace:
             command.add_argument(*short, "--quiet", action="store_true", help="show no progress")
             command.add_argument("--verbose", action="store_true", help="add the method's details")
             command.set_defaults(run=module.run)
+            argv = command.spelled(argv)
     return parser.parse_args(argv)
 
 

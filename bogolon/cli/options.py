@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from bogolon.cli.parsing import Store, hyphenated, real, whole
+from bogolon.cli.parsing import EXPRESSION, Assignments, Store, hyphenated, real, whole
 from bogolon.errors import InputError
 from bogolon.generated.terms import PARAMETERS
 from bogolon.model import ADDITIONS, Model
@@ -44,11 +44,8 @@ PHYSICAL = {
     "quantum_fluctuations": "the Lee-Huang-Yang term, with the exact Q₅ (default) or 1 + 3ε²/2",
 }
 STATED = {
-    "--potential": (
-        "EXPR",
-        "U in x, y, z, r, rho and t; write --potential='-…' for a leading minus",
-    ),
-    "--energy-density": ("EXPR", "a local energy density e in n, such as '400*n**3'"),
+    "--potential": "U in x, y, z, r, rho and t, such as '-5*exp(-r**2)'",
+    "--energy-density": "a local energy density e in n, such as '400*n**3'",
 }
 METAVARS = {"nodes": "K", "l_max": "L", "m_max": "M", "modes": "K", "gaussians": "N", "tol": "T"}
 
@@ -83,11 +80,12 @@ def add_model(parser: ArgumentParser, a: bool = True) -> None:
             )
         elif a or name != "a":
             group.add_argument(flag_of(name), type=real, help=f"{meaning} (default: 0)")
-    for flag, (metavar, meaning) in STATED.items():
-        group.add_argument(flag, type=hyphenated, metavar=metavar, help=meaning)
+    for flag, meaning in STATED.items():
+        group.add_argument(flag, type=hyphenated, metavar=EXPRESSION, help=meaning)
     group.add_argument(
         "--set",
-        action="append",
+        action=Assignments,
+        nargs="+",
         dest="constants",
         metavar="NAME=VALUE",
         help="a constant of those expressions; repeat it for several",
@@ -115,7 +113,7 @@ def add_model(parser: ArgumentParser, a: bool = True) -> None:
 
 def model_from(args: Namespace) -> Model:
     if not (given := physical_from(args)):
-        return Model(**_parameters(args), **_additions(args))
+        return Model(**_parameters(args), **_additions(args, number_of))
     from bogolon.drivers.physical import physical_model
 
     if given.keys() & {"core_radius", "central_density"}:  # they are those of the state asked for
@@ -137,11 +135,12 @@ def _parameters(args: Namespace) -> dict[str, Any]:
     }
 
 
-def _additions(args: Namespace, read: Callable[[str], Any] = real) -> dict[str, Any]:
+def _additions(args: Namespace, read: Callable[[str, str], Any]) -> dict[str, Any]:
     given = {name: getattr(args, name, None) for name in ADDITIONS}
     if args.constants:
-        pairs = (text.partition("=") for text in args.constants)
-        given["constants"] = {name.strip(): read(value) for name, _, value in pairs}
+        given["constants"] = {x: read(f"--set {x}", text) for x, text in args.constants.items()}
+    if args.broken:
+        given["broken"] = " ".join(args.broken).replace("φ", "phi")
     return {name: value for name, value in given.items() if value is not None}
 
 
@@ -160,7 +159,7 @@ def physical_from(args: Namespace) -> dict[str, Any]:
             )
     if "mass" not in given:
         raise InputError("physical units need the mass of one particle, such as --mass 87Rb")
-    return given | _additions(args, hyphenated) | {"monopolar": args.monopolar}
+    return given | _additions(args, lambda _, text: text) | {"monopolar": args.monopolar}
 
 
 def scaled(model: Model, kind: str, flag: str, text: str) -> Any:
@@ -183,6 +182,13 @@ def scaled(model: Model, kind: str, flag: str, text: str) -> Any:
         hint = "" if units_of(model) or "," in text else " (units need a physical model: --mass …)"
         raise InputError(f"argument {flag}: {error}{hint}") from None
     except InputError as error:
+        raise InputError(f"argument {flag}: {error}") from None
+
+
+def number_of(flag: str, text: str) -> float:
+    try:
+        return real(text)
+    except ArgumentTypeError as error:
         raise InputError(f"argument {flag}: {error}") from None
 
 

@@ -3,7 +3,7 @@
 import logging
 import re
 from argparse import Action, ArgumentParser, ArgumentTypeError, Namespace
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, NoReturn, TypeVar
 
 from bogolon.errors import InputError
@@ -11,6 +11,7 @@ from bogolon.units import spelling
 
 T = TypeVar("T")
 
+EXPRESSION = "EXPR"  # the metavar of an option that takes one
 MINUS = "\u2212"
 DASH = "[-\u2010-\u2015\u2212\ufe63\uff0d]"  # what word processors and PDFs make of "-"
 
@@ -41,12 +42,39 @@ class Store(Action):
         return value
 
 
+class Assignments(Action):
+    """NAME=VALUE, once or several times, into a dict of texts. A unit may follow a value."""
+
+    def __call__(self, parser: Any, args: Namespace, value: Any, flag: str | None = None) -> None:
+        text, found = hyphenated(" ".join(value)), dict(getattr(args, self.dest) or {})
+        before, *parts = re.split(r"(?:^|[\s,;]+)([^\s,;=]+)\s*=", text)
+        if before or not parts or not all(x.strip() and "=" not in x for x in parts):
+            parser.error(f"{flag} takes NAME=VALUE, as in {flag} V0=30, not {text!r:.60}")
+        for name, given in zip(parts[::2], map(str.strip, parts[1::2]), strict=True):
+            if name in found:
+                logging.getLogger("bogolon").warning(
+                    "%s %s is repeated: '%s' is dropped for '%s'", flag, name, found[name], given
+                )
+            found[name] = given
+        setattr(args, self.dest, found)
+
+
 class Parser(ArgumentParser):
     """Refuses with one line, and takes no abbreviations: a new flag would break them."""
 
     def __init__(self, **options: Any) -> None:
         super().__init__(allow_abbrev=False, **options)
         self.register("action", None, Store)
+
+    def spelled(self, words: Sequence[str]) -> list[str]:
+        """With `normalise_dashes`; but an expression stays whole, and may start with a minus."""
+        flags, found = self._option_string_actions, [""]
+        for word in words:
+            plainly = normalise_dashes(word)
+            due = getattr(flags.get(found[-1]), "metavar", "") == EXPRESSION
+            flag = plainly.partition("=")[0] in flags or word.startswith("--")
+            found.append(re.sub("^-", MINUS, word) if due and not flag else plainly)
+        return found[1:]
 
     def error(self, message: str) -> NoReturn:
         raise InputError(f"{message.replace(MINUS, '-')} (see {self.prog} --help)")

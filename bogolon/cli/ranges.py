@@ -1,18 +1,22 @@
 """The options FIRST LAST COUNT of `scan` and `critical`."""
 
+import logging
 import re
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from contextlib import suppress
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from bogolon.cli import options
 from bogolon.cli.parsing import hyphenated, plain, real, whole
 from bogolon.drivers.physical import SIZES
+from bogolon.energy.expressions import NAME, parse
+from bogolon.energy.expressions import names as names_in
 from bogolon.errors import InputError
 from bogolon.model import LARGEST_A, Model
-from bogolon.problems.line import MOST_POINTS
+from bogolon.problems.line import MOST_POINTS, parameters, require_parameter
+from bogolon.units.constants import scaled_constant
 from bogolon.units.reading import in_si
 from bogolon.units.scales import IN_UNITS, units_of
 from bogolon.validation import integer, number
@@ -28,39 +32,79 @@ RANGES = {
 }
 
 
+class Range(NamedTuple):
+    name: str
+    flag: str  # as messages call it
+    words: list[str]
+
+
 def add(parser: ArgumentParser, *names: str, required: bool) -> Any:
-    """These ranges, of which one may be given, and --jobs. Returns their group."""
+    """These ranges and --range, of which one may be given; --log and --jobs. Returns the group."""
     group = parser.add_argument_group("range")
     one = group.add_mutually_exclusive_group(required=required)
+    meaning = "the same for a constant of the expressions, or any other parameter, such as lhy"
     for name in names:
-        meaning = f"evenly spaced {RANGES[name][0]}, ends included; a unit may follow each"
-        one.add_argument(_flag(name), nargs="+", metavar=("FIRST LAST COUNT", ""), help=meaning)
+        about = f"evenly spaced {RANGES[name][0]}, ends included; a unit may follow each"
+        one.add_argument(_flag(name), nargs="+", metavar=("FIRST LAST COUNT", ""), help=about)
+    one.add_argument("--range", nargs="+", metavar=("NAME FIRST LAST COUNT", ""), help=meaning)
+    group.add_argument("--log", action="store_true", help="space the range geometrically")
     group.add_argument("--jobs", type=whole, metavar="J", help="processes to use (default: 1)")
     return group
 
 
-def given(args: Namespace) -> str | None:
-    return next((name for name in RANGES if getattr(args, f"{name}_range", None)), None)
+def given(args: Namespace) -> Range | None:
+    if args.range:
+        name, *words = args.range
+        if not words or not re.fullmatch(NAME, name := hyphenated(name).replace("-", "_")):
+            raise InputError("--range takes NAME FIRST LAST COUNT, as in --range V0 0 30 7")
+        flag = f"--range {name}"
+        if name not in _in_expressions(args):
+            name = {physical: x for x, physical in IN_UNITS.items()}.get(name, name)
+        return Range(name, flag, words)
+    found = ((name, getattr(args, f"{name}_range", None)) for name in RANGES)
+    return next((Range(name, _flag(name), words) for name, words in found if words), None)
 
 
-def line_from(args: Namespace, name: str) -> tuple[Model, dict[str, Any]]:
+def line_from(args: Namespace, asked: Range) -> tuple[Model, dict[str, Any]]:
     """The model, and the API's keywords: the range's values, the settings, jobs and out."""
-    flag = _flag(name)
-    first, last, written = _parts(flag, getattr(args, f"{name}_range"))
-    for twin in RANGES[name][1]:
+    name, flag, words = asked
+    first, last, written = _parts(flag, words)
+    constant = args.range and name in _in_expressions(args)
+    twins = RANGES[name][1] if name in RANGES else {name} & {*parameters(Model)}
+    for twin in () if constant else twins:
         if getattr(args, twin, None) is not None:
             raise InputError(f"{flag} replaces {options.flag_of(twin)}: do not give it twice")
     try:
         count = integer(f"COUNT of {flag}", whole(written), 1, MOST_POINTS)
     except ArgumentTypeError as error:
         raise InputError(f"COUNT of {flag}: {error}") from None
-    model = _model(args, name, first)
-    ends = [_end(model, name, end) for end in (first, last)]
+    if constant:
+        if name in (args.constants or {}):
+            logging.getLogger("bogolon").info("%s takes the place of --set %s", flag, name)
+        # A 0 may lack the unit, and may bind nothing.
+        texts = [(args.constants or {}).get(name, "0"), plain(first), plain(last)]
+        value = next((x for x in texts if not re.match(r"[-+]?[0.]+(?![.\d])", x)), texts[1])
+        args.constants = (args.constants or {}) | {name: value}
+    elif name not in RANGES and name in parameters(Model):  # its term may be all that binds
+        setattr(args, name, options.number_of(flag, first) or options.number_of(flag, last))
+    model = options.model_from(args) if constant else _model(args, asked, first)
+    if args.range:
+        require_parameter(model, name)
+    ends = [_end(model, asked, end) for end in (first, last)]
     if count == 1 and ends[0] != ends[1]:
         raise InputError(f"{flag} includes both ends, so COUNT must be at least 2")
-    values = {"atoms" if name == "total_mass" else name: _evenly_spaced(ends[0], ends[1], count)}
+    if args.log and np.sign(ends).prod() <= 0:
+        raise InputError(f"--log needs ends of one sign, and neither 0: change those of {flag}")
+    values = _spaced(ends[0], ends[1], count, args.log)
+    name = "atoms" if name == "total_mass" else name
+    keywords = {"range": {name: values}} if args.range else {name: values}
     out, args.out = args.out, None  # the driver writes this file itself, since it can resume
-    return model, values | options.settings_from(args) | {"jobs": args.jobs, "out": out}
+    return model, keywords | options.settings_from(args) | {"jobs": args.jobs, "out": out}
+
+
+def _in_expressions(args: Namespace) -> set[str]:
+    texts = {"the potential": args.potential, "the energy density": args.energy_density}
+    return {x for what, text in texts.items() if text for x in names_in(parse(text, what))}
 
 
 def _parts(flag: str, words: list[str]) -> list[str]:
@@ -88,19 +132,22 @@ def _flag(name: str) -> str:
     return options.flag_of(f"{name}_range")
 
 
-def _model(args: Namespace, name: str, first: str) -> Model:
+def _model(args: Namespace, asked: Range, first: str) -> Model:
     """What the range varies may be all that binds, or set the units, so it needs a stand-in."""
-    if any(getattr(args, size) is not None for size in ("core_radius", "central_density")):
+    name, flag, _ = asked
+    if name in RANGES and any(
+        getattr(args, size) is not None for size in ("core_radius", "central_density")
+    ):
         # These fix the size through a state, which is that of the first point.
         if name in ("a", "a_dd"):
             setattr(args, IN_UNITS[name], plain(first))
         elif name == "aspect" or args.trap_frequency is not None:
-            raise InputError(f"{_flag(name)} changes the trap: give --atoms or --total-mass")
+            raise InputError(f"{flag} changes the trap: give --atoms or --total-mass")
         else:
             args.trap_frequency = plain(first)
             return options.model_from(args)
     if name == "atoms":
-        args.atoms = _number(name, first)
+        args.atoms = options.number_of(flag, first)
     elif name == "total_mass":
         args.total_mass = plain(first)
     elif name == "trap" and args.trap is None and args.trap_frequency is None:
@@ -109,30 +156,26 @@ def _model(args: Namespace, name: str, first: str) -> Model:
         elif not args.monopolar:
             args.trap = 1.0
     elif name == "trap" and isinstance(options.model_from(args).trap, float):
-        raise InputError("--trap-range gives the trap: do not give it twice, but for its shape")
+        raise InputError(f"{flag} gives the trap: do not give it twice, but for its shape")
     return options.model_from(args)
 
 
-def _end(model: Model, name: str, text: str) -> float:
+def _end(model: Model, asked: Range, text: str) -> float:
+    name, flag, _ = asked
     if name in IN_UNITS:
-        value = options.scaled(model, IN_UNITS[name], _flag(name), text)
+        value = options.scaled(model, IN_UNITS[name], flag, text)
+    elif name not in parameters(model) and (units := units_of(model)):
+        value = scaled_constant(units, name, plain(text))
     elif name == "total_mass" and (units := units_of(model)):
-        return float(in_si(_flag(name), plain(text), "kg") / units.mass)
+        return float(in_si(flag, plain(text), "kg") / units.mass)
     else:
-        value = _number(name, text)
-    return number(f"each end of {_flag(name)}", value, -LARGEST_A, LARGEST_A)
+        value = options.number_of(flag, text)
+    return number(f"each end of {flag}", value, -LARGEST_A, LARGEST_A)
 
 
-def _number(name: str, text: str) -> float:
-    try:
-        return real(text)
-    except ArgumentTypeError as error:
-        raise InputError(f"argument {_flag(name)}: {error}") from None
-
-
-def _evenly_spaced(first: float, last: float, count: int) -> np.ndarray:
+def _spaced(first: float, last: float, count: int, geometric: bool) -> np.ndarray:
     """The same values in either order, and 0 where rounding would leave ±1e-16."""
-    values = np.linspace(min(first, last), max(first, last), count)
+    values = (np.geomspace if geometric else np.linspace)(min(first, last), max(first, last), count)
     inner = values[1:-1]
-    inner[abs(inner) < 1e-14 * abs(last - first)] = 0
+    inner[abs(inner) < 1e-14 * abs(last - first) * (not geometric)] = 0
     return values if first <= last else values[::-1]

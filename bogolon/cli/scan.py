@@ -16,7 +16,9 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> output.Report:
-    model, keywords = ranges.line_from(args, ranges.given(args) or "a")
+    asked = ranges.given(args)
+    assert asked, "the parser requires a range"
+    model, keywords = ranges.line_from(args, asked)
     result = scan(model, round_fold=args.round_fold, **keywords)
     failed = "not-converged" in result.status or "ok" not in result.status
     return output.Report(result, status=ConvergenceError.exit_status if failed else 0)

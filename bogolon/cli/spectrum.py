@@ -1,11 +1,15 @@
 """`bogolon spectrum`."""
 
 from argparse import ArgumentParser, Namespace
+from contextlib import nullcontext
 from typing import Any
 
 import bogolon
 from bogolon.cli import options, output
+from bogolon.drivers.defects import require_series
+from bogolon.drivers.failures import only_gaussians
 from bogolon.errors import ConvergenceError, InputError
+from bogolon.problems.settings import Settings
 
 ANALYSES = {
     "--defects": "fit the quantum defects of the Rydberg series",
@@ -28,7 +32,7 @@ def _require_checkable(args: Namespace, model: bogolon.Model) -> None:
         raise InputError(
             f"--check tests the variational method's rounding: drop --method {args.method}"
         )
-    if model.symmetry != "spherical" and args.gaussians is None:
+    if model.symmetry != "spherical" and args.gaussians is None and not model.additions:
         raise InputError(
             f"--check tests the rounding of Gaussians, so a {model.symmetry} model needs "
             "--gaussians N"
@@ -41,8 +45,8 @@ def _require_checkable(args: Namespace, model: bogolon.Model) -> None:
 
 def run(args: Namespace) -> output.Report:
     model, settings = options.model_from(args), options.settings_from(args)
-    if args.defects and model.trapped:
-        raise InputError("--defects needs a self-trapped condensate: --monopolar without a trap")
+    if args.defects:
+        require_series(model, settings.get("modes", Settings.modes))
     if args.check:
         _require_checkable(args, model)
         settings["method"] = "variational"
@@ -51,7 +55,8 @@ def run(args: Namespace) -> output.Report:
         result = bogolon.compare(model, **settings)
         spectrum = result.variational
     else:
-        result = spectrum = bogolon.spectrum(model, **settings)
+        with only_gaussians("--check") if args.check else nullcontext():
+            result = spectrum = bogolon.spectrum(model, **settings)
     extras: dict[str, Any] = {}
     if args.defects:
         extras["defects"] = bogolon.quantum_defects(spectrum)

@@ -3,6 +3,7 @@
 import numpy as np
 
 from bogolon.errors import InputError
+from bogolon.model import Model
 from bogolon.results.defects import Level, QuantumDefects, Series
 from bogolon.results.stationary import Mode, Spectrum, State
 from bogolon.validation import integer
@@ -16,15 +17,7 @@ def quantum_defects(spectrum: Spectrum, *, n_min: int | None = None) -> QuantumD
     """
     if not isinstance(spectrum, Spectrum):
         raise InputError(f"quantum_defects takes a Spectrum, not {type(spectrum).__name__}")
-    if (
-        spectrum.model.trapped
-        or spectrum.model.symmetry != "spherical"
-        or not spectrum.model.harmonic
-    ):
-        raise InputError(
-            "quantum defects describe the Rydberg series of a self-trapped condensate, "
-            "which is spherical and has no trap: use --monopolar without --trap or --a-dd"
-        )
+    require_series(spectrum.model, spectrum.settings.modes)
     if n_min is not None:
         n_min = integer("n_min", n_min, 0, max(mode.n for mode in spectrum.modes))
     series = []
@@ -39,6 +32,17 @@ def quantum_defects(spectrum: Spectrum, *, n_min: int | None = None) -> QuantumD
             "ask for more with --modes, or for a smaller --tol"
         )
     return QuantumDefects(-spectrum.state.mu, tuple(series))
+
+
+def require_series(model: Model, modes: int) -> None:
+    """The formula is that of the tail -2/r alone."""
+    if model.trapped or not (model.monopolar and model.symmetry == "spherical" and model.harmonic):
+        raise InputError(
+            "quantum defects describe the Rydberg series of a self-trapped condensate, which is "
+            "spherical and has no trap: use --monopolar without --trap, --potential or --a-dd"
+        )
+    if not modes:
+        raise InputError("quantum defects are fitted to modes: ask for some with --modes")
 
 
 def _is_bound(mode: Mode, state: State) -> bool:

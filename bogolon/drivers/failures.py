@@ -7,7 +7,7 @@ from dataclasses import replace
 from math import ceil, log10
 from typing import TypeVar
 
-from bogolon.errors import BogolonError, ConvergenceError, NoStateError
+from bogolon.errors import BogolonError, ConvergenceError, InputError, NoStateError
 from bogolon.model import Model
 from bogolon.problems.settings import TOLERANCES, BelowFold, Settings
 from bogolon.results.stationary import Critical, Spectrum
@@ -56,6 +56,18 @@ def explained(model: Model) -> Iterator[None]:
         text = lengths_in_units(str(error), model)
         error.args = (with_aspect(text, model) if isinstance(error, ConvergenceError) else text,)
         raise
+
+
+@contextmanager
+def only_gaussians(task: str) -> Iterator[None]:
+    """For a task to which fd is no remedy, where the variational method lacks something."""
+    try:
+        yield
+    except InputError as error:
+        cause, remedy = re.subn(r"[:.;,][^:.;,]*--method fd.*", "", str(error))
+        if not remedy:
+            raise
+        raise InputError(f"{task} needs Gaussians, but {cause}. Leave {task} out") from None
 
 
 def or_the_best(solve: Callable[[Settings], Result], settings: Settings) -> Result:

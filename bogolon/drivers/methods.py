@@ -113,9 +113,9 @@ def stretches(line: Line, values: Values) -> Iterator[tuple[int, tuple[str, ...]
 
 def follow(line: Line, values: Values, methods: tuple[str, ...]) -> Iterator[Batch]:
     """The points at these ordered values. Where the program chooses, each note names the method."""
+    options = serving(line.fullest(values), line.settings, methods)
     if line.settings.method != "auto":
-        return solvers.stationary(line.model, line.settings).follow(line, values)
-    options = serving(line.at(values[0].item()), line.settings, methods)
+        return next(options)[1].follow(line, values)
     return _with_second_tries(line, values, options)
 
 

@@ -13,7 +13,7 @@ from bogolon.generated.terms import TERMS
 from bogolon.model import Model, require_terms
 from bogolon.problems.line import Line, Values
 from bogolon.problems.settings import Settings
-from bogolon.results.rows import MODE_NUMBERS, Batch, blank
+from bogolon.results.rows import Batch, blank
 from bogolon.results.stationary import Critical, Spectrum
 
 
@@ -101,8 +101,9 @@ class _Alone:
             replace(line, settings=_fewest(line.settings)), values
         ):
             states = blank(line, rows["value"])
-            for name in {*(rows.dtype.names or ())} - {"kind", *MODE_NUMBERS}:
-                states[name] = rows[name]
+            for name in rows.dtype.names or ():
+                if rows[name].ndim < 3:  # the others are [point, sector, n]
+                    states[name] = rows[name]
             yield states, notes
 
 
@@ -144,8 +145,8 @@ def _libraries(with_scipy: bool) -> Any:
 
 
 def thresholds(models: list[Model], settings: Settings) -> Iterator[Critical | BogolonError]:
-    """The critical point of each model that is not spherical, or why there is none."""
-    if not settings.gaussians:
+    """The critical point of each model, or why there is none."""
+    if settings.method == "fd":
         from bogolon.fd.general import driver
 
         yield from driver.thresholds(models, settings)

@@ -1,16 +1,17 @@
 """`spectrum`, `critical` and `compare`: one model, by any method."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
 from bogolon import progress
 from bogolon.drivers import methods
-from bogolon.drivers.failures import Result, or_the_best
+from bogolon.drivers.failures import Result, only_gaussians, or_the_best
 from bogolon.drivers.sizes.collapse import in_users_units
 from bogolon.drivers.sizes.matching import with_size_error
 from bogolon.errors import InputError
 from bogolon.model import Model
-from bogolon.problems.settings import BelowFold, Settings, is_whole, settings_for
+from bogolon.problems.settings import BelowFold, Settings, is_whole, settings_for, with_broken
 from bogolon.results.comparison import Comparison
 from bogolon.results.functions import with_length
 from bogolon.results.stationary import Critical, Spectrum
@@ -22,6 +23,7 @@ from bogolon.validation import known_keywords
 def spectrum(
     model: Model,
     *,
+    broken: Sequence[str] = (),
     branch: str = "ground",
     nodes: int = 0,
     l_max: int | None = None,
@@ -39,6 +41,7 @@ def spectrum(
 
     Args:
         model: The equation.
+        broken: The reflections ("x", "y", "z") or the rotation ("phi") to drop, as in `Model`.
         branch: "ground", or the unstable "excited" state that meets it in the fold.
         nodes: The radial nodes of a spherical state.
         l_max: The highest l listed for a spherical model; 3 by default.
@@ -57,6 +60,7 @@ def spectrum(
         NoStateError: There is no such state, as below the fold.
         ConvergenceError: The tolerance was not reached.
     """
+    model = with_broken(model, broken)
     return _spectrum(model, settings_for(model, locals()))
 
 
@@ -91,6 +95,7 @@ def critical(
 def compare(
     model: Model,
     *,
+    broken: Sequence[str] = (),
     branch: str = "ground",
     nodes: int = 0,
     l_max: int | None = None,
@@ -108,10 +113,12 @@ def compare(
 
     The keywords are those of `spectrum`, for the variational side.
     """
+    model = with_broken(model, broken)
     settings = settings_for(model, locals())
     if settings.method not in ("auto", "variational") and not is_whole(locals()):
         raise InputError("a comparison runs both methods: leave --method out")
-    variational = _spectrum(model, replace(settings, method="variational"))
+    with only_gaussians("--compare"):
+        variational = _spectrum(model, replace(settings, method="variational"))
     shared = {x: getattr(settings, x) for x in ("branch", "l_max", "m_max", "modes", "tol")}
     return Comparison(variational, _spectrum(model, Settings(method="fd", **shared)))
 

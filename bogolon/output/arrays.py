@@ -9,6 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bogolon.errors import InputError
+from bogolon.model import Model
+from bogolon.output.frames import frame_of
 from bogolon.problems.sectors import Sector
 from bogolon.results.accuracy import Accuracy
 from bogolon.results.comparison import Comparison
@@ -16,12 +18,21 @@ from bogolon.results.defects import QuantumDefects
 from bogolon.results.diagram import StabilityDiagram
 from bogolon.results.functions import Field, Profile
 from bogolon.results.lines import COLUMNS, Lines
+from bogolon.results.rows import NUMBERS
 from bogolon.results.scan import Scan
 from bogolon.results.stationary import OBSERVABLES, SHAPE, Critical, Mode, Spectrum, State
 from bogolon.results.trajectory import Trajectory
+from bogolon.units.scales import QUANTITIES
 
 RMS = ("rms_x", "rms_y", "rms_z")
 MODE_FIELDS = {"omega": nan, "growth": nan, "kind": "", "error": nan}  # and the value of a gap
+SAMPLES = {1: 801, 2: 161, 3: 41}  # of ψ along each of so many axes
+FAINT = 1e-4  # of its peak, where they end
+# What the other arrays and columns of a scan or a diagram are called, or start with.
+TAKEN = {*OBSERVABLES, *SHAPE, *MODE_FIELDS, *NUMBERS, *RMS, *QUANTITIES}
+TAKEN |= {of for of, _ in QUANTITIES.values()} | {"point", "sector", "l", "m", "parity", "branch"}
+TAKEN |= {"state", "status", "fastest_growth", "a_crit", "biconcave"}
+PREFIXES = ("energy_", "soft_")
 
 
 class Array(NamedTuple):
@@ -47,18 +58,35 @@ def _axes(**sizes: int) -> Arrays:
     return {name: Array((name,), np.arange(size)) for name, size in sizes.items()}
 
 
-def _state(state: State) -> Arrays:
+def varied_name(result: Scan | StabilityDiagram) -> str:
+    """Of the parameter's array. A constant may be called mu or omega, and then has a prefix."""
+    name = result.parameter
+    taken = name in TAKEN or name.startswith(PREFIXES) or name.endswith("_error")
+    return f"constant_{name}" if result.line.constant and taken else name
+
+
+def _numbers(*owners: Any) -> Arrays:
+    """The optional numbers that these results have."""
+    pairs = ((key, x, of) for key, x in NUMBERS.items() for of in owners if type(of) is x.owner)
+    found = {key: value for key, x, of in pairs if (value := getattr(of, x.name)) != x.default}
+    return scalars(**{key: float(value) for key, value in found.items()})
+
+
+def _state(model: Model, state: State, modes: Sequence[Mode] = ()) -> Arrays:
     found = scalars(
         **{name: getattr(state, name) for name in OBSERVABLES},
-        **dict(zip(RMS, state.rms, strict=True)),
+        **dict(zip(RMS, state.rms, strict=False)),
         **{name: value for name in SHAPE if (value := getattr(state, name)) is not None},
         **{f"{name}_error": error for name, error in state.errors.items()},
         **{f"energy_{name}": part for name, part in state.parts.items()},
     )
+    found |= _numbers(state)
     if isinstance(state.psi, Profile):
         found |= {"r": Array(("r",), state.psi.r), "psi": Array(("r",), state.psi.values)}
         if state.phi is not None:
             found["phi"] = Array(("r",), state.phi(state.psi.r))
+    elif state.psi is not None and model.additions:
+        found |= _in_frame(model, state.psi, state.rms, modes)
     elif state.psi is not None:
         found |= _on_grid(state.psi, state.rms)
     return found
@@ -76,6 +104,21 @@ def _on_grid(psi: Field, rms: tuple[float, ...]) -> Arrays:
     return {x: Array((x,), axes[x]) for x in dims} | {"psi": Array(dims, values)}
 
 
+def _in_frame(model: Model, psi: Field, rms: tuple[float, ...], modes: Sequence[Mode]) -> Arrays:
+    """ψ where the cloud and these modes are, less what its symmetry repeats."""
+    geometry, lines = model.geometry, {}
+    frames = [frame_of(f, rms, FAINT) for f in (psi, *(mode.u for mode in modes))]
+    for i in geometry.leading:
+        low = 0 if geometry.even[i] else min(frame.low[i] for frame in frames)
+        high = max(frame.high[i] for frame in frames)
+        lines["xyz"[i]] = np.linspace(low, high, SAMPLES[len(geometry.leading)])
+    mesh = np.meshgrid(*(lines.get(x, [0.0]) for x in "xyz"[: model.dimensions]), indexing="ij")
+    points = np.stack(mesh, axis=-1).reshape(*map(len, lines.values()), model.dimensions)
+    return {x: Array((x,), line) for x, line in lines.items()} | {
+        "psi": Array(tuple(lines), psi(points))
+    }
+
+
 def _sector_axis(sectors: Sequence[Sector]) -> tuple[str, Arrays]:
     """The name of the axis that runs over these sectors, and its labels."""
     if sectors[0].l is not None:
@@ -89,7 +132,6 @@ def _by_mode(
     items: dict[tuple[Sector, int], Any], sectors: Sequence[Sector], gaps: dict[str, Any]
 ) -> Arrays:
     """These fields of items that are keyed by (sector, n), and those two axes."""
-    sectors = sectors[: 1 + max(sectors.index(sector) for sector, _ in items)]
     (axis, labels), ns = _sector_axis(sectors), 1 + max(n for _, n in items)
     rows = [[items.get((sector, n)) for n in range(ns)] for sector in sectors]
     found = {
@@ -119,15 +161,43 @@ def _mode_functions(modes: tuple[Mode, ...], shape: tuple[int, ...]) -> Arrays:
     return {"r_mode": Array(dims, radii), "u": Array(dims, us), "v": Array(dims, vs)}
 
 
+def _along_x(result: Spectrum, x: NDArray, shape: tuple[int, ...]) -> Arrays:
+    """u and v of a line, or of a disc at φ = 0."""
+    sectors, points = result.settings.sectors(result.model), np.outer(x, [1, 0])
+    pairs = np.full((2, *shape, len(x)), nan, complex)
+    for mode in result.modes:
+        for values, f in zip(pairs, (mode.u, mode.v), strict=True):
+            if f is not None:
+                values[sectors.index(mode.sector), mode.n] = f(points[:, : result.model.dimensions])
+    dims = "sector", "n", "x"
+    u, v = np.where(np.isnan(pairs), complex(nan, nan), pairs) if pairs.imag.any() else pairs.real
+    return {"u": Array(dims, u), "v": Array(dims, v)}
+
+
 @arrays.register
 def _spectrum(result: Spectrum) -> Arrays:
-    items = {(mode.sector, mode.n): mode for mode in result.modes}
-    modes = _by_mode(items, result.settings.sectors(result.model), MODE_FIELDS)
+    model, found = result.model, {}
+    if result.modes:
+        sectors = result.settings.sectors(model)
+        if result.emission_threshold is None:  # otherwise a sector without a mode is a finding
+            sectors = sectors[: 1 + sectors.index(result.modes[-1].sector)]
+        items = {(mode.sector, mode.n): mode for mode in result.modes}
+        found = _by_mode(items, sectors, MODE_FIELDS)
+        for key in {key for mode in result.modes for key in _numbers(mode)}:
+            dims, values, _ = _by_mode(items, sectors, {NUMBERS[key].name: nan})[NUMBERS[key].name]
+            found[key] = Array(dims, values.astype(float))
     if result.settings.method == "thomas-fermi":
-        modes |= scalars(r_thomas_fermi=result.info["radius"])
+        found |= scalars(r_thomas_fermi=result.info["radius"])
     if result.stability:
-        modes |= scalars(fastest_growth=result.stability.growth)
-    return modes | _state(result.state) | _mode_functions(result.modes, modes["omega"].values.shape)
+        found |= scalars(fastest_growth=result.stability.growth)
+    single = model.dimensions < 3 and len(model.geometry.leading) == 1
+    waves = [mode for mode in result.modes if mode.u and single]
+    found |= _state(model, result.state, waves) | _numbers(result, result.stability)
+    if waves:
+        return found | _along_x(result, found["x"].values, found["omega"].values.shape)
+    return found | (
+        _mode_functions(result.modes, found["omega"].values.shape) if result.modes else {}
+    )
 
 
 @arrays.register
@@ -135,9 +205,11 @@ def _comparison(result: Comparison) -> Arrays:
     """The variational spectrum's, and beside its values those of fd and the differences."""
     found = arrays(result.variational)
     fd = arrays(result.fd)
-    for name in ("omega", "growth", *OBSERVABLES):
+    for name in (x for x in ("omega", "growth", *OBSERVABLES) if x in found):
         dims, ours, _ = found[name]
-        theirs = fd[name].values[tuple(map(slice, ours.shape))]
+        both = tuple(map(slice, np.minimum(ours.shape, fd[name].values.shape)))
+        theirs = np.full(ours.shape, nan)  # fd lists no mode above a continuum's edge
+        theirs[both] = fd[name].values[both]
         found[f"{name}_fd"] = Array(dims, np.asarray(theirs))
         found[f"{name}_difference"] = Array(dims, np.asarray(ours - theirs))
     return found
@@ -172,24 +244,28 @@ def _lines(result: Lines) -> Arrays:
 @arrays.register
 def _critical(result: Critical) -> Arrays:
     soft = {f"soft_{name}": label for name, label in result.soft_mode.labels.items()}
-    return scalars(a_crit=result.a_crit, a_crit_error=result.error, **soft) | _state(result.state)
+    found = scalars(a_crit=result.a_crit, a_crit_error=result.error, **soft)
+    return found | _state(result.model, result.state)
 
 
 @arrays.register
 def _scan(result: Scan) -> Arrays:
-    points = {result.parameter: result.values, "branch": result.branch, "status": result.status}
+    points = {varied_name(result): result.values, "branch": result.branch, "status": result.status}
     points |= {name: getattr(result, name) for name in (*OBSERVABLES, "fastest_growth")}
     for column, names in {
         "errors": [f"{name}_error" for name in OBSERVABLES],
         "parts": [f"energy_{name}" for name in result.line.parts],
-        "rms": RMS,
         "shape": SHAPE,
         "shape_errors": [f"{name}_error" for name in SHAPE],
     }.items():
         points |= zip(names, result.table[column].T, strict=True)
+    points |= zip(RMS, result.rms.T, strict=False)
+    points |= {key: result.table[key] for key in NUMBERS if np.isfinite(result.table[key]).any()}
     axis, labels = _sector_axis(result.sectors)
-    found = {name: Array(("point", axis, "n"), getattr(result, name)) for name in MODE_FIELDS}
-    found |= {name: Array(("point",), values) for name, values in points.items()}
+    if not result.settings.modes:
+        return {name: Array(("point",), values) for name, values in points.items()}
+    columns = {name: getattr(result, name) for name in MODE_FIELDS} | points
+    found = {name: Array(("point", axis, "n")[: x.ndim], x) for name, x in columns.items()}
     return found | labels | _axes(n=result.settings.modes)
 
 
@@ -197,7 +273,7 @@ def _scan(result: Scan) -> Arrays:
 def _diagram(result: StabilityDiagram) -> Arrays:
     each = [arrays(point) if isinstance(point, Critical) else {} for point in result.points]
     columns: dict[str, Any] = {"a_crit": result.a_crit, "a": result.a_crit}
-    columns |= {result.parameter: result.values, "biconcave": result.biconcave.astype("i1")}
+    columns |= {varied_name(result): result.values, "biconcave": result.biconcave.astype("i1")}
     columns["status"] = [getattr(point, "status", "ok") for point in result.points]
     for name, (_, example, _) in {k: v for point in each for k, v in point.items()}.items():
         gap = "" if example.dtype.kind == "U" else nan

@@ -6,7 +6,7 @@ It keeps arrays of floats as they are, for each file format to store in its own 
 """
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import MISSING, fields, is_dataclass
 from functools import cache
 from types import NoneType, UnionType
@@ -15,11 +15,12 @@ from typing import Any, Union, get_args, get_origin, get_type_hints
 import numpy as np
 
 from bogolon.model import Model
+from bogolon.output.unstored import Unstored, holds_function
 from bogolon.problems.line import Line
 from bogolon.problems.settings import Settings
 from bogolon.results import chirped, gaussians, oscillators, products  # noqa: F401 - for their Fields
 from bogolon.results.functions import Field
-from bogolon.results.rows import Missing, Point, blank, distinct, tabulate
+from bogolon.results.rows import NOTED, Missing, Point, blank, distinct, tabulate
 from bogolon.results.scan import Scan
 from bogolon.results.stationary import Critical, Spectrum
 from bogolon.units.scales import PhysicalModel
@@ -28,6 +29,7 @@ INFINITIES = {"Infinity": math.inf, "-Infinity": -math.inf}
 # Properties that readers want too.
 DERIVED = {"State": ("virial",), "Critical": ("a_crit",), "Accuracy": ("digits",)}
 LABELS = ("l", "m", "parity")  # a mode has only those of its symmetry
+TAKEN = {field.name for kind in (Spectrum, Missing) for field in fields(kind)}  # a point's keys
 
 
 def to_document(value: Any, whole: bool = False) -> Any:
@@ -40,7 +42,8 @@ def to_document(value: Any, whole: bool = False) -> Any:
     if isinstance(value, Scan):
         return _shared(value, whole) | {"points": [_point(value.line, point) for point in value]}
     if isinstance(value, Model):
-        return to_document(value.arguments, whole)
+        stand_in = {"potential": Unstored.of(value)} if holds_function(value) else {}
+        return to_document(value.arguments | stand_in, whole)
     if is_dataclass(value):
         names = _names(type(value), whole)  # type: ignore[arg-type]
         found = {key: to_document(getattr(value, name), whole) for key, name in names.items()}
@@ -76,9 +79,10 @@ def _shared(scan: Scan, whole: bool) -> dict[str, Any]:
 def _point(line: Line, point: Point) -> dict[str, Any]:
     """Every point has the same keys, so that a script can loop over them."""
     labels = {"a": point.model.a, "trap": point.model.trap, "branch": point.settings.branch}
-    labels |= {line.parameter: line.value(point.model)} | labels
+    if line.parameter not in TAKEN:  # a constant is in the point's model too
+        labels |= {line.parameter: line.value(point.model)} | labels
     empty: dict[str, Any] = {"status": "ok", "state": None, "modes": [], "stability": None}
-    return to_document(labels | empty) | to_document(point)
+    return to_document(labels | empty | {"emission_threshold": None}) | to_document(point)
 
 
 @cache
@@ -104,6 +108,8 @@ def from_document(kind: Any, document: Any) -> Any:
         return _scan(document)
     if origin is Model and "units" in document:
         return _dataclass(PhysicalModel, document)
+    if origin is Callable:
+        return _dataclass(Unstored, _expect(dict, document))
     if origin is Field:
         bases: dict[str, type] = {kind.__name__: kind for kind in _bases(Field)}
         return _dataclass(bases[document["basis"]], document)
@@ -139,9 +145,9 @@ def _scan(document: dict[str, Any]) -> Scan:
     settings, parameter = from_document(Settings, document["settings"]), document["parameter"]
     line = Line(from_document(Model, document["model"]), parameter, settings)
     if "columns" in document:
-        columns, notes = document["columns"], _untyped(document["notes"])
+        columns, notes = document["columns"], notes_from(_untyped(document["notes"]))
         table = blank(line, columns["value"])
-        for name in columns.keys() - {"note"}:  # format 1 has fewer
+        for name in columns.keys() - {"note"}:  # older formats have fewer
             table[name] = columns[name]
         batch = table, [notes[int(place)] for place in columns["note"]]
     else:
@@ -149,11 +155,19 @@ def _scan(document: dict[str, Any]) -> Scan:
             _dataclass(Spectrum if point["status"] == "ok" else Missing, point)
             for point in document["points"]
         ]
-        stored = [point[parameter] for point in document["points"]]  # a trap may be a list
+        each = (x["model"]["constants"] if line.constant else x for x in document["points"])
+        stored = [point[parameter] for point in each]  # a trap may be a list
         values = [value[0] if isinstance(value, list) else value for value in stored]
         batch = tabulate(line, values, points)
     fold = from_document(Critical | None, document["fold"])
     return Scan(line.model, settings, parameter, *batch, fold)
+
+
+def notes_from(documents: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    """A scan's notes, with the fields that have no column in their own types again."""
+    for noted in (note["fields"] for note in documents if "fields" in note):
+        noted |= {key: from_document(NOTED[key].kind, value) for key, value in noted.items()}
+    return documents
 
 
 def _expect(kind: Any, value: Any) -> Any:

@@ -6,8 +6,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bogolon.output.arrays import Array, Arrays, arrays, scalars
+from bogolon.results.diagram import StabilityDiagram
 from bogolon.results.scan import Scan
 from bogolon.results.trajectory import Trajectory
+from bogolon.units.dimensions import BASE
 from bogolon.units.scales import IN_UNITS, QUANTITIES, units_of
 
 
@@ -29,6 +31,12 @@ def physical_arrays(result: Any) -> Arrays:
             converted[f"trap_frequency_{x}"] = Array((), np.array(frequency), "Hz")
     for x, omega in zip("zy", units.tight[::-1], strict=False):
         converted[f"trap_frequency_{x}"] = Array((), np.array(omega / (2 * np.pi)), "Hz")
+    if isinstance(result, Scan | StabilityDiagram) and result.line.constant:
+        powers = units.constant(result.parameter).dimension
+        unit = "*".join(f"{x}**{p:g}" for x, p in zip(BASE, powers or (), strict=False) if p) or "1"
+        converted[f"{result.parameter}_si"] = Array(
+            ("point",), result.values * units.size_of(powers), unit
+        )
     if isinstance(result, Trajectory):
         L = result.multipole_lm[0]
         converted["multipole_moment"] = Array(("t",), result.multipole * units.length**L, f"m**{L}")

@@ -15,7 +15,7 @@ from bogolon.results.trajectory import Trajectory
 from bogolon.version import __version__
 
 # Raise this when an old bogolon would misread a new file, and keep reading the old ones.
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 TYPES = {
     kind.__name__: kind
     for kind in (Spectrum, Critical, Scan, Trajectory, Comparison, QuantumDefects, StabilityDiagram)

@@ -1,8 +1,8 @@
 """What to compute for a model, and how: the checked options of a stationary calculation."""
 
 import logging
-from collections.abc import Mapping
-from dataclasses import dataclass, fields
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, fields, replace
 from typing import Any
 
 from bogolon.errors import InputError, NoStateError
@@ -78,6 +78,15 @@ class Settings:
 def is_whole(arguments: Mapping[str, Any]) -> bool:
     """Whether they are a result's `asdict(settings)`, which has both limits whatever the model."""
     return arguments.get("l_max") is not None and arguments.get("m_max") is not None
+
+
+def with_broken(model: Model, broken: Sequence[str]) -> Model:
+    """The model of a call whose keyword `broken` is this."""
+    require_model(model)
+    found = replace(model, broken=broken) if broken else model
+    if model.broken not in ((), found.broken):
+        raise InputError(f"the model has broken={model.broken}, and the call another: give one")
+    return found
 
 
 def settings_for(model: Model, arguments: Mapping[str, Any]) -> Settings:

@@ -23,14 +23,17 @@ class StabilityDiagram(Printable):
 
     model: Model  # of the first point; its a has no meaning
     settings: Settings
-    parameter: str  # a_dd or aspect
+    parameter: str  # what varies: see `Line`
     points: tuple[Critical | Missing, ...]
+
+    @property
+    def line(self) -> Line:
+        return Line(self.model, self.parameter, self.settings, critical=True)
 
     @property
     def values(self) -> Values:
         """The parameter at each point."""
-        line = Line(self.model, self.parameter, self.settings)
-        return np.array([line.value(point.model) for point in self.points])
+        return np.array([self.line.value(point.model) for point in self.points])
 
     @property
     def a_crit(self) -> NDArray[np.float64]:

@@ -1,10 +1,11 @@
 """The points of a scan as rows of one compact table, and back."""
 
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import MISSING, dataclass, fields, replace
 from functools import cache
+from itertools import product
 from math import isnan, nan
-from typing import Any
+from typing import Any, NamedTuple, get_args, get_type_hints
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -26,9 +27,47 @@ from bogolon.results.stationary import (
 # The table and NetCDF files hold these names by their index, so add new ones at the end.
 BRANCHES = CHOICES["branch"]
 STATUSES = ("ok", "no-state", "not-converged")
-KINDS = ("", "gauge", "translation", "stable", "unstable", "oscillatory-unstable")  # "": no mode
-PARITY_LABELS = (None, "+", "-", *PARITIES)
+# "" is no mode.
+KINDS = ("", "gauge", "translation", "stable", "unstable", "oscillatory-unstable", "rotation")
+_SIGNS = ("".join(signs) for count in (1, 2, 3) for signs in product("+-.", repeat=count))
+PARITY_LABELS = tuple(dict.fromkeys([None, "+", "-", *PARITIES, *_SIGNS]))
 MODE_NUMBERS = ("omega", "growth", "error", "theorem_defect")
+# The fields that a row holds by name. It finds the others of these classes by itself.
+_NAMED = {
+    Spectrum: ("stability",),
+    State: ("rms", *SHAPE),
+    Stability: ("l", "m", "parity"),
+    Mode: ("m", "parity", *MODE_NUMBERS),
+}
+
+
+class Extra(NamedTuple):
+    """An optional field of a result. A number has a column, NaN at its default; others, a note."""
+
+    owner: type
+    name: str
+    default: Any
+    kind: Any
+
+    @property
+    def key(self) -> str:
+        own = self.owner in (Spectrum, State)
+        return self.name if own else f"{self.owner.__name__.lower()}_{self.name}"
+
+    @property
+    def number(self) -> type | None:
+        kinds = {*(get_args(self.kind) or [self.kind])} - {type(None)}
+        return kinds.pop() if len(kinds) == 1 and kinds <= {float, int, bool} else None
+
+
+EXTRAS = tuple(
+    Extra(owner, field.name, field.default, get_type_hints(owner)[field.name])
+    for owner, named in _NAMED.items()
+    for field in fields(owner)
+    if field.repr and field.default is not MISSING and field.name not in named
+)
+NUMBERS = {x.key: x for x in EXTRAS if x.number}
+NOTED = {x.key: x for x in EXTRAS if not x.number and x.owner is not Mode}
 
 
 @dataclass(frozen=True)
@@ -73,6 +112,8 @@ def _row_type(parts: int, modes: tuple[int, int]) -> np.dtype:
             ("theorem_defect", "<f8", modes),
             ("fastest_growth", "<f8"),
             ("fastest_sector", "<f8", 3),  # its l, m and place in PARITY_LABELS
+            # Format 2 ends here.
+            *((key, "<f8", modes if x.owner is Mode else ()) for key, x in NUMBERS.items()),
         ]
     )
 
@@ -100,14 +141,17 @@ def tabulate(line: Line, values: ArrayLike, points: Iterable[Point]) -> Batch:
     places = {sector: place for place, sector in enumerate(line.sectors)}
     for row, point in zip(rows, points, strict=True):
         row["branch"] = BRANCHES.index(point.settings.branch)
-        chosen = {"method": point.settings.method} if line.settings.method == "auto" else {}
+        chosen: dict[str, Any] = (
+            {"method": point.settings.method} if line.settings.method == "auto" else {}
+        )
         if isinstance(point, Missing):
             row["status"] = STATUSES.index(point.status)
             notes.append({"message": point.message} | chosen)
             continue
         state = point.state
-        for name in (*OBSERVABLES, "rms"):
+        for name in OBSERVABLES:
             row[name] = getattr(state, name)
+        row["rms"][: len(state.rms)] = state.rms
         row["parts"] = [state.parts.get(name, 0.0) for name in line.parts]
         row["errors"] = [state.errors[name] for name in OBSERVABLES]
         row["shape"] = [getattr(state, name) for name in SHAPE]  # None becomes NaN
@@ -117,11 +161,24 @@ def tabulate(line: Line, values: ArrayLike, points: Iterable[Point]) -> Batch:
             for name in MODE_NUMBERS:
                 row[name][at] = [getattr(mode, name) for mode in modes]
             row["kind"][at] = [KINDS.index(mode.kind) for mode in modes]
+            for key, extra in NUMBERS.items():
+                if extra.owner is Mode:
+                    row[key][at] = [_unless_default(mode, extra) for mode in modes]
         if verdict := point.stability:
             row["fastest_growth"] = verdict.growth
             row["fastest_sector"] = verdict.l, verdict.m, PARITY_LABELS.index(verdict.parity)
-        notes.append(point.info | chosen)
+        owners = {Spectrum: point, State: state, Stability: verdict}
+        noted: dict[str, Any] = {}
+        for extra in EXTRAS:
+            if (value := _unless_default(owners.get(extra.owner), extra)) is not None:
+                (row if extra.number else noted)[extra.key] = value
+        notes.append(point.info | chosen | ({"fields": noted} if noted else {}))
     return rows, notes
+
+
+def _unless_default(owner: object, extra: Extra) -> Any:
+    value = getattr(owner, extra.name, extra.default)
+    return None if value == extra.default else value
 
 
 def point_by_point(
@@ -129,6 +186,8 @@ def point_by_point(
 ) -> Iterator[Batch]:
     """The batches of a solver that yields, for each model in turn, its spectrum or an error."""
     models = [line.at(value) for value in values.tolist()]
+    for model in models:
+        line.require_alike(model)
     for value, model, found in zip(values, models, follow(models, line.settings), strict=True):
         if isinstance(found, BogolonError):
             yield tabulate(line, [value], [Missing.because(model, line.settings, found)])
@@ -151,8 +210,20 @@ def point_of(line: Line, row: np.void, note: dict[str, Any]) -> Point:
         settings = replace(settings, branch=branch, method=method)
     if (status := STATUSES[row["status"]]) != "ok":
         return Missing(model, settings, status, note["message"])
-    state, modes = _state(row, line.parts), _modes(row, line.sectors)
-    return Spectrum(model, settings, state, modes, info, _stability(row))
+    noted = info.pop("fields", {})
+    state = replace(_state(row, line.parts), **_extras(State, row, noted))
+    if verdict := _stability(row):
+        verdict = replace(verdict, **_extras(Stability, row, noted))
+    modes = _modes(row, line.sectors)
+    return Spectrum(model, settings, state, modes, info, verdict, **_extras(Spectrum, row, noted))
+
+
+def _extras(owner: type, row: np.void, noted: dict[str, Any], at: tuple[int, ...] = ()) -> Any:
+    found = {x.name: noted[key] for key, x in NOTED.items() if x.owner is owner and key in noted}
+    for key, extra in NUMBERS.items():
+        if extra.owner is owner and extra.number and not isnan(value := row[key][at]):
+            found[extra.name] = extra.number(value)
+    return found
 
 
 def _known(names: Iterable[str], values: NDArray) -> dict[str, Any]:
@@ -174,6 +245,7 @@ def _modes(row: np.void, sectors: tuple[Sector, ...]) -> tuple[Mode, ...]:
             m=sector.m,
             parity=sector.parity,
             theorem_defect=None if isnan(defect[s][n]) else defect[s][n],
+            **_extras(Mode, row, {}, (s, n)),
         )
         for s, (sector, band) in enumerate(zip(sectors, row["kind"].tolist(), strict=True))
         for n, kind in enumerate(band)
@@ -185,4 +257,4 @@ def _stability(row: np.void) -> Stability | None:
     if isnan(growth := row["fastest_growth"].item()):
         return None
     l, m, parity = (None if isnan(x) else int(x) for x in row["fastest_sector"].tolist())
-    return Stability.of({Sector(l, m, PARITY_LABELS[parity or 0]): growth})
+    return Stability(not growth, growth, l, m, PARITY_LABELS[parity or 0])

@@ -48,11 +48,15 @@ class Scan(Printable):
     mu = _column("mu", "The chemical potential.")
     energy = _column("energy", "The mean-field energy.")
     r_rms = _column("r_rms", "√⟨r²⟩.")
-    rms = _column("rms", "√⟨x²⟩, √⟨y²⟩ and √⟨z²⟩, [point, axis].")
+    rms = property(
+        lambda scan: scan.table["rms"][:, : scan.model.dimensions],
+        doc="√⟨x²⟩, √⟨y²⟩ and √⟨z²⟩, [point, axis].",
+    )
     central_density = property(lambda scan: scan.table["shape"][:, 0], doc="|ψ(0)|².")
     peak_density = property(lambda scan: scan.table["shape"][:, 1], doc="The largest |ψ|².")
     core_radius = property(lambda scan: scan.table["shape"][:, 2], doc="Of a sphere, else NaN.")
     fastest_growth = _column("fastest_growth", "Of any mode, listed or not; 0 if it is stable.")
+    emission_threshold = _column("emission_threshold", "The ω at which a continuum begins.")
     omega = _column("omega", "The frequencies, [point, sector, n].")
     growth = _column("growth", "The growth rates, [point, sector, n].")
     error = _column("error", "The modes' error estimates, [point, sector, n].")

@@ -1,5 +1,6 @@
 """Stationary states and their spectra, the same for every method."""
 
+import re
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -51,7 +52,7 @@ class State:
 class Mode:
     """A Bogoliubov mode, δψ = u(r) Y_lm exp(-iωt) + v*(r) Y*_lm exp(iω*t), ω = omega + i growth.
 
-    `kind` is gauge or translation (exactly 0), stable, unstable (omega = 0), or
+    `kind` is gauge, translation or rotation (exactly 0), stable, unstable (omega = 0), or
     oscillatory-unstable. A stable mode has ∫(u² - v²) r² dr = 1, or -1 if it lowers the
     energy. That integral vanishes for the other kinds, which have ∫(|u|² + |v|²) r² dr = 1.
 
@@ -117,11 +118,20 @@ class Spectrum(Printable):
             offer_gaussians(self, STATIONARY)
 
     def band(self, l: int | str) -> tuple[Mode, ...]:
-        """The modes of one sector in order of n: of l, or of a label such as "2+" or "+-+"."""
-        if isinstance(l, str) == (self.model.symmetry == "spherical"):
-            example = self.settings.sectors(self.model)[-1].key
+        """The modes of one sector in order of n: of l, m, or a label such as "2+" or "+.-"."""
+        sectors = self.settings.sectors(self.model)
+        label = (
+            l.replace("−", "-").replace(" ", "")
+            if isinstance(l, str)
+            else str(l).removesuffix(".0")
+        )
+        # A higher l or m than was asked for has no modes; any other label is a mistake.
+        shapes = {re.sub(r"^-?\d+", "0", str(sector.key)) for sector in sectors}
+        spelt_l = isinstance(l, str) and sectors[0].l is not None
+        if spelt_l or re.sub(r"^-?\d+", "0", label) not in shapes:
+            example = sectors[-1].key
             raise InputError(f"the modes of this model have labels such as {example!r}, not {l!r}")
-        return tuple(mode for mode in self.modes if mode.sector.key == l)
+        return tuple(mode for mode in self.modes if str(mode.sector.key) == label)
 
     def __repr__(self) -> str:
         return f"<Spectrum of {self.model!r}: mu = {self.state.mu:.9g}, {len(self.modes)} modes>"

@@ -4,6 +4,7 @@ import logging
 from dataclasses import replace
 
 from bogolon.drivers import methods
+from bogolon.drivers.failures import only_gaussians
 from bogolon.errors import ConvergenceError, InputError
 from bogolon.multiprecision import judge
 from bogolon.results.accuracy import Accuracy
@@ -22,7 +23,8 @@ def check(spectrum: Spectrum, digits: int = 50) -> Accuracy:
     """
     chosen = spectrum.info.get("method") if isinstance(spectrum, Spectrum) else None
     if chosen == "fd" and spectrum.model.symmetry == "spherical":
-        spectrum = _by_gaussians(spectrum)
+        with only_gaussians("--check"):
+            spectrum = _by_gaussians(spectrum)
     return judge.check(spectrum, digits)
 
 

@@ -211,7 +211,7 @@ LITHIUM = "--mass 7Li --trap-frequency 150 150 Hz"
     ],
 )
 def test_a_missed_tolerance_shows_the_best_value(cli, monkeypatch, line, best):
-    from bogolon.fd.anisotropic import driver
+    from bogolon.fd.general import driver
 
     def limited(solve):
         def solve_or_miss(model, settings):

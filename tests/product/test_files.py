@@ -171,7 +171,7 @@ def test_a_flipped_bit_in_netcdf_never_gives_a_wrong_number(results, tmp_path):
 @pytest.mark.parametrize(
     ("change", "cause"),
     [
-        ({"format_version": 3}, "upgrade bogolon"),
+        ({"format_version": 4}, "upgrade bogolon"),
         ({"format": "other"}, "no result of bogolon"),
         ({"type": "Vortex"}, "newer bogolon"),
         ({"state": {"mu": 1.0}}, "lacks 'energy'"),
@@ -188,7 +188,7 @@ def test_a_newer_or_edited_file(results, tmp_path, change, cause):
 
 
 def test_newer_and_foreign_netcdf(tmp_path):
-    for attrs, cause in (({"format_version": 3}, "upgrade bogolon"), ({}, "open_dataset")):
+    for attrs, cause in (({"format_version": 4}, "upgrade bogolon"), ({}, "open_dataset")):
         xr.Dataset(attrs=attrs).to_netcdf(tmp_path / "x.nc", engine="h5netcdf")
         with pytest.raises(InputError, match=cause):
             load(tmp_path / "x.nc")

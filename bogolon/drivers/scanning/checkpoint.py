@@ -19,15 +19,24 @@ import numpy as np
 
 from bogolon.drivers.scanning.workers import WorkerLost
 from bogolon.errors import BogolonError, InputError
+from bogolon.output.document import notes_from, to_document
 from bogolon.output.files import formats
+from bogolon.output.unstored import holds_function
 from bogolon.paths import PathLike, ending, require_writable
 from bogolon.problems.line import Line
 from bogolon.problems.settings import Settings
 from bogolon.results.rows import Batch, blank, distinct, row_type
 
-KEY, FORMAT = "bogolon-checkpoint", 2
-LONGEST_HEADER = 10_000
+KEY, FORMAT = "bogolon-checkpoint", 3
+LAST_COLUMNS = {1: "status", 2: "fastest_sector"}  # later formats name their columns
+LONGEST_HEADER = 100_000
 MARKS = {codecs.BOM_UTF16_LE: "utf-16-le", codecs.BOM_UTF16_BE: "utf-16-be"}  # as editors save it
+UNKNOWN = (
+    "this scan will not resume if it is cut short, since nothing tells whether a Python function "
+    "is still the same. For that, give the potential as text or in SymPy"
+)
+
+log = logging.getLogger("bogolon")
 
 
 class Checkpoint:
@@ -35,10 +44,8 @@ class Checkpoint:
 
     def __init__(self, out: Path, line: Line) -> None:
         self.path, self._line = out.with_name(out.name + ".partial"), line
-        # The model at a value that no range changes.
-        model = line.at(1e3 if line.parameter == "atoms" else 1.0)
-        subject = {KEY: FORMAT, **{x: v for x, v in asdict(model).items() if x in model.arguments}}
-        subject |= {"over": line.parameter, "critical": line.critical, **asdict(line.settings)}
+        subject = {KEY: FORMAT, **_scanned(line), "over": line.parameter}
+        subject |= {"critical": line.critical, **asdict(line.settings)}
         del subject["branch"]
         subject.get("units", {}).pop("errors", None)  # they change no point
         self._header = json.dumps(subject)
@@ -87,14 +94,16 @@ class Checkpoint:
                 checksum, _, text = line.strip().partition(" ")
                 if text and checksum == f"{crc32(text.encode()):08x}":
                     data, (notes, places), *version = json.loads(text)
+                    notes = notes_from(notes)
                     yield self._rows(b64decode(data), *version), [notes[i] for i in places]
 
-    def _rows(self, data: bytes, version: int = 1) -> np.ndarray:
+    def _rows(self, data: bytes, version: int = 1, names: list[str] | None = None) -> np.ndarray:
         dtype = row_type(self._line)
-        if version == FORMAT:
+        if names == (ours := list(dtype.names or ())):
             return np.frombuffer(data, dtype)
-        names = list(dtype.names or ())
-        names = names[: names.index("status") + 1]
+        names = names or ours[: ours.index(LAST_COLUMNS[version]) + 1]
+        if {*names} - {*ours}:
+            raise InputError(f"{self.path} was written by a newer bogolon: upgrade, or delete it")
         old = np.frombuffer(data, [(name, dtype[name]) for name in names])
         rows = blank(self._line, old["value"])
         rows[names] = old
@@ -102,7 +111,8 @@ class Checkpoint:
 
     def add(self, batch: Batch) -> None:
         rows, notes = batch
-        text = json.dumps([b64encode(rows.tobytes()).decode(), distinct(notes), FORMAT])
+        data = b64encode(rows.tobytes()).decode()
+        text = json.dumps([data, distinct(notes), FORMAT, rows.dtype.names], default=to_document)
         try:
             if not self.begun:
                 self.path.write_text(self._header, "utf-8")
@@ -111,6 +121,15 @@ class Checkpoint:
                 file.write(f"\n{crc32(text.encode()):08x} {text}")  # "\n" ends a line cut short
         except OSError as error:
             raise BogolonError(f"cannot write {self.path}: {error.strerror}") from None
+
+
+def _scanned(line: Line) -> dict[str, Any]:
+    """The model, in a form that no range changes."""
+    if not line.constant:
+        return to_document(line.at(1e3 if line.parameter == "atoms" else 1.0), whole=True)
+    found = to_document(line.model, whole=True)
+    del found["constants"][line.parameter]
+    return found | {"symmetry": to_document(line.model.geometry)}  # it lays out the rows
 
 
 def _same(ours: Any, theirs: Any) -> bool:
@@ -131,7 +150,10 @@ def resumable(out: PathLike | None, line: Line) -> Iterator[Checkpoint | None]:
     if out is not None:
         ending(out, formats.WRITERS)
         require_writable(out)
-        checkpoint = Checkpoint(Path(out).expanduser(), line)
+        if holds_function(line.model):
+            log.warning(UNKNOWN)
+        else:
+            checkpoint = Checkpoint(Path(out).expanduser(), line)
     try:
         yield checkpoint
     except BaseException as error:
@@ -140,12 +162,14 @@ def resumable(out: PathLike | None, line: Line) -> Iterator[Checkpoint | None]:
         elif checkpoint:
             checkpoint.path.unlink(missing_ok=True)
             kept = "no point was finished: repeat the scan"
+        elif out is not None:
+            kept = "no point was kept"
         else:
             kept = "no point was kept: with out=FILE (--out) a repeated scan resumes"
         if isinstance(error, WorkerLost):
             raise BogolonError(f"{error}. {kept[0].upper()}{kept[1:]}") from error.__cause__
         if checkpoint and checkpoint.begun:
-            logging.getLogger("bogolon").warning("%s", kept)
+            log.warning("%s", kept)
         raise
     if checkpoint:
         checkpoint.path.unlink(missing_ok=True)

@@ -1,6 +1,6 @@
 """`scan` and `stability_diagram`: spectra, or critical points, along a line of models."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import replace
 from typing import Any
@@ -17,12 +17,15 @@ from bogolon.errors import InputError
 from bogolon.model import Model, require_model
 from bogolon.output.files.formats import save
 from bogolon.paths import PathLike
-from bogolon.problems.line import Line, Values
+from bogolon.problems.line import Line, Values, require_parameter
+from bogolon.problems.settings import with_broken
 from bogolon.results.diagram import StabilityDiagram, unpacked
 from bogolon.results.rows import distinct, point_of
 from bogolon.results.scan import Scan
 from bogolon.units.scales import units_of
 from bogolon.validation import known_keywords
+
+Range = Mapping[str, ArrayLike] | tuple[str, ArrayLike]
 
 
 @known_keywords
@@ -35,10 +38,12 @@ def scan(
     aspect: ArrayLike | None = None,
     atoms: ArrayLike | None = None,
     total_mass: ArrayLike | None = None,
+    range: Range | None = None,
     round_fold: bool = False,
     jobs: int | None = None,
     executor: Executor | None = None,
     out: PathLike | None = None,
+    broken: Sequence[str] = (),
     branch: str = "ground",
     nodes: int = 0,
     l_max: int | None = None,
@@ -55,7 +60,7 @@ def scan(
     """The spectrum at each value of one parameter, which replaces the model's own.
 
     A point that has no state, or misses the tolerance, is marked and the rest are kept. With a
-    physical model the values may carry units. The keywords from `branch` on are `spectrum`'s.
+    physical model the values may carry units. The keywords from `broken` on are `spectrum`'s.
 
     Args:
         a: Scattering lengths.
@@ -64,12 +69,15 @@ def scan(
         aspect: Ratios γz/γx, at fixed γx and γy.
         atoms: Particle numbers of a physical model.
         total_mass: The same, as masses.
+        range: Any constant or other parameter and its values, as in {"V0": [0, 10, 20]}.
         round_fold: Whether to add the other branch at the same values.
         jobs: The number of processes, or of tasks kept in `executor`.
         executor: Where to compute, such as dask's `client.get_executor()`.
         out: A file to save the result to. The same call then resumes a scan that was cut short.
     """
     line, values = _line(locals(), "a", "trap", "a_dd", "aspect", "atoms", "total_mass")
+    if round_fold and line.model.broken:
+        raise InputError("--break descends to a minimum, and the excited state is none: drop one")
     workers = Workers(jobs, executor)
     with resumable(out, line) as checkpoint, progress.shown("scan"):
         result = _follow(line, values, round_fold, workers, checkpoint)
@@ -84,6 +92,7 @@ def stability_diagram(
     *,
     a_dd: ArrayLike | None = None,
     aspect: ArrayLike | None = None,
+    range: Range | None = None,
     jobs: int | None = None,
     executor: Executor | None = None,
     out: PathLike | None = None,
@@ -93,13 +102,15 @@ def stability_diagram(
     precision: str = "auto",
     tol: float = 1e-7,
 ) -> StabilityDiagram:
-    """The `critical` point at each of the values `a_dd`, or `aspect`, by continuation.
+    """The `critical` point at each of the values `a_dd`, `aspect` or `range`, by continuation.
 
     `model.a` is ignored. The keywords are those of `scan`.
     """
     line, values = _line(locals(), "a_dd", "aspect")
-    ranked = methods.ranked(line.model, line.settings, "critical")
-    settings = next(methods.serving(line.model, line.settings, ranked))[0]
+    if line.parameter in ("a", "atoms"):
+        raise InputError(f"`critical` finds a at a given size, so it cannot vary {line.parameter}")
+    named = ("fd" if line.settings.method == "auto" else line.settings.method,)
+    settings = next(methods.serving(line.fullest(values), line.settings, named))[0]
     line = Line(replace(line.model, a=0.0), line.parameter, settings, critical=True)
     workers = Workers(jobs, executor)
     with resumable(out, line) as checkpoint, progress.shown("stability diagram"):
@@ -115,11 +126,25 @@ def stability_diagram(
 
 def _line(arguments: Mapping[str, Any], *parameters: str) -> tuple[Line, Values]:
     require_model(model := arguments["model"])
-    if len(given := [name for name in parameters if arguments[name] is not None]) != 1:
+    given = [(name, arguments[name]) for name in parameters if arguments[name] is not None]
+    if isinstance(pair := arguments["range"], Mapping):
+        given += pair.items()
+    elif isinstance(pair, tuple | list) and len(pair) == 2:
+        given.append((pair[0], pair[1]))
+    elif pair is not None:
+        given = []
+    if len(given) != 1:
         names = ", ".join(f"{name}=[...]" for name in parameters)
-        raise InputError(f"give the values of exactly one parameter: {names}")
-    line = Line.through(model, "atoms" if given == ["total_mass"] else given[0], arguments)
-    return line, runs.checked(line, given[0], arguments[given[0]])
+        raise InputError(
+            f"give the values of exactly one parameter: {names}, or range={{'NAME': [...]}}"
+        )
+    name, values = str(given[0][0]), given[0][1]  # a SymPy symbol gives its name
+    if pair is not None:
+        require_parameter(model, name)
+    model = with_broken(model, arguments.get("broken", ()))
+    line = Line.through(model, "atoms" if name == "total_mass" else name, arguments)
+    values = runs.checked(line, name, values)
+    return runs.alike(line, values), values
 
 
 def _follow(

@@ -13,7 +13,7 @@ from bogolon.drivers import methods
 from bogolon.drivers.sizes.collapse import at_root, moved
 from bogolon.drivers.sizes.root import LevelsOff
 from bogolon.drivers.sizes.search import ASIDE, Search, Trial
-from bogolon.errors import ConvergenceError, NoStateError
+from bogolon.errors import ConvergenceError, InputError, NoStateError
 from bogolon.problems.line import Line, Values
 from bogolon.results.rows import STATUSES
 from bogolon.results.stationary import Critical
@@ -31,7 +31,8 @@ def way_back(line: Line, table: NDArray[np.void]) -> tuple[Line, Values]:
 
 def collapsed(line: Line, table: NDArray[np.void]) -> NDArray[np.bool_]:
     """The points beyond the critical one: past the fold, or past an angular roton's softening."""
-    angular = line.model.symmetry != "spherical" and line.settings.branch == "ground"
+    round_and_harmonic = line.model.symmetry == "spherical" and line.model.harmonic
+    angular = not round_and_harmonic and line.settings.branch == "ground"
     return past_fold(line, table) | (angular & (table["fastest_growth"] > 0))
 
 
@@ -84,7 +85,9 @@ def locate(line: Line, table: NDArray[np.void]) -> Critical | None:
         return on_line(brentq(margin, *ends, xtol=1e-300, rtol=tol / 100))
     except (ConvergenceError, NoStateError) as error:
         log.warning("the scan is complete, but its fold was not located: %s", error)
-        return None
+    except InputError as error:  # `critical` does not serve this model, so nothing is amiss
+        log.debug("the scan has no critical point: %s", error)
+    return None
 
 
 def past_fold(line: Line, table: NDArray[np.void]) -> NDArray[np.bool_]:
@@ -92,14 +95,14 @@ def past_fold(line: Line, table: NDArray[np.void]) -> NDArray[np.bool_]:
 
 
 def _attractive(line: Line, table: NDArray[np.void]) -> NDArray[np.bool_]:
-    """Whether the contact and dipolar terms together attract in some direction."""
+    """Whether the contact and dipolar terms together attract in some direction, or e(n) may."""
     values: dict[str, Any] = {
         "a": line.model.a,
         "a_dd": line.model.a_dd,
         line.parameter: table["value"],
     }
     dipolar = np.maximum(values["a_dd"], -2 * values["a_dd"])
-    return np.broadcast_to(values["a"] < dipolar, len(table))
+    return np.broadcast_to((values["a"] < dipolar) | bool(line.model.local), len(table))
 
 
 def _on_branch(line: Line, branch: str) -> Line:

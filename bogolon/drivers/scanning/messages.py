@@ -11,7 +11,7 @@ from bogolon.drivers import methods
 from bogolon.drivers.failures import lengths_in_units, with_aspect
 from bogolon.drivers.scanning.fold import past_fold
 from bogolon.drivers.sizes.collapse import in_users_units
-from bogolon.errors import ConvergenceError, NoStateError
+from bogolon.errors import BogolonError
 from bogolon.problems.line import Line
 from bogolon.problems.settings import BelowFold, beyond_mean_field
 from bogolon.results.rows import STATUSES, Batch
@@ -19,7 +19,7 @@ from bogolon.results.stationary import Critical
 from bogolon.units import validity
 from bogolon.units.limits import fold_in_units
 from bogolon.units.scales import IN_UNITS, units_of
-from bogolon.units.words import in_unit, size
+from bogolon.units.words import constant, in_unit, size
 
 log = logging.getLogger("bogolon")
 
@@ -52,7 +52,10 @@ def explain(line: Line, batch: Batch) -> None:
 
 
 def _place(line: Line, value: float) -> str:
-    if (units := units_of(line.at(value))) is None or line.parameter == "aspect":
+    units = units_of(line.at(value))
+    if units and line.constant:
+        return f"{line.parameter} = {constant(units, line.parameter, value)}"
+    if units is None or line.parameter not in ("atoms", *IN_UNITS):
         return f"{line.parameter} = {value:.10g}"
     if line.parameter == "atoms":
         return size(units)
@@ -65,7 +68,7 @@ def collapse_in_units(line: Line, batch: Batch, critical: Critical | None) -> No
     table, notes = batch
     if not len(beyond := np.flatnonzero(past_fold(line, table))):
         return
-    with suppress(ConvergenceError, NoStateError):
+    with suppress(BogolonError):
         if critical is None:  # no point has a state, so the nearest one has to tell
             value = table["value"][beyond[line.towards_fold(table["value"][beyond])[0]]].item()
             model, settings = line.at(value), replace(line.settings, branch="ground")

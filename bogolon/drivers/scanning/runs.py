@@ -18,9 +18,11 @@ from bogolon.problems.line import MOST_POINTS, Line, Values
 from bogolon.problems.settings import Settings
 from bogolon.results import diagram
 from bogolon.results.rows import Batch, point_by_point, row_type
-from bogolon.units.arguments import scaled, warn_if_plain
+from bogolon.units.arguments import plain_numbers, scaled, warn_if_plain
+from bogolon.units.constants import scaled_constant
 from bogolon.units.reading import carries_unit, in_si
-from bogolon.units.scales import IN_UNITS, PhysicalModel
+from bogolon.units.scales import IN_UNITS, PhysicalModel, units_of
+from bogolon.units.words import constant
 
 LARGEST_TABLE = 2_000_000_000  # bytes
 # A solver may finish a whole run before it yields a point. These limits on the points and modes
@@ -28,6 +30,7 @@ LARGEST_TABLE = 2_000_000_000  # bytes
 LONGEST_RUN, MODES_IN_RUN = 4000, 32_000
 # A cold start costs the grid up to half a point's time, and N Gaussians that of 5 to 20 points.
 LONGEST_ON_GRID, SHORTEST_OF_GAUSSIANS = 16, 250
+PROBED = 5  # values whose symmetry is examined before the start; the others' is as they are solved
 
 
 class Run(NamedTuple):
@@ -37,7 +40,8 @@ class Run(NamedTuple):
 
     def load(self) -> Settings:
         """The first solver, so that its libraries can be limited to one thread."""
-        return next(methods.serving(self.line.model, self.line.settings, self.methods))[0]
+        model = self.line.fullest(self.values)
+        return next(methods.serving(model, self.line.settings, self.methods))[0]
 
     def batches(self) -> Iterator[Batch]:
         """Its points, in order."""
@@ -88,6 +92,15 @@ def checked(line: Line, name: str, values: Any) -> Values:
     elif name in IN_UNITS:
         warn_if_plain(line.model, IN_UNITS[name], values, name)
         values = scaled(line.model, IN_UNITS[name], values, name)
+    elif line.constant and (units := units_of(line.model)) and units.constant(name).unit:
+        if carries_unit(values):
+            values = scaled_constant(units, name, values)
+        else:
+            plain_numbers.warning(
+                "the values of %s have no unit, so they are in the model's own, which is %s. "
+                "If you meant another, write the unit",
+                *(name, constant(units, name, 1.0)),
+            )
     elif carries_unit(values):
         raise InputError(f"{name} takes plain numbers, without a unit")
     try:
@@ -101,6 +114,16 @@ def checked(line: Line, name: str, values: Any) -> Values:
     for extreme in {array.min(), array.max(), *np.sort(array[array > 0])[:1]}:
         line.at(float(extreme))
     return array
+
+
+def alike(line: Line, values: Values) -> Line:
+    """The line from its first value, if its modes have the same labels all along."""
+    if not line.constant:
+        return line
+    line = replace(line, model=line.at(values[0].item()))
+    for value in np.quantile(values, np.linspace(0, 1, PROBED), method="nearest").tolist():
+        line.require_alike(line.at(value))
+    return line
 
 
 def _pieces(run: Run) -> Iterator[Batch]:

@@ -2,6 +2,7 @@
 
 import multiprocessing
 import os
+import re
 import signal
 import sys
 import threading
@@ -102,6 +103,13 @@ def _lost_because(error: BaseException) -> str | None:
         return (
             "a worker of the scan died. If memory ran out, use fewer jobs. A script that uses "
             'jobs must start its work under `if __name__ == "__main__":`'
+        )
+    if "PicklingError" in names or re.search(
+        "(?i)can(.{1,2}t) (pickle|get local)", str(error.args)
+    ):
+        return (
+            f"the potential cannot be sent to other processes ({error}). Give it as text, or as a "
+            "function at the top level of a module, or use no jobs"
         )
     if "KilledWorker" in names:
         return "workers of the scan died again and again: see their logs, and their memory limit"

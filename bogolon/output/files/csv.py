@@ -21,12 +21,18 @@ def write(dataset: xr.Dataset, path: Path) -> None:
     length, *inner = tuple(sizes.values()) or (1,)
     step = max(1, ROWS_AT_ONCE // prod(inner))
     with path.open("w", encoding="utf-8", newline="") as file:
-        file.writelines(f"# {name}: {json.dumps(value)}\n" for name, value in dataset.attrs.items())
+        file.writelines(f"# {name}: {_comment(value)}\n" for name, value in dataset.attrs.items())
         file.write(",".join(map(_title, columns)) + "\n")
         for start in range(0, length, step):
             cells = [_cells(x[start : start + step] if len(x) > 1 else x) for x in values]
             rows = zip(*(x.ravel().tolist() for x in np.broadcast_arrays(*cells)), strict=True)
             file.write("\n".join(map(",".join, rows)) + "\n")
+
+
+def _comment(value: object) -> str:
+    """As JSON. A spreadsheet splits the line too, and no piece of a text may start a formula."""
+    text = json.dumps(value)
+    return text.replace(",", r"\u002c").replace(";", r"\u003b") if isinstance(value, str) else text
 
 
 def _title(column: xr.DataArray) -> str:

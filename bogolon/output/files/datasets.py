@@ -5,10 +5,12 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from bogolon.output.arrays import Arrays, arrays
+from bogolon.output.arrays import Arrays, arrays, varied_name
 from bogolon.output.document import to_document
 from bogolon.output.physical import physical_arrays
 from bogolon.output.record import header
+from bogolon.results.diagram import StabilityDiagram
+from bogolon.results.scan import Scan
 
 COORDINATES = (
     "a",
@@ -34,6 +36,7 @@ LONG_NAMES = {
     "n": "place of the mode in its sector",
     "a_dd": "dipolar length",
     "fastest_growth": "growth rate of the least stable mode, listed or not",
+    "emission_threshold": "angular frequency at which the continuum begins",
     "mu": "chemical potential",
     "energy": "mean-field energy",
     "r_rms": "root-mean-square radius",
@@ -58,6 +61,8 @@ def to_xarray(result: Any, **extras: Any) -> xr.Dataset:
     for extra in extras.values():
         more = _dataset(arrays(extra)).drop_vars(list(dataset.data_vars), errors="ignore")
         dataset = dataset.merge(more, join="left", compat="override")
+    if isinstance(result, Scan | StabilityDiagram):
+        dataset = dataset.set_coords(varied_name(result))
     return dataset.assign_attrs(_attributes(result))
 
 
@@ -84,10 +89,17 @@ def _attributes(result: Any) -> dict[str, Any]:
     for part in ("model", "settings"):
         found |= to_document(getattr(result, part, {}))
     found |= {f"units_{name}": value for name, value in found.pop("units", {}).items()}
+    found |= {f"typed_{name}": text for name, text in found.pop("units_typed", ())}
     found |= {name: getattr(result, name, None) for name in ("status", "collapse_time")}
-    found.pop(getattr(result, "parameter", ""), None)  # a scan varies it
+    found |= {f"constant_{name}": value for name, value in found.pop("constants", {}).items()}
+    if isinstance(stand_in := found.get("potential"), dict):
+        found["potential"] = "{python_function}: {note}".format_map(stand_in)
+    found |= {x: " ".join(found[x]) for x in ("broken", "varied") if x in found}
+    if isinstance(result, Scan | StabilityDiagram):
+        found.pop("constant_" * result.line.constant + result.parameter, None)
     return {
         name: int(value) if isinstance(value, bool) else value
         for name, value in found.items()
-        if isinstance(value, str | int | float | list)
+        if isinstance(value, str | int | float)
+        or (isinstance(value, list) and {*map(type, value)} in ({float}, {int}))
     }

@@ -60,7 +60,7 @@ def read(path: Path) -> Any:
         text, numbers = (each[:] for each in variables)
 
     def resolve(item: dict[str, Any]) -> Any:
-        if "numbers_from" not in item:
+        if not isinstance(item.get("shape"), list) or "numbers_from" not in item:
             return item
         values = numbers[item["numbers_from"] :][: prod(item["shape"]) * (1 + item["complex"])]
         return values.view(complex if item["complex"] else float).reshape(item["shape"])

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from bogolon.output.arrays import varied_name
 from bogolon.output.physical import in_first_units
 from bogolon.output.tables.headings import describe, heading, in_units, method
 from bogolon.output.tables.render import Block, Estimate, Table
@@ -15,20 +16,24 @@ from bogolon.units.scales import IN_UNITS, SOLAR_MASS, units_of
 
 def scan(result: Scan) -> list[Block]:
     """One row a point, with the lowest mode of each sector that is not a zero mode."""
-    positive = np.where(result.omega > 0, result.omega, np.nan)
-    lowest = np.take_along_axis(positive, np.isfinite(positive).argmax(axis=2)[..., None], 2)
-    names = [f"{next(iter(sector.labels))}={sector.key}" for sector in result.sectors]
-    listed = np.fmax.reduce(result.growth, axis=(1, 2))  # all that a file of format 1 has
+    listed = np.fmax.reduce(result.growth, (1, 2), initial=np.nan)  # all that format 1 has
     state = np.where(result.status == "ok", result.branch, result.status)
-    columns: dict[str, Any] = {result.parameter: result.values, "state": state}
+    along = varied_name(result)
+    columns: dict[str, Any] = {along: result.values, "state": state}
     columns |= {"mu": result.mu, "energy": result.energy, "r_rms": result.r_rms}
     columns |= {"growth": np.fmax(listed, result.fastest_growth)}
-    columns |= zip(names, lowest[..., 0].T, strict=True)
+    frequencies = _lowest(result)
+    if np.isfinite(result.emission_threshold).any():
+        frequencies["emission_threshold"] = result.emission_threshold
+    columns |= frequencies
     converted: dict[str, str] = {}
-    kept = [result.parameter, "state"]
+    kept = [along, "state"]
     if units := units_of(result.model):
         if result.parameter in IN_UNITS:
             converted[result.parameter] = IN_UNITS[result.parameter]
+        elif given := as_given(result):
+            kept[0] = f"{along} [{given[1]}]"
+            columns[kept[0]] = result.values * given[0]
         elif result.parameter == "atoms" and units.astronomical:
             kept[0] = "total mass [Msun]"
             columns[kept[0]] = result.values * units.mass / SOLAR_MASS
@@ -36,14 +41,16 @@ def scan(result: Scan) -> list[Block]:
         if units.astronomical:
             converted["core_radius"] = "half_density_radius"
             columns["core_radius"] = result.core_radius
-        converted |= dict.fromkeys(names, "frequency")
+        converted |= dict.fromkeys(frequencies, "frequency")
         columns |= {x: in_first_units(result, of, columns[x]) for x, of in converted.items()}
     table = Table(list(columns), list(zip(*(x.tolist() for x in columns.values()), strict=True)), 7)
     blocks: list[Block] = [
         _heading(f"Scan of {len(result)} points", result),
         in_units(units, table, converted, keep=kept) if units else table,
-        "Shown: the fastest growth of any mode, and the lowest nonzero frequency of each sector.",
     ]
+    if result.settings.modes:
+        shown = "the fastest growth of any mode, and the lowest nonzero frequency of each sector"
+        blocks.append(f"Shown: {shown}.")
     if fold := result.fold:
         soft = "The branch ends in a fold"
         if fold.soft_mode != result.sectors[0]:
@@ -51,6 +58,22 @@ def scan(result: Scan) -> list[Block]:
         where = [describe(fold.model), fold_in_units(fold.model)]
         blocks.append(f"{soft} at {': '.join(filter(None, where))}.")
     return [*blocks, "\n".join([_methods(result), *_interpolation(result)])]
+
+
+def as_given(result: Scan | StabilityDiagram) -> tuple[float, str] | None:
+    """If a constant with a unit varies: the factor to that unit, and its name."""
+    if (units := units_of(result.model)) and (own := units.constant(result.parameter)).unit:
+        return (units.size_of(own.dimension) / own.size, own.unit) if result.line.constant else None
+    return None
+
+
+def _lowest(result: Scan) -> dict[str, Any]:
+    if not result.settings.modes:
+        return {}
+    moving = np.where(result.omega != 0, result.omega, np.nan)
+    names = [f"{next(iter(sector.labels))}={sector.key}" for sector in result.sectors]
+    first = np.isfinite(moving).argmax(axis=2)[..., None]
+    return dict(zip(names, np.take_along_axis(moving, first, 2)[..., 0].T, strict=True))
 
 
 def diagram(result: StabilityDiagram) -> list[Block]:
@@ -63,10 +86,13 @@ def diagram(result: StabilityDiagram) -> list[Block]:
             strict=True,
         )
     ]
-    table = Table([result.parameter, "a_crit", "error", "soft mode", "biconcave"], rows, 8)
+    table = Table([varied_name(result), "a_crit", "error", "soft mode", "biconcave"], rows, 8)
     if units := units_of(result.model):
         converted = {x: IN_UNITS[x] for x in [result.parameter] if x in IN_UNITS}
         table = in_units(units, table, converted | {"a_crit": IN_UNITS["a"]}, keep=table.columns)
+    if given := as_given(result):
+        rows = [[given[0] * value, *rest] for value, *rest in table.rows]
+        table = Table([f"{table.columns[0]} [{given[1]}]", *table.columns[1:]], rows, table.digits)
     return [
         _heading("Threshold of collapse", result, "a"),
         table,

@@ -9,6 +9,7 @@ import numpy as np
 from bogolon.generated.terms import PARAMETERS
 from bogolon.model import Model
 from bogolon.output.tables.render import Table
+from bogolon.output.unstored import function_name
 from bogolon.units.fluctuations import Q5
 from bogolon.units.scales import IN_UNITS, Units, units_of
 from bogolon.units.words import attraction, constant, dipole, in_unit, numbers, particle, size
@@ -19,11 +20,47 @@ SIZES = ("gaussians", "points", "functions", "l_max", "note")  # all that a tabl
 
 def describe(model: Model, *without: str) -> str:
     """The dimensionless model, leaving out the parameters that vary."""
-    return ", ".join(
+    built_in = (
         meaning if takes == "switch" else f"{name} = {numbers(getattr(model, name))}"
         for name, (takes, meaning) in PARAMETERS.items()
         if name not in without and _present(model, name)
     )
+    return ", ".join([*built_in, *additions(model, *without)])
+
+
+def additions(model: Model, *without: str) -> list[str]:
+    """A phrase of plain text for all that a model has beside the built-in parameters."""
+    phrases = []
+    for name, value in model.additions.items():
+        words = name.replace("_", " ")
+        if units_of(model) and (name == "constants" or isinstance(value, str)):
+            continue  # `typed` has them
+        if name == "constants":
+            phrases += [f"{x} = {numbers(value[x])}" for x in value if x not in without]
+        elif name == "dimensions":
+            phrases.append(f"in {value} dimension{'s' * (value > 1)}")
+        elif name == "broken":
+            phrases.append(f"{' and '.join(value)} broken")
+        elif callable(value):
+            phrases.append(f"{words} by the Python function {function_name(value)}")
+        elif isinstance(value, str):
+            phrases.append(f"{words} {_printable(value)}")
+        elif name not in ("varied", *without):
+            phrases.append(f"{words} = {numbers(value) if isinstance(value, float) else value}")
+    return phrases
+
+
+def typed(units: Units, model: Model, *without: str) -> tuple[list[str], list[str]]:
+    """A physical model's expressions as they were given, and their constants."""
+    texts = (f"{name.replace('_', ' ')} {text}" for name, text in units.typed)
+    named = (x.name for x in units.constants if x.name not in without)
+    values = (f"{x} = {constant(units, x, model.constants[x])}" for x in named)
+    return [*map(_printable, texts)], [*map(_printable, values)]
+
+
+def _printable(text: str) -> str:
+    """It may come from a file."""
+    return "".join(filter(str.isprintable, " ".join(text.split())))
 
 
 def _present(model: Model, name: str) -> bool:
@@ -50,10 +87,8 @@ def heading(title: str, model: Model, *without: str) -> str:
         if form := units.fluctuations:
             words.append(f"quantum fluctuations with the {form} Q₅ = {Q5[form]}")
         lines.append(f"Physical: {', '.join(words)}")
-        lines += [f"  {name.replace('_', ' ')} {text}" for name, text in units.typed]
-        if named := [x.name for x in units.constants if x.name not in without]:
-            values = (f"{x} = {constant(units, x, model.constants[x])}" for x in named)
-            lines.append(f"  with {', '.join(values)}")
+        texts, values = typed(units, model, *without)
+        lines += [f"  {x}" for x in texts + [f"with {', '.join(values)}"] * bool(values)]
         bare = replace(units, typical=(1, 1))
         along = ""
         if isinstance(model.trap, tuple) and model.trap[0] == 1 and not model.monopolar:

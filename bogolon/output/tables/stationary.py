@@ -1,5 +1,6 @@
 """The layouts of results for one model."""
 
+from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
@@ -30,7 +31,7 @@ def _state(model: Model, state: State, *first: Sequence[Any]) -> Table:
         for name, quantities in shown.items()
         if (value := getattr(state, name)) is not None
     ]
-    if model.symmetry != "spherical":
+    if model.symmetry != "spherical" and model.dimensions > 1:
         sizes = zip("xyz", state.rms, strict=False)
         rows[3:3] = [(f"rms_{axis}", rms, None, ["rms_size"]) for axis, rms in sizes]
     rows += [(f"E_{name}", x, None, [STATE["energy"]]) for name, x in state.parts.items() if x]
@@ -45,6 +46,9 @@ def _state(model: Model, state: State, *first: Sequence[Any]) -> Table:
 
 
 def _edge(result: Spectrum) -> list[Sequence[Any]]:
+    """That of the cloud, or of the continuum."""
+    if (threshold := result.emission_threshold) is not None:
+        return [("emission_threshold", threshold, None, ["frequency"])]
     if result.settings.method != "thomas-fermi":
         return []
     return [("Thomas-Fermi radius", result.info["radius"], None, ["thomas_fermi_radius"])]
@@ -63,13 +67,25 @@ def _modes(model: Model, modes: Sequence[Mode]) -> Table:
     return in_units(units, table, quantities, keep=table.columns)
 
 
+def _listed(result: Spectrum) -> list[Block]:
+    """The modes, and where a continuum leaves fewer than were asked for."""
+    blocks: list[Block] = [_modes(result.model, result.modes)] if result.modes else []
+    sectors, found = result.settings.sectors(result.model), Counter(m.sector for m in result.modes)
+    short = any(found[sector] < result.settings.modes for sector in sectors)
+    if short and result.emission_threshold is not None:
+        blocks.append("Only bound modes are listed: above them lies a continuum.")
+        if empty := [sector for sector in sectors if not found[sector]]:
+            blocks[-1] = f"{blocks[-1]} None is bound with {'; '.join(map(str, empty))}."
+    return blocks
+
+
 def _labels(modes: Sequence[Mode]) -> list[str]:
     return list(modes[0].sector.labels) if modes else []
 
 
 def _verdict(result: Spectrum) -> list[str]:
     if (stability := result.stability) is None:
-        return []
+        return [] if result.settings.modes else ["Stability: not examined, as no mode was sought."]
     whose = f" of {gaussians(result.settings)}" if result.settings.gaussians else ""
     if stability.stable:
         caveat = " The gas has modes that this ansatz lacks." * bool(whose)
@@ -92,13 +108,15 @@ def spectrum(result: Spectrum) -> list[Block]:
     return [
         "\n".join([heading(_state_name(result.settings), result.model), *_verdict(result)]),
         _state(result.model, result.state, *_edge(result)),
-        _modes(result.model, result.modes),
+        *_listed(result),
         method(result.settings, result.info),
     ]
 
 
 def critical(result: Critical) -> list[Block]:
     lines = [heading("Critical point", result.model), f"Soft mode: {result.soft_mode}"]
+    if note := result.info.get("limit"):
+        lines.append(f"At a_crit {note}.")
     if units := units_of(result.model):
         lines.append(limit(units, result.a_crit))
         if error := result.info.get("particles_error"):
@@ -138,7 +156,7 @@ def comparison(result: Comparison) -> list[Block]:
     return [
         "\n".join([heading(_state_name(result.settings), result.model), *_verdict(result.fd)]),
         Table(("quantity", "variational", "fd", "difference"), states),
-        table,
+        *([table] if rows else []),
         "\n".join(method(each.settings, each.info) for each in both),
     ]
 
