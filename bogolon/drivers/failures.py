@@ -53,7 +53,7 @@ def explained(model: Model) -> Iterator[None]:
     except BelowFold:  # it keeps its numbers, for `in_users_units`
         raise
     except (ConvergenceError, NoStateError) as error:
-        text = lengths_in_units(str(error), model)
+        text = lengths_in_units(error.args[0], model)  # str() may add a remedy
         error.args = (with_aspect(text, model) if isinstance(error, ConvergenceError) else text,)
         raise
 
@@ -79,7 +79,7 @@ def or_the_best(solve: Callable[[Settings], Result], settings: Settings) -> Resu
         for tol in sorted({min(loosest, settings.tol * x) for x in LOOSER} - {settings.tol}):
             with suppress(BogolonError):
                 best = _best(solve(replace(settings, tol=tol)))
-                error.args = (f"{error}. The best result, with --tol {tol:g}, is {best}",)
+                error.args = (f"{error.args[0]}. The best result, with --tol {tol:g}, is {best}",)
                 break
         raise
 

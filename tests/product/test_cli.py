@@ -235,9 +235,11 @@ def test_a_missed_tolerance_shows_the_best_value(cli, monkeypatch, line, best):
         (f"scan {LITHIUM} --atoms 9 --a-range 8 9 bohr 2 --branch excited", "a_s = 8 bohr:"),
         ("spectrum --trap 1 1e9", r"aspect ratio of 1e\+09"),
         ("critical --trap 1 1e9", r"aspect ratio of 1e\+09"),
+        ("evolve --trap 1 1e9 -a 1 --until 1e-9", r"aspect ratio of 1e\+09"),
         ("scan --trap 1 --aspect-range 1e9 1e9 1", r"aspect ratio of 1e\+09"),
     ],
 )
 def test_a_failure_is_told_in_the_users_terms(cli, line, said):
     run = cli(f"{line} --tol 1e-5")
     assert run.status == 3 and re.search(said, run.err) and "a_crit =" not in run.err
+    assert run.err.count("Try ") <= 1

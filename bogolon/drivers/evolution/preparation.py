@@ -9,6 +9,7 @@ import numpy as np
 from bogolon.drivers import stationary as api
 from bogolon.drivers.evolution import clouds, starts
 from bogolon.drivers.evolution.request import Origin
+from bogolon.drivers.failures import explained
 from bogolon.drivers.sizes.collapse import in_users_units
 from bogolon.errors import ConvergenceError, InputError, NoStateError
 from bogolon.model import Model, require_terms
@@ -138,7 +139,8 @@ def _state_alone(model: Model, settings: Settings) -> Spectrum:
     require_branch(model, settings.branch)
     require_terms(model, driver.TERMS, "the converged state", "give --gaussians N")
     try:
-        found = driver.spectrum(model, replace(settings, method="fd", modes=0))
+        with explained(model):
+            found = driver.spectrum(model, replace(settings, method="fd", modes=0))
     except BelowFold as error:
         raise in_users_units(error, settings) from None
     validity.warn(model, found.state)
