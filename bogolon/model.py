@@ -10,6 +10,7 @@ from bogolon.energy.constants import Constants, checked_constants
 from bogolon.energy.density import EnergyDensity
 from bogolon.energy.expressions import names, parse, text_of
 from bogolon.energy.geometry import Geometry, Probe, checked_broken
+from bogolon.energy.pieces import Expansion, expansion
 from bogolon.energy.potential import Potential
 from bogolon.errors import InputError
 from bogolon.generated.terms import PARAMETERS, TERMS, Parameters, Term
@@ -158,6 +159,11 @@ class Model(Parameters):
         """e, as a function."""
         given = self.energy_density
         return None if given is None else _energy_density(given, self.constants)
+
+    @property
+    def expansion(self) -> Expansion:
+        """U and e as spherical Gaussians take them. An InputError names what they cannot."""
+        return expansion(self.potential, self.energy_density)
 
     @property
     def axes(self) -> Axes:

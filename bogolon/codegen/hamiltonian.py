@@ -2,11 +2,13 @@
 
 from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass
+from functools import cache
 
 import sympy as sp
 
 from bogolon.codegen.ansatz import r
 from bogolon.codegen.radial import integral, tail
+from bogolon.energy.pieces import THREE_BODY, Form, Shape
 
 # Every symbol of a coupling becomes a field of Model and an option; these come first.
 a, trap, monopolar, a_dd = PARAMETERS = sp.symbols("a trap monopolar a_dd", real=True)
@@ -33,6 +35,7 @@ class OneBody(Term):
     """coupling × an operator that takes f(r) Y_lm to operator(f, l) Y_lm."""
 
     operator: Callable[[sp.Expr, sp.Expr], sp.Expr]
+    arguments: tuple[sp.Symbol, ...] = ()  # of a user's potential; a kernel takes them at run time
 
 
 @dataclass(frozen=True)
@@ -45,6 +48,7 @@ class TwoBody(Term):
 
     pair: Callable[[sp.Expr, sp.Expr, sp.Expr], sp.Expr] | None = None
     transform: sp.Expr | None = None
+    bodies: int = 2  # with 3, g is the square of a spherical density
 
 
 @dataclass(frozen=True)
@@ -99,3 +103,22 @@ LOCAL: tuple[Local, ...] = (
 
 # K is to this operator what h is to the Hamiltonian.
 OVERLAP = OneBody("overlap", sp.S.One, lambda f, l: f)
+
+
+@cache
+def piece(i: int, shape: Shape) -> OneBody:
+    """r^k exp(-b r²), the i-th piece of a user's potential."""
+    k, b = sp.Symbol(f"k_{i}", real=True), sp.Symbol(f"b_{i}", positive=True)
+    power, damping = k if shape.power is None else shape.power, b if shape.damped else 0
+    potential = r**power * sp.exp(-damping * r**2)
+    return OneBody(f"potential_{i}", sp.S.One, lambda f, l: potential * f, (k, b))
+
+
+CUBE = TwoBody(THREE_BODY, sp.S.One, delta_function, bodies=3)  # the mean field of n³
+
+
+def spherical(form: Form) -> tuple[list[OneBody], list[TwoBody]]:
+    """The terms of a spherical kernel, in its order: the built-in ones, then a user's."""
+    pieces = [piece(i, shape) for i, shape in enumerate(form.shapes)]
+    pairs = [term for term in TWO_BODY if term.symmetry == "spherical"]
+    return [*ONE_BODY, *pieces], pairs + [CUBE] * form.three_body

@@ -24,19 +24,34 @@ def moment(n: sp.Expr, width: sp.Expr) -> sp.Expr:
     return gaussian_integral(2 * n, width)
 
 
+def _applied(term: OneBody) -> list[tuple[sp.Expr, sp.Expr, sp.Expr]]:
+    return monomials(r**2 * r**l * term.operator(orbital(l, A, p), l))
+
+
 @cache
-def one_body(term: OneBody) -> dict[int, sp.Expr]:
-    """The weights w_j in ⟨orbital(l, B, q)|term|orbital(l, A, p)⟩ = Σ_j w_j M_(l+p+q+j)(A + B*)."""
-    weights: dict[int, sp.Expr] = {}
+def damping(term: OneBody) -> sp.Expr:
+    """What the term adds to a Gaussian's width."""
+    (width,) = {width for _, _, width in _applied(term)}
+    return width - A
+
+
+@cache
+def one_body(term: OneBody) -> dict[sp.Expr, sp.Expr]:
+    """The weights w_j in ⟨orbital(l, B, q)|term|orbital(l, A, p)⟩ = Σ_j w_j M_(l+p+q+j)(s).
+
+    s is A + B* + the damping. A built-in term has none, and whole j, since every ansatz and every
+    scaling law must hold it.
+    """
+    weights: dict[sp.Expr, sp.Expr] = {}
     with deriving(term):
         _require_linear(term)
-        for factor, power, width in monomials(r**2 * r**l * term.operator(orbital(l, A, p), l)):
-            if width != A:
+        for factor, power, width in _applied(term):
+            if not (width == A or term.arguments):
                 raise ValueError(f"it turns a Gaussian's width A into {width}, and must keep it")
             j = sp.expand(power / 2 - l - p)
-            if not (j.is_Integer and j >= 0):
+            if not ((j.is_Integer and j >= 0) or term.arguments):
                 raise ValueError("it must multiply an orbital by even powers of r, from r⁻² on")
-            weights[int(j)] = sp.factor(weights.get(int(j), 0) + factor)
+            weights[j] = sp.factor(weights.get(j, 0) + factor)
         _require_hermitian(weights)
     return {j: weight for j, weight in sorted(weights.items()) if weight != 0}
 
@@ -45,7 +60,7 @@ def _require_linear(term: OneBody) -> None:
     def applied(function: sp.Expr, l: sp.Expr = l) -> sp.Expr:
         return sp.sympify(term.operator(function, l)).doit()
 
-    require_plain(applied(f), r, l)
+    require_plain(applied(f), r, l, *term.arguments)
     if (
         sp.expand(applied(f)) == 0
         or sp.expand(applied(u * f + g) - u * applied(f) - applied(g)) != 0
@@ -54,11 +69,11 @@ def _require_linear(term: OneBody) -> None:
     require_one_formula(partial(applied, f), l)
 
 
-def _require_hermitian(weights: dict[int, sp.Expr]) -> None:
+def _require_hermitian(weights: dict[sp.Expr, sp.Expr]) -> None:
     """Between orbitals of order 0, whose derivatives by the widths are all the others."""
     ratios = (w.subs(p, 0) * sp.rf(l + sp.S.Half, j) / (x + y) ** j for j, w in weights.items())
     element = sp.expand_func(sp.Add(*ratios))
-    if sp.cancel(element.subs(A, x) - element.subs(A, y)) != 0:
+    if element.has(A) and sp.cancel(element.subs(A, x) - element.subs(A, y)) != 0:
         raise ValueError("it is not Hermitian")
 
 

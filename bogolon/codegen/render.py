@@ -11,6 +11,7 @@ from bogolon.codegen.ellipsoidal.gaussians import FAMILIES
 from bogolon.codegen.spherical.angular import Channel
 from bogolon.codegen.spherical.formulas import formulas
 from bogolon.codegen.spherical.tables import tables
+from bogolon.energy.pieces import Form
 
 _TEMPLATES = jinja2.Environment(
     loader=jinja2.FileSystemLoader(sorted(Path(__file__).parent.rglob("templates"))),
@@ -30,6 +31,8 @@ class Spec(Protocol):
     def precision(self) -> str: ...
     @property
     def channels(self) -> tuple[Channel, ...]: ...
+    @property
+    def form(self) -> Form: ...
 
 
 def render(spec: Spec) -> str:
@@ -40,7 +43,7 @@ def render(spec: Spec) -> str:
     if spec.kind == "ellipsoidal_blocks":
         found = _TEMPLATES.get_template("ellipsoid_blocks.pyx.j2")
         return found.render(blocks.context(twofold), spec=spec, twofold=twofold)
-    context = {"spec": spec, "twofold": twofold, **vars(formulas(twofold))}
+    context = {"spec": spec, "twofold": twofold, **vars(formulas(twofold, spec.form))}
     if spec.kind == "flow":
         context |= vars(tables(spec.channels, twofold))
     template = "flow.pyx.j2" if spec.kind == "flow" else "radial.pyx.j2"

@@ -89,7 +89,7 @@ from cpython.pycapsule cimport PyCapsule_New
 
 cdef extern from "radial.hpp" namespace "bogolon":
     ctypedef struct RadialFunctions:
-        void (*one_body)(int, int, int, void*, int, void*, int, void*) noexcept nogil
+        void (*one_body)(int, int, int, void*, int, void*, int, double*, double, void*) noexcept nogil
         void (*two_body)(int, int, int, void*, int, void*, int, void**) noexcept nogil
 
 # The integral of a local term depends only on the sum of its two densities' widths.
@@ -108,7 +108,8 @@ cdef inline void pack(lanes* packed, number* values, int count) noexcept nogil:
 
 
 cdef hot one_body_matrices(
-    int l, int q, int p, void* bra, int rows, void* kets, int columns, void* matrices
+    int l, int q, int p, void* bra, int rows, void* kets, int columns,
+    double* arguments, double unit, void* matrices
 ) noexcept nogil:
     cdef number* ket = <number*>kets
     cdef number* out = <number*>matrices
@@ -200,12 +201,12 @@ cdef hot two_body_tables(
 
 
 cdef RadialFunctions functions
-functions.one_body = <void (*)(int, int, int, void*, int, void*, int, void*) noexcept nogil>one_body_matrices
+functions.one_body = <void (*)(int, int, int, void*, int, void*, int, double*, double, void*) noexcept nogil>one_body_matrices
 functions.two_body = <void (*)(int, int, int, void*, int, void*, int, void**) noexcept nogil>two_body_tables
 FUNCTIONS = PyCapsule_New(&functions, b"RadialFunctions", NULL)
 
 
-def one_body(int l, int q, int p, bra, ket, out):
+def one_body(int l, int q, int p, bra, ket, out, arguments=None):
     """out[operator, i, k] between orders q and p: the overlap, then ONE_BODY without couplings."""
     cdef int rows = len(bra), columns = len(ket)
     if min(l, q, p) < 0 or l + q + p + 2 >= HIGHEST or rows * columns == 0:
@@ -213,8 +214,9 @@ def one_body(int l, int q, int p, bra, ket, out):
     cdef void* left = address(bra, rows * sizeof(number))
     cdef void* right = address(ket, columns * sizeof(number))
     cdef void* result = address(out, 3 * sizeof(number) * rows * columns)
+    cdef double* given = NULL
     with nogil:
-        functions.one_body(l, q, p, left, rows, right, columns, result)
+        functions.one_body(l, q, p, left, rows, right, columns, given, 1, result)
 
 
 def two_body(int L, int q, int p, x, y, out):

@@ -15,19 +15,22 @@ from bogolon.codegen import hamiltonian
 from bogolon.codegen.hamiltonian import OVERLAP
 from bogolon.codegen.spherical import elements
 from bogolon.codegen.spherical.elements import A_ij, A_k, A_kl
+from bogolon.energy.pieces import BUILT_IN, MOST_PIECES, Form, Shape
 from bogolon.errors import InputError
-from bogolon.model import Model, axes_of
+from bogolon.model import STATED, Model, axes_of
 
 Number = Any  # mpf or mpc
 Function = Callable[..., Number]
 Array = NDArray[np.object_]  # of Numbers
-Couplings = tuple[tuple[str, sp.Expr], ...]  # of the terms that are present, by name
+Couplings = tuple[tuple[str, sp.Expr], ...]  # of the terms present, and their arguments, by name
 Monomials = dict[tuple[int, ...], Number]  # coefficients, by the powers of x, y and √(x + y)
 
 ROOT = sp.Dummy("root", positive=True)
 DIGITS = (16, 1000)
 # Scaled cond K reaches 1e32 in double-double, and the quartic terms cancel as its square.
 GUARD = 70
+# It holds any stated potential, so the judge does not rest on what a kernel is specialised for.
+GENERAL = Form((Shape(None, True),) * 2 * MOST_PIECES)
 
 
 def constant(expression: sp.Expr) -> Number:
@@ -58,12 +61,20 @@ def function(arguments: tuple[sp.Symbol, ...], expression: sp.Expr) -> Function:
 
 def couplings_of(model: Model) -> Couplings:
     """Of a spherical model."""
-    if len(set(model.axes)) > 1 or any(term.symmetry != "spherical" for term in model.terms):
+    if (
+        len(set(model.axes)) > 1
+        or any(t.symmetry != "spherical" for t in model.terms)
+        or (model.additions and model.symmetry != "spherical")
+    ):
         raise InputError(
             f"the mpmath Flow has only spherical Gaussians, and this model is {model.symmetry}: "
             "use a model with a spherical trap and no dipoles"
         )
-    return tuple((term.name, strength(model, term.name)) for term in model.terms)
+    found = {term.name: strength(model, term.name) for term in model.terms if term not in STATED}
+    for name, value in model.expansion.strengths(model.constants).items():
+        if value:
+            found[name] = found.get(name, 0) + sp.Rational(float(value))
+    return tuple(found.items())
 
 
 def alone(name: str) -> Couplings:
@@ -71,10 +82,10 @@ def alone(name: str) -> Couplings:
     return ((name, sp.S.One),)
 
 
-def spherical_terms() -> tuple[list[str], list[str]]:
-    """The one-body and the two-body terms of the spherical kernels, in their order."""
-    two_body = [term.name for term in hamiltonian.TWO_BODY if term.symmetry == "spherical"]
-    return [term.name for term in hamiltonian.ONE_BODY], two_body
+def spherical_terms(form: Form = BUILT_IN) -> tuple[list[str], list[str]]:
+    """The one-body terms and the interactions of a spherical kernel, in their order."""
+    one_body, two_body = hamiltonian.spherical(form)
+    return [term.name for term in one_body], [term.name for term in two_body]
 
 
 def strength(model: Model, name: str, axis: int = 0) -> sp.Expr:
@@ -91,11 +102,11 @@ def strength(model: Model, name: str, axis: int = 0) -> sp.Expr:
 @_per_precision
 def one_body(couplings: Couplings, l: int, q: int = 0, p: int = 0) -> Function:
     """The one-body Hamiltonian between orbitals, as a function of A_kl and A_k."""
-    terms = (
-        g * elements.between_orbitals(replace(term, coupling=sp.S.One), l, q, p)
-        for term, g in _present(hamiltonian.ONE_BODY, couplings)
-    )
-    return function((A_kl, A_k), sp.Add(*terms))
+    given, total = dict(couplings), sp.S.Zero
+    for term, g in _present(couplings, hamiltonian.OneBody):
+        element = elements.between_orbitals(replace(term, coupling=sp.S.One), l, q, p)
+        total += g * element.subs({x: given.get(x.name, 0) for x in term.arguments})
+    return function((A_kl, A_k), total)
 
 
 @_per_precision
@@ -104,12 +115,17 @@ def overlap(l: int, q: int = 0, p: int = 0) -> Function:
 
 
 @_per_precision
-def two_body(couplings: Couplings, L: int, q: int = 0, p: int = 0) -> Function:
-    """The interaction between two densities, as a function of their widths A_kl and A_ij."""
+def two_body(couplings: Couplings, L: int, q: int = 0, p: int = 0, bodies: int = 2) -> Function:
+    """The interaction between two densities, as a function of their widths A_kl and A_ij.
+
+    With three bodies the second is the square of a density.
+    """
     # Each term is a monomial in x, y and √(x + y), and each order a derivative by -x or -y.
     # SymPy would need seconds for the high orders, so differentiate the exponents here.
     total: Monomials = {}
-    for term, g in _present(hamiltonian.TWO_BODY, couplings):
+    for term, g in _present(couplings, hamiltonian.TwoBody):
+        if term.bodies != bodies:
+            continue
         rest, powers = elements.between_densities(term, L, 0, 0).subs(A_kl + A_ij, ROOT**2), []
         for symbol in A_kl, A_ij, ROOT:
             rest, power = rest.as_coeff_exponent(symbol)
@@ -143,10 +159,11 @@ def _lowered(monomials: Monomials, side: int) -> Monomials:
     return dict(result)
 
 
-def _present(terms: tuple[Any, ...], couplings: Couplings) -> list[tuple[Any, sp.Expr]]:
-    given = dict(couplings)
-    if unknown := given.keys() - {x.name for x in (*hamiltonian.ONE_BODY, *hamiltonian.TWO_BODY)}:
+def _present(couplings: Couplings, kind: Any) -> list[tuple[Any, sp.Expr]]:
+    given, (one_body, _) = dict(couplings), hamiltonian.spherical(GENERAL)
+    terms: list[Any] = [*one_body, *hamiltonian.TWO_BODY, hamiltonian.CUBE]
+    if unknown := given.keys() - {x.name for x in terms} - {*GENERAL.arguments}:
         raise InputError(
             f"the {min(unknown)} term has no definition: run `python -m bogolon.codegen`"
         )
-    return [(term, given[term.name]) for term in terms if term.name in given]
+    return [(x, given[x.name]) for x in terms if x.name in given and type(x) is kind]

@@ -5,7 +5,7 @@ from typing import Generic, TypeVar
 
 import numpy as np
 
-from bogolon.codegen.spherical import angular
+from bogolon.codegen.spherical import elements
 from bogolon.multiprecision import functions, linear
 from bogolon.multiprecision.functions import Array, Couplings, Function, Number
 
@@ -79,6 +79,6 @@ def between(integral: Function, kets: Array, bras: Array | None = None) -> Array
     return linear.each(integral, (kets if bras is None else bras)[:, None] + kets, kets)
 
 
-def monopole_weight() -> Number:
-    """The angular factor of each two-body integral about a spherical state: 1/4π."""
-    return functions.constant(angular.gaunt((0, 0), (0, 0), (0, 0)) ** 2)
+def monopole_weight(bodies: int = 2) -> Number:
+    """The angular factor of an interaction's integral about a spherical state: 1/4π for a pair."""
+    return functions.constant(elements.spherical_weight(bodies))

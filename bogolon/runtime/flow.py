@@ -1,5 +1,6 @@
 """The equations of motion K ż = -i h of the time-dependent variational principle."""
 
+from collections import Counter
 from collections.abc import Iterable
 from dataclasses import replace
 from types import ModuleType
@@ -8,8 +9,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from bogolon.energy.pieces import Form
 from bogolon.errors import ConvergenceError, InputError
-from bogolon.model import Model, require_model, require_terms
+from bogolon.model import STATED, Model, require_model, require_terms
 from bogolon.problems.sectors import Channel
 from bogolon.problems.settings import CHOICES, MOST_GAUSSIANS
 from bogolon.runtime import ellipsoids
@@ -62,6 +64,8 @@ class Flow:
             )
         shapes = 1 + len(self.channels) if spherical else ellipsoids.SHAPES[self.ansatz]
         self.size = self.gaussians * (1 + shapes)
+        if spherical:
+            self._spec = replace(self._spec, form=moving(model.expansion.form))
         self._kernel = load_kernel(self._spec)
         self._couplings = (couplings if spherical else ellipsoids.couplings)(self._kernel, model)
 
@@ -181,9 +185,21 @@ _FLOAT64 = SINGULAR["float64"]
 
 def couplings(kernel: ModuleType, model: Model) -> NDArray[np.float64]:
     """The strength of each term of a spherical Hamiltonian, as a kernel takes it."""
-    require_terms(model, (*kernel.ONE_BODY, *kernel.TWO_BODY), "the flow of Gaussians")
-    strengths = model.strengths
-    return np.array([strengths[name] for name in (*kernel.ONE_BODY, *kernel.TWO_BODY)])
+    names = *kernel.ONE_BODY, *kernel.TWO_BODY
+    require_terms(model, (*names, *(term.name for term in STATED)), "the flow of Gaussians")
+    strengths = Counter(model.strengths)
+    strengths.update(model.expansion.strengths(model.constants))  # which adds
+    return np.array([strengths[name] for name in (*names, *model.expansion.form.arguments)], float)
+
+
+def moving(form: Form) -> Form:
+    """This form, if a flow kernel can hold it."""
+    if form.three_body:
+        raise InputError(
+            "the flow of Gaussians lacks the energy density n**3: use --method fd in time, and "
+            "--jacobian exact for a spectrum"
+        )
+    return form
 
 
 def _rebuild(model: Model, gaussians: int, spec: Any, precision: str) -> Flow:

@@ -10,6 +10,7 @@ from importlib.util import module_from_spec, spec_from_file_location
 from pathlib import Path
 from types import ModuleType
 
+from bogolon import progress
 from bogolon.errors import BuildError
 from bogolon.results.kernel import Kernel
 from bogolon.runtime import selftest, toolchain
@@ -94,7 +95,8 @@ def kernel_source(spec: KernelSpec) -> str:
 def _build(spec: KernelSpec, folder: Path) -> Kernel:
     from bogolon.runtime import cache
 
-    with cache.workshop(folder) as private:
+    with cache.workshop(folder) as private, progress.shown("kernel"):
+        progress.report("deriving the integrals")
         log.info("generating kernel %s (needed once; it is kept in %s)", spec.name, folder.parent)
         start = time.perf_counter()
         source = private / f"{spec.name}.pyx"
@@ -103,6 +105,7 @@ def _build(spec: KernelSpec, folder: Path) -> Kernel:
             _write_sample(spec, private).replace(folder / spec.sample)
         generated = time.perf_counter()
         log.info("compiling kernel %s", spec.name)
+        progress.report("compiling")
         binary = toolchain.compile_module(f"bogolon.generated.{spec.name}", source, private)
         source = source.replace(folder / source.name)
         binary = cache.publish(binary, folder)
@@ -112,9 +115,9 @@ def _build(spec: KernelSpec, folder: Path) -> Kernel:
 
 
 def _write_sample(spec: KernelSpec, folder: Path) -> Path:
-    from bogolon.multiprecision.samples import flow_sample  # every other kind is checked in
+    from bogolon.multiprecision.samples import spherical_sample  # every other kind is checked in
 
-    (folder / spec.sample).write_text(selftest.written(spec, flow_sample(spec.channels)), "utf-8")
+    (folder / spec.sample).write_text(selftest.written(spec, spherical_sample(spec)), "utf-8")
     return folder / spec.sample
 
 

@@ -4,7 +4,9 @@ from functools import cache
 from types import ModuleType
 
 import numpy as np
+from numpy.typing import ArrayLike
 
+from bogolon.energy.pieces import BUILT_IN, Form
 from bogolon.runtime.loader import load_kernel
 from bogolon.runtime.spec import KernelSpec
 from bogolon.runtime.twofold import Array, buffer, cast, empty, is_complex, precision_of
@@ -14,23 +16,31 @@ Densities = tuple[int, Array, Array]  # order, widths, weights
 
 
 @cache
-def kernel(precision: str = "float64", as_complex: bool = False) -> ModuleType:
-    return load_kernel(KernelSpec("radial_complex" if as_complex else "radial", precision))
+def kernel(
+    precision: str = "float64", as_complex: bool = False, form: Form = BUILT_IN
+) -> ModuleType:
+    return load_kernel(
+        KernelSpec("radial_complex" if as_complex else "radial", precision, (), form)
+    )
 
 
-def one_body(l: int, q: int, p: int, widths: Array) -> Array:
+def one_body(
+    l: int, q: int, p: int, widths: Array, form: Form = BUILT_IN, arguments: ArrayLike = ()
+) -> Array:
     """[operator, i, k] between orbitals of orders q and p: the overlap, then the one-body terms."""
     scalar = precision_of(widths), is_complex(widths)
-    module = kernel(*scalar)
+    module = kernel(*scalar, form)
     out = empty((1 + len(module.ONE_BODY), len(widths), len(widths)), *scalar)
-    module.one_body(l, q, p, buffer(widths), buffer(widths), buffer(out))
+    module.one_body(
+        l, q, p, buffer(widths), buffer(widths), buffer(out), np.array(arguments, float)
+    )
     return out
 
 
-def two_body(L: int, left: Densities, right: Densities) -> Array:
+def two_body(L: int, left: Densities, right: Densities, form: Form = BUILT_IN) -> Array:
     """[term, i, k] between two sets of densities, in the precision of the left widths."""
     precision, as_complex = precision_of(left[1]), is_complex(left[1]) or is_complex(right[1])
-    module = kernel(precision, as_complex)
+    module = kernel(precision, as_complex, form)
     (q, x, u), (p, y, v) = left, right
     out = empty((len(module.TWO_BODY), *x.shape, *y.shape), precision, as_complex)
     flat = (buffer(cast(widths, precision, as_complex)).ravel() for widths in (x, y))

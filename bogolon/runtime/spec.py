@@ -4,6 +4,7 @@ import hashlib
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from bogolon.energy.pieces import BUILT_IN, Form
 from bogolon.errors import InputError
 from bogolon.problems.sectors import Channel
 from bogolon.problems.settings import CHOICES
@@ -34,6 +35,7 @@ class KernelSpec:
     kind: str
     precision: str = "float64"
     channels: tuple[Channel, ...] = ()  # ascending, without (0, 0)
+    form: Form = BUILT_IN  # of a user's terms, which the spherical kinds can hold
 
     @property
     def l_max(self) -> int:
@@ -49,15 +51,19 @@ class KernelSpec:
         elif self.channels == axial_channels(self.l_max):
             shape = f"_l{self.l_max}_axial"
         else:
-            shape = (
-                f"_l{self.l_max}_{hashlib.sha256(repr(self.channels).encode()).hexdigest()[:12]}"
-            )
+            shape = f"_l{self.l_max}_{_digest(self.channels)}"
+        if self.form != BUILT_IN:
+            shape += f"_stated_{_digest(self.form)}"
         return self.kind + shape + {"float64": "", "double-double": "_dd"}[self.precision]
 
     @property
     def sample(self) -> str:
         """The name of the file with its self-test, which both precisions share."""
         return self.name.removesuffix("_dd") + ".json"
+
+
+def _digest(what: object) -> str:
+    return hashlib.sha256(repr(what).encode()).hexdigest()[:12]
 
 
 def flow_spec(
@@ -96,17 +102,17 @@ SHIPPED = (
 )
 
 
-def suited(channels: tuple[Channel, ...], precision: str) -> KernelSpec:
+def suited(channels: tuple[Channel, ...], precision: str, form: Form = BUILT_IN) -> KernelSpec:
     """The smallest shipped flow kernel that holds these channels, or else their own.
 
     Spare channels that stay empty change nothing but the cost. Double-double is used only
     briefly, so there any shipped kernel is cheaper than compiling one.
     """
-    wanted = KernelSpec("flow", precision, channels)
+    wanted = KernelSpec("flow", precision, channels, form)
     ready = [
         spec
         for spec in SHIPPED
-        if (spec.kind, spec.precision) == ("flow", precision)
+        if (spec.kind, spec.precision, spec.form) == ("flow", precision, form)
         and set(channels) <= set(spec.channels)
         and (precision != "float64" or spec.l_max <= wanted.l_max + 1)
     ]

@@ -6,18 +6,16 @@ from numpy.typing import NDArray
 from bogolon.problems.settings import Settings
 from bogolon.results.rows import KINDS
 from bogolon.results.stationary import OBSERVABLES, SHAPE
-from bogolon.variational.terms import TERMS, kohn_squares
+from bogolon.variational.terms import Terms
 
 Floats = NDArray[np.float64]
 
-# A record's columns, as core/record.hpp fills them.
+# A record's columns, as core/record.hpp fills them. Each term's mean and the ω² [l, n] follow.
 FIELDS = (
     *("a", *OBSERVABLES, *SHAPE, "energy_rest", "energy_scale", "cancellation", "noise"),
     *("condition", "faintest", "branch_error", "widths_error"),
 )
 STATE = slice(1, 1 + len(OBSERVABLES) + len(SHAPE))
-PARTS = slice(len(FIELDS), len(FIELDS) + len(TERMS))
-SQUARES = slice(PARTS.stop, None)  # ω² [l, n], complex
 BOUND, FREE = slice(len(OBSERVABLES)), slice(len(OBSERVABLES), None)  # of a state, by the tolerance
 
 WEAK_TRAP = 0.03  # over |μ|. Below it, ω² is too blunt a measure of the centre-of-mass mode
@@ -37,6 +35,10 @@ class States:
     def __getitem__(self, field: str) -> Floats:
         return self.records[:, FIELDS.index(field)]
 
+    def means(self, terms: Terms) -> Floats:
+        """The energy of each term, without its coupling."""
+        return self.records[:, len(FIELDS) : len(FIELDS) + terms.count]
+
     def shape_rounding(self) -> Floats:
         """The shape is summed in float64, from Gaussians that may cancel."""
         return (1e-14 + 2e-15 * self["cancellation"])[:, None] * self.state[:, FREE]
@@ -49,13 +51,18 @@ class States:
 class Spectra(States):
     """States and their modes [point, l, n], which may be more than the settings list."""
 
-    def __init__(self, records: Floats, g: Floats, count: int, settings: Settings) -> None:
+    def __init__(
+        self, records: Floats, terms: Terms, g: Floats, count: int, settings: Settings
+    ) -> None:
         super().__init__(records)
-        self.squares = records[:, SQUARES].copy().view(complex).reshape(len(records), -1, count)
+        self.terms, self.g, self.columns = terms, g, slice(len(FIELDS) + terms.count, None)
+        self.squares = (
+            records[:, self.columns].copy().view(complex).reshape(len(records), -1, count)
+        )
         self.listed = np.s_[:, : settings.l_max + 1, : settings.modes]
         self.defects = np.full(self.squares.shape, np.nan)
         self.defects[:, 0, 0] = 0.0  # the gauge mode is projected out
-        kohn = kohn_squares(g)
+        kohn = terms.kohn_squares(g)
         weak = (kohn < (2 * WEAK_TRAP * self["mu"]) ** 2) & (self.squares.shape[1] > 1)
         self._weak, self._kohn = weak.nonzero()[0], kohn[weak]
         # Kohn's mode, which without a trap is the translation, is listed first.
@@ -67,6 +74,11 @@ class Spectra(States):
             self.squares[point, 1] = self.squares[point, 1, self.order(point, 1, count)]
         self.omega = frequencies(self.squares)  # omega + i growth
         self.errors = np.full(self.squares.shape, np.inf)
+        self.thresholds = terms.edges(g) - self["mu"]  # the ω at which a continuum begins
+        # A converged basis gives the continuum too, as levels that depend on its size.
+        self.free = self.omega.real >= (
+            np.inf if settings.gaussians else self.thresholds[:, None, None]
+        )
 
     def order(self, point: int, l: int, count: int) -> list[int]:
         """Where the modes of one l stand among their block's ascending eigenvalues."""
@@ -90,7 +102,7 @@ class Spectra(States):
         """The modes that the tolerance binds: those that are listed, and those that grow."""
         found = self.omega.imag > 0
         found[self.listed] = np.isfinite(self.squares[self.listed])
-        return found & ~self.exact
+        return found & ~self.exact & ~self.free
 
     def may_grow_beyond(self) -> NDArray[np.bool_]:
         """Whether a higher l might be unstable: the last one is, or its lowest mode has sunk."""

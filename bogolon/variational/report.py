@@ -16,8 +16,8 @@ from bogolon.results.stationary import OBSERVABLES, SHAPE, Mode, Spectrum, Stabi
 from bogolon.variational import profiles
 from bogolon.variational.core.engine import Basis, Block, Point
 from bogolon.variational.orbitals import Orbitals
-from bogolon.variational.records import BOUND, FREE, PARTS, Floats, Spectra, States, mode_kinds
-from bogolon.variational.terms import TERMS
+from bogolon.variational.records import BOUND, FREE, Floats, Spectra, States, mode_kinds
+from bogolon.variational.terms import couplings, terms_of
 
 
 class Solution(NamedTuple):
@@ -35,6 +35,10 @@ class Solution(NamedTuple):
         return self.point.record(self.blocks, count)
 
 
+def single(model: Model, width: float, precision: str) -> Point:
+    return Point(couplings(model), width, precision, model.expansion.form)
+
+
 def spectrum(
     model: Model, settings: Settings, solution: Solution, found: Spectra, info: dict[str, Any]
 ) -> Spectrum:
@@ -43,6 +47,8 @@ def spectrum(
     modes = []
     for l, (band, errors, defects, kinds) in enumerate(zip(omega, *columns, strict=True)):
         count = int(np.count_nonzero(kinds))
+        if not count:  # all lie in the continuum
+            continue
         block, order = solution.blocks[l], found.order(0, l, count)[:count]
         components = profiles.amplitudes(l, block, band[:count], order)
         confined = model.trapped or not model.harmonic
@@ -53,15 +59,18 @@ def spectrum(
             modes.append(Mode(*numbers, u, v, theorem_defect=None if isnan(defect) else defect))
     stability = Stability.of({Sector(l=l): x for l, x in enumerate(_growths(found)[0].tolist())})
     own = state(model, solution.point, found)
-    return Spectrum(model, settings, own, tuple(modes), info, stability)
+    threshold = found.thresholds[0].item() if np.isfinite(found.thresholds[0]) else None
+    return Spectrum(model, settings, own, tuple(modes), info, stability, threshold)
 
 
 def state(model: Model, point: Point, found: States) -> State:
-    names, parts = (*OBSERVABLES, *SHAPE), found.records[0, PARTS].tolist()
+    names, terms = (*OBSERVABLES, *SHAPE), terms_of(model)
+    row = point.g[None], found.means(terms)[:1]
     values: dict[str, Any] = dict(zip(names, found.state[0].tolist(), strict=True))
     psi, phi = profiles.state(point, model.monopolar)
     return State(
-        parts={name: parts[TERMS.index(name)] for name in model.parts},
+        parts=dict(zip(model.parts, terms.parts(model.parts, *row)[0].tolist(), strict=True)),
+        stated_virial=terms.stated_virial(*row).item() if model.additions else 0.0,
         errors=dict(zip(names, found.state_errors[0].tolist(), strict=True)),
         psi=psi,
         phi=phi,
@@ -74,7 +83,7 @@ def table(line: Line, values: Values, found: Spectra) -> NDArray[np.void]:
     rows = blank(line, values)
     for name in OBSERVABLES:
         rows[name] = found[name]
-    rows["parts"] = found.records[:, PARTS][:, [TERMS.index(name) for name in line.parts]]
+    rows["parts"] = found.terms.parts(line.parts, found.g, found.means(found.terms))
     rows["rms"], rows["shape"] = found["r_rms"][:, None] / 3**0.5, found.state[:, FREE]
     rows["errors"], rows["shape_errors"] = found.state_errors[:, BOUND], found.state_errors[:, FREE]
     omega, rows["error"], rows["theorem_defect"], rows["kind"] = _listed(found)
@@ -111,7 +120,10 @@ def described(descriptions: Floats, common: dict[str, Any]) -> list[dict[str, An
 
 def _listed(found: Spectra) -> tuple[NDArray, Floats, Floats, NDArray]:
     """Each mode's frequency, error, theorem's defect, and place in KINDS; NaN and 0 if absent."""
-    omega, exact = found.omega[found.listed], found.exact[found.listed]
+    omega, exact = (
+        np.where(found.free, np.nan, found.omega)[found.listed],
+        found.exact[found.listed],
+    )
     absent, kinds = np.isnan(omega), mode_kinds(omega, exact)
     errors = np.where(absent, np.nan, np.where(exact, 0, found.errors[found.listed]))
     omega = np.where(absent, complex(np.nan, np.nan), omega)

@@ -1,22 +1,25 @@
-"""The single Gaussian, whose energy is a sum of powers of its width. Every search starts here."""
+"""The single Gaussian, whose energy is a short sum in its width. Every search starts here."""
 
+import logging
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cache, lru_cache
 from math import copysign, exp, inf, log, sqrt
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from bogolon.energy.pieces import BUILT_IN, Form
 from bogolon.errors import ConvergenceError, NoStateError
 from bogolon.model import Model
 from bogolon.runtime import radial
-from bogolon.variational.terms import BODIES, PER_A, SCALINGS, SQUARE_RADIUS, couplings
+from bogolon.variational.terms import SQUARE_RADIUS, Floats, couplings, of_form, terms_of
 
-POWERS = -SCALINGS / 2  # each part of the energy goes as this power of the width
 LOG_WIDTHS = np.linspace(-100, 100, 801)
 FOLD_RATIO = 0.86  # about a_crit over the single Gaussian's; only first guesses use it
+
+# Σ w A^p z^m in the width A = exp(x), where z = A / (A + h): each (w, p, m, h).
+Series = list[tuple[float, float, float, float]]
 
 
 class Guess(NamedTuple):
@@ -27,21 +30,19 @@ class Guess(NamedTuple):
 
 @lru_cache(maxsize=16)
 def first_guess(model: Model, branch: str) -> Guess:
-    a_crit = _curve(model).a_crit
-    if branch == "ground" and model.a >= 0.7 * min(a_crit, 0):
-        return Guess(model, width(model, model.a, branch), None)
-    found = width(model, model.a / FOLD_RATIO, branch)
-    start = model if model.a > FOLD_RATIO * a_crit else replace(model, a=FOLD_RATIO * a_crit)
-    return Guess(start, found, float(PER_A @ parts(found)))
+    curve = _curve(model)
+    if branch == "ground" and model.a >= min(curve.scaled(curve.a_crit, 0.7), -curve.shift):
+        stable = curve.lowest(model.a)  # more Gaussians may be bound where one is not
+        unbound = stable.evaporates and model.a >= curve.a(stable.start)
+        return Guess(model, exp(stable.start) if unbound else width(model, model.a, branch), None)
+    found = width(model, curve.scaled(model.a, 1 / FOLD_RATIO), branch)
+    least = curve.scaled(curve.a_crit if branch == "ground" else fold(model)[0], FOLD_RATIO)
+    return Guess(model if model.a > least else replace(model, a=least), found, curve.held(found))
 
 
 def at_fold(model: Model) -> Guess:
-    return first_guess(replace(model, a=fold(model)[0]), "ground")
-
-
-def parts(width: float) -> NDArray[np.float64]:
-    """The energy of each term, without its coupling."""
-    return _unit_parts() * width**POWERS
+    curve, (a, found) = _curve(model), fold(model)
+    return Guess(replace(model, a=curve.scaled(a, FOLD_RATIO)), found, curve.held(found))
 
 
 def scattering_length(model: Model, width: float) -> float:
@@ -52,16 +53,19 @@ def scattering_length(model: Model, width: float) -> float:
 def chemical_potential(model: Model, width: float) -> float:
     """Of the state that is stationary at this width, whatever a that takes."""
     curve = _curve(model)
-    return float((curve.others + curve.a(log(width)) * PER_A) * BODIES @ parts(width))
+    return float(curve.energies(log(width), curve.a(log(width))) @ curve.terms.bodies)
 
 
 def confinement(model: Model, width: float) -> float:
     """The harmonic trap that would squeeze this Gaussian as all the rising potentials do."""
     if model.harmonic:
         return model.gamma_r
-    unit, rising = parts(width), (BODIES == 1) & (SCALINGS > 0)
-    virial = (couplings(model) * SCALINGS * unit)[rising].sum()
-    return sqrt(max(virial / (2 * unit[SQUARE_RADIUS]), 0))
+    curve = _curve(model)
+    if (power := curve.far_out[1]) <= 2:  # the tail decides
+        return sqrt(curve.far_out[0]) if power == 2 else 0.0
+    unit, rising = curve.parts(log(width)), (curve.terms.bodies == 1) & (curve.k > 0)
+    virials = (curve.others * curve.k * unit)[rising & (curve.b == 0)]
+    return sqrt(max(virials.sum(), virials.max() / 4) / (2 * unit[SQUARE_RADIUS]))
 
 
 def lowest_a(model: Model) -> float:
@@ -69,77 +73,182 @@ def lowest_a(model: Model) -> float:
     return _curve(model).a_crit
 
 
+def bend(model: Model) -> float:
+    """1 if the fold is a minimum of a, and -1 if it is the maximum at which a cloud evaporates."""
+    return 1 if _curve(model).stable[0].folds else -1
+
+
 def fold(model: Model) -> tuple[float, float]:
-    """The critical a, and the width there."""
+    """The a at which the widest state ceases to exist, and its width there."""
     curve = _curve(model)
-    if curve.a_crit == -inf:
+    if not ((first := curve.stable[0]).folds or first.evaporates):
         raise NoStateError("this model has no fold: its ground state exists at every a")
-    return curve.a_crit, exp(curve.turn)
+    x = first.turn if first.folds else first.start
+    return curve.a(x), exp(x)
 
 
 def width(model: Model, a: float, branch: str) -> float:
     """The stationary width at this a; below the critical value, that of the fold."""
     curve = _curve(model)
-    if branch == "excited":
-        fold(model)
-    end = curve.ends[branch == "excited"]
+    if branch == "excited" and fold(model) and bend(model) < 0:
+        raise ConvergenceError(
+            "Gaussians do not follow the wide, unstable droplet: use --method fd"
+        )
+    stable = curve.stable[0] if branch == "excited" else curve.lowest(a)
+    end = stable.end if branch == "excited" else stable.start
     if not curve.a(end) > a:
-        extreme, remedy = ("narrow", "more negative") if end > curve.turn else ("wide", "smaller")
+        if abs(end) < abs(LOG_WIDTHS[0]) and model.additions:
+            raise NoStateError(
+                f"one Gaussian has no {branch} state at a = {model.a:g}: choose a smaller a, "
+                "or try --method fd"
+            )
+        extreme, remedy = ("narrow", "more negative") if end > stable.turn else ("wide", "smaller")
         raise ConvergenceError(
             f"the state at a = {model.a:g} is too {extreme} to compute: choose a {remedy} a"
         )
-    return exp(_root(lambda x: curve.a(x) - a, curve.turn, end))
+    return exp(_root(lambda x: curve.a(x) - a, stable.turn, end))
 
 
-@cache
-def _unit_parts() -> NDArray[np.float64]:
-    norm, *one_body = radial.one_body(0, 0, 0, np.ones(1)).ravel()
-    density = 0, np.full((1, 1), 2.0), np.full((1, 1), 1 / norm)
-    return np.append(np.divide(one_body, norm), radial.two_body(0, density, density) / 2)
+@lru_cache(maxsize=16)
+def _unit_parts(form: Form, powers: tuple[float, ...]) -> Floats:
+    """The energy of each term at the width 1, without its coupling and its damping."""
+    arguments = [x for k in powers for x in (k, 0)]
+    norm, *one_body = radial.one_body(0, 0, 0, np.ones(1), form, arguments).ravel()
+
+    def density(power: int) -> radial.Densities:
+        return 0, np.full((1, 1), 2.0 * power), np.full((1, 1), 1 / norm**power)
+
+    bodies = enumerate(of_form(form).bodies[len(one_body) :])
+    shared = [radial.two_body(0, density(1), density(m - 1), form)[t] / m for t, m in bodies]
+    return np.append(np.divide(one_body, norm), shared)
+
+
+class _Stable(NamedTuple):
+    """A stretch of log widths in which a falls, and the unstable one that follows it."""
+
+    start: float
+    turn: float
+    end: float
+    evaporates: bool  # whether a has a maximum at the start
+    folds: bool  # and a minimum at the turn
 
 
 class _Curve:
-    """The a at which the width exp(x) is stationary. It falls to the fold, and rises beyond."""
+    """The a at which the width exp(x) is stationary. It falls to a fold, and rises beyond."""
 
-    def __init__(self, others: tuple[float, ...]) -> None:
-        self.others = np.array(others)  # the couplings at a = 0
-        slopes = _unit_parts() * POWERS
-        powers = (POWERS - POWERS[PER_A.argmax()]).tolist()
-        self._above, self._below = (
-            [(w, p) for w, p in zip(weights.tolist(), powers, strict=True) if w]
-            for weights in (-self.others * slopes, PER_A * slopes)
+    def __init__(self, form: Form, row: tuple[float, ...]) -> None:
+        self.terms = terms = of_form(form)
+        g = np.array(row)  # at a = 0
+        self.others, self.shift, self.far_out = g[: terms.count], row[-1], terms.far_out(g)
+        self.k, self.b = k, b = terms.shapes(g)
+        if self.far_out[0] < 0 < self.far_out[1] and form.shapes:
+            raise NoStateError("the potential falls without bound, and holds no stationary state")
+        # exp(-b r²) turns the density into that of the width A + b/2, with less norm.
+        unit = _unit_parts(form, tuple(k[terms.pieces]))
+        self._parts: Series = list(
+            map(tuple, np.array([unit, -k / 2, (b > 0) * (3 + k) / 2, b / 2]).T.tolist())
         )
-        self._rises = [(v * w * (p - q), p + q) for v, p in self._above for w, q in self._below]
+        self._above, self._below = (
+            _slope([(c * w, *rest) for c, (w, *rest) in zip(x.tolist(), self._parts, strict=True)])
+            for x in (-self.others, terms.per_a)
+        )
+        # The powers are counted from that of the contact term, so that none overflows too soon.
+        power = -float(k[terms.contact]) / 2
+        self._above, self._below = (
+            [(w, p - power, m, h) for w, p, m, h in x] for x in (self._above, self._below)
+        )
+        self._rises = [
+            (v * w, p + q, m, h)
+            for w, q, _, _ in self._below
+            for v, p, m, h in _slope(self._above, q)
+        ]
+        self.stable = self._stretches()
+        if not self.stable:
+            remedy = ". Try --method fd" * (form != BUILT_IN)
+            raise NoStateError(
+                f"nothing binds the condensate: no Gaussian is stable at any a{remedy}"
+            )
+        self.a_crit = min(self.a(x.turn) if x.folds else -inf for x in self.stable)
+
+    def _stretches(self) -> list[_Stable]:
         with np.errstate(all="ignore"):
-            rise = sum((w * np.exp(p * LOG_WIDTHS) for w, p in self._rises), 0 * LOG_WIDTHS)
-        x, falling = LOG_WIDTHS[np.isfinite(rise)].tolist(), rise[np.isfinite(rise)] < 0
-        if not falling.any():
-            raise NoStateError("nothing binds the condensate: no Gaussian is stable at any a")
-        first = int(falling.argmax())
-        turn, last, *_ = (*(first + np.flatnonzero(np.diff(falling[first:]))), -1, -1)
-        self.ends = x[first], x[last]
-        self.turn = _root(self._rise, x[turn], x[turn + 1]) if turn >= 0 else x[-1]
-        self.a_crit = self.a(self.turn) if turn >= 0 else -inf
+            rise = _value(self._rises, LOG_WIDTHS, np.exp) + 0 * LOG_WIDTHS
+        known = np.isfinite(rise) & (rise != 0)
+        x, falling = LOG_WIDTHS[known].tolist(), rise[known] < 0
+        changes = np.flatnonzero(np.diff(falling)).tolist()
+        marks = x[:1] + [
+            _root(lambda y: _value(self._rises, y), *(x[i : i + 2][:: 1 if falling[i] else -1]))
+            for i in changes
+        ]
+        marks += x[-1:] * 2
+        return [
+            _Stable(marks[i], marks[i + 1], marks[i + 2], i > 0, i < len(changes))
+            for i in range(not falling[:1].any(), len(changes) + 1, 2)
+        ]
+
+    def lowest(self, a: float) -> _Stable:
+        """The stretch with the lowest minimum at this a, or else the nearest to having one."""
+
+        def rank(stable: _Stable) -> tuple[float, float]:
+            if (miss := max(a - self.a(stable.start), self.a(stable.turn) - a)) >= 0:
+                return miss, 0
+            x = _root(lambda x: self.a(x) - a, stable.turn, stable.start)
+            return 0, self.energies(x, a).sum()
+
+        return min(self.stable, key=rank) if self.stable[1:] else self.stable[0]
 
     def a(self, x: float) -> float:
-        above = below = 0.0
-        for w, p in self._above:
-            above += w * exp(p * x)
-        for w, p in self._below:
-            below += w * exp(p * x)
-        return above / below
+        return _value(self._above, x) / _value(self._below, x)
 
-    def _rise(self, x: float) -> float:
-        """Has the sign of da/dx."""
-        return sum(w * exp(p * x) for w, p in self._rises)
+    def scaled(self, a: float, factor: float) -> float:
+        """The a with so many times the contact term."""
+        return (a + self.shift) * factor - self.shift
+
+    def parts(self, x: float) -> Floats:
+        """The energy of each term, without its coupling."""
+        return np.array([_value([part], x) for part in self._parts])
+
+    def energies(self, x: float, a: float) -> Floats:
+        return (self.others + a * self.terms.per_a) * self.parts(x)
+
+    def held(self, width: float) -> float:
+        """The compactness."""
+        return float(self.terms.per_a @ self.parts(log(width)))
+
+
+def _value(series: Series, x: Any, exp: Callable[[Any], Any] = exp) -> Any:
+    total = 0.0
+    for w, p, m, h in series:
+        total += w * exp(p * x) * (1 + h * exp(-x)) ** -m if m else w * exp(p * x)
+    return total
+
+
+def _slope(series: list[Any], less: float = 0) -> Series:
+    """d/dx - less. With dz/dx = h z² / A it is such a sum again."""
+    found = [((p - less) * w, p, m, h) for w, p, m, h in series]
+    found += [(w * m * h, p - 1, m + 1, h) for w, p, m, h in series]
+    return [term for term in found if term[0]]
 
 
 @lru_cache(maxsize=16)
 def _curve(model: Model) -> _Curve:
-    return _cached_curve(tuple(np.where(PER_A, 0, couplings(model)).tolist()))
+    terms, g = terms_of(model), couplings(model)
+    g[: terms.count] = np.where(terms.per_a, terms.per_a * g[-1], g[: terms.count])
+    curve = _cached_curve(terms.form, tuple(g.tolist()))
+    if curve.stable[1:]:
+        _warn_of_rivals(model.potential, model.energy_density)
+    return curve
 
 
 _cached_curve = lru_cache(maxsize=256)(_Curve)
+
+
+@cache
+def _warn_of_rivals(*expressions: Any) -> None:
+    logging.getLogger("bogolon").warning(
+        "at some a this energy has two minima. Gaussians take the one that is lower for a single "
+        "Gaussian, which near their crossing may be the higher: compare with --method fd"
+    )
 
 
 def _root(function: Callable[[float], float], negative: float, positive: float) -> float:

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from mpmath import mp
 
+from bogolon.energy.pieces import Form
 from bogolon.multiprecision import linear, samples
 from bogolon.multiprecision.functions import Array, Number
 from bogolon.problems.sectors import Channel
@@ -20,16 +21,14 @@ from bogolon.verification.flows import STEPPING_DIGITS, N, Reference, relative
 
 def check(spec: KernelSpec) -> Iterator[CrossCheck]:
     kernel = load_kernel(spec)
-    true = _reference(spec.channels, tuple(kernel.ONE_BODY), tuple(kernel.TWO_BODY))
+    true = _reference(spec.channels, spec.form)
     yield row(spec, "K, h, ż", flows.equations(kernel, spec.precision, true))
     yield row(spec, "time step", _stepping(kernel, true), STEPPING_DIGITS[spec.precision])
 
 
 @cache
-def _reference(
-    channels: tuple[Channel, ...], one_body: tuple[str, ...], two_body: tuple[str, ...]
-) -> Reference:
-    z, strengths, parts = samples.flow_point(channels, one_body + two_body, N)
+def _reference(channels: tuple[Channel, ...], form: Form) -> Reference:
+    z, strengths, parts = samples.flow_point(channels, form, N)
     return Reference.of(z, strengths, *parts)
 
 

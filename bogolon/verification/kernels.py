@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 
 from mpmath import mp
 
-from bogolon.multiprecision.samples import Call, flow_sample
+from bogolon.multiprecision.samples import Call, spherical_sample
 from bogolon.results.verification import CrossCheck
 from bogolon.runtime import selftest
 from bogolon.runtime import spec as specs
@@ -22,9 +22,7 @@ CHECKS: dict[str, Callable[[KernelSpec], Iterator[CrossCheck]]] = {
     "ellipsoidal_blocks": block_kernels.check,
 }
 SAMPLES: dict[str, Callable[[KernelSpec], list[Call]]] = {
-    "radial": radial_kernels.sample,
-    "radial_complex": radial_kernels.sample,
-    "flow": lambda spec: flow_sample(spec.channels),
+    **dict.fromkeys(("radial", "radial_complex", "flow"), spherical_sample),
     "ellipsoidal": ellipsoid_kernels.sample,
     "general": ellipsoid_kernels.sample,
     "ellipsoidal_blocks": block_kernels.sample,

@@ -37,7 +37,7 @@ def between_orbitals(term: OneBody, l: sp.Expr, q: int, p: int) -> sp.Expr:
     values = {ansatz.l: l, integrals.p: p, ansatz.A: A_k}
     return term.coupling * sp.Add(
         *(
-            weight.subs(values) * integrals.moment(l + p + q + j, A_kl)
+            weight.subs(values) * integrals.moment(l + p + q + j, A_kl + integrals.damping(term))
             for j, weight in integrals.one_body(term).items()
         )
     )
@@ -51,6 +51,12 @@ def between_densities(term: TwoBody, L: int, q: int, p: int) -> sp.Expr:
         return (-lower.diff(A_kl) - lower.diff(integrals.s)).xreplace({integrals.s: A_kl + A_ij})
     expression = integrals.two_body(term).expression(sp.Integer(L), q, p)
     return expression.xreplace({integrals.x: A_kl, integrals.y: A_ij})
+
+
+@cache
+def spherical_weight(bodies: int) -> sp.Expr:
+    """The angular factor about a spherical state, which enters each density through Y_00."""
+    return angular.gaunt((0, 0), (0, 0), (0, 0)) ** (2 * bodies - 2)
 
 
 @cache

@@ -21,8 +21,8 @@ from bogolon.variational.converged import refinement
 from bogolon.variational.converged.placement import Extent
 from bogolon.variational.core.engine import Stretch
 from bogolon.variational.core.failures import Lost
-from bogolon.variational.records import BOUND, SQUARES, STATE, Spectra, relative
-from bogolon.variational.terms import PER_A, along, attractive
+from bogolon.variational.records import BOUND, STATE, Spectra, relative
+from bogolon.variational.terms import along, terms_of
 
 SHORTEST = 7  # points in a stretch; fewer do not repay the nodes
 MOST_NODES = 28
@@ -35,8 +35,9 @@ SAFE = 0.85  # every state exists down to this fraction of the single Gaussian's
 class Continuation(Line):
     def follow(self, values: Values) -> Iterator[Batch]:
         """The points at these values, which run towards the fold."""
-        start = (~attractive(along(self, values))).sum() if self.settings.branch == "excited" else 0
-        end = len(values)
+        start, end = 0, len(values)
+        if self.settings.branch == "excited" and self.parameter == "a":
+            start = (~terms_of(self.model).attractive(along(self, values))).sum()
         if self._is_past_fold(values[-1]):
             end = bisect_left(values, True, start, key=self._is_past_fold)
         yield from self._one_by_one(values[:start])
@@ -135,14 +136,15 @@ class Continuation(Line):
         (level, solutions, first, noise), tol = refined, self.settings.tol
         # For each column of a record: the least size, the relative error, and what it may be.
         floors, of_basis, allowed = np.full((3, first.records.shape[1]), [[np.nan], [0], [np.inf]])
-        floors[STATE], floors[SQUARES] = [1, 1, 1, 0, 0, 0], 1
+        terms, squares = first.terms, first.columns
+        floors[STATE], floors[squares] = [1, 1, 1, 0, 0, 0], 1
         of_basis[STATE] = (first.state_errors / np.maximum(floors[STATE], abs(first.state))).max(0)
-        of_basis[SQUARES][::2] = relative(first.errors, first.omega).max(axis=0).ravel()
-        allowed[STATE][BOUND] = allowed[SQUARES][::2][first.binding.any(axis=0).ravel()] = tol
+        of_basis[squares][::2] = relative(first.errors, first.omega).max(axis=0).ravel()
+        allowed[STATE][BOUND] = allowed[squares][::2][first.binding.any(axis=0).ravel()] = tol
 
         probes = values[0] + (values[1] - values[0]) * PROBES
         g = along(self, probes)
-        over_a = not ((g[0] != g[-1]) & (PER_A == 0)).any()
+        over_a = all(k < terms.count and terms.per_a[k] for k in np.flatnonzero(g[0] != g[-1]))
         solved = values, [each.point for each in solutions], first.records
         bases, count = level.response_bases, level.count
         stretch = Stretch(solved, (probes, g), bases, count, level.accuracy, over_a, floors)
@@ -152,11 +154,11 @@ class Continuation(Line):
             if ((errors := of_basis + of_polynomial) <= allowed).all():
                 break
 
-        found = Spectra(stretch.records(targets), along(self, targets), count, self.settings)
+        found = Spectra(stretch.records(targets), terms, along(self, targets), count, self.settings)
         found.state_errors = errors[STATE] * np.maximum(floors[STATE], np.abs(found.state))
         sizes = np.maximum(1, np.abs(found.omega))
-        found.errors = errors[SQUARES][::2].reshape(-1, count) * sizes
-        blur = of_polynomial[SQUARES][::2].reshape(-1, count) * sizes
+        found.errors = errors[squares][::2].reshape(-1, count) * sizes
+        blur = of_polynomial[squares][::2].reshape(-1, count) * sizes
         found.use_kohns_theorem(3 * noise.max(axis=0) + 4 * blur * (blur + np.abs(found.omega)))
         if not (found.excess(tol) <= 1).all() or np.isnan(found.records).any():
             raise Lost

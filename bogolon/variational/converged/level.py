@@ -17,11 +17,13 @@ from bogolon.variational import single_gaussian as gaussian
 from bogolon.variational.converged.placement import Extent, response_widths, state_widths
 from bogolon.variational.core.engine import Basis, Point
 from bogolon.variational.core.failures import IllConditioned, Lost
+from bogolon.variational.report import single
 from bogolon.variational.terms import couplings
 
 STEP = 5.0  # in depth: each level has about a hundredth of the last one's error
 DEEPEST = 62.0
 MOST_STATE_WIDTHS, MOST_RESPONSE_WIDTHS = 72, 300  # the cost is their product, squared
+MOST_FOR_THREE_BODIES = 40  # state widths, where the cost goes as their fourth power
 ROOM = 2**25  # bytes, shared by the l, for each kind of table of integrals that a scan keeps
 
 
@@ -53,7 +55,8 @@ class Level:
     @property
     def affordable(self) -> bool:
         state, *responses = map(len, self.widths)
-        return state <= MOST_STATE_WIDTHS and max(responses, default=0) <= MOST_RESPONSE_WIDTHS
+        most = MOST_FOR_THREE_BODIES if self.extent.form.three_body else MOST_STATE_WIDTHS
+        return state <= most and max(responses, default=0) <= MOST_RESPONSE_WIDTHS
 
     @cached_property
     def deeper(self) -> "Level | None":
@@ -74,14 +77,15 @@ class Level:
         if near is not None:
             with suppress(Lost):
                 point = near.polished(couplings(model), self.state_basis, self.accuracy)
-                if model.a >= 0 or (point.slope() > 0) == excited:
+                if (model.a >= 0 and not model.additions) or (point.slope() > 0) == excited:
                     return point
         guess = gaussian.first_guess(model, self.settings.branch)
         point = self._relaxed(guess, near)
         return point if guess.compactness is None else point.at(model.a, excited, self.accuracy)
 
     def fold(self, model: Model, near: Point | None) -> Point:
-        return self._relaxed(gaussian.at_fold(model), near).at_fold(self.accuracy)
+        point = self._relaxed(gaussian.at_fold(model), near)
+        return point.at_fold(self.accuracy, bend=gaussian.bend(model))
 
     def conditioning(self) -> dict[str, Any]:
         """The highest precision used, and condition numbers of overlaps scaled to unit diagonal."""
@@ -94,19 +98,19 @@ class Level:
 
     def _basis(self, l: int, widths: NDArray, margin: float, of: Basis | None) -> Basis:
         """In float64 if its measured condition number magnifies rounding to less than `margin`."""
-        room = ROOM // self.sectors if of and self.reused else 0
+        rest = of, ROOM // self.sectors if of and self.reused else 0, self.extent.form
         if self.settings.precision != "auto":
-            return Basis(l, widths, self.settings.precision, of, room)
+            return Basis(l, widths, self.settings.precision, *rest)
         with suppress(IllConditioned):
-            basis = Basis(l, widths, "float64", of, room)
+            basis = Basis(l, widths, "float64", *rest)
             if basis.condition * EPSILON["float64"] < margin:
                 return basis
-        return Basis(l, widths, "double-double", of, room)
+        return Basis(l, widths, "double-double", *rest)
 
     def _relaxed(self, guess: gaussian.Guess, near: Point | None) -> Point:
         g, held = couplings(guess.model), guess.compactness
         if near is None:
-            near = Point(g, guess.width, "float64")
+            near = single(guess.model, guess.width, "float64")
         elif held is not None:
             g, held = near.g, near.compactness
         return near.relaxed(g, self.state_basis, held, self.accuracy)

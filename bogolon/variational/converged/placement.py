@@ -3,19 +3,22 @@
 These rules only decide how soon a basis converges. Whether it has is measured, by refining it.
 """
 
-from dataclasses import dataclass
-from math import ceil, comb, exp, log, pi, sqrt
+from dataclasses import dataclass, replace
+from math import ceil, comb, exp, inf, log, pi, sqrt
 
 import numpy as np
 from numpy.typing import NDArray
 
+from bogolon.energy.pieces import BUILT_IN, Form
 from bogolon.model import Model
 from bogolon.variational import single_gaussian as gaussian
-from bogolon.variational.single_gaussian import first_guess
+from bogolon.variational.single_gaussian import Guess, first_guess
+from bogolon.variational.terms import couplings, terms_of
 
 FEW_MODES = 4  # of an oscillator, that real widths hold without ruinous cancellation
 BEYOND_USE = 1000  # more widths than any level takes
 DENSEST = 70  # the depth of the densest real ladder that double-double can carry at l = 0
+WEAKEST = 0.05  # binding, over the width, that is assumed where one Gaussian has none
 
 
 @dataclass(frozen=True)
@@ -29,17 +32,36 @@ class Extent:
     narrowest: float
     binding: float  # the least -μ, which sets the exponential tail
     excited: bool
+    form: Form = BUILT_IN
+    damping: float = 0.0  # the largest b of a stated r^k exp(-b r²)
+    cusp: float = inf  # the least of its k that are not even
 
     @classmethod
     def of(cls, models: list[Model], branch: str) -> "Extent":
-        widths = [first_guess(model, branch).width for model in models]
-        bindings = [
-            -gaussian.chemical_potential(model, width)
-            for model, width in zip(models, widths, strict=True)
-        ]
+        return cls.around([first_guess(model, branch) for model in models], branch == "excited")
+
+    @classmethod
+    def around(cls, guesses: list[Guess], excited: bool) -> "Extent":
+        models, widths, _ = zip(*guesses, strict=True)
+        bindings = -np.array(list(map(gaussian.chemical_potential, models, widths)))
         traps = list(map(gaussian.confinement, models, widths))
         monopolar, sizes = any(model.monopolar for model in models), (min(widths), max(widths))
-        return cls(min(traps), max(traps), monopolar, *sizes, min(bindings), branch == "excited")
+        found = cls(min(traps), max(traps), monopolar, *sizes, bindings.min().item(), excited)
+        if (terms := terms_of(models[0])).form == BUILT_IN:
+            return found
+        g = np.array(list(map(couplings, models)))
+        k, b = np.stack([terms.shapes(row) for row in g], 1)[..., terms.pieces][
+            :, g[:, terms.pieces] != 0
+        ]
+        if not found.trap:  # a potential that rises slowly leaves a tail on the state's own scale
+            bindings = np.clip(bindings + terms.edges(g), WEAKEST * found.widest, 4 * found.widest)
+        cusp, damping = k[k % 2 != 0].min(initial=inf), b.max(initial=0)
+        return replace(found, binding=bindings.min(), form=terms.form, damping=damping, cusp=cusp)
+
+    @property
+    def loose(self) -> bool:
+        """Whether a stated model's tails are longer than any Gaussian's."""
+        return self.form != BUILT_IN and not self.trap
 
     @property
     def flat(self) -> bool:
@@ -59,17 +81,27 @@ class Extent:
     @property
     def stiffness(self) -> float:
         """Repulsion sharpens the state's edge, which takes denser widths."""
-        return 1 + 0.15 * max(0, log(max(0.035 * self.monopolar, self.trap) / self.widest))
+        return 1 + 0.15 * log(max(0.035 * self.monopolar, self.trap, self.widest) / self.widest)
 
     def finest(self, depth: float) -> float:
         return self.narrowest * depth * (0.9 if self.excited else 0.5)
 
+    def sharpest(self, depth: float, l: int) -> float:
+        """The width that a stated potential needs, or 0.
+
+        r^k puts r^(l+k+2) into ψ. Widths up to A then miss an energy of A^-(l+k+5/2), so the
+        ladder must grow geometrically, or its levels would agree long before they are right.
+        """
+        reach = exp(depth / (l + self.cusp + 2.5)) * (self.cusp < inf)
+        return max(self.damping * depth / 2, max(self.narrowest, self.damping) * reach)
+
 
 def state_widths(extent: Extent, depth: float) -> NDArray:
     if extent.flat:
-        return _ring(extent, depth, l=0, modes=1)
+        return _continued(_ring(extent, depth, l=0, modes=1), extent.sharpest(depth, 0), depth)
     lowest = min(extent.binding / (2.5 * depth), extent.widest)
-    return _ladder(0.48 * extent.trap, lowest, extent.finest(depth), depth * extent.stiffness)
+    highest = max(extent.finest(depth), extent.sharpest(depth, 0))
+    return _ladder(0.48 * extent.trap, lowest, highest, depth * extent.stiffness)
 
 
 def response_widths(extent: Extent, depth: float, l: int, modes: int) -> NDArray:
@@ -81,24 +113,29 @@ def response_widths(extent: Extent, depth: float, l: int, modes: int) -> NDArray
         orbit = 2 * n * n  # its outer turning point; the tail beyond decays as exp(-r/n)
         tail = 2 * n * (sqrt(n) + sqrt(depth / 3))
         rydberg = min(1 / tail**2, (4 + l / 4) * 20 / depth / orbit**2)
-    if l > 1:  # the centrifugal barrier keeps these modes out of the core
+    if extent.loose:  # a mode may be bound ever so weakly
+        rydberg = min(rydberg or inf, extent.binding * exp(-0.7 * depth))
+    if l > 1 and extent.form == BUILT_IN:  # the centrifugal barrier keeps these out of the core
         innermost = max(extent.monopolar / (l + 1) ** 3, trap * (0.5 + modes / l))
         reach = depth / (l + 0.5)
         highest = min(highest, innermost * exp(reach + sqrt(reach)))
-    confined = 0.25 * trap > rydberg
+    confined, highest = 0.25 * trap > rydberg, max(highest, extent.sharpest(depth, l))
     if extent.flat:
-        return _ring(extent, depth, l, modes)
+        return _continued(_ring(extent, depth, l, modes), extent.sharpest(depth, l), depth)
     if confined and (modes > FEW_MODES or l > FEW_MODES + 2):
-        ring = _ring(extent, depth, l, modes)
-        edge = 1.3 * np.abs(ring).max()
         nodes = sqrt(extent.monopolar / sqrt(trap)) * 2
-        return np.append(ring, _ladder(0, edge, highest, depth + nodes) if edge < highest else [])
+        return _continued(_ring(extent, depth, l, modes), highest, depth + nodes)
     nodes = (3 * modes if confined else 1.7 * modes - 4 * (l > 0)) + sqrt(l * modes * depth) / 3
     density = depth * extent.stiffness + nodes
     if density < DENSEST + 1.5 * l:
         return _ladder(0.42 * trap, rydberg, highest, density)
     upper = _ladder(0.42 * trap, rydberg, highest, density / 2) * np.exp(0.6j)
     return _with_conjugates(upper)  # these oscillate by themselves, so they cancel less
+
+
+def _continued(ring: NDArray, highest: float, depth: float) -> NDArray:
+    edge = 1.3 * np.abs(ring).max()
+    return np.append(ring, _ladder(0, edge, highest, depth)) if edge < highest else ring
 
 
 def _ladder(edge: float, lowest: float, highest: float, depth: float) -> NDArray:

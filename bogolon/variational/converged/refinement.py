@@ -20,7 +20,7 @@ from bogolon.variational.core.failures import IllConditioned, Lost, PastFold
 from bogolon.variational.records import BOUND, FREE, Floats, Spectra, States, relative
 from bogolon.variational.report import Solution
 from bogolon.variational.single_gaussian import at_fold
-from bogolon.variational.terms import couplings
+from bogolon.variational.terms import couplings, of_form
 
 FAILURES = (Lost, IllConditioned)
 SHAPE_TOLERANCE, MOST_FOR_SHAPE = 30, 32  # a multiple of tol to aim for; the widths to spend on it
@@ -79,8 +79,8 @@ def _refine(
             continue
         except FAILURES:
             continue
-        fine = Spectra(records, g, level.count, settings)
-        if np.isnan(fine.squares).any():
+        fine = Spectra(records, of_form(extent.form), g, level.count, settings)
+        if np.isnan(fine.squares).any() or (fine.thresholds <= 0).any():
             continue
         if coarse is not None:
             noise = _estimate(fine, coarse)
@@ -101,7 +101,7 @@ def critical(model: Model, settings: Settings) -> Critical:
 
 def _fold(model: Model, settings: Settings) -> tuple[Level, Point, States, float]:
     near, coarse, best = None, None, np.inf
-    extent = Extent.of([at_fold(model).model], "excited")
+    extent = Extent.around([at_fold(model)], excited=True)
     for level in levels(extent, settings, sectors=0, reused=False):
         try:
             near = level.fold(model, near)
@@ -185,11 +185,17 @@ def _lowest_a(model: Model) -> tuple[float, float]:
 
 def _failure(extent: Extent, settings: Settings, excess: float) -> ConvergenceError:
     reached = f"; the best was {excess * settings.tol:.0e}" if np.isfinite(excess) else ""
-    if extent.thomas_fermi:
+    if extent.cusp < np.inf:
+        remedy = (
+            f"Gaussians converge slowly at the cusp that r**{extent.cusp:g} makes: try a larger "
+            "--tol, or --method fd"
+        )
+    elif extent.thomas_fermi:
         remedy = "Gaussians do not suit the sharp edge of the Thomas-Fermi regime: use --method fd"
     else:
         wider = "--precision double-double, " if settings.precision == "float64" else ""
         remedy = f"Try {wider}a larger --tol, fewer --modes, or --method fd"
+        remedy += ", which tells whether the cloud is bound" * extent.loose
     return ConvergenceError(
         f"the Gaussian basis did not converge to the tolerance {settings.tol:g}{reached}. {remedy}"
     )

@@ -25,14 +25,16 @@ cdef Widths widths_of(values) except *:
     return widened(found)
 
 
-cdef vector[Model] models_of(g) except *:
+cdef vector[Model] models_of(const Terms* terms, g) except *:
     cdef Vector all = vector_of(g)
-    cdef size_t count = terms.count(), k, t
-    cdef vector[Model] found = vector[Model](all.size() // count)
-    if np.shape(g)[-1] != count:
-        raise ValueError(f"a model has {count} couplings")
+    cdef size_t count = terms.count(), size = count + terms.arguments + 1, k, t
+    cdef vector[Model] found = vector[Model](all.size() // size)
+    if np.shape(g)[-1] != size:
+        raise ValueError(f"a model has {size} numbers")
     for k in range(found.size()):
-        found[k].g.assign(all.begin() + k * count, all.begin() + (k + 1) * count)
+        found[k].terms, found[k].shift = terms, all[(k + 1) * size - 1]
+        found[k].g.assign(all.begin() + k * size, all.begin() + k * size + count)
+        found[k].arguments.assign(all.begin() + k * size + count, all.begin() + (k + 1) * size - 1)
         for t in range(count):
             if terms.per_a[t]:
                 found[k].a = found[k].g[t] / terms.per_a[t]

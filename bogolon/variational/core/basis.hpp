@@ -3,6 +3,7 @@
 // Only this step needs the working precision. What it hands on is well-conditioned, and float64
 // holds it.
 #pragma once
+#include <stdexcept>
 #include "point.hpp"
 
 namespace bogolon::core {
@@ -12,12 +13,16 @@ HOT inline void orthonormalise(int n, Wide* S, Wide* X) { inverse_cholesky(n, S,
 
 template <class Real> class BasisIn final : public Basis {
     using Values = std::vector<Real>;
+    const Terms& terms;
     std::unique_ptr<Integrals<Real>> integrals_;
     Stack<Real> one_body;  // the overlap first
+    Vector arguments;      // that it was made with
     Dense<Real> X_, XT;
 
 public:
-    BasisIn(int l_, const Widths& own, const Widths& sources, int orders_, size_t room) {
+    BasisIn(const Model& model, int l_, const Widths& own, const Widths& sources, int orders_,
+            size_t room)
+        : terms(*model.terms) {
         l = l_, orders = orders_, N = own.size(), wide = std::is_same_v<Real, Wide>, widths = own;
         double least = INFINITY, most = 0;
         for (auto& B : widths) {
@@ -27,8 +32,8 @@ public:
         }
         if (!(least > 1e-200 && most < 1e200)) throw IllConditioned();
         unit = std::ldexp(1, 2 * int(std::nearbyint((std::log2(least) + std::log2(most)) / 4)));
-        integrals_ = integrals<Real>(l, widths, sources, unit, room);
-        one_body = assembled([&](int q, int p) { return integrals_->one_body(q, p); });
+        integrals_ = integrals<Real>(terms, l, widths, sources, unit, room);
+        adopt(model);
 
         const int n = size();
         Coefficients S(one_body[0].data.begin(), one_body[0].data.end()), Y(n * n);
@@ -50,8 +55,8 @@ public:
     }
 
     Vector components(const Point& psi) const override {
-        const Vector x = project(
-            narrow(psi.c) * integrals<Real>(0, widths, psi.widths(), unit, 0)->source_overlap());
+        const auto between = integrals<Real>(terms, 0, widths, psi.widths(), unit, 0);
+        const Vector x = project(narrow(psi.c) * between->source_overlap(arguments));
         return (1 / length(x)) * x;
     }
 
@@ -62,6 +67,7 @@ public:
     }
 
     Operators operators(const Point& psi) override {
+        adopt(psi.model);
         const Values c = narrow(psi.c);
         const Wanted wanted = present(psi.model);
         return operators(psi, c, assembled([&](int q, int p) {
@@ -70,6 +76,7 @@ public:
     }
 
     void evaluate(Point& point) override {
+        adopt(point.model);
         const Values c = narrow(point.c);
         const Wanted wanted = present(point.model);
         Stack<Real> blocks[3];  // the mean field depends only on the sum of the orders
@@ -90,11 +97,11 @@ public:
 
         // The curvature of the ansatz, ⟨∂²ψ/∂A²|(H - μ)ψ⟩. At a fixed point (H - μ)ψ is normal to
         // the ansatz; taking only that part makes the result insensitive to the widths' rounding.
-        Stack<Real> fourth = integrals_->one_body(2, 0);
+        Stack<Real> fourth = integrals_->one_body(2, 0, arguments);
         for (auto& matrix : fourth) matrix = matrix.transposed();
         Values normal = weights * applied_to(c, fourth, blocks[2]);
         Dense<Real> overlaps = fourth[0];
-        const Dense<Real> sixth = integrals_->one_body(2, 1)[0];
+        const Dense<Real> sixth = integrals_->one_body(2, 1, arguments)[0];
         for (int k = 0; k < N; k++) overlaps.append(sixth.row(k));
         add(normal, -1, (residual * X_) * overlaps);
         add_curvature(point, rounded(normal));
@@ -106,20 +113,26 @@ public:
     }
 
 private:
+    void adopt(const Model& model) {
+        if (model.terms != &terms) throw std::invalid_argument("this basis has other terms");
+        if (!one_body.empty() && model.arguments == arguments) return;
+        arguments = model.arguments;
+        one_body = assembled([&](int q, int p) { return integrals_->one_body(q, p, arguments); });
+    }
     static Values narrow(const Coefficients& c) {
         Values out(c.size());
         for (size_t k = 0; k < c.size(); k++) out[k] = narrowed<Real>(c[k]);
         return out;
     }
-    static Wanted present(const Model& model) {
+    Wanted present(const Model& model) const {
         Wanted wanted(terms.two_body);
         for (int t = terms.one_body; t < terms.count(); t++)
             wanted[t - terms.one_body] = model.g[t] || terms.per_a[t];
         return wanted;
     }
     // Each term applied to ψ, and last ψ itself.
-    static Dense<Real> applied_to(const Values& c, const Stack<Real>& one_body,
-                                  const Stack<Real>& direct) {
+    Dense<Real> applied_to(const Values& c, const Stack<Real>& one_body,
+                           const Stack<Real>& direct) const {
         Dense<Real> out(terms.count() + 1, one_body[0].columns);
         for (int t = 0; t < out.rows; t++) {
             const auto& matrix = t < terms.one_body  ? one_body[t + 1]
@@ -168,7 +181,8 @@ private:
             const int pair = t - terms.one_body;
             if (g) add(H.data, g, (pair < 0 ? one_body[t + 1] : direct[pair]).data);
             if (g && pair >= 0)
-                add(response.data, g, (distant[pair] ? exchange : direct)[pair].data);
+                add(response.data, g * (terms.bodies[t] - 1),
+                    (distant[pair] ? exchange : direct)[pair].data);
         }
         Operators found{reduce(H), {}};
         for (int i = 0; i < size(); i++) found.minus[i][i] -= psi.mu;
@@ -195,10 +209,10 @@ private:
 
 // `sources` are the widths of the states whose field it is to feel, and `room` the bytes that it
 // may spend on each table of integrals.
-inline SharedBasis make_basis(bool wide, int l, const Widths& widths, const Widths& sources,
-                              int orders, size_t room) {
-    if (wide) return std::make_shared<BasisIn<Wide>>(l, widths, sources, orders, room);
-    return std::make_shared<BasisIn<double>>(l, widths, sources, orders, room);
+inline SharedBasis make_basis(const Model& model, bool wide, int l, const Widths& widths,
+                              const Widths& sources, int orders, size_t room) {
+    if (wide) return std::make_shared<BasisIn<Wide>>(model, l, widths, sources, orders, room);
+    return std::make_shared<BasisIn<double>>(model, l, widths, sources, orders, room);
 }
 
 }  // namespace bogolon::core

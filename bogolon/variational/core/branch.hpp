@@ -24,23 +24,24 @@ inline Point squeezed(const Point& near, double step, const Demands& demands) {
         return relax_amplitudes(near.model, near.basis, near.c, held, demands.accuracy);
     Widths widths = near.widths();
     for (auto& A : widths) A *= Wide(std::exp(2 * step / 3));
-    const SharedBasis basis = state_basis(near.basis->wide, widths);
+    const SharedBasis basis = state_basis(near.model, near.basis->wide, widths);
     const Vector x = own_components(near);
     return relax_widths(
         relax_amplitudes(near.model, basis, basis->advanced({}, x), held, finest_accuracy(*basis)),
         held, demands);
 }
 
-// The fold, by the secant method on the slope.
-inline Point to_fold(Point point, const Demands& demands) {
-    double rise = slope(point), curvature = -CURVATURE * point.model.a;
+// The fold, by the secant method on the slope. `bend` is -1 for a maximum of a, where a cloud
+// evaporates.
+inline Point to_fold(Point point, const Demands& demands, double bend = 1) {
+    double rise = slope(point), curvature = bend * CURVATURE * std::abs(point.model.a);
     double step = std::copysign(std::max(std::abs(clipped(rise / curvature)), 1e-3),
-                                -rise);  // measures the curvature
+                                -rise * bend);  // measures the curvature
     for (int iteration = 0; iteration < 60; iteration++) {
         point = squeezed(point, step, demands);
         const double before = rise, previous = std::abs(step);
         rise = slope(point);
-        if (previous > 1e-7 && (rise - before) / step > 0) curvature = (rise - before) / step;
+        if (previous > 1e-7 && bend * (rise - before) / step > 0) curvature = (rise - before) / step;
         step = clipped(-rise / curvature);
         point.branch_error = std::abs(step);
         if (std::abs(step) < 1e-14 || (previous / 2 < std::abs(step) && std::abs(step) < 1e-7))
@@ -72,7 +73,7 @@ inline Point to_scattering_length(Point point, double a, bool excited, const Dem
             step = (here < 0 ? std::log(a / here) * here : a - here) / rise;
         } else {
             point = to_fold(std::move(point), demands), miss = 1;
-            if (a < point.model.a * (1 + 1e-15)) throw PastFold{point.model.a};
+            if (a < point.model.a * (1 + 1e-15)) throw PastFold{point.model.a - point.model.shift};
             step = side * std::sqrt(std::max(2 * std::log(point.model.a / a), 0.0) / CURVATURE);
         }
         point = squeezed(point, clipped(step), demands), previous = miss;
@@ -117,11 +118,7 @@ public:
         double done = 0, stride = 1;
         for (int failures = 0; done < 1;) {
             const double next = std::min(1.0, done + stride);
-            Model model = target;
-            model.a += (1 - next) * (origin.a - target.a);
-            for (int t = 0; t < terms.count(); t++)
-                model.g[t] += (1 - next) * (origin.g[t] - target.g[t]);
-            if (correct(model, value + (1 - next) * (first - value)))
+            if (correct(target.towards(origin, 1 - next), value + (1 - next) * (first - value)))
                 stride = 2 * (next - done), done = next;
             else if (++failures > 10) return false;
             else stride = (next - done) / 3;
@@ -173,7 +170,7 @@ private:
         Point trial;
         double previous = INFINITY, longest = 0.5;
         for (int iteration = 0; iteration < 10; iteration++) {
-            const SharedBasis basis = state_basis(point.basis->wide, widths);
+            const SharedBasis basis = state_basis(model, point.basis->wide, widths);
             Vector x = basis->components(iteration ? trial : point);
             // The components jump where widths change places, and then cannot be extrapolated.
             if (!iteration && dot(x, expected) > (1 - 1e-5) * length(expected)) x = expected;

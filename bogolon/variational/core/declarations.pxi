@@ -31,6 +31,9 @@ cdef extern from "stretch.hpp":
             PyObject* a_crit = PyFloat_FromDouble(past.a_crit);
             PyErr_SetObject(PyTuple_GET_ITEM(failures, 2), a_crit);
             Py_XDECREF(a_crit);
+        } catch (const Unbuilt&) {  // its exception is set
+        } catch (const std::invalid_argument& error) {
+            PyErr_SetString(PyExc_ValueError, error.what());
         } catch (const std::bad_alloc&) {
             PyErr_NoMemory();
         }
@@ -45,12 +48,12 @@ cdef extern from "stretch.hpp" namespace "bogolon::core" nogil:
     enum: MOST_ORBITALS, MOST_TWO_BODY
 
     cppclass Terms:
-        RadialFunctions* kernels[2][2]
-        int one_body, two_body, square_radius
-        vector[int] dimensions, local
+        int one_body, two_body, arguments, square_radius
+        vector[int] dimensions, bodies, local
         Vector per_a
+        void* owner
+        const RadialFunctions* (*load)(void*, flag, flag) except NULL
         int count()
-    Terms terms
 
     cppclass Matrix:
         int rows, columns
@@ -64,8 +67,9 @@ cdef extern from "stretch.hpp" namespace "bogolon::core" nogil:
     cppclass Sum "bogolon::Wide":
         double hi, lo
     cppclass Model:
-        Vector g
-        double a
+        const Terms* terms
+        Vector g, arguments
+        double a, shift
     cppclass Demands:
         double accuracy, worst_condition
 
@@ -105,14 +109,14 @@ cdef extern from "stretch.hpp" namespace "bogolon::core" nogil:
         Matrix records(Vector&) except +translate
 
     Widths widened(Pairs&) except +translate
-    shared_ptr[CBasis] make_basis(flag, int, Widths&, Widths&, int, size_t) except +translate
+    shared_ptr[CBasis] make_basis(Model&, flag, int, Widths&, Widths&, int, size_t) except +translate
     vector[shared_ptr[CBasis]] own_bases(CPoint&, int) except +translate
     CPoint c_single_gaussian "bogolon::core::single_gaussian"(Model&, flag, double) except +translate
     CPoint relax_in(Model&, shared_ptr[CBasis]&, CPoint&, double, double) except +translate
     CPoint c_polish "bogolon::core::polish"(Model&, shared_ptr[CBasis]&, Vector&, double) except +translate
     CPoint with_widths(Model&, CPoint&, flag, Widths&, double) except +translate
     CPoint c_relax_widths "bogolon::core::relax_widths"(CPoint, double, Demands&) except +translate
-    CPoint to_fold(CPoint, Demands&) except +translate
+    CPoint to_fold(CPoint, Demands&, double) except +translate
     CPoint to_scattering_length(CPoint, double, flag, Demands&) except +translate
     CPoint sharpened(CPoint) except +translate
     double slope(CPoint&) except +translate

@@ -1,6 +1,6 @@
 # cython: language_level=3, auto_pickle=False, binding=False, cdivision=True
 # distutils: language = c++
-"""Python's handles on the compiled core. A model is its couplings `g`, as `terms` orders them.
+"""Python's handles on the compiled core. A model is a form and a row `g`: see `terms`.
 
 Every calculation releases the GIL. A basis keeps tables, so only one thread may use it at a time.
 """
@@ -16,6 +16,7 @@ include "arrays.pxi"
 
 import numpy as np
 
+from bogolon.energy.pieces import BUILT_IN
 from bogolon.runtime import radial
 from bogolon.runtime.spec import PRECISIONS
 from bogolon.variational import terms as known
@@ -25,19 +26,26 @@ _FAILURES = Lost, IllConditioned, PastFold
 failures = <PyObject*>_FAILURES
 
 
-cdef configure():
-    cdef int wide, paired
-    for wide in range(2):
-        for paired in range(2):
-            kernel = radial.kernel(PRECISIONS[wide], paired == 1)
-            terms.kernels[wide][paired] = <RadialFunctions*>PyCapsule_GetPointer(
-                kernel.FUNCTIONS, b"RadialFunctions"
-            )
-    terms.one_body, terms.two_body = len(kernel.ONE_BODY), len(kernel.TWO_BODY)
-    if terms.two_body > MOST_TWO_BODY:
-        raise ImportError(f"the variational core takes at most {MOST_TWO_BODY} two-body terms")
-    terms.dimensions, terms.local = kernel.DIMENSIONS, kernel.LOCAL
-    terms.per_a, terms.square_radius = vector_of(known.PER_A), known.SQUARE_RADIUS
+cdef dict _tables = {}  # for each form, the address of its Terms, which are never freed
+
+
+cdef const RadialFunctions* load(void* form, flag wide, flag paired) except NULL with gil:
+    kernel = radial.kernel(PRECISIONS[wide], paired, <object>form)
+    return <RadialFunctions*>PyCapsule_GetPointer(kernel.FUNCTIONS, b"RadialFunctions")
+
+
+cdef Terms* terms_of(form) except NULL:
+    cdef Terms* terms
+    if form not in _tables:
+        kernel, table, terms = radial.kernel(form=form), known.of_form(form), new Terms()
+        terms.one_body, terms.two_body = len(kernel.ONE_BODY), len(kernel.TWO_BODY)
+        if terms.two_body > MOST_TWO_BODY:
+            raise ImportError(f"the variational core takes at most {MOST_TWO_BODY} two-body terms")
+        terms.dimensions, terms.local, terms.bodies = kernel.DIMENSIONS, kernel.LOCAL, table.bodies
+        terms.per_a, terms.square_radius = vector_of(table.per_a), known.SQUARE_RADIUS
+        terms.arguments, terms.owner, terms.load = len(form.arguments), <void*>form, load
+        _tables.setdefault(form, <size_t>terms)  # the key keeps the owner alive
+    return <Terms*><size_t>_tables[form]
 
 
 @cython.final
@@ -49,7 +57,10 @@ cdef class Basis:
 
     cdef shared_ptr[CBasis] cpp
 
-    def __init__(self, int l, widths, precision, Basis of=None, size_t room=0):
+    def __init__(self, int l, widths, precision, Basis of=None, size_t room=0, form=BUILT_IN):
+        cdef Model model
+        model.terms = terms_of(form)
+        model.arguments.resize(model.terms.arguments)  # until a state brings its own
         cdef Widths own = widths_of(widths), sources = own
         cdef flag wide = is_wide(precision)
         if not 0 <= l <= 100:
@@ -59,7 +70,7 @@ cdef class Basis:
         else:
             sources = of.cpp.get().widths
         with nogil:
-            self.cpp = make_basis(wide, l, own, sources, 1, room)
+            self.cpp = make_basis(model, wide, l, own, sources, 1, room)
 
     @property
     def l(self):
@@ -134,9 +145,9 @@ cdef class Point:
 
     cdef CPoint cpp
 
-    def __init__(self, g, double width, precision):
+    def __init__(self, g, double width, precision, form=BUILT_IN):
         """One Gaussian."""
-        self.cpp = c_single_gaussian(models_of(g).at(0), is_wide(precision), width)
+        self.cpp = c_single_gaussian(models_of(terms_of(form), g).at(0), is_wide(precision), width)
 
     @property
     def basis(self):
@@ -144,7 +155,12 @@ cdef class Point:
 
     @property
     def g(self):
-        return plain(self.cpp.model.g)
+        cdef Model* model = &self.cpp.model
+        return np.concatenate([plain(model.g), plain(model.arguments), [model.shift]])
+
+    @property
+    def form(self):
+        return <object>self.cpp.model.terms.owner
 
     @property
     def x(self):
@@ -196,7 +212,7 @@ cdef class Point:
 
     def relaxed(self, g, Basis basis not None, held, double accuracy):
         """The amplitudes of least energy in a frozen basis."""
-        cdef Model model = models_of(g).at(0)
+        cdef Model model = models_of(self.cpp.model.terms, g).at(0)
         cdef double compactness = NONE if held is None else held
         cdef Point found = Point.__new__(Point)
         with nogil:
@@ -205,7 +221,7 @@ cdef class Point:
 
     def polished(self, g, Basis basis not None, double accuracy):
         """The nearby stationary amplitudes in a frozen basis, on either branch."""
-        cdef Model model = models_of(g).at(0)
+        cdef Model model = models_of(self.cpp.model.terms, g).at(0)
         cdef Point found = Point.__new__(Point)
         cdef Vector x
         with nogil:
@@ -215,7 +231,7 @@ cdef class Point:
 
     def freed(self, g, widths, precision, held, double accuracy, double worst_condition):
         """The widths and amplitudes of least energy, downhill from these widths."""
-        cdef Model model = models_of(g).at(0)
+        cdef Model model = models_of(self.cpp.model.terms, g).at(0)
         cdef Widths start = widths_of(widths)
         cdef double compactness = NONE if held is None else held
         cdef flag wide = is_wide(precision)
@@ -228,11 +244,11 @@ cdef class Point:
             found.cpp = c_relax_widths(found.cpp, compactness, demands)
         return found
 
-    def at_fold(self, double accuracy, double worst_condition=INFINITY):
+    def at_fold(self, double accuracy, double worst_condition=INFINITY, double bend=1):
         cdef Demands demands = demands_of(accuracy, worst_condition)
         cdef Point found = Point.__new__(Point)
         with nogil:
-            found.cpp = to_fold(self.cpp, demands)
+            found.cpp = to_fold(self.cpp, demands, bend)
         return found
 
     def at(self, double a, flag excited, double accuracy, double worst_condition=INFINITY):
@@ -240,7 +256,7 @@ cdef class Point:
         cdef Demands demands = demands_of(accuracy, worst_condition)
         cdef Point found = Point.__new__(Point)
         with nogil:
-            found.cpp = to_scattering_length(self.cpp, a, excited, demands)
+            found.cpp = to_scattering_length(self.cpp, a + self.cpp.model.shift, excited, demands)
         return found
 
     def sharpened(self):
@@ -255,14 +271,16 @@ cdef class Follower:
     """Follows a fixed point with free widths from the line's parameter `value`."""
 
     cdef unique_ptr[CFollower] cpp
+    cdef const Terms* terms
 
     def __init__(self, Point start not None, double value, flag excited, accuracy, worst_condition):
         cdef Demands demands = demands_of(accuracy, worst_condition)
+        self.terms = start.cpp.model.terms
         self.cpp.reset(new CFollower(start.cpp, value, excited, demands))
 
     def follow(self, values, g, int sectors, int count):
         """Records and descriptions at the next values: fewer, if the branch ends first."""
-        cdef vector[Model] models = models_of(g)
+        cdef vector[Model] models = models_of(self.terms, g)
         cdef Vector along = vector_of(values)
         cdef pair[Matrix, Matrix] found
         along.resize(models.size())
@@ -284,12 +302,12 @@ cdef class Stretch:
     def __init__(self, solved, probes, bases, count, accuracy, over_a, floors):
         cdef vector[CPoint] points
         self.cpp.count, self.cpp.accuracy, self.cpp.over_a = count, accuracy, over_a
-        self.cpp.probes, self.cpp.models = vector_of(probes[0]), models_of(probes[1])
-        self.cpp.floors = vector_of(floors)
+        self.cpp.probes, self.cpp.floors = vector_of(probes[0]), vector_of(floors)
         for basis in bases:
             self.cpp.bases.push_back((<Basis?>basis).cpp)
         for point in solved[1]:
             points.push_back((<Point?>point).cpp)
+        self.cpp.models = models_of(points.at(0).model.terms, probes[1])
         self.cpp.begin(vector_of(solved[0]), points, matrix_of(solved[2]))
 
     def add_node(self):
@@ -304,6 +322,3 @@ cdef class Stretch:
         with nogil:
             found = self.cpp.records(wanted)
         return table(found)
-
-
-configure()

@@ -3,6 +3,7 @@
 // Complex widths come in conjugate pairs, side by side. Outside this file such a pair stands for
 // the real and the imaginary part of its first Gaussian, so that all else is real.
 #pragma once
+#include <atomic>
 #include <map>
 #include <new>
 #include "matrix.hpp"
@@ -10,16 +11,24 @@
 
 namespace bogolon::core {
 
-// The terms of the Hamiltonian: the one-body ones, then the two-body ones. Set once, at import.
+struct Unbuilt {};  // a kernel could not be had, and Python knows why
+
+// The terms of one kind of Hamiltonian: the one-body ones, then the interactions.
 struct Terms {
-    const RadialFunctions* kernels[2][2];  // [double-double][complex]
-    int one_body, two_body, square_radius;
-    std::vector<int> dimensions, local;  // local: of the two-body terms
-    Vector per_a;                        // ∂ coupling / ∂a
+    int one_body, two_body, arguments, square_radius;
+    std::vector<int> dimensions, bodies, local;  // local: of the interactions
+    Vector per_a;                                // ∂ coupling / ∂a
+    void* owner;
+    const RadialFunctions* (*load)(void* owner, bool wide, bool complex);  // which may compile
+    mutable std::atomic<const RadialFunctions*> kernels[2][2] = {};
+
     int count() const { return one_body + two_body; }
-    double share(int term) const { return term < one_body ? 1 : 0.5; }  // a pair counts once
+    const RadialFunctions& kernel(bool wide, bool complex) const {
+        auto& found = kernels[wide][complex];
+        if (!found && !(found = load(owner, wide, complex))) throw Unbuilt();
+        return *found;
+    }
 };
-inline Terms terms;
 constexpr int MOST_TWO_BODY = 16;
 
 using Widths = std::vector<Complex<Wide>>;
@@ -59,10 +68,10 @@ template <class T> struct Aligned {
 template <class Real> struct Integrals {
     virtual ~Integrals() = default;
     // The overlap, then the one-body terms, between orders q and p.
-    virtual Stack<Real> one_body(int q, int p) const = 0;
+    virtual Stack<Real> one_body(int q, int p, const Vector& arguments) const = 0;
     // [k, i]: the overlap of ψ's Gaussian k with orbital i.
-    virtual Dense<Real> source_overlap() const = 0;
-    // Direct: the mean field of ψ. Exchange: between the densities ψ × orbital.
+    virtual Dense<Real> source_overlap(const Vector& arguments) const = 0;
+    // Direct: the mean field of ψ, of any number of bodies. Exchange: between the densities ψ × orbital.
     virtual Stack<Real> two_body(bool exchange, int q, int p, const std::vector<Real>& c,
                                  const Wanted&) = 0;
 };
@@ -79,10 +88,20 @@ template <class Pack> HOT void fold(const Pack* square, int count, Pack* out) {
         for (int b = a; b < count; b++)
             *out++ = (square[a * count + b] + square[b * count + a]) * 0.5;
 }
-// The weights of ψ², each pair of Gaussians once.
-template <class Number> HOT void square(const Number* c, int count, Number* out) {
+// Calls f(the value, how often it occurs) for each product of two or four Gaussians, once.
+template <class Number, class Join, class F>
+HOT void products(int factors, const Number* x, int count, Join join, F f) {
     for (int a = 0; a < count; a++)
-        for (int b = a; b < count; b++) *out++ = scaled(c[a] * c[b], a == b ? 1 : 2);
+        for (int b = a; b < count; b++) {
+            const Number two = join(x[a], x[b]);
+            const int i = a == b ? 2 : 1;  // i, j, k: the lengths of the runs of equal indices
+            if (factors == 2) f(two, 2 / i);
+            for (int c = b; c < count && factors == 4; c++)
+                for (int d = c; d < count; d++) {
+                    const int j = b == c ? i + 1 : 1, k = c == d ? j + 1 : 1;
+                    f(join(two, join(x[c], x[d])), 24 / (i * j * k));
+                }
+        }
 }
 template <class Pack, class Number>
 HOT void contract(const Pack* table, const Number* weights, int count, Number* out) {
@@ -98,8 +117,9 @@ HOT void contract(const Pack* table, const Number* weights, int count, Number* o
 }
 
 // Orbitals (unit r²)^(l/2 + q) exp(-B r²), and a ψ whose Gaussians have the widths `sources`.
-// A two-body matrix is a table [pair of orbitals, pair of sources] times the weights of ψ². The
-// tables do not depend on ψ's amplitudes or on the model, so those that fit in `room` are kept.
+// A two-body matrix is a table [pair of orbitals, pair of sources] times the weights of ψ², and a
+// three-body one the same with ψ⁴. The tables do not depend on ψ's amplitudes or on the model, so
+// those that fit in `room` are kept.
 template <class Real, class Number> class IntegralsIn final : public Integrals<Real> {
     using Pack = typename InLanes<Number>::type;
     struct Table {
@@ -107,20 +127,22 @@ template <class Real, class Number> class IntegralsIn final : public Integrals<R
         Wanted held;
         Aligned<Pack> kept;  // [block of LANES rows, held term, pair of sources]
     };
-    const RadialFunctions& kernel = *terms.kernels[std::is_same_v<Real, Wide>][is_complex<Number>];
-    int l, n, N, pairs;
+    const Terms& terms;
+    const RadialFunctions& kernel = terms.kernel(std::is_same_v<Real, Wide>, is_complex<Number>);
+    int l, n, N;
     double unit;
     size_t room;
     Widths widths, sources;
     mutable std::vector<Number> B, A;
-    std::map<int, Table> tables;
+    std::map<std::pair<int, int>, Table> tables;
 
 public:
-    IntegralsIn(int l, const Widths& widths, const Widths& sources, double unit, size_t room)
-        : l(l),
+    IntegralsIn(const Terms& terms, int l, const Widths& widths, const Widths& sources, double unit,
+                size_t room)
+        : terms(terms),
+          l(l),
           n(widths.size()),
           N(sources.size()),
-          pairs(N * (N + 1) / 2),
           unit(unit),
           room(room),
           widths(widths),
@@ -128,9 +150,8 @@ public:
           B(in_units(widths)),
           A(in_units(sources)) {}
 
-    Stack<Real> one_body(int q, int p) const override {
-        Dense<Number> all((1 + terms.one_body) * n, n);
-        kernel.one_body(l, q, p, B.data(), n, B.data(), n, all[0]);
+    Stack<Real> one_body(int q, int p, const Vector& arguments) const override {
+        const Dense<Number> all = matrices(l, q, p, B, arguments);
         Stack<Real> stack;
         for (int t = 0; t <= terms.one_body; t++)
             stack.push_back(real_form(all.block(t * n, 0, n, n), widths,
@@ -138,19 +159,39 @@ public:
         return stack;
     }
 
-    Dense<Real> source_overlap() const override {
-        Dense<Number> all((1 + terms.one_body) * N, n);
-        kernel.one_body(0, 0, 0, A.data(), N, B.data(), n, all[0]);
-        return real_form(all.block(0, 0, N, n), sources, scale(0));
+    Dense<Real> source_overlap(const Vector& arguments) const override {
+        return real_form(matrices(0, 0, 0, A, arguments).block(0, 0, N, n), sources, scale(0));
     }
 
     Stack<Real> two_body(bool exchange, int q, int p, const std::vector<Real>& c,
                          const Wanted& wanted) override {
-        const int count = terms.two_body;
+        Stack<Real> stack(terms.two_body);
+        for (int bodies = 2; bodies <= terms.bodies.back(); bodies++) {
+            Wanted some = wanted;
+            for (int t = 0; t < terms.two_body; t++)
+                some[t] &= terms.bodies[terms.one_body + t] == bodies;
+            if (std::count(some.begin(), some.end(), 1))
+                add_fields(stack, 2 * bodies - 2, exchange, q, p, c, some);
+        }
+        return stack;
+    }
+
+private:
+    Dense<Number> matrices(int l, int q, int p, std::vector<Number>& bras,
+                           const Vector& arguments) const {
+        Dense<Number> all((1 + terms.one_body) * bras.size(), n);
+        kernel.one_body(l, q, p, bras.data(), bras.size(), B.data(), n,
+                        const_cast<double*>(arguments.data()), unit, all[0]);
+        return all;
+    }
+
+    // Of terms whose source is ψ^factors.
+    void add_fields(Stack<Real>& stack, int factors, bool exchange, int q, int p,
+                    const std::vector<Real>& c, const Wanted& wanted) {
+        const std::vector<Number> weights = density(factors, c);
+        const int count = terms.two_body, pairs = weights.size();
         const bool symmetric = !exchange || q == p;
-        Stack<Real> stack(count);
-        if (std::find(wanted.begin(), wanted.end(), 1) == wanted.end()) return stack;
-        Table& table = tables[exchange ? -1 - q - 4 * p : q + p];
+        Table& table = tables[{factors, exchange ? -1 - q - 4 * p : q + p}];
         if (table.rows.empty()) table.rows = rows(symmetric);
         const int blocks = (table.rows.size() + LANES - 1) / LANES;
         bool fresh = !table.kept.data;
@@ -164,8 +205,7 @@ public:
         // The densities' widths, an exchange table before it is folded, and a block not kept.
         const size_t before_block = pairs + 2 * N + exchange * count * N * N;
         const Aligned<Pack> work(fresh ? before_block + stride : 0);
-        if (fresh && !exchange) source_densities(work.at(0));
-        const std::vector<Number> weights = density(c);
+        if (fresh && !exchange) source_densities(factors, work.at(0));
         Stack<Number> matrices(count);
         for (int t = 0; t < count; t++)
             if (wanted[t]) matrices[t] = Dense<Number>(n, n);
@@ -173,7 +213,7 @@ public:
             const auto* row = &table.rows[block * LANES];
             const int filled = std::min<int>(LANES, table.rows.size() - block * LANES);
             Pack* entries = table.kept.data ? table.kept.at(block * stride) : work.at(before_block);
-            if (fresh) fill(exchange, q, p, row, filled, table.held, work.at(0), entries);
+            if (fresh) fill(exchange, q, p, row, filled, table.held, pairs, work.at(0), entries);
             for (int t = 0; t < count; entries += pairs * table.held[t], t++) {
                 if (!wanted[t]) continue;
                 Number found[LANES];
@@ -185,10 +225,8 @@ public:
             if (wanted[t])
                 stack[t] = real_form(std::move(matrices[t]), widths,
                                      scale(terms.dimensions[terms.one_body + t]));
-        return stack;
     }
 
-private:
     double scale(int dimension) const {
         return std::ldexp(1, -std::ilogb(unit) / 2 * (3 + 2 * dimension));
     }
@@ -216,16 +254,15 @@ private:
         return found;
     }
 
-    void source_densities(Pack* out) const {
-        for (int a = 0; a < N; a++)
-            for (int b = a; b < N; b++, out++) {
-                const Number sum = A[a] + A[b];
-                for (int t = 0; t < LANES; t++) set_lane(*out, t, sum);
-            }
+    void source_densities(int factors, Pack* out) const {
+        products(factors, A.data(), N, std::plus(), [&](Number sum, int) {
+            for (int t = 0; t < LANES; t++) set_lane(*out, t, sum);
+            out++;
+        });
     }
 
     void fill(bool exchange, int q, int p, const std::pair<int, int>* row, int filled,
-              const Wanted& held, Pack* work, Pack* entries) const {
+              const Wanted& held, int pairs, Pack* work, Pack* entries) const {
         Pack *x = work + pairs, *squares = x + 2 * N;
         void* out[MOST_TWO_BODY] = {};
         for (int t = 0, k = 0; t < terms.two_body; t++)
@@ -242,13 +279,16 @@ private:
             if (held[t]) fold((Pack*)out[t], N, entries), entries += pairs;
     }
 
-    std::vector<Number> density(const std::vector<Real>& real) const {
-        std::vector<Number> c(real.begin(), real.end()), weights(pairs);
+    std::vector<Number> density(int factors, const std::vector<Real>& real) const {
+        std::vector<Number> c(real.begin(), real.end());
+        std::vector<Number> weights(N * (N + 1) / 2 * (factors == 4 ? (N + 2) * (N + 3) : 12) / 12);
         if constexpr (is_complex<Number>)
             for (int k = 0; k < N; k++)
                 if (twin(sources, k) > k)
                     c[k + 1] = conj(c[k] = scaled(Number(real[k], -real[k + 1]), 0.5));
-        square(c.data(), N, weights.data());
+        Number* out = weights.data();
+        products(factors, c.data(), N, std::multiplies(),
+                 [&](Number product, double times) { *out++ = product * times; });
         return weights;
     }
 
@@ -288,12 +328,14 @@ private:
     }
 };
 
-template <class Real> std::unique_ptr<Integrals<Real>> integrals(int l, const Widths& widths,
+template <class Real> std::unique_ptr<Integrals<Real>> integrals(const Terms& terms, int l,
+                                                                 const Widths& own,
                                                                  const Widths& sources, double unit,
                                                                  size_t room) {
-    if (any_complex(widths) || any_complex(sources))
-        return std::make_unique<IntegralsIn<Real, Complex<Real>>>(l, widths, sources, unit, room);
-    return std::make_unique<IntegralsIn<Real, Real>>(l, widths, sources, unit, room);
+    using Paired = IntegralsIn<Real, Complex<Real>>;
+    if (any_complex(own) || any_complex(sources))
+        return std::make_unique<Paired>(terms, l, own, sources, unit, room);
+    return std::make_unique<IntegralsIn<Real, Real>>(terms, l, own, sources, unit, room);
 }
 
 }  // namespace bogolon::core

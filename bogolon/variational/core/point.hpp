@@ -10,12 +10,23 @@ constexpr double NONE = NAN;  // a number that is left to be found
 inline bool given(double x) { return x == x; }
 
 struct Model {
-    Vector g;  // the coupling of each term
-    double a;
+    const Terms* terms;
+    Vector g, arguments;  // the coupling of each term, and what else the kernel takes
+    double a, shift;      // a stated n² is a contact term: a holds it, and `shift` is its share
     Model at(double other) const {
-        Model moved{g, other};
-        for (int t = 0; t < terms.count(); t++)
-            if (terms.per_a[t]) moved.g[t] = other * terms.per_a[t];
+        Model moved = *this;
+        moved.a = other;
+        for (int t = 0; t < terms->count(); t++)
+            if (terms->per_a[t]) moved.g[t] = other * terms->per_a[t];
+        return moved;
+    }
+    // This share of the way to another.
+    Model towards(const Model& other, double share) const {
+        Model moved = *this;
+        moved.a += share * (other.a - a), moved.shift += share * (other.shift - shift);
+        for (size_t t = 0; t < g.size(); t++) moved.g[t] += share * (other.g[t] - g[t]);
+        for (size_t k = 0; k < arguments.size(); k++)
+            moved.arguments[k] += share * (other.arguments[k] - arguments[k]);
         return moved;
     }
 };
@@ -95,23 +106,25 @@ struct Point : Operators {
     }
     const Widths& widths() const { return basis->widths; }
     double norm() const { return means.back().hi; }
-    double part(int term) const { return means[term].hi * terms.share(term); }
+    const Terms& terms() const { return *model.terms; }
+    double part(int term) const { return means[term].hi / terms().bodies[term]; }
     double compactness() const {  // ∂E/∂a = 4π ∫ψ⁴
         double sum = 0;
-        for (int t = 0; t < terms.count(); t++) sum += terms.per_a[t] * part(t);
+        for (int t = 0; t < terms().count(); t++) sum += terms().per_a[t] * part(t);
         return sum;
     }
     double energy_scale() const {
         double sum = 0;
-        for (int t = 0; t < terms.count(); t++) sum += std::abs(model.g[t] * part(t));
+        for (int t = 0; t < terms().count(); t++) sum += std::abs(model.g[t] * part(t));
         return sum;
     }
     // E - μ (norm - 1), less a × the compactness where that is held in place of a.
     Wide lagrangian(double held = NONE) const {
         Wide sum = (means.back() + -1.0) * -mu;
-        const double unit = given(held) ? held / dot(terms.per_a, terms.per_a) : 0;
-        for (int t = 0; t < terms.count(); t++)
-            sum += (scaled(means[t], terms.share(t)) + -unit * terms.per_a[t]) * model.g[t];
+        const Vector& per_a = terms().per_a;
+        const double unit = given(held) ? held / dot(per_a, per_a) : 0;
+        for (int t = 0; t < terms().count(); t++)
+            sum += (means[t] * inverse(Wide(terms().bodies[t])) + -unit * per_a[t]) * model.g[t];
         return sum;
     }
     Pairs amplitudes() const {
@@ -134,7 +147,8 @@ struct Point : Operators {
     double noise() const {
         const Vector all = sizes();
         const double sum = std::accumulate(all.begin(), all.end(), 0.0);
-        return basis->epsilon() * (sum * sum) * (sum * sum);
+        const double third = terms().bodies.back() == 3 ? sum * sum : 1;
+        return basis->epsilon() * (sum * sum) * (sum * sum) * third;
     }
     // [j, k]: the change of width k, in units, along orthonormal function j of a tangent basis.
     Dense<Pair> width_shifts() const {

@@ -5,7 +5,7 @@
 
 namespace bogolon::core {
 
-// The row begins so; then come each term's energy, and ω² [l, n] as complex numbers.
+// The row begins so; then come each term's energy without its coupling, and complex ω² [l, n].
 // `FIELDS` in records.py has the same names.
 enum Field {
     A,
@@ -80,15 +80,15 @@ inline void append(Vector& row, const Pairs& values) {
 inline Vector state_record(const Point& point) {
     Vector row(FIELDS);
     const Wide energy = point.lagrangian();
-    row[A] = point.model.a, row[MU] = point.mu, row[ENERGY] = energy.hi,
+    row[A] = point.model.a - point.model.shift, row[MU] = point.mu, row[ENERGY] = energy.hi,
     row[ENERGY_REST] = energy.lo;
-    row[R_RMS] = std::sqrt(point.part(terms.square_radius)),
+    row[R_RMS] = std::sqrt(point.part(point.terms().square_radius)),
     row[ENERGY_SCALE] = point.energy_scale();
     row[NOISE] = point.noise(), row[CONDITION] = point.basis->condition,
     row[FAINTEST] = point.faintest();
     row[BRANCH_ERROR] = point.branch_error, row[WIDTHS_ERROR] = point.widths_error;
     measure_shape(point, row.data());
-    for (int t = 0; t < terms.count(); t++) row.push_back(point.model.g[t] * point.part(t) + 0.0);
+    for (int t = 0; t < point.terms().count(); t++) row.push_back(point.part(t));
     return row;
 }
 
@@ -96,7 +96,8 @@ inline Vector state_record(const Point& point) {
 inline std::vector<SharedBasis> own_bases(const Point& point, int sectors) {
     std::vector<SharedBasis> bases{point.basis};
     for (int l = 1; l < sectors; l++)
-        bases.push_back(make_basis(point.basis->wide, l, point.widths(), point.widths(), 1, 0));
+        bases.push_back(
+            make_basis(point.model, point.basis->wide, l, point.widths(), point.widths(), 1, 0));
     return bases;
 }
 

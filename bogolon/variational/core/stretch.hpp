@@ -88,7 +88,7 @@ struct Stretch {
     }
 
     void add_node() {
-        const int columns = errors.size(), squares = FIELDS + terms.count();
+        const int columns = errors.size(), squares = FIELDS + models[0].terms->count();
         Vector distances = ts;
         for (double& t : distances) t = curve.distance(t);
         const int next = std::max_element(distances.begin(), distances.end()) - distances.begin();

@@ -19,8 +19,8 @@ inline Widths widened(const Pairs& plain) {
     return widths;
 }
 
-inline SharedBasis state_basis(bool wide, const Widths& widths) {
-    return make_basis(wide, 0, widths, widths, 1, STATE_ROOM);
+inline SharedBasis state_basis(const Model& model, bool wide, const Widths& widths) {
+    return make_basis(model, wide, 0, widths, widths, 1, STATE_ROOM);
 }
 inline double finest_accuracy(const Basis& basis) { return std::max(1e-24, basis.epsilon()); }
 
@@ -32,19 +32,19 @@ inline Point relax_in(const Model& model, const SharedBasis& basis, const Point&
 }
 inline Point with_widths(const Model& model, const Point& near, bool wide, const Widths& widths,
                          double held) {
-    const SharedBasis basis = state_basis(wide, widths);
+    const SharedBasis basis = state_basis(model, wide, widths);
     return relax_in(model, basis, near, held, finest_accuracy(*basis));
 }
 
 // The same ψ, with the changes of its widths in the basis too.
 inline Point tangent(const Point& point) {
-    return Point(point.model,
-                 make_basis(point.basis->wide, 0, point.widths(), point.widths(), 2, 0), point.c,
+    const Widths& A = point.widths();
+    return Point(point.model, make_basis(point.model, point.basis->wide, 0, A, A, 2, 0), point.c,
                  point.mu);
 }
 
 inline Point single_gaussian(const Model& model, bool wide, double width) {
-    const SharedBasis basis = state_basis(wide, widened({width}));
+    const SharedBasis basis = state_basis(model, wide, widened({width}));
     return tangent(Point(model, basis, basis->advanced({}, {1.0})));
 }
 
@@ -187,7 +187,8 @@ inline Point sharpened(Point point) {
             widths[k] += Complex<Wide>(shift.real(), shift.imag());
         }
         c.resize(basis.N);
-        point = Point(point.model, make_basis(basis.wide, 0, widths, widths, 2, 0), c, mu);
+        point = Point(point.model, make_basis(point.model, basis.wide, 0, widths, widths, 2, 0), c,
+                      mu);
     }
     return point;
 }

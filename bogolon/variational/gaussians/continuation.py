@@ -1,8 +1,8 @@
 """N Gaussians along a line. Every point is solved, from a prediction that its neighbours give.
 
-Attraction leaves the energy one minimum, which is followed. Repulsion leaves several, and the
-lowest is wanted, as in `spectrum`. So that search is repeated here and there, and a minimum that
-it finds is followed both ways for as long as it is the lowest.
+Attraction leaves the energy one minimum, which is followed. Repulsion or a stated term leaves
+several, and the lowest is wanted, as in `spectrum`. So that search is repeated here and there, and
+a minimum that it finds is followed both ways for as long as it is the lowest.
 """
 
 from collections.abc import Iterator
@@ -21,7 +21,7 @@ from bogolon.variational.core.engine import Follower
 from bogolon.variational.gaussians import errors, fixed_point
 from bogolon.variational.gaussians.fixed_point import Solved
 from bogolon.variational.records import Spectra
-from bogolon.variational.terms import along, attractive
+from bogolon.variational.terms import along, terms_of
 
 WORK = 1.2e6  # of a batch, in points × N³ × sectors: about a tenth of a second
 SEARCH_SPACING = 0.15  # between searches at repulsive a, in log r_rms
@@ -54,8 +54,9 @@ class Window:
 
     def __init__(self, line: Line, values: Values, fold: BelowFold | None) -> None:
         self.line, self.values, self.fold = line, values, fold
-        self.g = along(line, values)
-        self.repulsive = ~attractive(self.g)
+        self.terms, self.g = terms_of(line.model), along(line, values)
+        self.repulsive = ~self.terms.attractive(self.g)
+        self.repulsive |= bool(line.model.additions) and line.settings.branch == "ground"
         self.rows = blank(line, values)
         self.notes: list[Any] = [None] * len(values)
         self.energies = np.full((len(values), 2), np.inf)  # as two words
@@ -149,7 +150,7 @@ class Window:
             records, described = track.follower.follow(self.values[piece], g, track.sectors, count)
             if not len(records):
                 return
-            found = Spectra(records, g[: len(records)], count, settings)
+            found = Spectra(records, self.terms, g[: len(records)], count, settings)
             errors.bound(found, errors.of_fixed_point(found, track.precision))
             good = found.excess(settings.tol) <= 1
             good &= ~found.may_grow_beyond() | (track.sectors == fixed_point.MOST_SECTORS)

@@ -18,6 +18,7 @@ from bogolon.variational.gaussians import errors
 from bogolon.variational.gaussians.search import Irregular, Search
 from bogolon.variational.records import Floats, Spectra, States
 from bogolon.variational.report import Solution
+from bogolon.variational.terms import of_form
 
 Result = TypeVar("Result")
 
@@ -81,14 +82,16 @@ def _exact(point: Point, settings: Settings) -> tuple[Solution, Spectra]:
 
 
 def _read(solution: Solution, settings: Settings) -> Spectra:
-    count = mode_count(settings)
-    return Spectra(solution.record(count)[None], solution.point.g[None], count, settings)
+    count, point = mode_count(settings), solution.point
+    return Spectra(
+        solution.record(count)[None], of_form(point.form), point.g[None], count, settings
+    )
 
 
 def _with_modes(model: Model, settings: Settings, search: Search, point: Point) -> Solved:
     solution, found = _exact(point, settings)
     if search.gaussians == 1:  # next to its fold, the width answers as the root of a
-        margin = min(1, 1 - model.a / gaussian.lowest_a(model))
+        margin = min(1, abs(1 - model.a / gaussian.lowest_a(model)))
         found["branch_error"][:] = 1e-15 / np.sqrt(margin + 1e-15)
     errors.bound(found, errors.of_fixed_point(found, search.precision))
     solved = Solved(search, solution, found)

@@ -23,7 +23,7 @@ def differenced(model: Model, point: Point, own: list[Basis]) -> list[Block]:
     """
     bases = list(map(Orbitals, own))
     precision, N = bases[0].precision, len(bases[0].widths)
-    l_max = suited(axial_channels(len(bases) - 1), precision).l_max
+    l_max = suited(axial_channels(len(bases) - 1), precision, model.expansion.form).l_max
     flow = Flow(model, N, l_max, channels=axial_channels(l_max), precision=precision)
     c = cast(bases[0].coefficients(point), precision, True)
     four_pi = (cast(np.array(pi), precision) + sin(pi)) * 4.0  # sin: what rounding took from π

@@ -13,7 +13,7 @@ from bogolon.variational import single_gaussian as gaussian
 from bogolon.variational.core.engine import Point
 from bogolon.variational.core.failures import IllConditioned, Lost, PastFold
 from bogolon.variational.records import Floats
-from bogolon.variational.terms import couplings
+from bogolon.variational.report import single
 
 ROUGH = 1e-2  # the accuracy of the widths on the way to N
 TRUSTED = 1e10  # the condition up to which float64 ranks the minima on that way
@@ -36,7 +36,7 @@ class Search:
             if model.a < gaussian.lowest_a(model):
                 raise PastFold(gaussian.lowest_a(model))
             width = gaussian.width(model, model.a, branch)
-            return Point(couplings(model), width, self.precision)
+            return single(model, width, self.precision)
         guess = gaussian.first_guess(model, branch)
         near = self._grown(guess)
         return self._settled(model, branch, near, near.basis.widths, guess.compactness)
@@ -52,10 +52,10 @@ class Search:
     def fold(self, model: Model) -> Point:
         if self.gaussians == 1:
             a_crit, width = gaussian.fold(model)
-            return Point(couplings(replace(model, a=a_crit)), width, self.precision)
+            return single(replace(model, a=a_crit), width, self.precision)
         near = self._grown(gaussian.at_fold(model))
         start = self._freed(near, near.g, near.basis.widths, near.compactness, self.accuracy)
-        return start.at_fold(self.accuracy, self.worst_condition)
+        return start.at_fold(self.accuracy, self.worst_condition, gaussian.bend(model))
 
     def _settled(
         self, model: Model, branch: str, near: Point, widths: NDArray, held: float | None
@@ -72,9 +72,10 @@ class Search:
 
     def _grown(self, guess: gaussian.Guess) -> Point:
         if not self.stages:
-            self.stages.append(Point(couplings(guess.model), guess.width, self.precision))
+            self.stages.append(single(guess.model, guess.width, self.precision))
         near = self.stages[-1]
-        edge, attractive = guess.model.gamma_r / 2, guess.model.a < 0
+        edge, attractive = guess.model.gamma_r / 2, guess.model.a < 0 and not guess.model.additions
+        attractive |= guess.compactness is not None
         for N in range(len(near.basis.widths) + 1, self.gaussians + 1):
             progress.report(f"adding Gaussian {N}", N, self.gaussians)
             minima, failure = [], None
