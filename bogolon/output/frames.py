@@ -5,7 +5,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from bogolon.results.products import Functions, Polynomials, ProductField
+from bogolon.results.oscillators import OscillatorField
+from bogolon.results.products import Functions, Harmonics, Polynomials, ProductField
 
 REACH = 5.0  # rms sizes, for a function that does not tell where it lives
 
@@ -20,6 +21,11 @@ class Frame(NamedTuple):
 
 def frame_of(function: Any, rms: tuple[float, ...], faint: float) -> Frame:
     """The box beyond which it stays below this fraction of its peak."""
+    if isinstance(function, OscillatorField):
+        c = function.coefficients
+        dimensions = (2, 1) if c.ndim == 2 else (1, 1, 1)
+        each = dimensions, function.orders, c.shape, function.lengths, function.stretches
+        function = ProductField(c, tuple(map(Harmonics, *each)))
     if not isinstance(function, ProductField):
         return Frame(-REACH * np.array(rms), REACH * np.array(rms), np.zeros(len(rms)))
     lines, values = [_samples(axis) for axis in function.axes], function.coefficients
@@ -40,7 +46,6 @@ def _samples(axis: Functions) -> NDArray[np.float64]:
     if isinstance(axis, Polynomials):
         pieces = zip(axis.breaks, axis.breaks[1:], axis.degrees, strict=False)
         return np.unique(np.concatenate([np.linspace(a, b, degree + 2) for a, b, degree in pieces]))
-    s = np.linspace(
-        0, 2 * np.sqrt(axis.size + axis.order) + 4, axis.size + 60
-    )  # past the last turn
+    beyond_last_turn = 2 * np.sqrt(axis.size + axis.order) + 4
+    s = np.linspace(0, beyond_last_turn, axis.size + 60)
     return axis.length * (np.sinh(axis.stretch * s) / axis.stretch if axis.stretch else s)

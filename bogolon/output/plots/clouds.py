@@ -10,12 +10,14 @@ from matplotlib.axes import Axes
 from matplotlib.colorbar import Colorbar
 from numpy.typing import NDArray
 
+from bogolon.energy.geometry import Geometry
 from bogolon.errors import InputError
 from bogolon.model import Model
+from bogolon.output.frames import frame_of
 from bogolon.output.plots import labels
-from bogolon.output.plots.style import legend, line
+from bogolon.output.plots.style import legend, legend_above, line
 from bogolon.results.functions import Function, Profile
-from bogolon.results.stationary import Critical, Spectrum
+from bogolon.results.stationary import Critical, Spectrum, State
 from bogolon.results.trajectory import Trajectory
 from bogolon.validation import choice, integer
 
@@ -25,18 +27,19 @@ InSpace = Callable[[Array], Array]  # takes points of shape (…, 3)
 PLANES = ("xz", "zx", "xy", "yx", "yz", "zy")  # the first letter runs to the right
 REACH = 6.0  # rms sizes within which the edge of a cloud is sought
 FAINT = 2e-3  # of the peak, at that edge
+SPAN = 8.0  # sizes from edge to edge, where a cloud is not about the origin
 NO_FUNCTIONS = (
     "this result has no radial functions or fields (points of a scan and --json output leave them "
     "out): compute it with spectrum(), or load a file that --out wrote"
 )
 
 
-def in_space(function: Function | None) -> InSpace:
+def in_space(function: Function | InSpace | None, dimensions: int = 3) -> InSpace:
     if function is None:
         raise InputError(NO_FUNCTIONS)
     if isinstance(function, Profile):
         return lambda points: function(np.linalg.norm(points, axis=-1))
-    return function
+    return lambda points: function(points[..., :dimensions])
 
 
 @dataclass(frozen=True)
@@ -47,15 +50,15 @@ class Cloud:
     psi: InSpace
     sizes: Array
     centre: Array
-    symmetry: str  # or "none", if it is not even in every coordinate
+    geometry: Geometry
     when: str = ""
+    peak: Array | None = None  # where cuts and slices go through, if not through the centre
 
     @classmethod
     def of(cls, result: Spectrum | Critical | Trajectory, sample: int = -1) -> "Cloud":
         model = result.model
         if not isinstance(result, Trajectory):
-            state = result.state
-            return cls(model, in_space(state.psi), np.array(state.rms), np.zeros(3), model.symmetry)
+            return cls._at_rest(model, result.state)
         if result.amplitudes is None and not result.fields:
             raise InputError(NO_FUNCTIONS.replace("spectrum()", "evolve()"))
         sample = integer("sample", sample, -len(result.t), len(result.t) - 1)
@@ -63,60 +66,101 @@ class Cloud:
             sizes, centre = np.full(3, np.sqrt(result.r2[sample] / 3)), np.zeros(3)
         else:
             sizes, centre = result.sizes[sample], result.centre[sample]
-        symmetry = "spherical" if len(result.channels) == 1 and not centre.any() else "none"
+        round_ = len(result.channels) == 1 and not centre.any()
+        geometry = Geometry(3 * round_, (round_,) * model.dimensions)
         when = f"$t$ = {labels.in_unit(model, 'time', result.t[sample])}"
-        return cls(model, partial(result.psi, sample=sample), sizes, centre, symmetry, when)
+        psi = in_space(partial(result.psi, sample=sample), model.dimensions)
+        return cls(model, psi, _padded(sizes), _padded(centre), geometry, when)
+
+    @classmethod
+    def _at_rest(cls, model: Model, state: State) -> "Cloud":
+        psi = in_space(state.psi, model.dimensions)
+        if not model.additions or model.symmetry == "spherical":
+            return cls(model, psi, np.array(state.rms), np.zeros(3), model.geometry)
+        low, high, peak = map(_padded, frame_of(state.psi, state.rms, FAINT))
+        for axis in range(
+            3
+        ):  # a plane through the origin is preferred, if it has much of the cloud
+            moved = peak * (np.arange(3) != axis)
+            peak = moved if abs(psi(moved[None])) > 0.8 * abs(psi(peak[None])) else peak
+        return cls(model, psi, (high - low) / SPAN, (high + low) / 2, model.geometry, peak=peak)
+
+    def through(self, *axes: int) -> Array:
+        """The middle of a cut or slice along these axes."""
+        point = (self.centre if self.peak is None else self.peak).copy()
+        point[: self.geometry.radial * (min(axes) < self.geometry.radial)] = 0
+        point[list(axes)] = self.centre[list(axes)]
+        return point
+
+    def name(self, axis: int) -> str:
+        if axis < (radial := self.geometry.radial):
+            return "r" if radial == self.model.dimensions else r"\rho"
+        return "xyz"[axis]
+
+    def place(self, point: Array, *along: int) -> str:
+        """Where a cut or slice along these axes lies, in words; nothing if through the centre."""
+        away = [i for i in range(3) if i not in along and point[i] and self.peak is not None]
+        lengths = (labels.in_unit(self.model, "radius", point[i], 3) for i in away)
+        words = (f"${self.name(i)}$ = {x}" for i, x in zip(away, lengths, strict=True))
+        return "at " * bool(away) + ", ".join(words)
 
     def density(self, points: Array) -> Array:
         return np.abs(self.psi(points)) ** 2
 
     def plane(self, plane: str | None) -> tuple[int, int]:
         """By default that of z and x, with the longer one to the right."""
+        if self.model.dimensions == 1:
+            raise InputError("a line has no map: draw the panel 'density'")
+        if self.model.dimensions == 2:
+            return (1, 0) if choice("plane", plane or "xy", ("xy", "yx")) == "yx" else (0, 1)
         if plane is None:
             return (2, 0) if self.sizes[2] > 1.01 * self.sizes[0] else (0, 2)
         first, second = map("xyz".index, choice("plane", plane, PLANES))
         return first, second
 
 
-def _cuts(ax: Axes, cloud: Cloud, function: InSpace, set_scale: Callable[[Array], float]) -> None:
+def _padded(values: Array) -> Array:
+    """With an entry for each of x, y and z."""
+    return np.pad(values, (0, 3 - len(values)))
+
+
+def cut(cloud: Cloud, function: InSpace, axis: int, faint: float = FAINT) -> Array:
+    """Points along an axis, as far as a function reaches; from 0 if the other half is the same."""
+    unit = np.linspace(0 if cloud.geometry.even[axis] else -1, 1, 601)[:, None] * np.eye(3)[axis]
+    steps, middle = REACH * cloud.sizes[axis] * unit, cloud.through(axis)
+    size = abs(function(middle + steps))
+    end = max(abs(steps[size >= faint * size.max()]).max(), (steps[1] - steps[0]).max())
+    return middle + 1.1 * end * unit
+
+
+def cuts(ax: Axes, cloud: Cloud, function: InSpace, set_scale: Callable[[Array], float]) -> None:
     """Along each axis through the centre that the symmetry does not repeat."""
-    names = {"spherical": {0: "r"}, "cylindrical": {0: r"\rho", 2: "z"}}
-    axes = names.get(cloud.symmetry, dict(enumerate("xyz")))
-    if len(axes) == 3 and np.isclose(*cloud.sizes[:2]) and not cloud.centre[:2].any():
+    axes = list(cloud.geometry.leading)
+    alike = len(axes) == 3 and np.isclose(*cloud.sizes[:2]) and cloud.peak is None
+    if alike and not cloud.centre[:2].any():
         del axes[1]
-    start = -1 if cloud.symmetry == "none" else 0
-
-    def along(axis: int, steps: Array) -> Array:
-        return function(cloud.centre + steps[:, None] * np.eye(3)[axis])
-
-    cuts = {}
-    for axis in axes:
-        steps = REACH * cloud.sizes[axis] * np.linspace(start, 1, 401)
-        size = abs(along(axis, steps))
-        end = 1.1 * max(abs(steps[size >= FAINT * size.max()]).max(), steps[1] - steps[0])
-        steps = end * np.linspace(start, 1, 401)
-        cuts[axis] = cloud.centre[axis] + steps, along(axis, steps)
-    name = ", ".join(axes.values())
-    length = labels.scale(ax.xaxis, cloud.model, "radius", f"${name}$")
-    unit = set_scale(np.array([values for _, values in cuts.values()]))
-    drawn = len(ax.lines)
-    for index, (axis, (x, values)) in enumerate(cuts.items(), drawn):
-        words = f"along ${axes[axis]}$" * (len(axes) > 1), cloud.when
-        ax.plot(length * x, unit * values, label=", ".join(filter(None, words)), **line(index))
+    lines = {axis: cut(cloud, function, axis) for axis in axes}
+    found = [function(points) for points in lines.values()]
+    length = labels.scale(ax.xaxis, cloud.model, "radius", f"${', '.join(map(cloud.name, axes))}$")
+    unit = set_scale(np.array(found))
+    for index, (axis, values) in enumerate(zip(axes, found, strict=True), len(ax.lines)):
+        along = f"along ${cloud.name(axis)}$ {cloud.place(lines[axis][0], axis)}".strip()
+        label = ", ".join(filter(None, [along * (len(axes) > 1), cloud.when]))
+        ax.plot(length * lines[axis][:, axis], unit * values, label=label, **line(index))
     ax.margins(x=0)
-    legend(ax)
+    (legend if cloud.peak is None else legend_above)(ax)
 
 
 def state(ax: Axes, result: Spectrum | Critical) -> None:
     """The wave function, normalised to 1."""
     cloud = Cloud.of(result)
     set_scale = partial(labels.amplitude, ax.yaxis, cloud.model, r"$\psi$")
-    _cuts(ax, cloud, lambda points: cloud.psi(points).real, set_scale)
+    cuts(ax, cloud, lambda points: cloud.psi(points).real, set_scale)
 
 
 def density(ax: Axes, result: Spectrum | Critical | Trajectory, sample: int = -1) -> None:
     cloud = Cloud.of(result, sample)
-    _cuts(ax, cloud, cloud.density, partial(labels.density, ax.yaxis, cloud.model))
+    cuts(ax, cloud, cloud.density, partial(labels.density, ax.yaxis, cloud.model))
 
 
 def slice_of(
@@ -157,10 +201,11 @@ def image(ax: Axes, values: Array, extent: Any, **style: Any) -> Colorbar:
 def density_map(
     ax: Axes, result: Spectrum | Critical | Trajectory, plane: str | None = None, sample: int = -1
 ) -> None:
-    """In a plane through the centre."""
+    """In a plane through the centre or, if the cloud avoids that, through its peak."""
     cloud = Cloud.of(result, sample)
-    _, values, extent = slice_of(ax, cloud, cloud.density, cloud.plane(plane), cloud.centre)
+    origin = cloud.through(*(axes := cloud.plane(plane)))
+    _, values, extent = slice_of(ax, cloud, cloud.density, axes, origin)
     bar = image(ax, values, extent, cmap="Blues")
     values = values * labels.density(bar.ax.yaxis, cloud.model, values)
     ax.images[-1].set(data=values, clim=(0, values.max()))
-    ax.set_title(cloud.when, fontsize="small")
+    ax.set_title(cloud.when or cloud.place(origin, *axes), fontsize="small")

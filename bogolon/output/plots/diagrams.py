@@ -2,7 +2,6 @@
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 
 from bogolon.output.plots import labels
 from bogolon.output.plots.style import colour, legend_above
@@ -35,10 +34,7 @@ def threshold(ax: Axes, diagram: StabilityDiagram) -> None:
             transform=ax.get_xaxis_transform(),
             label="not found",
         )
-    if diagram.parameter == "aspect" and x[-1] > 20 * x[0] > 0:
-        ax.set_xscale("log")
-        ax.xaxis.set_major_locator(LogLocator(subs=(1, 3)))
-        ax.xaxis.set(major_formatter=StrMethodFormatter("{x:g}"), minor_formatter=NullFormatter())
+    labels.spacing(ax, x, 20 if diagram.parameter == "aspect" else np.inf)
     if first and (~lost).sum() > 1:
         ax.margins(x=0.03, y=0.2)
         shade = ax.fill_between(

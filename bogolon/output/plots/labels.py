@@ -1,12 +1,15 @@
 """The labels of axes, and the factors that put values into the user's units."""
 
 import re
+from collections.abc import Sequence
 from math import floor, log10
 from typing import Any, NamedTuple
 from weakref import WeakKeyDictionary
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.axis import Axis
+from matplotlib.ticker import AutoLocator, FixedLocator, LogLocator, NullFormatter
 from numpy.typing import ArrayLike
 
 from bogolon.model import Model
@@ -20,8 +23,8 @@ SYMBOLS = {
     "trap": (r"$\gamma$", r"$\omega_\mathrm{trap}/2\pi$"),
     "aspect": (r"aspect ratio $\gamma_z/\gamma_x$", r"aspect ratio $\omega_z/\omega_x$"),
 }
-TYPESET = {"bohr": "$a_0$", "Msun": r"$M_\odot$", "⁻³": "$^{-3}$", "³": "$^3$", "²": "$^2$"}
-TYPESET |= {"h·Hz": r"$h\,$Hz", "1/s": "s$^{-1}$"}
+TYPESET = {"⁻¹": "$^{-1}$", "⁻²": "$^{-2}$", "⁻³": "$^{-3}$", "³": "$^3$", "²": "$^2$"}
+TYPESET |= {"bohr": "$a_0$", "Msun": r"$M_\odot$", "h·Hz": r"$h\,$Hz", "1/s": "s$^{-1}$"}
 
 
 class Shown(NamedTuple):
@@ -55,11 +58,11 @@ def numeral(value: ArrayLike, digits: int = 4) -> str:
     return f"$({text})$" if np.ndim(value) else f"${text}$"
 
 
-def in_unit(model: Model, quantity: str, value: Any) -> str:
+def in_unit(model: Model, quantity: str, value: Any, digits: int = 4) -> str:
     if (units := units_of(model)) is None or not np.any(value):
-        return numeral(value)
+        return numeral(value, digits)
     shown, unit = units.to_display(quantity, np.asarray(value))
-    return f"{numeral(shown)} {typeset(unit)}"
+    return f"{numeral(shown, digits)} {typeset(unit)}"
 
 
 def scale(axis: Axis, model: Model, quantity: str, *symbols: str, of: ArrayLike = ()) -> float:
@@ -117,8 +120,9 @@ def amplitude(axis: Axis, model: Model, symbol: str, of: ArrayLike) -> float:
         axis.set_label_text(symbol)
         return 1.0
     length, unit = units.to_display("radius", 1.0)
-    si, factor = units.length**-1.5, length**-1.5
-    return _with_unit(axis, symbol, "amplitude", si, factor, f"{unit}$^{{-3/2}}$", of)
+    power, written = -model.dimensions / 2, ("-1/2", "-1", "-3/2")[model.dimensions - 1]
+    si, factor = units.length**power, length**power
+    return _with_unit(axis, symbol, "amplitude", si, factor, f"{unit}$^{{{written}}}$", of)
 
 
 def multipole(axis: Axis, model: Model, L: int, M: int, of: ArrayLike) -> float:
@@ -133,7 +137,8 @@ def multipole(axis: Axis, model: Model, L: int, M: int, of: ArrayLike) -> float:
 
 def symbol(model: Model, name: str) -> str:
     """Of a parameter."""
-    return SYMBOLS[name][units_of(model) is not None] if name in SYMBOLS else plain(name)
+    found = SYMBOLS[name][units_of(model) is not None] if name in SYMBOLS else plain(name)
+    return found.replace("_z/", "_y/") if model.dimensions == 2 else found
 
 
 def amount(units: Units) -> tuple[str, float, str]:
@@ -147,6 +152,9 @@ def parameter(axis: Axis, model: Model, name: str, of: ArrayLike) -> float:
         letter, factor, unit = amount(units)
         words = f"{'mass' if unit else 'atoms'} {letter}"
         return _with_unit(axis, words, words, factor, factor, unit, of)
+    if (units := units_of(model)) and (own := units.constant(name)).unit and name not in IN_UNITS:
+        si = units.size_of(own.dimension)
+        return _with_unit(axis, plain(name), name, si, si / own.size, plain(own.unit), of)
     if name in IN_UNITS:
         return scale(axis, model, IN_UNITS[name], symbol(model, name), of=of)
     axis.set_label_text(symbol(model, name))
@@ -154,12 +162,46 @@ def parameter(axis: Axis, model: Model, name: str, of: ArrayLike) -> float:
 
 
 def signs(parity: str | None) -> str:
-    return "".join(f"{{{sign}}}" for sign in parity or "")
+    return "".join(f"{{{sign}}}" for sign in parity or "").replace(".", r"\cdot")
+
+
+def paired(sectors: Sequence[Sector]) -> bool:
+    """Whether they alternate between even and odd in the last of several axes."""
+    return bool(re.fullmatch(r".+-", str(sectors[-1].key)))
+
+
+def spacing(ax: Axes, values: ArrayLike, ratio: float = np.inf) -> None:
+    """A logarithmic axis of x, if the values are spaced geometrically or span this ratio."""
+    x = np.unique(values)
+    if len(x) < 2 or np.sign(x[0]) * np.sign(x[-1]) <= 0:
+        return
+    steps = abs(np.diff(np.log(abs(x))))
+    geometric = len(x) > 2 and np.ptp(steps) < 1e-6 * steps[0] ** 2  # even steps differ by steps²
+    if not (geometric or steps.sum() > np.log(ratio)):
+        return
+    if x[0] < 0:
+        ax.set_xscale(
+            "function", functions=(lambda x: -np.log(abs(x) + 1e-300), lambda y: -np.exp(-y))
+        )
+    else:
+        ax.set_xscale("log")
+    decades = steps.sum() / np.log(10)
+    if decades < 1:
+        ax.xaxis.set_major_locator(AutoLocator())
+    else:
+        marks = LogLocator(subs=(1, 3) if decades < 3.5 else (1,)).tick_values(
+            *sorted(abs(x[[0, -1]]))
+        )
+        ax.xaxis.set_major_locator(FixedLocator(np.sign(x[0]) * np.asarray(marks)))
+    ax.xaxis.set(major_formatter=lambda x, _: numeral(x), minor_formatter=NullFormatter())
 
 
 def sector_name(sector: Sector) -> str:
     if sector.l is not None:
         return f"$l = {sector.l}$"
     if sector.m is not None:
-        return f"$m = {sector.m}^{signs(sector.parity)}$"
-    return f"${signs(sector.parity)}$"
+        parity = signs((sector.parity or "").strip("."))
+        return f"$m = {sector.m}{f'^{parity}' * bool(parity)}$"
+    if not (parity := sector.parity or "").strip("."):
+        return "no parity"
+    return {"+": "even", "-": "odd"}.get(parity, f"${signs(parity)}$")

@@ -18,25 +18,49 @@ from bogolon.units.scales import units_of
 
 BAR = 0.32  # half the width of a level
 CROWDED = 0.015  # of the diagram's height: bars that are closer would merge
+SIGNS = str.maketrans("-.", "−·")
 PARITY_NAMES = {"+": "even in $z$", "-": "odd in $z$"}
 
 
 def _columns(ax: Axes, result: Spectrum) -> dict[Sector, float]:
     """Label the axis of sectors, and give each one's place on it."""
-    sectors = result.settings.sectors(result.model)
-    if result.model.symmetry == "triaxial":
-        signs = ["\n".join(str(sector.key)).replace("-", "−") for sector in sectors]
+    sectors, geometry = result.settings.sectors(result.model), result.model.geometry
+    if not result.modes:
+        raise InputError("this result has no modes: compute it with modes=1 or more")
+    if len(sectors) == 1 and not geometry.radial:
+        ax.set(xticks=[], xlabel="no parity", xlim=(-1, 1))
+        return {sectors[0]: 0}
+    if not geometry.radial:
+        signs = ["\n".join(str(sector.key)).translate(SIGNS) for sector in sectors]
         ax.set_xticks(range(len(sectors)), signs, linespacing=0.8)
-        ax.set_xlabel("parity in $x$, $y$, $z$, from the top")
+        axes = ", ".join(f"${x}$" for x in "xyz"[: result.model.dimensions])
+        ax.set_xlabel(f"parity in {axes}{', from the top' * (result.model.dimensions > 1)}")
         return {sector: place for place, sector in enumerate(sectors)}
     ax.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
     ax.set_xlabel("$l$" if result.model.symmetry == "spherical" else "$m$")
-    beside = {None: 0, "+": -0.19, "-": 0.19}
+    beside = {None: 0, ".": 0, "+": -0.19, "-": 0.19}
     return {sector: (sector.l or sector.m or 0) + beside[sector.parity] for sector in sectors}
 
 
+def _paired(result: Spectrum) -> bool:
+    return result.model.symmetry == "cylindrical" and result.model.geometry.even[2]
+
+
+def continuum(result: Spectrum) -> float | None:
+    """The frequency at which it begins. Solvers for the 1/r term alone leave that unsaid."""
+    model = result.model
+    if (
+        result.emission_threshold is None
+        and model.monopolar
+        and model.harmonic
+        and not model.trapped
+    ):
+        return -result.state.mu if result.state.mu < 0 else None
+    return result.emission_threshold
+
+
 def _bars(ax: Axes, result: Spectrum, unit: float, label: str) -> None:
-    columns, paired = _columns(ax, result), result.model.symmetry == "cylindrical"
+    columns, paired = _columns(ax, result), _paired(result)
     height = max(mode.omega for mode in result.modes)
     groups: dict[str, Sequence[Mode]] = {"": result.modes}
     if paired:
@@ -45,12 +69,28 @@ def _bars(ax: Axes, result: Spectrum, unit: float, label: str) -> None:
     for parity, modes in groups.items():
         x, omega = np.array([(columns[mode.sector], mode.omega) for mode in modes]).T
         half = np.full(len(x), BAR / (1 + paired))
-        if not result.model.trapped:  # the top of a Rydberg series is a thin stem, not a block
+        if (
+            result.model.monopolar and not result.model.trapped
+        ):  # the top of a Rydberg series is a thin stem, not a block
             gap = np.where(np.diff(x, prepend=-1) == 0, np.diff(omega, prepend=0), np.inf)
             half[(gap < CROWDED * height) & (omega > 0)] /= 16
         name = ", ".join(filter(None, [label, PARITY_NAMES.get(parity)]))
         ink = colour(2 * (parity == "-"))
         ax.hlines(unit * omega, x - half, x + half, color=ink, linewidth=0.9, label=name)
+
+
+def _edge(ax: Axes, result: Spectrum, unit: float, highest: float) -> None:
+    if (edge := continuum(result)) is None:
+        return
+    if not result.model.monopolar:
+        places = list(_columns(ax, result).values())  # a sector without a mode keeps its place
+        ax.set_xlim(min(places) - 0.5, max(places) + 0.5)
+        ax.axhline(unit * edge, label="continuum begins", **GUIDE)
+        ax.axhspan(unit * edge, 1.15 * unit * max(edge, highest), color="0.92", lw=0, zorder=0)
+        ax.set_ylim(top=1.15 * unit * max(edge, highest))
+    elif edge < 3 * highest:  # it may lie far above the sound waves of a large halo
+        words = r"$-\mu/h$" if units_of(result.model) else r"$-\mu$"
+        ax.axhline(unit * edge, label=words if edge == -result.state.mu else "continuum", **GUIDE)
 
 
 def levels(ax: Axes, result: Spectrum, label: str = "", marker: str = "") -> None:
@@ -62,10 +102,7 @@ def levels(ax: Axes, result: Spectrum, label: str = "", marker: str = "") -> Non
         ax.plot(x, unit * omega, marker, color=colour(1), mfc="none", mew=0.7, ms=4, label=label)
     else:
         _bars(ax, result, unit, label)
-        if not result.model.trapped and result.state.mu < 0:
-            limit = r"$-\mu/h$" if units_of(result.model) else r"$-\mu$"
-            if -result.state.mu < 3 * omega.max():  # far above the sound waves of a large halo
-                ax.axhline(-unit * result.state.mu, label=limit, **GUIDE)
+        _edge(ax, result, unit, omega.max())
     if growth.any():
         rates = x[growth > 0], unit * growth[growth > 0]
         ax.plot(*rates, "kx", ms=4.5, label=r"Im $\omega$")
@@ -76,7 +113,7 @@ def series(ax: Axes, result: Spectrum, label: str = "", marker: str = "") -> Non
     """Each level's distance below the limit -μ, on a logarithmic scale that keeps them apart."""
     columns, limit = _columns(ax, result), -result.state.mu
     bound = [(columns[m.sector], limit - m.omega) for m in result.modes if m.omega < limit]
-    if result.model.trapped or not bound:
+    if continuum(result) != limit or not bound:
         raise InputError("only a condensate without a trap has a Rydberg series: draw 'levels'")
     x, depth = np.array(bound).T
     symbols = r"$-\mu - \omega$", r"$-\mu/h - \omega/2\pi$"
@@ -85,7 +122,7 @@ def series(ax: Axes, result: Spectrum, label: str = "", marker: str = "") -> Non
         ink = "black" if marker == "x" else colour(1)
         ax.plot(x, depth, marker, color=ink, mfc="none", mew=0.6, ms=3, label=label)
     else:
-        half = BAR / (1 + (result.model.symmetry == "cylindrical"))
+        half = BAR / (1 + _paired(result))
         ax.hlines(depth, x - half, x + half, color=colour(0), linewidth=0.7, label=label)
     ax.set_yscale("log")
     ax.yaxis.set_inverted(True)
@@ -104,8 +141,8 @@ def differences(ax: Axes, result: Comparison) -> None:
     sectors, every = result.settings.sectors(result.model), result.differences
     for place, sector in enumerate(sectors):
         found = {n: unit * abs(x) for (band, n), x in every.items() if band == sector.key and x}
-        odd = sector.l is None and place % 2
-        ink = colour(place if sector.l is not None else place // 2)
+        group, odd = divmod(place, 1 + labels.paired(sectors))
+        ink = colour(group)
         style: dict[str, Any] = {"color": ink, "mfc": "white" if odd else ink, "lw": 0.5}
         style |= {"marker": "o", "ms": 2.5, "mew": 0.6}
         ax.plot(list(found), list(found.values()), label=labels.sector_name(sector), **style)

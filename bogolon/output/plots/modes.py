@@ -1,15 +1,18 @@
 """The shapes of Bogoliubov modes."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from math import isclose
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 
+from bogolon.energy.geometry import Geometry
 from bogolon.errors import InputError
+from bogolon.output.frames import frame_of
 from bogolon.output.plots import labels
-from bogolon.output.plots.clouds import NO_FUNCTIONS, Array, Cloud, image, in_space, slice_of
+from bogolon.output.plots.clouds import NO_FUNCTIONS, Array, Cloud, cuts, image, in_space, slice_of
 from bogolon.output.plots.style import colour, extent, key, legend_above
 from bogolon.problems.sectors import Sector
 from bogolon.results.stationary import Mode, Spectrum
@@ -17,6 +20,7 @@ from bogolon.results.waves import harmonic
 from bogolon.units.scales import units_of
 from bogolon.validation import choice, integer
 
+CHANGE = "density change (arb. units)"
 CANCELLED = 1e-9  # |u + v| / |u|
 
 
@@ -29,24 +33,38 @@ def named_sector(sectors: tuple[Sector, ...], l: int | None, sector: str | None)
     if l is not None:
         return sectors[integer("l", l, 0, len(sectors) - 1)]
     keys = [str(each.key) for each in sectors]
-    return None if sector is None else sectors[keys.index(choice("sector", sector, keys))]
+    return None if sector is None else sectors[keys.index(choice("sector", str(sector), keys))]
 
 
-def radial(ax: Axes, result: Spectrum, l: int = 0, count: int = 4) -> None:
-    """u and v of the lowest modes of one l; of complex ones, the real part."""
-    if result.model.symmetry != "spherical":
-        raise InputError("only a sphere's modes have radial functions: draw the panel 'mode'")
-    band = result.band(integer("l", l, 0, result.settings.l_max))[: integer("count", count, 1, 60)]
+def radial(
+    ax: Axes, result: Spectrum, l: int | None = None, sector: str | None = None, count: int = 4
+) -> None:
+    """u and v of the lowest modes of one sector, at φ = 0; of complex ones, the real part."""
+    model, sectors = result.model, result.settings.sectors(result.model)
+    if len(model.geometry.leading) > 1:
+        raise InputError(
+            "only the modes of a sphere, a disc or a line have radial functions: "
+            "draw the panel 'mode'"
+        )
+    named = named_sector(sectors, l, sector) or sectors[0]
+    if not (band := result.band(named.key)[: integer("count", count, 1, 60)]):
+        raise InputError(f"this result lists no mode with {named}")
     shown: list[tuple[int, Any, Any]] = [(m.n, m.u, m.v) for m in band if m.u and m.v]
     if not shown:
         raise InputError(NO_FUNCTIONS)
-    peaks = [abs(u.values).max() for _, u, _ in shown]
-    if band[0].kind == "gauge" and peaks[0] < 0.01 * max(peaks):  # it has a norm of its own
-        shown = shown[1:]
-    r = np.linspace(0, max(extent(u.r, u.values, 0.02) for _, u, _ in shown), 800)
-    x = r * labels.scale(ax.xaxis, result.model, "radius", "$r$")
-    values = np.array([(u(r).real, v(r).real) for _, u, v in shown])
-    values *= labels.amplitude(ax.yaxis, result.model, f"$u$, $v$ for $l = {l}$", values)
+    if named.l is None:
+        frames = [frame_of(u, result.state.rms, 0.02) for _, u, _ in shown]
+        low, high = min(x.low[0] for x in frames), max(x.high[0] for x in frames)
+        r = np.linspace(0 if model.geometry.radial else low, high, 800)
+        points = np.outer(r, [1, 0])[:, : model.dimensions]
+    else:
+        points = r = np.linspace(0, max(extent(u.r, u.values, 0.02) for _, u, _ in shown), 800)
+    values = np.array([(u(points).real, v(points).real) for _, u, v in shown])
+    if band[0].kind == "gauge" and abs(values[0, 0]).max() < 0.01 * abs(values[:, 0]).max():
+        shown, values = shown[1:], values[1:]  # it has a norm of its own
+    x = r * labels.scale(ax.xaxis, model, "radius", "$r$" if model.geometry.radial else "$x$")
+    symbol = f"$u$, $v${' for' if model.geometry.radial else ','} {labels.sector_name(named)}"
+    values *= labels.amplitude(ax.yaxis, model, symbol, values)
     for (n, _, _), (u, v) in zip(shown, values, strict=True):
         ax.plot(x, u, color=colour(n), label=f"$n = {n}$")
         ax.plot(x, v, color=colour(n), linestyle="--", linewidth=0.8)
@@ -60,7 +78,7 @@ def _odd_axes(mode: Mode) -> list[int]:
     """Those along which the pattern is odd. A sphere's is that of m = 0."""
     if mode.l is not None:
         return [2] * (mode.l % 2)
-    parity = mode.parity if mode.m is None else f"{'+-'[mode.m % 2]}+{mode.parity}"
+    parity = mode.parity if mode.m is None else f"{'+-'[mode.m % 2]}+{mode.parity or ''}"
     return [axis for axis, sign in enumerate(parity or "") if sign == "-"]
 
 
@@ -74,7 +92,7 @@ def telling_mode(result: Spectrum, sector: Sector | None = None) -> Mode | None:
     modes = [m for m in result.modes if m.kind != "gauge" and sector in (None, m.sector)]
 
     def rank(mode: Mode) -> tuple[Any, ...]:
-        rigid = mode.kind == "translation" or _is_sloshing(result, mode)
+        rigid = mode.kind in ("translation", "rotation") or _is_sloshing(result, mode)
         return -mode.growth, rigid and sector is None, mode.omega
 
     return min(modes, key=rank, default=None)
@@ -86,6 +104,8 @@ def _chosen(result: Spectrum, l: int | None, sector: str | None, n: int | None) 
     mode = telling_mode(result, named)
     if n is not None and (band := result.band((named or sectors[0]).key)):
         mode = band[integer("n", n, 0, len(band) - 1)]
+    if mode is None and (result.emission_threshold is not None or not result.modes):
+        raise InputError("no such mode is listed: none is bound, or none was sought")
     if mode is None or mode.kind == "gauge":
         raise InputError("the gauge mode changes no density: draw n = 1, from modes=2 or more")
     return mode
@@ -93,8 +113,8 @@ def _chosen(result: Spectrum, l: int | None, sector: str | None, n: int | None) 
 
 def _density_change(result: Spectrum, cloud: Cloud, mode: Mode) -> Callable[[Array], Array]:
     """Without a sphere's Y_lm. Deep in the Thomas-Fermi limit, u and v cancel to rounding."""
-    u, v = in_space(mode.u), in_space(mode.v)
-    if mode.l is not None and mode.omega and result.model.a > 0:
+    u, v = (in_space(f, result.model.dimensions) for f in (mode.u, mode.v))
+    if mode.l is not None and mode.omega and result.model.a > 0 and not result.model.additions:
         line = np.outer(np.linspace(0, 2, 50), cloud.sizes)
         if abs(u(line) + v(line)).max() < CANCELLED * abs(u(line)).max():
             from bogolon.fd.thomas_fermi import cloud as limit
@@ -121,17 +141,26 @@ def change(
         theta = np.arctan2(np.hypot(points[..., 0], points[..., 1]), points[..., 2])
         return found if mode.l is None else found * harmonic(mode.l, 0, theta, 0)
 
-    if plane is None and ((mode.m or 0) > 1 or 1 in odd):
+    peak = cloud.centre if cloud.peak is None else cloud.peak
+    generic = peak + cloud.sizes * [0.7, 0.6 * (not cloud.geometry.radial), 0.5]
+    phase = np.exp(-1j * np.angle(wave(generic[None]) ** 2) / 2)  # 1 if u and v are real
+    if result.model.dimensions == 1 and plane is None:
+        whole = replace(cloud, geometry=Geometry(0, (False,)))
+        cuts(ax, whole, lambda x: (phase * wave(x)).real, lambda values: 1 / abs(values).max())
+        ax.set_ylabel(CHANGE)
+        ax.set_title(_caption(result, mode, 0, 0), fontsize="small")
+        return
+    ring = cloud.geometry.radial == 2 and cloud.through(2)[0] and mode.m
+    if plane is None and (abs(mode.m or 0) > 1 or 1 in odd or ring):
         plane = "yz" if odd == [1, 2] else "xy"
     axes = cloud.plane(plane)
-    across, origin = 3 - sum(axes), np.zeros(3)
-    origin[across] = cloud.sizes[across] * (across in odd)  # the central plane is a node
-    generic = cloud.sizes * [0.7, 0.6 * (result.model.symmetry == "triaxial"), 0.5]
-    phase = np.exp(-1j * np.angle(wave(generic[None]) ** 2) / 2)  # 1 if u and v are real
+    across, origin = 3 - sum(axes), cloud.through(*axes)
+    if across in odd and not origin[across]:  # the central plane is a node
+        origin[across] = cloud.sizes[across]
     points, values, extent = slice_of(ax, cloud, lambda x: (phase * wave(x)).real, axes, origin)
     bar = image(ax, values / abs(values).max(), extent, cmap="RdBu_r", vmin=-1, vmax=1)
     bar.set_ticks([-1, 0, 1])
-    bar.set_label("density change (arb. units)")
+    bar.set_label(CHANGE)
     outline = cloud.density(points)
     ax.contour(
         outline, [0.1 * outline.max()], extent=extent, origin="lower", colors="gray", linewidths=0.5
@@ -140,7 +169,10 @@ def change(
 
 
 def _caption(result: Spectrum, mode: Mode, across: int, offset: float) -> str:
-    words = [labels.sector_name(mode.sector), f"$n = {mode.n}$"]
+    words = [
+        labels.sector_name(mode.sector),
+        f"$n = {mode.n}$",
+    ]
     if mode.omega or not mode.growth:
         value = labels.in_unit(result.model, "frequency", mode.omega)
         words.append(value if units_of(result.model) else rf"$\omega$ = {value}")

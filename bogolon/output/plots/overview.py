@@ -9,6 +9,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from bogolon.output.plots import motion
+from bogolon.output.plots.clouds import Cloud
+from bogolon.output.plots.labels import paired
+from bogolon.output.plots.levels import continuum
 from bogolon.output.plots.modes import telling_mode
 from bogolon.output.plots.panels import PANELS, plot
 from bogolon.output.plots.style import (
@@ -44,33 +47,35 @@ def chosen(result: Any) -> Choice:
 
 @chosen.register
 def _spectrum(result: Spectrum) -> Choice:
-    spherical, mode = result.model.symmetry == "spherical", telling_mode(result)
-    rydberg = not result.model.trapped and sum(
-        m.n > 7 and m.omega < -result.state.mu for m in result.modes
-    )
-    shape, waves = result.state.psi is not None, mode and mode.u
-    return _named(
-        levels=True,
-        series=rydberg,
-        density=shape,
-        map=shape and not spherical,
-        modes=waves and spherical,
-        mode=waves,
-    )
+    model, mode = result.model, telling_mode(result)
+    rydberg = model.monopolar and continuum(result) == -result.state.mu
+    rydberg = rydberg and any(m.n > 7 and m.omega < -result.state.mu for m in result.modes)
+    waves, single = mode and mode.u, len(model.geometry.leading) == 1
+    cloud = _cloud(result) if result.state.psi is not None else []
+    rest = _named(modes=waves and single and model.dimensions != 2, mode=waves)
+    return _named(levels=result.modes, series=rydberg) + cloud + rest or _named(levels=True)
 
 
-@chosen.register
-def _critical(result: Critical) -> Choice:
-    return _named(density=True, map=result.model.symmetry != "spherical")
+@chosen.register(Critical)
+def _cloud(result: Critical | Spectrum) -> Choice:
+    """A ring, or a cloud that a second slice tells more of, is shown from above too."""
+    model = result.model
+    found = _named(density=True, map=model.symmetry != "spherical" and model.dimensions > 1)
+    if model.additions and model.dimensions == 3 and model.symmetry != "spherical":
+        ring = Cloud.of(result).through(2)[0]
+        found += [("map", {"plane": "xy"})] if ring or not model.geometry.radial else []
+    return found
 
 
 @chosen.register
 def _scan(result: Scan) -> Choice:
     spherical = result.sectors[0].l is not None
-    parts: list[dict[str, Any]] = [{}] if spherical else [{"parity": "+"}, {"parity": "-"}]
+    parts: list[dict[str, Any]] = [{"parity": x} for x in "+-"] if paired(result.sectors) else [{}]
     if spherical and len(set(result.branch)) > 1 and len(result.sectors) <= 4:
         parts = [{"l": l} for l in range(len(result.sectors))]  # two branches crowd one panel
-    rest = _named(energy=True, radius=spherical, sizes=not spherical, density=len(parts) % 2)
+    parts *= bool(result.settings.modes)
+    single = len(result.model.geometry.leading) == 1
+    rest = _named(energy=True, radius=single, sizes=not single, density=len(parts) % 2)
     return [("frequencies", options) for options in parts] + rest
 
 

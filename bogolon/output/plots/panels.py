@@ -65,7 +65,7 @@ def plot(
     *,
     ax: Axes | None = None,
     l: int | None = None,
-    sector: str | None = None,
+    sector: str | int | None = None,
     parity: str | None = None,
     n: int | None = None,
     count: int | None = None,
@@ -85,7 +85,7 @@ def plot(
         panel: Such as "levels", "density", "map" or "mode"; docs/plots.md lists them all.
         ax: Where to draw; by default onto a new figure of pyplot.
         l: The angular momentum of the modes to draw, for a sphere.
-        sector: Their label otherwise, such as "2+" or "+-+".
+        sector: Their label otherwise, such as "2+", "+-+" or, in two dimensions, m.
         parity: "+" or "-" draws a scan's modes that are even or odd in z.
         n: Which mode of that l or sector.
         count: How many modes.

@@ -24,6 +24,7 @@ FEW = 12  # points, that are marked one by one
 def _frame(ax: Axes, scan: Scan) -> float:
     """Label the parameter's axis, and mark where the state stops being stable."""
     unit = labels.parameter(ax.xaxis, scan.model, scan.parameter, scan.values)
+    labels.spacing(ax, unit * scan.values)
     if scan.fold and (x := threshold(scan)) is not None:
         cause = "fold" if turns(scan) else f"{labels.sector_name(scan.fold.soft_mode)} goes soft"
         words = f"{cause} at {labels.reading(ax.xaxis, unit * x)}"
@@ -84,9 +85,10 @@ def _squares(scan: Scan, places: list[int]) -> list[Curve]:
 
 def _places(scan: Scan, l: int | None, sector: str | None, parity: str | None) -> list[int]:
     named, sectors = named_sector(scan.sectors, l, sector), scan.sectors
-    if parity is not None and (named or sectors[0].l is not None):
+    if parity is not None and (named or not (sectors[-1].parity or "").endswith("-")):
         raise InputError(
-            "parity, that in z, chooses among all sectors of a cloud that is no sphere"
+            "parity, that in the last coordinate, chooses among all sectors of a cloud that has "
+            "it, and is no sphere"
         )
     last = "" if parity is None else choice("parity", parity, ["+", "-"])
     chosen = (named in (None, s) and (s.parity or "").endswith(last) for s in sectors)
@@ -99,8 +101,8 @@ def _mode(x: Reals, omega: Reals, growth: Reals, computed: Any) -> tuple[Any, ..
     at = np.flatnonzero(square[:-1] * square[1:] < 0)
     x = np.insert(x, at + 1, x[at] + np.diff(x)[at] * square[at] / -np.diff(square)[at])
     omega, growth, computed = (np.insert(y, at + 1, 0) for y in (omega, growth, computed))
-    both = omega + growth == 0
-    shown = (np.where((y > 0) | (both & (y > 0).any()), y, np.nan) for y in (omega, growth))
+    both, moving = (omega == 0) & (growth == 0), [(y, abs(y) > 0) for y in (omega, growth)]
+    shown = (np.where(on | (both & on.any()), y, np.nan) for y, on in moving)
     return x, *shown, computed
 
 
@@ -108,15 +110,18 @@ def frequencies(
     ax: Axes, scan: Scan, l: int | None = None, sector: str | None = None, parity: str | None = None
 ) -> None:
     """The modes of every sector, or of some. Growth rates are drawn below zero."""
-    places, spherical = _places(scan, l, sector, parity), scan.sectors[0].l is not None
+    if not scan.settings.modes:
+        raise InputError(
+            "this scan has no modes: draw 'energy', or compute it with modes=1 or more"
+        )
+    places = _places(scan, l, sector, parity)
     found = _squares(scan, places)
     unit = labels.frequency(ax.yaxis, scan.model, found[0].y if found else ())
     styles = []
     for place in places:
-        faint = not spherical and place % 2 and len(places) > 1 and parity is None
-        styles.append(
-            {"color": colour(place if spherical else place // 2), "lw": 0.5 if faint else 1}
-        )
+        group, odd = divmod(place, 1 + labels.paired(scan.sectors))
+        faint = odd and len(places) > 1 and parity is None
+        styles.append({"color": colour(group), "lw": 0.5 if faint else 1})
         key(ax, labels.sector_name(scan.sectors[place]), **styles[-1])
     along = _frame(ax, scan)
     heights: dict[str, list[Reals]] = defaultdict(list)
@@ -128,6 +133,10 @@ def frequencies(
                 _draw(ax, x, omega, computed, linestyle=LINES[curve.branch], **style)
                 _draw(ax, x, -growth, computed, linestyle=":", **style)
                 heights[curve.branch] += [omega, -growth]
+    if np.isfinite(edge := scan.emission_threshold).any():
+        for curve in _curves(scan, "frequency", edge[:, None], [np.nan]):
+            style = {"color": "black", "linestyle": "-.", "lw": 0.7, "label": "continuum begins"}
+            _draw(ax, along * curve.x, unit * curve.y[:, 0], curve.computed, **style)
     if (scan.growth[:, places] > 0).any():
         key(ax, r"$-$Im $\omega$", color="gray", linestyle=":", gid=SHARED)
     _finish(ax, scan, heights, 0.4)
@@ -178,7 +187,7 @@ def radius(ax: Axes, scan: Scan) -> None:
 def sizes(ax: Axes, scan: Scan) -> None:
     label = partial(labels.scale, ax.yaxis, scan.model, "radius", "rms size")
     values, at_fold = _column(scan, "rms")
-    axes = (0, 1, 2) if scan.model.symmetry == "triaxial" else (0, 2)
+    axes = (0, 2) if scan.model.symmetry == "spherical" else scan.model.geometry.leading
     columns = {f"${'xyz'[i]}$": (values[:, i], at_fold and at_fold[i]) for i in axes}
     _state(ax, scan, "radius", columns, label)
 

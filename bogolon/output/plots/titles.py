@@ -1,6 +1,8 @@
 """The title of a figure: the condensate as the user gave it, and what was done to it."""
 
 import re
+from itertools import chain
+from textwrap import fill
 from typing import Any
 
 import numpy as np
@@ -17,11 +19,14 @@ from bogolon.output.plots.labels import (
     typeset,
 )
 from bogolon.output.plots.style import printed_length
+from bogolon.output.tables.headings import additions, typed
 from bogolon.results.diagram import StabilityDiagram
 from bogolon.results.stationary import Critical, Spectrum
 from bogolon.results.trajectory import Trajectory
 from bogolon.units.scales import IN_UNITS, units_of
 from bogolon.units.words import attraction, particle
+
+LONGEST = 200  # characters of an expression; the table and the files have all of it
 
 
 def title(result: Any, width: int) -> str:
@@ -37,7 +42,9 @@ def title(result: Any, width: int) -> str:
 def _wrapped(phrases: list[str], width: int) -> str:
     lines: list[str] = []
     for phrase in phrases:
-        if lines and printed_length(lines[-1] + phrase) < width:
+        if len(phrase) > width and "$" not in phrase:  # a long expression
+            lines.append(fill(phrase, width))
+        elif lines and printed_length(lines[-1].rpartition("\n")[2] + phrase) < width:
             lines[-1] += f", {phrase}"
         else:
             lines.append(phrase)
@@ -66,11 +73,13 @@ def _condensate(model: Model, varied: set[str]) -> list[str]:
             phrases.append(attraction(units) if units and name == "monopolar" else plain(meaning))
         elif name == "trap" and "aspect" in varied:
             across = x[0] if len(x) == 2 else x[:2]
-            axes = r"_\rho" if len(x) == 2 else "_{x,y}"
+            axes = "_x" if model.dimensions == 2 else r"_\rho" if len(x) == 2 else "_{x,y}"
             letter = rf"$\omega{axes}/2\pi$" if units else rf"$\gamma{axes}$"
             phrases.append(f"{letter} = {value(model, name, across)}")
         else:
             phrases.append(f"{symbol(model, name)} = {value(model, name, x)}")
+    stated = chain(*(typed(units, model, *varied) if units else ()), additions(model, *varied))
+    phrases += [plain(x if len(x) <= LONGEST else f"{x[:LONGEST]}…") for x in stated]
     if "trap" in varied and isinstance(model.trap, tuple):
         phrases.append(f"trap in the ratio {numeral(np.divide(model.trap, model.trap[0]))}")
     return phrases
