@@ -1,7 +1,7 @@
 """The same scan on one worker and on two."""
 
 from benchmarks.harness import Table, best_times, deviation, ratio, require, seconds, verdict
-from benchmarks.scans import ATTRACTIVE, TOL, numbers, scan
+from benchmarks.scans import ATTRACTIVE, numbers, scan
 from bogolon.drivers.scanning.workers import cores
 
 TARGET = 1.7
@@ -19,12 +19,12 @@ def row(name: str, points: int, options: dict[str, object], judged: bool) -> lis
         results[jobs] = numbers(scan(points, ATTRACTIVE, jobs=jobs, **options))
 
     one, two = best_times(lambda: work(1), lambda: work(2), rounds=1, span=10 * judged)
-    difference = require("two workers", deviation(results[2], results[1]), TOL)
+    require("two workers", deviation(results[2], results[1]), 0)  # they change no digit
     goal = f"{TARGET}×: {verdict(one / two >= TARGET)}" if judged else ""
-    return [name, f"{points:,}", seconds(one), seconds(two), difference, ratio(one / two), goal]
+    return [name, f"{points:,}", seconds(one), seconds(two), ratio(one / two), goal]
 
 
 def run() -> list[Table]:
-    columns = "Scan", "Points", "1 worker", "2 workers", "Difference", "Ratio", "Target"
+    columns = "Scan", "Points", "1 worker", "2 workers", "Ratio", "Target"
     rows = [row(*case) for case in CASES] if cores() > 1 else []
     return [Table("Two workers", columns, rows, "" if rows else "This machine has one core.")]

@@ -204,6 +204,16 @@ def test_a_size_from_the_core_radius_meets_the_tolerance(atoms, tol, caplog):
     assert "error of its size" in caplog.text
 
 
+@pytest.mark.parametrize("tol", [1e-2, 1e-5])
+def test_a_size_from_the_central_density_of_a_cigar_meets_the_tolerance(tol, caplog):
+    """That density is far less exact than μ, so the trials must be finer than tol."""
+    gas = RUBIDIUM | {"trap_frequency": "100 50 Hz"}
+    exact = bogolon.spectrum(physical_model(**gas, atoms=25_000), modes=0, tol=1e-11)
+    density = physical(exact)["central_number_density"]
+    model = physical_model(**gas, central_density=density, tol=tol)
+    assert model.units.particles == pytest.approx(25_000, rel=tol) and not caplog.text
+
+
 def test_a_size_that_misses_the_tolerance_says_so(caplog):
     """So near the ideal gas's 0.898 µm, rounding in the radius is magnified in the size."""
     physical_model(**RUBIDIUM, core_radius="0.9 um", tol=1e-13)

@@ -20,6 +20,7 @@ SAFETY = 1.5  # for the change of those rates between the trials
 NEAR, ASIDE = 0.2, 0.05  # in x: how far off the neighbour may be, and where one is made
 DISTINCT = 10  # times their noise, by which the neighbours' misses must differ
 ROUNDS = 3  # of searches, each with more exact trials
+BLIND = 100  # by which they get more exact where noise hid the rates
 FINEST = 1e-11  # of their tolerances; below it the solvers often fail on rounding
 IN_SI = {of: name for name, (of, _) in reversed(QUANTITIES.items())}
 
@@ -60,11 +61,12 @@ class Search:
         best = self._round(x, slope, reach, known)
         with suppress(ConvergenceError, NoStateError, LevelsOff):
             for _ in range(ROUNDS - 1):
-                if not 1 < best.excess < inf or self.inner <= finest:
+                if best.excess <= 1 or self.inner <= finest:
                     break
                 # A solver may have done far better than it was asked to.
                 reached = min(self.inner, worst_error(best.trial.result.state))
-                self.inner = max(finest, reached / best.excess / 3)
+                gain = best.excess * 3 if best.excess < inf else BLIND
+                self.inner = max(finest, reached / gain)
                 again = self._round(self.x, self.slope, reach, None)
                 best = min(best, again, key=lambda found: found.excess)
         return best
