@@ -7,6 +7,7 @@ import numpy as np
 
 import bogolon
 from bogolon.cli import options, output, ranges
+from bogolon.cli.model_file import released
 from bogolon.drivers.physical import SIZES
 from bogolon.errors import ConvergenceError, InputError
 
@@ -21,7 +22,10 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> output.Report:
-    if asked := ranges.given(args):
+    file, asked = args.model_file, ranges.given(args)
+    if file and (asked or any(getattr(args, x) is not None for x in {*SIZES} - file.taken)):
+        released(args, "scattering_length")  # the command asks for the critical one
+    if asked:
         return _diagram(args, asked)
     if args.jobs is not None or args.log:
         what = "--log spaces" if args.log else "--jobs shares out"
@@ -35,7 +39,7 @@ def run(args: Namespace) -> output.Report:
             )
         return output.Report(bogolon.critical(options.model_from(args), **settings))
     for name in SIZES:
-        if given.pop(name, None) is not None:
+        if given.pop(name, None) is not None and not released(args, name):
             logging.getLogger("bogolon").warning(
                 "the size is what `critical` finds at this scattering length; yours is not used"
             )

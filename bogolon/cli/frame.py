@@ -60,6 +60,11 @@ def _run(argv: Sequence[str]) -> int:
 
     log.setLevel(logging.WARNING if args.quiet else logging.INFO)
     output.require_writable(args)
+    if getattr(args, "model_file", None) is not None:
+        from bogolon.cli.model_file import ModelFile
+
+        args.model_file = ModelFile(args.model_file)
+        args.model_file.fill(args)
     with progress.shown(args.command):
         report = args.run(args)
     output.deliver(report, args)

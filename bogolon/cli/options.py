@@ -70,6 +70,12 @@ def add_quantity(group: Any, flag: str, metavar: str = "X", **options: Any) -> N
 def add_model(parser: ArgumentParser, a: bool = True) -> None:
     """An option for each parameter of the Hamiltonian; -a unless the command finds it."""
     group = parser.add_argument_group("model")
+    group.add_argument(
+        "--model",
+        dest="model_file",
+        metavar="FILE.toml",
+        help="these options from a file, with Python's keywords as keys; options override it",
+    )
     for name, (takes, meaning) in PARAMETERS.items():
         if takes == "switch":
             group.add_argument(flag_of(name), action="store_true", help=f"add the {meaning}")

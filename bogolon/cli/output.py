@@ -1,6 +1,7 @@
 """What becomes of a command's result: a table or JSON on stdout, a file, a plot."""
 
 import json
+import logging
 from argparse import ArgumentParser, Namespace
 from dataclasses import dataclass, field
 from typing import Any
@@ -46,6 +47,8 @@ def deliver(report: Report, args: Namespace) -> None:
         if getattr(args, "files", False):
             _write_files(report, args)
     finally:
+        if file := getattr(args, "model_file", None):
+            (logging.getLogger("bogolon").info if args.json else print)(file)
         print(_json(report) if args.json else _text(report, args.verbose), flush=True)
 
 

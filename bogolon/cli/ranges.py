@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from bogolon.cli import options
+from bogolon.cli.model_file import released
 from bogolon.cli.parsing import hyphenated, plain, real, whole
 from bogolon.drivers.physical import SIZES
 from bogolon.energy.expressions import NAME, parse
@@ -72,7 +73,7 @@ def line_from(args: Namespace, asked: Range) -> tuple[Model, dict[str, Any]]:
     constant = args.range and name in _in_expressions(args)
     twins = RANGES[name][1] if name in RANGES else {name} & {*parameters(Model)}
     for twin in () if constant else twins:
-        if getattr(args, twin, None) is not None:
+        if getattr(args, twin, None) is not None and not released(args, twin):
             raise InputError(f"{flag} replaces {options.flag_of(twin)}: do not give it twice")
     try:
         count = integer(f"COUNT of {flag}", whole(written), 1, MOST_POINTS)
@@ -146,7 +147,10 @@ def _model(args: Namespace, asked: Range, first: str) -> Model:
         else:
             args.trap_frequency = plain(first)
             return options.model_from(args)
-    if name == "atoms":
+    free = args.potential or args.energy_density or args.quantum_fluctuations
+    if name in ("a", "a_dd") and args.mass and free:
+        setattr(args, IN_UNITS[name], plain(first))
+    elif name == "atoms":
         args.atoms = options.number_of(flag, first)
     elif name == "total_mass":
         args.total_mass = plain(first)
@@ -156,6 +160,8 @@ def _model(args: Namespace, asked: Range, first: str) -> Model:
         elif not args.monopolar:
             args.trap = 1.0
     elif name == "trap" and isinstance(options.model_from(args).trap, float):
+        if released(args, "trap") or released(args, "trap_frequency"):
+            return _model(args, asked, first)
         raise InputError(f"{flag} gives the trap: do not give it twice, but for its shape")
     return options.model_from(args)
 

@@ -12,7 +12,7 @@ from bogolon.errors import InputError
 from bogolon.model import Model, part_names
 from bogolon.problems.sectors import Sector
 from bogolon.problems.settings import Settings, settings_for
-from bogolon.units.scales import PhysicalModel
+from bogolon.units.scales import ATOMS, PhysicalModel
 
 MOST_POINTS = 1_000_000
 DERIVED = ("trap", "aspect", "atoms", "total_mass")  # what else varies than a number of the model
@@ -49,6 +49,10 @@ class Line:
             raise InputError(f"a scan of the {parameter} needs a trap along x: give --trap G")
         if parameter == "atoms" and not isinstance(model, PhysicalModel):
             raise InputError("a scan of the size needs a model in physical units: give --mass")
+        if isinstance(model, PhysicalModel) and parameter in (ATOMS, "m"):
+            raise InputError(
+                f"{parameter} describes the particles: scan atoms, or another constant"
+            )
         return cls(model, parameter, settings_for(model, arguments))
 
     @cached_property
