@@ -1,8 +1,10 @@
 import json
 import shlex
+from dataclasses import fields, is_dataclass
 from types import SimpleNamespace
 
 import matplotlib
+import numpy as np
 import pytest
 
 import bogolon
@@ -61,6 +63,29 @@ def results():
         "defects": bogolon.quantum_defects(spectrum),
         "scan": bogolon.scan(lithium, a=[-0.3, -0.5, -0.7], round_fold=True, **small),
     }
+
+
+def _assert_same(found, wanted):
+    if is_dataclass(wanted):
+        assert type(found) is type(wanted)
+        for field in fields(wanted):
+            _assert_same(getattr(found, field.name), getattr(wanted, field.name))
+    elif isinstance(wanted, dict):
+        assert found.keys() == wanted.keys()
+        _assert_same([found[key] for key in wanted], list(wanted.values()))
+    elif isinstance(wanted, list | tuple):
+        for pair in zip(found, wanted, strict=True):
+            _assert_same(*pair)
+    elif isinstance(wanted, np.ndarray) and wanted.dtype.names:
+        _assert_same(*([table[name] for name in wanted.dtype.names] for table in (found, wanted)))
+    else:
+        np.testing.assert_array_equal(found, wanted, strict=True)
+
+
+@pytest.fixture
+def assert_same():
+    """Holds two results against each other, to the last bit."""
+    return _assert_same
 
 
 def pytest_generate_tests(metafunc):

@@ -1,6 +1,6 @@
 import json
 import random
-from dataclasses import fields, is_dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -13,32 +13,15 @@ from bogolon.drivers import stationary as api
 from bogolon.output.files import csv, formats
 
 
-def assert_same(found, wanted):
-    if is_dataclass(wanted):
-        assert type(found) is type(wanted)
-        for field in fields(wanted):
-            assert_same(getattr(found, field.name), getattr(wanted, field.name))
-    elif isinstance(wanted, dict):
-        assert found.keys() == wanted.keys()
-        assert_same([found[key] for key in wanted], list(wanted.values()))
-    elif isinstance(wanted, list | tuple):
-        for pair in zip(found, wanted, strict=True):
-            assert_same(*pair)
-    elif isinstance(wanted, np.ndarray) and wanted.dtype.names:
-        assert_same(*([table[name] for name in wanted.dtype.names] for table in (found, wanted)))
-    else:
-        np.testing.assert_array_equal(found, wanted, strict=True)
-
-
 @pytest.mark.parametrize("ending", [".nc", ".JSON"])
-def test_a_result_loads_back_to_the_last_bit(results, kind, ending, tmp_path):
+def test_a_result_loads_back_to_the_last_bit(results, kind, ending, tmp_path, assert_same):
     path = tmp_path / f"a résult{ending}"
     save(results[kind], path)
     assert_same(load(path), results[kind])
     assert list(tmp_path.iterdir()) == [path]
 
 
-def test_values_that_json_lacks(results, tmp_path):
+def test_values_that_json_lacks(results, tmp_path, assert_same):
     info = {"odd": [np.inf, -np.inf, np.nan, 1 + 2j], "widths": [1 - 1j, 1 + 1j]}
     save(replace(results["critical"], error=np.inf, info=info), tmp_path / "odd.json")
     assert_same(load(tmp_path / "odd.json").info, info)
@@ -75,7 +58,7 @@ def test_csv(results, kind, tmp_path):
         load(tmp_path / "x.csv")
 
 
-def test_a_long_scan_is_saved_without_building_its_points(monkeypatch, tmp_path):
+def test_a_long_scan_is_saved_without_building_its_points(monkeypatch, tmp_path, assert_same):
     model, a = bogolon.Model(trap=1), np.linspace(0.5, -0.6, 45)
     scan = bogolon.scan(model, a=a, l_max=1, modes=2, tol=1e-4)
     assert set(scan.status) == {"ok", "no-state"}
@@ -153,7 +136,7 @@ def test_a_truncated_file(results, tmp_path, ending):
             load(path)
 
 
-def test_a_flipped_bit_in_netcdf_never_gives_a_wrong_number(results, tmp_path):
+def test_a_flipped_bit_in_netcdf_never_gives_a_wrong_number(results, tmp_path, assert_same):
     path, generator, refused = tmp_path / "x.nc", random.Random(3), 0
     save(results["critical"], path)
     whole = path.read_bytes()

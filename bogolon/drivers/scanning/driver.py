@@ -169,4 +169,6 @@ def _follow(
         used = {note.setdefault("method", "variational") for note in shared}  # as format 1 had it
         if len(used) == 1:
             settings = replace(settings, method=used.pop())
+            for note in (x for x in shared if "message" in x):  # a file's `Missing` has no info
+                del note["method"]
     return Scan(line.at(values[0].item()), settings, line.parameter, table, notes, critical)
