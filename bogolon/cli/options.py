@@ -67,6 +67,19 @@ def add_quantity(group: Any, flag: str, metavar: str = "X", **options: Any) -> N
     )
 
 
+def add_stated(group: Any) -> None:
+    for flag, meaning in STATED.items():
+        group.add_argument(flag, type=hyphenated, metavar=EXPRESSION, help=meaning)
+    group.add_argument(
+        "--set",
+        action=Assignments,
+        nargs="+",
+        dest="constants",
+        metavar="NAME=VALUE",
+        help="a constant of those expressions; repeat it for several",
+    )
+
+
 def add_model(parser: ArgumentParser, a: bool = True) -> None:
     """An option for each parameter of the Hamiltonian; -a unless the command finds it."""
     group = parser.add_argument_group("model")
@@ -86,16 +99,7 @@ def add_model(parser: ArgumentParser, a: bool = True) -> None:
             )
         elif a or name != "a":
             group.add_argument(flag_of(name), type=real, help=f"{meaning} (default: 0)")
-    for flag, meaning in STATED.items():
-        group.add_argument(flag, type=hyphenated, metavar=EXPRESSION, help=meaning)
-    group.add_argument(
-        "--set",
-        action=Assignments,
-        nargs="+",
-        dest="constants",
-        metavar="NAME=VALUE",
-        help="a constant of those expressions; repeat it for several",
-    )
+    add_stated(group)
     group.add_argument("--dimensions", type=whole, metavar="D", help="1 (x), 2 (x, y) or 3")
     group.add_argument(
         "--break",
@@ -119,7 +123,7 @@ def add_model(parser: ArgumentParser, a: bool = True) -> None:
 
 def model_from(args: Namespace) -> Model:
     if not (given := physical_from(args)):
-        return Model(**_parameters(args), **_additions(args, number_of))
+        return Model(**_parameters(args), **additions(args, number_of))
     from bogolon.drivers.physical import physical_model
 
     if given.keys() & {"core_radius", "central_density"}:  # they are those of the state asked for
@@ -141,11 +145,11 @@ def _parameters(args: Namespace) -> dict[str, Any]:
     }
 
 
-def _additions(args: Namespace, read: Callable[[str, str], Any]) -> dict[str, Any]:
+def additions(args: Namespace, read: Callable[[str, str], Any]) -> dict[str, Any]:
     given = {name: getattr(args, name, None) for name in ADDITIONS}
     if args.constants:
         given["constants"] = {x: read(f"--set {x}", text) for x, text in args.constants.items()}
-    if args.broken:
+    if given["broken"]:
         given["broken"] = " ".join(args.broken).replace("φ", "phi")
     return {name: value for name, value in given.items() if value is not None}
 
@@ -165,7 +169,7 @@ def physical_from(args: Namespace) -> dict[str, Any]:
             )
     if "mass" not in given:
         raise InputError("physical units need the mass of one particle, such as --mass 87Rb")
-    return given | _additions(args, lambda _, text: text) | {"monopolar": args.monopolar}
+    return given | additions(args, lambda _, text: text) | {"monopolar": args.monopolar}
 
 
 def scaled(model: Model, kind: str, flag: str, text: str) -> Any:

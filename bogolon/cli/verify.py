@@ -2,8 +2,9 @@
 
 from argparse import ArgumentParser, Namespace
 
-from bogolon.cli import output
+from bogolon.cli import options, output
 from bogolon.cli.parsing import whole
+from bogolon.model import Model
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -14,10 +15,12 @@ def configure(parser: ArgumentParser) -> None:
         default=3,
         help="compare every index combination up to this l, from 1 to 6 (default: 3)",
     )
+    options.add_stated(parser.add_argument_group("terms of your own, to derive, compile and check"))
 
 
 def run(args: Namespace) -> output.Report:
     from bogolon.verification.driver import verify
 
-    result = verify(args.l_max)
+    stated = options.additions(args, options.number_of)
+    result = verify(args.l_max, model=Model(**stated) if stated else None)
     return output.Report(result, status=0 if result.passed else 1)

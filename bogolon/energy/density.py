@@ -42,11 +42,11 @@ def _derivatives(text: str) -> tuple[Tree, Tree]:
     import sympy as sp
 
     n = sp.Symbol("n", positive=True)
-    first = _symbolic(tree).diff(n)
+    first = symbolic(tree).diff(n)
     return _numeric(first), _numeric(n * first.diff(n))
 
 
-def _symbolic(tree: Tree) -> Any:
+def symbolic(tree: Tree) -> Any:
     """Powers and functions stay as written: SymPy could take for ever to work them out."""
     import sympy as sp
 
@@ -54,7 +54,7 @@ def _symbolic(tree: Tree) -> Any:
         return sp.Symbol(tree, positive=True) if tree == "n" else sp.Symbol(tree, real=True)
     if isinstance(tree, float):
         return sp.Float(tree)
-    name, operands = tree[0], [_symbolic(x) for x in tree[1:]]
+    name, operands = tree[0], [symbolic(x) for x in tree[1:]]
     if name in ARITHMETIC:
         return ARITHMETIC[name](*operands)
     if name != "**" and "n" not in names(tree):

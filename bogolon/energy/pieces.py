@@ -58,6 +58,16 @@ class Form(NamedTuple):
 BUILT_IN = Form()
 
 
+def moving(form: Form) -> Form:
+    """This form, if a flow kernel can hold it."""
+    if form.three_body:
+        raise InputError(
+            "the flow of Gaussians lacks the energy density n**3: use --method fd in time, and "
+            "--jacobian exact for a spectrum"
+        )
+    return form
+
+
 class Piece(NamedTuple):
     c: Tree
     k: Tree

@@ -12,6 +12,7 @@ from mpmath import mp
 
 from bogolon.codegen import ansatz
 from bogolon.codegen.spherical import elements
+from bogolon.energy.pieces import moving
 from bogolon.errors import ConvergenceError, InputError
 from bogolon.model import Model, require_model
 from bogolon.multiprecision import functions, linear
@@ -48,6 +49,7 @@ class Flow:
         self.gaussians = integer("gaussians", gaussians, 1, min(16, MOST_PARAMETERS // each))
         self.size = self.gaussians * each
         self._equations = Equations(functions.couplings_of(model), self.gaussians, self.channels)
+        moving(model.expansion.form)
 
     def assemble(self, z: Iterable[Any]) -> tuple[mp.matrix, mp.matrix]:
         """K and h. ψ is taken as z gives it, without normalising."""

@@ -1,11 +1,16 @@
 """The integrals about a stationary state that no amplitude enters, and those of spheres."""
 
 from abc import ABC, abstractmethod
-from typing import Generic, TypeVar
+from collections import Counter
+from itertools import combinations_with_replacement
+from math import factorial, prod
+from typing import Any, Generic, TypeVar
 
 import numpy as np
+from mpmath import mp
 
 from bogolon.codegen.spherical import elements
+from bogolon.energy.pieces import THREE_BODY
 from bogolon.multiprecision import functions, linear
 from bogolon.multiprecision.functions import Array, Couplings, Function, Number
 
@@ -38,6 +43,10 @@ class Gaussians(ABC, Generic[Order]):
     def interaction(self, first: int, second: int, q: Order, p: Order) -> Number:
         """Between two of `pairs`."""
 
+    def three_body(self, c: Array, q: Order) -> Any:
+        """The mean field of n³ between these Gaussians, which only spheres have."""
+        return 0
+
     def two_body(self, q: Order, p: Order) -> Array:
         """Between the products of two Gaussians, each pair once."""
         if q < p:
@@ -59,6 +68,7 @@ class Spheres(Gaussians[int]):
         super().__init__(widths, [0, 1])
         self.couplings, self._weight = couplings, monopole_weight()
         self._integrals: dict[tuple[int, int], Function] = {}
+        self._fields: dict[tuple[Number, ...], Array] = {}
 
     def moved(self, widths: Array) -> "Spheres":
         return Spheres(self.couplings, widths)
@@ -73,6 +83,22 @@ class Spheres(Gaussians[int]):
         if (q, p) not in self._integrals:
             self._integrals[q, p] = functions.two_body(self.couplings, 0, q, p)
         return self._integrals[q, p](self.sums[first], self.sums[second]) * self._weight
+
+    def three_body(self, c: Array, q: int, widths: Array | None = None) -> Any:
+        """Between these Gaussians or those of other `widths`, times r^(2q)."""
+        if THREE_BODY not in dict(self.couplings):
+            return 0
+        B = self.widths if widths is None else widths
+        if (key := (q, *c, *B)) not in self._fields:
+            integral = functions.two_body(self.couplings, 0, q, 0, 3)
+            fours = list(map(list, combinations_with_replacement(range(len(c)), 4)))
+            counts = (24 // prod(map(factorial, Counter(four).values())) for four in fours)
+            weights = [count * c[four].prod() for count, four in zip(counts, fours, strict=True)]
+            sums = [self.widths[four].sum() for four in fours]
+            self._fields[key] = linear.symmetric(
+                len(B), lambda i, k: mp.fdot(weights, [integral(B[i] + B[k], y) for y in sums])
+            ) * monopole_weight(3)
+        return self._fields[key]
 
 
 def between(integral: Function, kets: Array, bras: Array | None = None) -> Array:

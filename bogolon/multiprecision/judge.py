@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Callable
 from functools import partial
+from math import comb
 from typing import Any
 
 import numpy as np
@@ -25,6 +26,7 @@ from bogolon.validation import integer
 MOST_INTEGRALS = 8_000_000  # about five minutes; in proportion fewer beyond 100 digits
 MOST_ELLIPSOIDS = {100: 8, 300: 4, DIGITS[1]: 2}  # up to so many digits; minutes at the most
 FLOAT_DIGITS = 16
+NEWTON_FIELDS = 6  # about so often the polishing sums the mean field of n³
 
 Bands = dict[Sector, Callable[[State], list[Number]]]  # how to find each sector's frequencies
 
@@ -78,6 +80,9 @@ def _spheres(spectrum: Spectrum, digits: int) -> tuple[Spheres, Array, Bands]:
     }
     N, limit = len(widths), MOST_INTEGRALS * 100 // max(100, digits)
     count = N**4 + sum(modes.integral_count(N, len(x)) for x in bases.values())  # state, then modes
+    if spectrum.model.expansion.form.three_body:
+        sizes = [*map(len, bases.values()), *[N] * NEWTON_FIELDS]
+        count += comb(N + 3, 4) * sum(n * (n + 1) // 2 for n in sizes)
     if count > limit:
         raise InputError(
             f"the mpmath check of this spectrum needs {count:,} integrals, and the limit is "

@@ -7,7 +7,7 @@ from bogolon.multiprecision import functions, linear
 from bogolon.multiprecision.carlson import Powers
 from bogolon.multiprecision.ellipsoids import Ellipsoids
 from bogolon.multiprecision.functions import Array, Couplings, Number
-from bogolon.multiprecision.gaussians import between, monopole_weight
+from bogolon.multiprecision.gaussians import Spheres, between, monopole_weight
 from bogolon.multiprecision.state import State
 
 
@@ -48,8 +48,10 @@ def galerkin_band(couplings: Couplings, state: State, l: int, widths: Array) -> 
 
     S, weight = between(functions.overlap(l), widths), monopole_weight()
     minus = between(functions.one_body(couplings, l), widths) - S * state.mu
-    minus += linear.symmetric(n, direct) * weight
-    plus = minus + linear.symmetric(n, exchange) * (2 * weight)
+    assert isinstance(state.gaussians, Spheres)
+    cube = state.gaussians.three_body(state.c, l, widths)
+    minus += linear.symmetric(n, direct) * weight + cube
+    plus = minus + linear.symmetric(n, exchange) * (2 * weight) + 4 * cube
     psi = None
     if l == 0:
         psi = state.gaussians.overlap(0, 0, widths) @ state.c

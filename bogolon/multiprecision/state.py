@@ -42,7 +42,7 @@ class State:
     def shifted_hamiltonian(self, q: Any, p: Any) -> Array:
         """H - μ between orbitals."""
         g = self.gaussians
-        field = self.direct(g.two_body(q + p, self.plain))
+        field = self.direct(g.two_body(q + p, self.plain)) + g.three_body(self.c, q + p)
         return g.one_body(q, p) + field - g.overlap(q, p) * self.mu
 
     @cached_property
@@ -54,7 +54,7 @@ class State:
             for form in (
                 g.overlap,
                 self.shifted_hamiltonian,
-                lambda q, p: self.exchange(g.two_body(q, p)),
+                lambda q, p: self.exchange(g.two_body(q, p)) + 2 * g.three_body(self.c, q + p),
             )
         )
         return S, H, X
@@ -81,7 +81,7 @@ class State:
     def observables(self) -> dict[str, Number]:
         g, c, plain = self.gaussians, self.c, self.plain
         interaction = self.density @ g.two_body(plain, plain) @ self.density / 2
-        energy = c @ g.one_body(plain, plain) @ c + interaction
+        energy = c @ (g.one_body(plain, plain) + g.three_body(c, plain) / 3) @ c + interaction
         r2 = sum(c @ g.overlap(q, plain) @ c for q in g.orders[1:])
         return {"mu": self.mu, "energy": energy.real, "r_rms": mp.sqrt(r2.real)}
 

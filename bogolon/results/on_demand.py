@@ -51,6 +51,8 @@ class OnDemand(dict[str, Any]):
 def offer_gaussians(result: Any, keys: str) -> None:
     """To a new result, which stays as it is unless Gaussians were passed over."""
     chosen = result.info.get("method", "variational")
+    if result.model.potential is not None or result.model.energy_density is not None:
+        return  # a look into `info` is no request to compile a kernel
     if chosen != "variational" and not isinstance(result.info, OnDemand):
         info = OnDemand(result.info)
         info.offered, info.result = keys, copy(result)  # a circle would hold on to the arrays

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from bogolon.energy.pieces import Form
+from bogolon.energy.pieces import moving
 from bogolon.errors import ConvergenceError, InputError
 from bogolon.model import STATED, Model, require_model, require_terms
 from bogolon.problems.sectors import Channel
@@ -190,16 +190,6 @@ def couplings(kernel: ModuleType, model: Model) -> NDArray[np.float64]:
     strengths = Counter(model.strengths)
     strengths.update(model.expansion.strengths(model.constants))  # which adds
     return np.array([strengths[name] for name in (*names, *model.expansion.form.arguments)], float)
-
-
-def moving(form: Form) -> Form:
-    """This form, if a flow kernel can hold it."""
-    if form.three_body:
-        raise InputError(
-            "the flow of Gaussians lacks the energy density n**3: use --method fd in time, and "
-            "--jacobian exact for a spectrum"
-        )
-    return form
 
 
 def _rebuild(model: Model, gaussians: int, spec: Any, precision: str) -> Flow:

@@ -86,6 +86,9 @@ def table(line: Line, values: Values, found: Spectra) -> NDArray[np.void]:
     rows["parts"] = found.terms.parts(line.parts, found.g, found.means(found.terms))
     rows["rms"], rows["shape"] = found["r_rms"][:, None] / 3**0.5, found.state[:, FREE]
     rows["errors"], rows["shape_errors"] = found.state_errors[:, BOUND], found.state_errors[:, FREE]
+    if line.model.additions:
+        rows["stated_virial"] = found.terms.stated_virial(found.g, found.means(found.terms))
+        rows["emission_threshold"] = np.where(found.thresholds < np.inf, found.thresholds, np.nan)
     omega, rows["error"], rows["theorem_defect"], rows["kind"] = _listed(found)
     rows["omega"], rows["growth"] = omega.real, omega.imag
     growths = _growths(found)

@@ -118,9 +118,12 @@ def couplings(model: Model) -> Floats:
 
 def along(line: Line, values: Values) -> Floats:
     """The rows at these values of the line's parameter."""
-    if line.parameter not in generated.PARAMETERS:
+    if not (line.constant or line.parameter in generated.PARAMETERS):
         return np.array([_row(line.at(value)) for value in values.tolist()], float)
-    columns = _row(line.model, **{line.parameter: values})
+    varied = {line.parameter: values}
+    columns = _row(
+        line.model, **{"constants": {**line.model.constants, **varied}} if line.constant else varied
+    )
     g = np.empty((len(values), len(columns)))
     for place, column in enumerate(columns):
         g[:, place] = column
@@ -136,7 +139,7 @@ def _row(model: Model, **varied: Any) -> list[Any]:
     given = {**vars(model), "trap": model.gamma_r, **varied}
     row: dict[str, Any] = {"shift": 0.0}
     if model.potential is not None or model.energy_density is not None:
-        row = model.expansion.strengths(model.constants)
+        row = model.expansion.strengths(given["constants"])
         row["shift"] = row["contact"] / _BUILT_IN["contact"].coupling(1.0)
         if len(_IN_A) > 1 and np.any(row["shift"]):
             raise InputError(

@@ -12,6 +12,7 @@ from sympy.core.function import AppliedUndef
 from bogolon import progress
 from bogolon.codegen import terms
 from bogolon.errors import InputError
+from bogolon.model import Model
 from bogolon.results.verification import CrossCheck, Verdict, Verification
 from bogolon.validation import integer
 from bogolon.verification import (
@@ -22,6 +23,7 @@ from bogolon.verification import (
     notation,
     printing,
     proof,
+    stated,
 )
 from bogolon.verification.derived import INTEGRALS, Indices, Integral, substituted
 from bogolon.verification.evaluation import Evaluator
@@ -32,14 +34,19 @@ HIGHEST_INDEX = 24
 TERMS = ("K", "kinetic", "trap", "scattering", "monopolar")
 
 
-def verify(l_max: int = 3) -> Verification:
-    """A verdict on each formula of the paper's appendix, and on the derivation and the kernels."""
+def verify(l_max: int = 3, *, model: Model | None = None) -> Verification:
+    """A verdict on each formula of the paper's appendix, and on the derivation and the kernels.
+
+    With a `model` it covers the integrals and the kernels of its potential and energy density too.
+    """
     l_max = integer("l_max", l_max, *L_MAX)
+    if model is not None:
+        stated.require_stated(model)
     terms.description()  # refuses a term that cannot be derived
     blocks = (crosschecks.gamma_form, crosschecks.three_j_factors, crosschecks.double_integral)
     legs: list[Callable[[int], CrossCheck]]
     legs = [*blocks, *(partial(crosschecks.elements, term) for term in TERMS)]
-    specs = kernels.covered(l_max)
+    specs = kernels.covered(l_max) + stated.kernels(model)
     evaluator, total = Evaluator(appendix.FORMULAS, l_max), len(appendix.FORMULAS)
     total += len(legs) + len(specs)
     formulas: list[Verdict] = []
@@ -51,20 +58,30 @@ def verify(l_max: int = 3) -> Verification:
         for done, leg in enumerate(legs, len(formulas)):
             progress.report("direct integration", done, total)
             checks.append(leg(l_max))
-        checks += [*definitions.check(l_max), crosschecks.couplings()]
+        checks += [*definitions.check(l_max), *stated.check(model, l_max), crosschecks.couplings()]
         for done, spec in enumerate(specs, total - len(specs)):
             progress.report(f"kernel {spec.name}", done, total)
             checks += kernels.check(spec)
     return Verification(l_max, tuple(formulas), tuple(checks))
 
 
-def integral(name: str, *, latex: bool = False, **indices: int) -> Any:
+def integral(name: str, *, latex: bool = False, model: Model | None = None, **indices: int) -> Any:
     """A derived integral, by its name in `verify`, as a SymPy expression or as LaTeX.
 
     One-body integrals keep the indices that are not given as symbols. The others need every l;
     an m that is not given is 0.
+
+    "potential" is the element of a `model`'s U between r^l exp(-A r²) Y_lm of two widths, whose sum
+    is A_kl; without a model U is c r^k exp(-b r²). "energy_density" is ∫ e d³r for a product of
+    four or six Gaussians, whose widths sum to A_4 or A_6; without a model e is c n³.
     """
-    found = _named(name)
+    if isinstance(name, str) and name in stated.NAMES:
+        element = partial(stated.integral, name, model, notation.l)
+        found = Integral("l" * (name == "potential"), element)
+    elif model is not None:
+        raise InputError(f"only {' and '.join(stated.NAMES)} take a model, and {name!r} does not")
+    else:
+        found = _named(name)
     given = _checked(name, found, indices)
     if found.symbolic:
         expression = substituted(found.symbolic(), given)

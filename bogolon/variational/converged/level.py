@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
-from math import exp, log
+from math import comb, exp, log
 from typing import Any
 
 from numpy.typing import NDArray
@@ -23,7 +23,7 @@ from bogolon.variational.terms import couplings
 STEP = 5.0  # in depth: each level has about a hundredth of the last one's error
 DEEPEST = 62.0
 MOST_STATE_WIDTHS, MOST_RESPONSE_WIDTHS = 72, 300  # the cost is their product, squared
-MOST_FOR_THREE_BODIES = 40  # state widths, where the cost goes as their fourth power
+MOST_THREE_BODY = 10**8  # integrals of n³ in one block, between two orbitals and four Gaussians
 ROOM = 2**25  # bytes, shared by the l, for each kind of table of integrals that a scan keeps
 
 
@@ -55,8 +55,10 @@ class Level:
     @property
     def affordable(self) -> bool:
         state, *responses = map(len, self.widths)
-        most = MOST_FOR_THREE_BODIES if self.extent.form.three_body else MOST_STATE_WIDTHS
-        return state <= most and max(responses, default=0) <= MOST_RESPONSE_WIDTHS
+        integrals = comb(state + 3, 4) * comb(max(map(len, self.widths)) + 1, 2)
+        if self.extent.form.three_body and integrals > MOST_THREE_BODY:
+            return False
+        return state <= MOST_STATE_WIDTHS and max(responses, default=0) <= MOST_RESPONSE_WIDTHS
 
     @cached_property
     def deeper(self) -> "Level | None":

@@ -71,6 +71,8 @@ def _refine(
         progress.report(f"refining the basis: {len(level.widths[0])} Gaussians")
         try:
             near = [level.state(*pair) for pair in zip(models, near, strict=True)]
+            if extent.loose and any(map(_escapes, near)):
+                continue
             solutions = [Solution.of(point, level.response_bases) for point in near]
             records = np.array([solution.record(level.count) for solution in solutions])
         except PastFold:
@@ -80,7 +82,7 @@ def _refine(
         except FAILURES:
             continue
         fine = Spectra(records, of_form(extent.form), g, level.count, settings)
-        if np.isnan(fine.squares).any() or (fine.thresholds <= 0).any():
+        if np.isnan(fine.squares).any():
             continue
         if coarse is not None:
             noise = _estimate(fine, coarse)
@@ -89,6 +91,12 @@ def _refine(
             best = min(best, excess)
         coarse = fine
     raise _failure(extent, settings, best)
+
+
+def _escapes(point: Point) -> bool:
+    """Whether only the basis's finite size holds it."""
+    mu = States(point.record([], 0)[None])["mu"]
+    return (mu >= of_form(point.form).edges(point.g[None])).item()
 
 
 @np.errstate(all="ignore")
