@@ -59,7 +59,7 @@ class Probe:
     def __init__(self, potential: Potential, t: float = 0.0) -> None:
         d, random = potential.dimensions, np.random.default_rng(0)
         clouds = [random.normal(size=(600, d)) * np.geomspace(1e-4, 1e4, 600)[:, None]]
-        if potential.tree is None:  # a function shows no landmarks
+        if potential.opaque:
             clouds.append(random.normal(size=(50_000, d)) * np.geomspace(0.1, 30, 50_000)[:, None])
         for point, widths in potential.landmarks(tuple(range(d)), t):
             clouds.append(point + random.normal(size=(8, d)) * np.clip(widths, 1e-6, 1))

@@ -56,6 +56,11 @@ class Potential:
         """Whether it depends on t."""
         return "t" in self.arguments
 
+    @property
+    def opaque(self) -> bool:
+        """Whether it shows no landmarks, so that only sampling can find what is narrow in it."""
+        return self.tree is None and getattr(self.function, "opaque", True)
+
     def __call__(self, coordinates: Sequence[Any], t: float = 0.0) -> Array:
         values, shape = self._variables(coordinates, t), np.broadcast(*coordinates, 0).shape
         if self.tree is not None:
@@ -84,7 +89,7 @@ class Potential:
         is tame, and lies where that argument is smallest.
         """
         if (axes, t) not in self._landmarks:
-            found = set()
+            found = set(getattr(self.function, "landmarks", lambda _: ())(axes))
             for argument, saturating in set(_sharpened(self.tree)):
 
                 def g(point: Sequence[Any], argument: Tree = argument) -> Array:

@@ -115,6 +115,21 @@ def test_a_solver_that_lacks_the_term_refuses(run, command):
     assert "lacks the quartic term" in run(f"{command} {TRAP} --method fd", status=2)
 
 
+def test_one_more_line_gives_the_term_to_the_general_solver(run, copy):
+    manual = (ROOT / "docs/architecture.md").read_text("utf-8")
+    line = re.search(r'```text\n("quartic".*)\n```', manual)[1]
+    terms = copy / "bogolon/fd/general/terms.py"
+    text = terms.read_text("utf-8")
+    terms.write_text(text.replace('    "contact":', f'    {line}\n    "contact":', 1), "utf-8")
+    try:
+        found = run(f"spectrum {TRAP} -a 1 --l-max 1 --modes 2 --method fd")
+    finally:
+        terms.write_text(text, "utf-8")
+    got = found["state"]["mu"], found["state"]["parts"]["quartic"], found["modes"][1]["omega"]
+    assert got == pytest.approx(peer.spectrum(KAPPA, 1), rel=2e-7)
+    assert abs(found["state"]["virial"]) < 1e-6
+
+
 def test_check(run):
     found = run(f"spectrum {TRAP} -a 1 --gaussians 2 --l-max 1 --modes 2 --check")["check"]
     assert found["within_tol"] and len(found["modes"]) == 3  # Kohn's theorem does not hold

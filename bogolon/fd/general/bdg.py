@@ -45,6 +45,17 @@ class Band:
         return extent(self.basis, pairs / np.sqrt(_dots(pairs, pairs))[:, None], self.motion)
 
     @property
+    def highest(self) -> float:
+        """The frequency of the last bound mode."""
+        return float(self.squares[self.bound].max(initial=0)) ** 0.5
+
+    @property
+    def widest(self) -> Array:
+        """That mode's u + v, with norm 1."""
+        f = self.f[self.bound][-1]
+        return f.reshape(self.basis.shape) / np.linalg.norm(f)
+
+    @property
     def zeros(self) -> dict[int, str]:
         return {n: kind for n, kind in self.fixed.items() if kind != "centre"}
 
@@ -94,7 +105,8 @@ def band(
         if (shares := np.abs(f @ vector) * scale).max() > 0.5:
             fixed[int(np.argmax(shares))] = kind
     scale = state.energy_scale + np.sqrt(np.abs(squares))
-    noise = errors + 10 * state.rounding * scale * (_dots(f, f) + np.abs(squares) * _dots(g, g))
+    # The iteration's `errors` are true to first order, and so need a margin to be bounds.
+    noise = 2 * errors + 10 * state.rounding * scale * (_dots(f, f) + np.abs(squares) * _dots(g, g))
     gauge = np.sum(plus_f @ ground.T, axis=1)
     bound = (
         (squares < top) | np.isin(np.arange(count), list(fixed)) if top < np.inf else squares < top

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from bogolon.energy.geometry import Geometry
+from bogolon.energy.potential import Landmark
 from bogolon.errors import Unbound
 from bogolon.fd.general import sizing
 from bogolon.fd.general.basis import Orders
@@ -45,6 +46,12 @@ class _Section:
         self.geometry = Geometry(whole.radial * (i > 0), even)
         gammas = zip(landscape.gammas, whole.dimensions, strict=True)
         self.trap = tuple(g for j, (g, d) in enumerate(gammas) if j != i for _ in range(d))
+        self.kept = [j for j in range(len(whole.even)) if j not in gone]
+        self.opaque = landscape.opaque
+
+    def landmarks(self, axes: tuple[int, ...]) -> list[Landmark]:
+        ours = tuple(self.kept[j] for j in axes)
+        return [mark for _, U in self.landscape.potentials for mark in U.landmarks(ours)]
 
     def __call__(self, *coordinates: Any) -> Any:
         radial = self.geometry.radial

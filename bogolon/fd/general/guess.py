@@ -35,8 +35,12 @@ def gaussians(model: Model, a: float) -> list[Gaussian]:
     ideal = [1 / sqrt(2 * gamma + 0.3 * model.monopolar or 2) for gamma in landscape.gammas]
     found: list[Gaussian] = []
     plain = not (landscape.potentials or local.others) and (model.monopolar or all(model.axes))
+    plateau = min(landscape.limits.values(), default=np.inf) if landscape.potentials else np.inf
+    plateau -= 1e-6 * min(abs(plateau), 1e300)  # forces vanish there, but nothing is bound
     for start in STARTS[:1] if plain else STARTS:
         new = _balanced(model, landscape, local, CONTACT * a, [start * w for w in ideal])
+        if new.fate == "bound" and found and new.mu >= plateau:
+            continue
         if not any(x.fate == new.fate and np.allclose(x.widths, new.widths, 0.3, 0) for x in found):
             found.append(new)
     return [x for x in found if x.fate == "bound"] or found[:1]

@@ -38,8 +38,7 @@ class Landscape:
         self.whole = tuple(not geometry.even[i] for i in geometry.leading)
         varies = [Probe(potential, t).varies() for _, potential in potentials]
         self.varies = tuple(any(each[i] for each in varies) for i in geometry.leading)
-        # A function shows no landmarks, so that only sampling can find what is narrow in it.
-        self.opaque = any(potential.tree is None for _, potential in potentials)
+        self.opaque = any(potential.opaque for _, potential in potentials)
 
     def coordinates(self, lines: Sequence[Any]) -> list[Any]:
         """Cartesian ones, from those along the axes."""

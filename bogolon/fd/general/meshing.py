@@ -2,16 +2,17 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import lru_cache
-from itertools import pairwise
-from math import ceil, exp, log, prod
+from itertools import islice, pairwise
+from math import ceil, exp, log
 
 import numpy as np
 
 from bogolon.fd.general.axis import OUTSIDE, Tails
-from bogolon.fd.general.basis import along, outer, transform
-from bogolon.fd.general.elements import BEFORE_LAST, Elements, rule
+from bogolon.fd.general.bdg import Band
+from bogolon.fd.general.elements import BEFORE_LAST, Elements
 from bogolon.fd.general.landscape import Landscape
-from bogolon.fd.general.solution import Solution
+from bogolon.fd.general.mismatch import Mismatch
+from bogolon.fd.general.solution import Solution, TooLarge
 from bogolon.results.oscillators import Array
 
 Piece = tuple[float, float, int]  # an element's ends and degree
@@ -23,7 +24,7 @@ GRADING = 3.0  # an element is at most so many times as long as a feature is wid
 FAR_DEGREE = 5  # on the way to a far wall, where a mode at its threshold goes as a power of x
 NARROWEST = 1e-9  # of the axis: a shorter element is all rounding
 UNSEEN = 1e-5  # times the goal: an element that holds less is dropped, and its wall is harmless
-SAMPLES = 300_000  # of a potential that is a Python function, for each axis
+MOST_ELEMENTS = 400  # more would pass the limit on functions
 
 
 def first(landscape: Landscape, i: int, centre: float, width: float, energy: float) -> Elements:
@@ -43,9 +44,16 @@ def first(landscape: Landscape, i: int, centre: float, width: float, energy: flo
 
 
 def fitted(
-    state: Solution, i: int, tails: Tails, depth: float, energy: float, finer: bool, far: float
+    state: Solution,
+    bands: tuple[Band, ...],
+    i: int,
+    tails: Tails,
+    depth: float,
+    finer: bool,
+    far: float,
 ) -> Elements:
-    """For functions with these tails, up to this energy. An open end reaches at least to `far`."""
+    """For a state and its modes, with these tails. An open end reaches at least to `far`."""
+    energy = state.mu + max((band.highest for band in bands), default=0)
     axis, landscape = state.basis.axes[i], state.equation.landscape
     assert isinstance(axis, Elements) and tails.shares is not None
     goal = exp(-2 * depth) / (len(axis.degrees) + 2)
@@ -69,10 +77,22 @@ def fitted(
     pieces = _with_wells(pieces, landscape.wells(i, tails.rims, energy), axis.whole)
     size = tails.rims[1] - tails.rims[0]
     pieces = [x for piece in pieces for x in _graded(piece, landscape.features[i], size)]
-    if landscape.varies[i]:
-        miss = _quadrature(state, i)
-        pieces = [x for piece in pieces for x in _integrating(piece, miss, goal, kinks, size)]
-    return _axis(axis.dimension, pieces, axis.whole)
+    return integrating(state, bands, i, _axis(axis.dimension, pieces, axis.whole), goal, size)
+
+
+def integrating(
+    state: Solution, bands: tuple[Band, ...], i: int, axis: Elements, goal: float, size: float
+) -> Elements:
+    """The axis, refined until no element errs by more than the goal with U."""
+    landscape = state.equation.landscape
+    if not landscape.varies[i]:
+        return axis
+    kinks = [x for x, width in landscape.features[i] if not width]
+    miss = Mismatch(state, bands, i)
+    pieces = (x for piece in axis.pieces for x in _integrating(piece, miss, goal, kinks, size))
+    if len(found := list(islice(pieces, MOST_ELEMENTS + 1))) > MOST_ELEMENTS:
+        raise TooLarge(f"the potential needs more than {MOST_ELEMENTS} elements along an axis")
+    return _axis(axis.dimension, found, axis.whole)
 
 
 def with_room(axis: Elements, tails: Tails, quanta: float) -> Elements:
@@ -86,12 +106,12 @@ def with_room(axis: Elements, tails: Tails, quanta: float) -> Elements:
 
 
 @lru_cache(8)
-def missed(state: Solution, i: int) -> float:
+def missed(state: Solution, bands: tuple[Band, ...], i: int) -> float:
     """The relative error in energy that the nodes of this axis make with the potential."""
     axis = state.basis.axes[i]
     if not (isinstance(axis, Elements) and state.equation.landscape.varies[i]):
         return 0.0
-    return sum(map(_quadrature(state, i), axis.pieces))
+    return sum(map(Mismatch(state, bands, i), axis.pieces))
 
 
 def _resolving(
@@ -134,7 +154,7 @@ def _graded(piece: Piece, features: Sequence[tuple[float, float]], size: float) 
     for x, width in features:
         gap = max(low - x, x - high, width, least)
         if low + least < x < high - least:
-            cuts += [x] * (length > 2 * GRADING * width)
+            cuts += [x] if length > 2 * GRADING * width else []
         elif width and length > 1.01 * GRADING * gap:
             step = min(GRADING * gap, length / 2)
             cuts.append(low + step if x < (low + high) / 2 else high - step)
@@ -149,43 +169,18 @@ def _graded(piece: Piece, features: Sequence[tuple[float, float]], size: float) 
 
 def _integrating(
     piece: Piece, miss: Callable[[Piece], float], goal: float, kinks: Sequence[float], size: float
-) -> list[Piece]:
-    """Elements whose nodes integrate the potential to the goal."""
+) -> Iterator[Piece]:
     low, high, p = piece
-    if miss(piece) <= goal or high - low < NARROWEST * size:
-        return [piece]
-    for more in (2, 4, 7):
-        if p + more <= HIGHEST and miss((low, high, p + more)) <= goal:
-            return [(low, high, p + more)]
-    parts = [
-        (a, b, p if b - a > (high - low) / 3 else min(p, FIRST)) for a, b, _ in _split(piece, kinks)
-    ]
-    return [x for part in parts for x in _integrating(part, miss, goal, kinks, size)]
-
-
-def _quadrature(state: Solution, i: int) -> Callable[[Piece], float]:
-    """For any element along this axis, the relative error of its nodes in ∫ U n."""
-    axes, landscape, scale = state.basis.axes, state.equation.landscape, state.motion
-    lines = [axis.nodes for axis in axes]
-    across = outer(np.ones(1) if j == i else axis.weights for j, axis in enumerate(axes))
-    c = transform([np.eye(a.size) if j == i else a.values for j, a in enumerate(axes)], state.c)
-    # Uneven parts, lest a kink in the middle or a symmetry fool both rules alike.
-    parts = max(SAMPLES // prod(map(len, lines)), 3) if landscape.opaque else 3
-    steps = np.sin(np.linspace(0, 1.5, parts + 1)) ** 2 / np.sin(1.5) ** 2
-
-    def miss(piece: Piece) -> float:
-        low, high, p = piece
-        x, w = rule(*piece)
-        t, v = rule(0, 1, p)
-        breaks = low + (high - low) * steps
-        x = np.append(x, breaks[:-1, None] + np.outer(np.diff(breaks), t))
-        w = np.append(-w, np.outer(np.diff(breaks), v)) * axes[i].measure(x)
-        psi = along(axes[i].at(x), c, i - len(axes))
-        energy = landscape.external([*lines[:i], x, *lines[i + 1 :]]) * psi**2 * across
-        found = along(w[None], np.nan_to_num(energy, posinf=0, neginf=0), i - len(axes))
-        return abs(float(found.sum())) / scale
-
-    return miss
+    if high - low < NARROWEST * size:
+        yield piece
+        return
+    for higher in sorted({min(p + more, HIGHEST) for more in (0, 2, 4, 7, 12, 19)}):
+        if miss((low, high, higher)) <= goal:
+            yield low, high, higher
+            return
+    for a, b, _ in _split(piece, kinks):
+        part = a, b, p if b - a > (high - low) / 3 else min(p, FIRST)
+        yield from _integrating(part, miss, goal, kinks, size)
 
 
 def _extended(pieces: list[Piece], side: int, end: float, degree: int) -> list[Piece]:

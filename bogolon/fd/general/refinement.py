@@ -12,8 +12,9 @@ from bogolon.errors import ConvergenceError
 from bogolon.fd.general import sizing
 from bogolon.fd.general.basis import Orders, sector_of
 from bogolon.fd.general.bdg import Band, band
+from bogolon.fd.general.elements import Elements
 from bogolon.fd.general.observables import BOUND, observables
-from bogolon.fd.general.solution import Diverged, Equation, Solution
+from bogolon.fd.general.solution import Diverged, Equation, Solution, TooLarge
 from bogolon.problems.sectors import Sector
 from bogolon.problems.settings import Settings
 from bogolon.results.oscillators import Array
@@ -96,7 +97,9 @@ class Comparison:
             change[group] += scales[group] * np.max(change[group] / scales[group]) / 8
         # So may all of them, and then the tails that are left still show.
         depth = sizing.depths(state, [self.fine.soft] if self.fine.soft else []).min()
-        change[len(BOUND) :] += 3 * np.exp(-depth) * scales[-2]  # ψ itself errs in first order
+        # ψ itself errs in first order, and a polynomial most of all at its element's ends.
+        pointwise = 20 if any(isinstance(axis, Elements) for axis in state.basis.axes) else 3
+        change[len(BOUND) :] += pointwise * np.exp(-depth) * scales[-2]
         change += scales * (np.exp(-2 * min(depth, state.equation.depth)))
         scales[1:3] = state.energy_scale
         change += scales * (20 * state.rounding * self.fine.gain + self.fine.blur)
@@ -110,6 +113,8 @@ class Comparison:
         change = SAFETY * np.abs(fine.squares - coarse.squares) * (fine.bound | coarse.bound)
         change += size * np.max(change) / size.max() / 8
         change += fine.noise * self.fine.gain
+        if self.fine.state.potentials:  # an element that met its goal is the same in both levels
+            change += 2 * np.sqrt(size) * fine.motion * np.exp(-2 * self.fine.depth) * fine.bound
         errors = change / np.maximum(np.sqrt(size) + np.sqrt(np.maximum(size - change, 0)), 1e-300)
         errors = np.minimum(errors, np.sqrt(2 * change))
         for n in fine.zeros:
@@ -185,7 +190,7 @@ def refine(
             depth = min(max(deeper, reached + max(step, min(short + 0.4, LEAP))), DEEPEST)
             far = level.far(listed, tol)
             basis = sizing.fitted(level.state, depth, level.resolved, finer=True, far=far)
-    except (sizing.TooLarge, Diverged) as error:
+    except (TooLarge, Diverged) as error:
         reason = error.args[0]
     else:
         reason = "" if misses else reason

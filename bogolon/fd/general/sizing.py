@@ -5,11 +5,12 @@ coefficients. Energies and frequencies are then wrong by about exp(-2D).
 """
 
 from collections.abc import Sequence
-from math import exp, log, sqrt
+from dataclasses import replace
+from math import exp, log
 
 import numpy as np
 
-from bogolon.errors import ConvergenceError, InputError
+from bogolon.errors import InputError
 from bogolon.fd.general import meshing, spacing
 from bogolon.fd.general.axis import Axis
 from bogolon.fd.general.basis import Basis, outer
@@ -18,7 +19,7 @@ from bogolon.fd.general.elements import Elements
 from bogolon.fd.general.extent import Extent, worst
 from bogolon.fd.general.guess import Gaussian, gaussians
 from bogolon.fd.general.landscape import landscape_of
-from bogolon.fd.general.solution import Equation, Solution
+from bogolon.fd.general.solution import Equation, Solution, TooLarge
 from bogolon.model import Model
 from bogolon.problems.settings import Settings
 from bogolon.results.oscillators import Array
@@ -28,11 +29,8 @@ RAMP = 6.5  # that at which a branch is followed
 LONGEST = {1: 2000, 2: 600, 3: 600}  # functions along one axis, by the number of axes
 LARGEST = {1: 2000, 2: 40_000, 3: 200_000}  # functions in all
 MOST_COEFFICIENTS = 1_200_000  # functions times the modes of one sector
+FIRST_MISS = 1e-5  # the relative error that an element of a first guess may make with U
 ELSEWHERE = 0.2  # of the cloud's amplitude: enough for a descent to grow from
-
-
-class TooLarge(ConvergenceError):
-    """The basis that is needed is beyond the limits."""
 
 
 def first_depth(tol: float) -> float:
@@ -53,13 +51,25 @@ def harmonic_axes(model: Model) -> list[bool]:
 
 def first_guess(model: Model, a: float, gaussian: Gaussian) -> Solution:
     """The Gaussian, in a rough basis."""
-    basis = _checked(_estimated(model, gaussian, ROUGH))
-    equation, lines = Equation(model, basis, ROUGH), [axis.nodes for axis in basis.axes]
-    each = zip(lines, gaussian.centres, gaussian.widths, strict=True)
-    factors = [np.exp(-(((x - centre) / width) ** 2) / 4) for x, centre, width in each]
-    c = outer(axis.projector @ f for axis, f in zip(basis.axes, factors, strict=True))
-    state = Solution(equation, c / np.linalg.norm(c), a, 0.0)
-    return state if equation.external is None else sown(state, gaussian.mu)
+
+    def within(basis: Basis) -> Solution:
+        each = zip(_checked(basis).axes, gaussian.centres, gaussian.widths, strict=True)
+        c = outer(
+            axis.projector @ np.exp(-(((axis.nodes - x) / w) ** 2) / 4) for axis, x, w in each
+        )
+        return Solution(Equation(model, basis, ROUGH), c / np.linalg.norm(c), a, gaussian.mu)
+
+    state = within(_estimated(model, gaussian, ROUGH))
+    if state.equation.external is None:
+        return replace(state, mu=0.0)
+    # A descent would settle in the false wells that nodes make of a lattice too fine for them.
+    axes = (
+        meshing.integrating(state, (), i, axis, FIRST_MISS, axis.reach / FIRST_MISS)
+        if isinstance(axis, Elements)
+        else axis
+        for i, axis in enumerate(state.basis.axes)
+    )
+    return sown(within(Basis(tuple(axes))), gaussian.mu)
 
 
 def sown(state: Solution, mu: float) -> Solution:
@@ -86,7 +96,7 @@ def depths(state: Solution, bands: Sequence[Band] = ()) -> Array:
     """For each axis, -log of the largest amplitude that it leaves out."""
     found = np.array([tails.depth for tails in _extent(state, bands)])
     for i in np.flatnonzero(state.equation.landscape.varies).tolist():
-        found[i] = -log(exp(-2 * found[i]) + meshing.missed(state, i)) / 2
+        found[i] = -log(exp(-2 * found[i]) + meshing.missed(state, tuple(bands), i)) / 2
     return found
 
 
@@ -104,7 +114,6 @@ def fitted(
     along which a particle can escape reaches at least so `far`.
     """
     axes: list[Axis] = []
-    highest = max((band.squares[band.bound].max(initial=0) for band in bands), default=0)
     modes = max((len(band.f) for band in bands), default=expected.modes + 2 if expected else 1)
     for i, (old, tails) in enumerate(zip(state.basis.axes, _extent(state, bands), strict=True)):
         quanta = 0.0
@@ -112,8 +121,7 @@ def fitted(
             turns = (1, expected.m_max, expected.l_max)[old.dimension - 1]
             quanta = expected.modes + turns / 2
         if isinstance(old, Elements):
-            energy = state.mu + sqrt(highest)
-            axis = meshing.fitted(state, i, tails, depth, energy, finer, far)
+            axis = meshing.fitted(state, tuple(bands), i, tails, depth, finer, far)
             axis = meshing.with_room(axis, tails, quanta) if quanta else axis
             while axis.size ** len(state.basis.axes) < 2 * modes + 12:  # room to iterate them
                 axis = meshing.with_room(axis, tails, 1)

@@ -28,6 +28,10 @@ class Diverged(ConvergenceError):
         return f"{self.args[0]}. Try a rounder trap, or an a further from the collapse"
 
 
+class TooLarge(ConvergenceError):
+    """The basis that is needed is beyond the limits."""
+
+
 class Equation:
     """A model in a basis, for any a. The basis should hold its functions to exp(-depth)."""
 
