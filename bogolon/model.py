@@ -235,6 +235,13 @@ class Model(Parameters):
         stated = self.potential is not None or self.energy_density is not None or self.lhy > 0
         return stated or any(self.strengths[term.name] > 0 for term in rising)
 
+    def with_constants(self, constants: Mapping[str, float]) -> "Model":
+        """Without units and unchecked, and so quick enough for every step in time."""
+        changed = object.__new__(Model)
+        vars(changed).update(vars(self), constants=Constants({**self.constants, **constants}))
+        object.__setattr__(changed, "_cache", {})
+        return changed
+
     def _potential(self, constants: Mapping[str, float]) -> Potential:
         build: Any = _potential if isinstance(self.potential, str) else Potential
         return build(self.potential, Constants(constants), self.dimensions)
@@ -314,7 +321,7 @@ def require_model(model: object) -> None:
         raise InputError(f"model must be a bogolon.Model, not {model!r}")
 
 
-def require_terms(model: Model, known: Collection[str], solver: str, remedy: str = "") -> None:
+def require_terms(model: Any, known: Collection[str], solver: str, remedy: str = "") -> None:
     """A solver refuses a term that it lacks, lest it answer for another equation."""
     if lacking := [name for name in model.features if name not in known]:
         what = FEATURES.get(lacking[0], f"the {lacking[0].replace('_', ' ')} term")

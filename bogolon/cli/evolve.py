@@ -45,6 +45,14 @@ def configure(parser: ArgumentParser) -> None:
         more = ", as one, two or three values; 0 releases" * (name == "trap")
         meaning = f"the {PARAMETERS[name].meaning or name} from t = 0 on{more}"
         options.add_quantity(group, flag, dest=f"quench_{name}", help=meaning)
+    group.add_argument(
+        "--quench",
+        action="append",
+        default=[],
+        metavar="NAME=VALUE",
+        help="a constant of --set, or any parameter, from t = 0 on; repeat it for several",
+    )
+    options.add_quantity(group, "--loss", "K", help="three-body loss: -iK n² ψ, or L₃ in m^6/s")
     options.add_quantity(group, "--ramp", "T", help="reach those values linearly, in this time")
     options.add_quantity(group, "--tilt", "ANGLE", help="turn the trap about y: 0.05, or 3 deg")
     kicks = group.add_mutually_exclusive_group()
@@ -73,11 +81,8 @@ def run(args: Namespace) -> output.Report:
     given = {
         "until": _quantity(model, "time", "--until", args.until),
         "ramp": args.ramp and _quantity(model, "time", "--ramp", args.ramp),
-        "parameters": {
-            name: _quench(model, name, text)
-            for name in QUENCHES
-            if (text := getattr(args, f"quench_{name}")) is not None
-        },
+        "parameters": {name: _quench(model, name, text) for name, text in _quenches(args).items()},
+        "loss": args.loss and _number_or_text(args.loss),
         "tilt": args.tilt and _number_or_text(args.tilt),
         "displacement": args.displace and _displacement(model, args.displace),
         "imprint": _kick("--imprint", args.imprint),
@@ -108,6 +113,17 @@ def _quantity(model: Model, kind: str, flag: str, text: str) -> Any:
     """Checked here under the flag's name, but left in the user's units for evolve's messages."""
     value = options.scaled(model, kind, flag, text)
     return text if units_of(model) else value
+
+
+def _quenches(args: Namespace) -> dict[str, str]:
+    found = {name: x for name in QUENCHES if (x := getattr(args, f"quench_{name}")) is not None}
+    for name, _, text in (map(str.strip, given.partition("=")) for given in args.quench):
+        if not (name and text):
+            raise InputError(f"--quench takes NAME=VALUE, such as V0=10, not {name or text!r:.40}")
+        if name in found:
+            raise InputError(f"{name} is quenched twice: leave one out")
+        found[name] = text
+    return found
 
 
 def _quench(model: Model, name: str, text: str) -> Any:

@@ -88,6 +88,7 @@ def _from_samples(grid: Trajectory) -> Trajectory:
         samples=grid.settings.samples,
         parameters={name: values[0].tolist() for name, values in schedules.items()},
         tilt=grid.settings.tilt,
+        loss=grid.settings.loss,
         psi=replace(grid.wave_function(0), length=None),
         method="variational",
         l_max=grid.settings.l_max,

@@ -62,7 +62,7 @@ class Potential:
         return self.tree is None and getattr(self.function, "opaque", True)
 
     def __call__(self, coordinates: Sequence[Any], t: float = 0.0) -> Array:
-        values, shape = self._variables(coordinates, t), np.broadcast(*coordinates, 0).shape
+        values, shape = self.variables(coordinates, t), np.broadcast(*coordinates, 0).shape
         if self.tree is not None:
             return np.broadcast_to(evaluate(self.tree, values, WHAT), shape)
         given = {x: np.broadcast_to(v, shape) for x, v in values.items()} | {"t": t}
@@ -90,18 +90,18 @@ class Potential:
         """
         if (axes, t) not in self._landmarks:
             found = set(getattr(self.function, "landmarks", lambda _: ())(axes))
-            for argument, saturating in set(_sharpened(self.tree)):
+            for argument, saturating in set(sharpened(self.tree)):
 
                 def g(point: Sequence[Any], argument: Tree = argument) -> Array:
                     xyz = [point[axes.index(i)] if i in axes else 0.0 for i in range(3)]
-                    values = evaluate(argument, self._variables(xyz[: self.dimensions], t), WHAT)
+                    values = evaluate(argument, self.variables(xyz[: self.dimensions], t), WHAT)
                     return np.broadcast_to(values, np.broadcast(*point, 0).shape)
 
                 found |= set(_landmarks(g, len(axes), saturating))
             self._landmarks[axes, t] = sorted(found)
         return self._landmarks[axes, t]
 
-    def _variables(self, coordinates: Sequence[Any], t: float) -> dict[str, Any]:
+    def variables(self, coordinates: Sequence[Any], t: Any) -> dict[str, Any]:
         values: dict[str, Any] = dict(zip("xyz", coordinates, strict=False), t=t)
         for name, count in (("rho", 2), ("r", 3)):
             if name in self.arguments:
@@ -124,7 +124,7 @@ def _arguments(
     return cartesian, False
 
 
-def _sharpened(tree: "Tree | None") -> Iterator[tuple[Tree, bool]]:
+def sharpened(tree: "Tree | None") -> Iterator[tuple[Tree, bool]]:
     """The arguments of all that is no polynomial or wave, and whether their function saturates."""
     for node in walk(tree) if tree is not None else ():
         match node:

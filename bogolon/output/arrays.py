@@ -285,14 +285,20 @@ def _diagram(result: StabilityDiagram) -> Arrays:
 def _trajectory(result: Trajectory) -> Arrays:
     names = ["r2", "multipole", "norm", "energy", "error", "a", "trap", "t"]
     names += ["rms", "centre", "xz", "central_density", "lost"]
+    taken = {*names, *TAKEN, "axis", "size_x", "size_y", "size_z"} & {*result.model.constants}
+    parameters = {f"constant_{x}" if x in taken else x: y for x, y in result.parameters.items()}
     found = {}
-    for name, values in ({x: getattr(result, x) for x in names} | result.parameters).items():
+    for name, values in ({x: getattr(result, x) for x in names} | parameters).items():
         if values is not None:
             found[name] = Array(("t", "axis")[: values.ndim], values)
         if values is not None and values.ndim > 1:  # a CSV file takes only those along t
-            found |= {f"{name}_{x}": Array(("t",), values[:, i]) for i, x in enumerate("xyz")}
+            found |= {
+                f"{name}_{x}": Array(("t",), y) for x, y in zip("xyz", values.T, strict=False)
+            }
     if result.rms is not None and result.centre is not None:
-        found |= {f"size_{x}": Array(("t",), result.sizes[:, i]) for i, x in enumerate("xyz")}
+        found |= {
+            f"size_{x}": Array(("t",), y) for x, y in zip("xyz", result.sizes.T, strict=False)
+        }
     if result.moments is None or result.amplitudes is None:
         return found
     for name, values in zip(("channel_l", "channel_m"), np.array(result.channels).T, strict=True):

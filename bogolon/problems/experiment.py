@@ -1,16 +1,18 @@
 """What every time-dependent solver is given, and what it gives back. It knows none of them."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Generic, NamedTuple, Protocol, TypeVar
 
 import numpy as np
 
+from bogolon.energy.geometry import Geometry, Probe
+from bogolon.energy.timing import moments
 from bogolon.errors import InputError
 from bogolon.generated.terms import TERMS, Term
-from bogolon.model import Axes, axes_of, softest, strengths
+from bogolon.model import STATED, Axes, Model, axes_of, softest, strengths
 from bogolon.problems.sectors import Channel
 from bogolon.problems.starts import Array as Array
 from bogolon.problems.starts import Cloud
@@ -21,9 +23,16 @@ from bogolon.units.words import moment
 SOLITON = 10.7  # a² × 8π|a| |ψ(0)|² of the free soliton, which is the barrier against collapse
 BEYOND_RETURN = 50  # an attraction this many times the barrier's counts as collapse
 GLIMPSES = 65  # times from which a schedule is judged
+PROBES = (0.0, 0.0917, 0.2718, 0.4142, 0.618, 0.8415, 1.0)  # and shares of the run, for a potential
+MOST_PROBED = 24  # of its `stops`
 MOST_VALUES = 2**26  # complex numbers in the stored history of ψ: 1 GiB
 
 S = TypeVar("S", Start, Cloud)
+
+
+def is_ordinary(features: Collection[str]) -> bool:
+    """Whether they are built-in terms of one body or two, which every method should have."""
+    return {*features} <= {term.name for term in TERMS} - {"lhy"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,20 +43,31 @@ class Hamiltonian:
     times: Array  # evenly spaced from 0, and close enough to show the motion
     tilt: float = 0.0  # of the trap about y, in radians: its z axis leans towards +x
     units: Units | None = None  # only for messages
+    # It gives what no schedule does: the stated terms, and the dimensions.
+    model: Model = field(default_factory=lambda: Model(trap=1.0))
+    constants: Mapping[str, Any] = field(default_factory=dict)  # schedules, of those that change
+    loss: float = 0.0  # i dψ/dt holds -i loss n² ψ
 
     def when(self, t: float) -> str:
         return moment(self.units, t)
 
     def value(self, name: str, t: float) -> Any:
-        schedule = self.schedules[name]
+        schedule = self.schedules[name] if name in self.schedules else self.constants[name]
         return schedule(t) if callable(schedule) else schedule
 
     def a(self, t: float) -> float:
         return self.value("a", t)
 
     def axes(self, t: float) -> Axes:
-        """(γx, γy, γz), along the trap's own axes."""
-        return axes_of(self.value("trap", t))
+        """(γx, γy, γz), along the trap's own axes; 0 beyond the model's dimensions."""
+        x, y, z = axes_of(self.value("trap", t))
+        return ((x, 0.0, 0.0), (x, z, 0.0), (x, y, z))[self.model.dimensions - 1]
+
+    def stated(self, t: float) -> Model:
+        """A model whose `external` and `local` have the constants of this time."""
+        if not self.constants:
+            return self.model
+        return self.model.with_constants({name: self.value(name, t) for name in self.constants})
 
     def trap(self, t: float) -> float:
         """γ of a spherical trap."""
@@ -84,8 +104,48 @@ class Hamiltonian:
 
     @cached_property
     def steady(self) -> bool:
-        """Whether every parameter is constant, so that the energy is."""
-        return not any(map(callable, self.schedules.values()))
+        """Whether every parameter is constant, so that without loss the energy is."""
+        return not (self.stirred or any(map(callable, self.schedules.values())))
+
+    @cached_property
+    def stirred(self) -> bool:
+        """Whether the stated terms change with time."""
+        external = self.model.external
+        return bool(external and external.moves) or any(map(callable, self.constants.values()))
+
+    @cached_property
+    def stops(self) -> list[float]:
+        """The times at which the potential may change abruptly."""
+        if not (self.model.external and self.model.external.moves):
+            return []
+        until = float(self.times[-1])
+        each = (self.stated(t).external for t in {0.0, until * bool(self.constants)})
+        return sorted({t for potential in each if potential for t in moments(potential, until)})
+
+    @cached_property
+    def probes(self) -> list[float]:
+        """A few times, from which to judge the potential."""
+        if self.steady:
+            return [0.0]
+        stops = self.stops[:: len(self.stops) // MOST_PROBED + 1]
+        return sorted({*(float(self.times[-1]) * share for share in PROBES), *stops})
+
+    @cached_property
+    def invariance(self) -> Geometry:
+        """The symmetry that holds at all times."""
+        d, numbers = self.model.dimensions, np.size(self.value("trap", 0.0))
+        isotropic = numbers == 1 and all(term.symmetry == "spherical" for term in self.terms)
+        radial = 0 if d == 1 or self.tilt else d if isotropic else 2 * (numbers < d)
+        found = Geometry(radial, (not self.tilt, True, not self.tilt)[:d])
+        if self.model.external:
+            # A function of time may give a constant a special value at each of the probes.
+            free = [name for name, x in self.constants.items() if callable(x)]
+            for t in self.probes if self.stirred else [0.0]:
+                model = self.stated(t)
+                generic = {name: model.constants[name] * 1.0123 or 0.0123 for name in free}
+                potential: Any = model.with_constants(generic).external
+                found &= Probe(potential, t).geometry()
+        return found
 
     @property
     def monopolar(self) -> bool:
@@ -95,7 +155,18 @@ class Hamiltonian:
     def terms(self) -> tuple[Term, ...]:
         """Those that may be present at some time."""
         present = {name: callable(x) or np.any(x) for name, x in self.schedules.items()}
-        return tuple(term for term in TERMS if present.get(term.parameter, True))
+        stated = (term for term in self.model.terms if term in STATED)
+        return (*(term for term in TERMS if present.get(term.parameter, True)), *stated)
+
+    @cached_property
+    def features(self) -> tuple[str, ...]:
+        """What a solver must have, as for a model."""
+        others = self.model.features[len(self.model.terms) :]
+        return (*(term.name for term in self.terms), *others, *["loss"] * bool(self.loss))
+
+    @cached_property
+    def ordinary(self) -> bool:
+        return is_ordinary(self.features)
 
     @cached_property
     def glimpses(self) -> list[float]:
@@ -116,16 +187,31 @@ class Experiment(Hamiltonian, Generic[S]):
         return max(self.start.p2, 1.5 * max(max(self.axes(t)) for t in self.glimpses))
 
     @cached_property
+    def geometry(self: "Experiment[Cloud]") -> Geometry:
+        """The symmetry that ψ keeps, but for a phase."""
+        shift = self.start.displacement[: self.model.dimensions]
+        radial = 0 if any(shift[:2]) else 2 if any(shift) or self.ordinary else 3
+        moved = Geometry(radial, tuple(not x for x in shift))
+        found = self.start.geometry & self.invariance & moved
+        lost = 2 * bool(self.start.charge and not found.radial)  # a reflection reverses a vortex
+        return Geometry(found.radial, (False,) * lost + found.even[lost:])
+
+    @cached_property
+    def orders(self: "Experiment[Cloud]") -> tuple[int, ...]:
+        """That phase, for each axis of the geometry: the charge, or 1 where ψ stays odd."""
+        radial, even = self.geometry.radial, self.geometry.even
+        odd = (int(even[i] and i in self.start.odd) for i in range(radial, len(even)))
+        return (*[self.start.charge] * bool(radial), *odd)
+
+    @cached_property
     def axial(self: "Experiment[Cloud]") -> bool:
         """Whether ψ stays unchanged by rotations about z."""
-        round_trap = np.size(self.value("trap", 0.0)) < 3
-        return self.start.axial and round_trap and all(self.even[:2])
+        return self.start.axial and self.geometry.radial > 1
 
     @cached_property
     def even(self: "Experiment[Cloud]") -> tuple[bool, ...]:
-        """Whether ψ stays even in x, in y and in z."""
-        each = zip(self.start.even, self.start.displacement, (self.tilt, 0, self.tilt), strict=True)
-        return tuple(even and not shift and not tilt for even, shift, tilt in each)
+        """Whether ψ stays even in each coordinate."""
+        return tuple(a and b for a, b in zip(self.start.even, self.geometry.even, strict=True))
 
     @cached_property
     def energies(self) -> tuple[float, float, float]:

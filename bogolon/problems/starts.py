@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from bogolon.energy.geometry import Geometry
 from bogolon.model import Axes
 from bogolon.problems.sectors import Channel
 
@@ -58,23 +59,33 @@ class Start:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Cloud:
-    """ψ at t = 0 without spherical symmetry: psi(r - displacement), scaled to have this norm.
+    """ψ at t = 0 in one to three dimensions: psi(r - displacement), scaled to have this norm.
 
     `psi` says it all. A solver may find `spectrum` or `z` a shorter way to the same function.
     """
 
-    psi: Callable[[Array], Array]  # at Cartesian points of shape (…, 3)
+    psi: Callable[[Array], Array]  # at Cartesian points of shape (…, dimensions)
     rms: Axes  # this, p2 and peak_density are rough, and are there to choose scales
     p2: float  # ⟨-Δ⟩
     peak_density: float
     norm: float = 1.0
     axial: bool = True  # whether psi is unchanged by rotations about z
-    even: tuple[bool, bool, bool] = (True, True, True)  # whether it is even in x, y and z
+    spherical: bool = False  # and by all rotations
+    charge: int = 0  # S, if psi goes as exp(iSφ) instead
+    even: tuple[bool, ...] = (True, True, True)  # whether it is even in each coordinate
+    odd: tuple[int, ...] = ()  # the coordinates in which it is odd, by their index
     displacement: Axes = (0.0, 0.0, 0.0)
     spectrum: Any = None  # the Spectrum of the stationary state that it comes from, if any
     kicked: bool = False  # whether psi differs from that state
     z: Array | None = None  # of Flow(gaussians=N, ansatz=ansatz), if that is exactly psi
     ansatz: str = "ellipsoidal"
+
+    @property
+    def geometry(self) -> Geometry:
+        """The symmetry that psi has, but for a phase."""
+        radial = 3 if self.spherical else 2 * bool(self.axial or self.charge)
+        even = (x or i < radial or i in self.odd for i, x in enumerate(self.even))
+        return Geometry(radial, tuple(even))
 
     @property
     def r2(self) -> float:

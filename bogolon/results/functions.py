@@ -44,9 +44,14 @@ class Field:
 
     length: float | None = field(default=None, kw_only=True)  # the unit of length in m, if any
 
+    @property
+    def ndim(self) -> int:
+        """The coordinates of a point. On a line it may be a plain number."""
+        return 3
+
     def __call__(self, points: ArrayLike) -> NDArray[Any]:
-        xyz = cartesian(lengths(self.length, points, "points"))
-        return self._at(*xyz.reshape(-1, 3).T).reshape(xyz.shape[:-1])
+        xyz = cartesian(lengths(self.length, points, "points"), self.ndim)
+        return self._at(*xyz.reshape(-1, self.ndim).T).reshape(xyz.shape[:-1])
 
     def _at(self, x: NDArray, y: NDArray, z: NDArray) -> NDArray[Any]:
         """The values at points given as three vectors. Each basis has its own subclass."""
@@ -60,19 +65,25 @@ class MovingField(Field):
     phi: Field
     path: NDArray[np.float64]  # R, P and S
 
-    def _at(self, x: NDArray, y: NDArray, z: NDArray) -> NDArray[Any]:
-        R, P, (S,) = np.split(self.path, [3, 6])
-        r = np.array([x, y, z]) - R[:, None]
+    @property
+    def ndim(self) -> int:
+        return self.phi.ndim
+
+    def _at(self, *xyz: Any) -> NDArray[Any]:
+        R, P, S = self.path[: len(xyz)], self.path[3 : 3 + len(xyz)], self.path[6]
+        r = np.array(xyz) - R[:, None]
         return self.phi._at(*r) * np.exp(1j * (P @ r + S))
 
 
 Function = Profile | Field
 
 
-def cartesian(points: ArrayLike) -> NDArray[np.float64]:
+def cartesian(points: ArrayLike, d: int = 3) -> NDArray[np.float64]:
     xyz = np.asarray(points, dtype=float)
-    if xyz.shape[-1:] != (3,) or not np.isfinite(xyz).all():
-        raise InputError(f"points must be finite and have shape (…, 3), not {xyz.shape}")
+    if d == 1 and (xyz.ndim < 2 or xyz.shape[-1] != 1):
+        xyz = xyz[..., None]
+    if xyz.shape[-1:] != (d,) or not np.isfinite(xyz).all():
+        raise InputError(f"points must be finite and have shape (…, {d}), not {xyz.shape}")
     return xyz
 
 

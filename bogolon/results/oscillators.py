@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
-from math import pi, sqrt
+from math import pi, prod, sqrt
 from typing import Any
 
 import numpy as np
@@ -20,7 +20,7 @@ CHUNK = 2**21  # numbers in a work array
 def volume(dimension: int, stretch: float, s: Array) -> Array:
     """Space's measure over s^(dimension - 1) ds, where x = sinh(stretch s) / stretch."""
     if not stretch:
-        return np.full(len(s), 2 * pi ** (dimension - 1))
+        return np.full(len(s), (2, 2 * pi, 4 * pi)[dimension - 1], float)
     t = stretch * np.minimum(np.abs(s), FARTHEST) + 1e-100
     return 2 * np.cosh(t) * (pi * np.sinh(t) / t) ** (dimension - 1)
 
@@ -90,6 +90,11 @@ def on_points(
     coefficients: Array, functions: Sequence[Callable[[Array], Array]], coordinates: Sequence[Array]
 ) -> Array:
     """Σ c[i, j, …] f_i f_j …, from each axis's functions and the points' coordinates along it."""
+    lines, indices = zip(*(np.unique(x, return_inverse=True) for x in coordinates), strict=True)
+    if len(lines) > 1 and prod(map(len, lines)) <= 2 * len(indices[0]):  # a mesh: axis by axis
+        for f, line in zip(functions, lines, strict=True):
+            coefficients = np.tensordot(coefficients, f(line), (0, 1))
+        return coefficients[indices]
     values = np.empty(len(coordinates[0]), coefficients.dtype)
     step = CHUNK // max(*coefficients.shape, coefficients[0].size)
     for start in range(0, len(values), step):

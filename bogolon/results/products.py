@@ -6,12 +6,9 @@ from functools import reduce
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from bogolon.errors import InputError
 from bogolon.results.functions import Field
 from bogolon.results.oscillators import Array, axis_functions, on_points
-from bogolon.units.arguments import lengths
 
 
 @dataclass(frozen=True)
@@ -71,15 +68,9 @@ class ProductField(Field):
     coefficients: Array
     axes: tuple[Harmonics | Polynomials, ...]
 
-    def __call__(self, points: ArrayLike) -> Array:
-        if (d := sum(axis.dimension for axis in self.axes)) == 3:
-            return super().__call__(points)
-        x = np.asarray(lengths(self.length, points, "points"), float)
-        if d == 1 and (x.ndim < 2 or x.shape[-1] != 1):
-            x = x[..., None]
-        if x.shape[-1:] != (d,) or not np.isfinite(x).all():
-            raise InputError(f"points must be finite and have shape (…, {d}), not {x.shape}")
-        return self._at(*x.reshape(-1, d).T).reshape(x.shape[:-1])
+    @property
+    def ndim(self) -> int:
+        return sum(axis.dimension for axis in self.axes)
 
     def _at(self, *xyz: Any) -> Array:
         first = self.axes[0]

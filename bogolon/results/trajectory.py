@@ -31,6 +31,7 @@ class EvolveSettings:
     ansatz: str = "harmonic"
     absorb: bool = False  # whether matter may leave through the edge of the grid
     tilt: float = 0.0  # of the trap about y, in radians
+    loss: float = 0.0  # i dψ/dt holds -i loss n² ψ
 
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
@@ -45,7 +46,7 @@ class Signals:
     multipole: Reals  # Re⟨r^L Y_LM⟩
     norm: Reals
     energy: Reals
-    rms: Reals | None = None  # [t, axis]: √⟨x²⟩, √⟨y²⟩, √⟨z²⟩ per particle, like the next two
+    rms: Reals | None = None  # [t, coordinate]: √⟨x²⟩ and so on, per particle like the next two
     centre: Reals | None = None  # [t, axis]: ⟨x⟩, ⟨y⟩, ⟨z⟩
     xz: Reals | None = None  # ⟨xz⟩, which the scissors mode moves
     central_density: Reals | None = None  # |ψ|² at the origin, or at a displaced cloud's centre
@@ -60,8 +61,8 @@ class Signals:
 
     @property
     def aspect_ratio(self) -> Reals:
-        """The size along x over that along z."""
-        return self.sizes[:, 0] / self.sizes[:, 2]
+        """The size along x over that along the last axis: z, or in a plane y."""
+        return self.sizes[:, 0] / self.sizes[:, -1]
 
     def __repr__(self) -> str:
         return f"<Signals at {len(self.t)} times up to {self.t[-1]:.6g}>"
@@ -83,7 +84,7 @@ class Trajectory(Signals, Printable):
     error: Reals  # the largest so far, as |error| / max(1, |value|); NaN if unknown
     a: Reals
     trap: Reals  # [t], or [t, axis] without spherical symmetry
-    parameters: dict[str, Reals] = field(default_factory=dict)  # others in use, such as a_dd
+    parameters: dict[str, Reals] = field(default_factory=dict)  # a_dd, lhy, quenched constants
     multipole_lm: tuple[int, int]  # the L and M of `multipole`
     channels: tuple[tuple[int, int], ...]  # of ψ = Σ R(r) Y_lm, from (0, 0); () for no such sum
     info: dict[str, Any]  # how it was computed: numbers, strings and lists of them
@@ -141,7 +142,7 @@ class Trajectory(Signals, Printable):
         return np.hstack([gamma, self.widths, d.reshape(len(d), -1)])
 
     def psi(self, points: ArrayLike, sample: int = -1) -> NDArray[np.complex128]:
-        """ψ at time t[sample], at Cartesian points of shape (…, 3)."""
+        """ψ at time t[sample], at Cartesian points of shape (…, dimensions)."""
         return self.wave_function(sample)(points)
 
     def wave_function(self, sample: int = -1) -> Field:

@@ -73,18 +73,24 @@ cdef class Equation:
 
 
 cdef class Loop:
-    """One run. `danger(t)` gives -8πa, and the value of -8πa|ψ|² that counts as collapse."""
+    """One run. `danger(t)` gives -8πa, and the value of -8πa|ψ|² that counts as collapse.
+
+    A step ends at each of the ascending `stops`, which lie within the times.
+    """
 
     cdef Stepper stepper
     cdef Equation equation
-    cdef vector[double] times
+    cdef vector[double] times, stops
     cdef object danger, report
     cdef bint steady
     cdef double rate, coupling, threshold
     cdef readonly double collapse_time  # inf unless there is one
     cdef readonly size_t samples
 
-    def __init__(self, Equation equation, y0, times, double rate, bint steady, danger, report):
+    def __init__(
+        self, Equation equation, y0, times, double rate, bint steady, danger, report, stops=()
+    ):
+        self.stops = [*stops, times[-1]]
         self.equation, self.times, self.rate, self.steady = equation, times, rate, steady
         self.danger, self.report, self.collapse_time = danger, report, INFINITY
         longest = INFINITY if steady else self.times[1]  # so as not to miss a pulse
@@ -108,11 +114,12 @@ cdef class Loop:
         cdef double end = self.times.back(), attended = seconds(), landmark = 0
         cdef double t, now, before, attraction, left
         cdef double density = self.equation.peak_density(0, self.stepper.y)
-        cdef Py_ssize_t steps = 0
+        cdef Py_ssize_t steps = 0, stop = 0
         self.equation.observe(0, self.stepper.y)
         self.samples = 1
-        while self.samples < self.times.size() and self.stepper.step(end):
+        while self.samples < self.times.size() and self.stepper.step(self.stops[stop]):
             steps, t, now = steps + 1, self.stepper.t, seconds()
+            stop += t >= self.stops[stop]
             self.sample()
             if not self.steady:
                 self.ask_danger(t)

@@ -31,7 +31,7 @@ def price(system: System | CompiledSystem, steady: bool) -> float:
     size = len(system.y0)
     if isinstance(system, CompiledSystem):  # it solves dense equations, and calls any schedule
         return 1 + size**2 / 20 + 5 * (not steady)
-    return 50 + size
+    return getattr(system, "price", 50 + size)
 
 
 @np.errstate(all="ignore")  # a trial step may leave the ansatz; its NaN gets it rejected
@@ -50,7 +50,10 @@ def integrate(
 
     equation = system.equation if isinstance(system, CompiledSystem) else Equation(system)
     y0 = np.ascontiguousarray(system.y0, complex)
-    loop = Loop(equation, y0, times.tolist(), experiment.rate, experiment.steady, danger, report)
+    watch = getattr(system, "danger", danger), report  # other terms make other collapses
+    loop = Loop(
+        equation, y0, times.tolist(), experiment.rate, experiment.steady, *watch, experiment.stops
+    )
     seconds = deadline - time.monotonic() if deadline < inf else inf
     each = price(system, experiment.steady)
     reached, evaluations, rejections, effort = loop.run(seconds, work / each)

@@ -16,6 +16,7 @@ EXAMPLES = {
     "Hz": "'100 Hz' or '628.3 rad/s'",
     "s": "'20 ms' or '100 Myr'",
     "J*m": "'2e-13 eV*nm'",
+    "m**6/s": "'2e-40 m^6/s' or '2e-28 cm^6/s'",
     "J/T": "'9.93 muB' or '0.57 debye'",
     "kg/m**3": "'7 Msun/pc^3' or '1e14 cm^-3'",
 }

@@ -127,6 +127,12 @@ class Units:
         """1/∫φ⁴ of the tight axes' ground state, in the model's units. It divides a."""
         return prod(sqrt(2 * pi * HBAR / (self.mass * omega)) / self.length for omega in self.tight)
 
+    @property
+    def loss(self) -> float:
+        """The L₃ of dn/dt = -L₃n³ that the model calls 1, in m⁶/s."""
+        sixth = (2 / sqrt(3)) ** len(self.tight) / self.section**2  # ∫φ⁶ of the tight axes
+        return 2 * self.length**6 / (self.time * self.particles**2 * sixth)
+
     def constant(self, name: str) -> Constant:
         return next((x for x in self.constants if x.name == name), Constant(name, "", 1.0, None))
 

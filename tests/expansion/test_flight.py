@@ -8,7 +8,7 @@ import bogolon
 from bogolon import Model
 from bogolon.fd.general.basis import outer
 from bogolon.fd.general.propagation.dilation import Dilated
-from bogolon.fd.general.propagation.space import Space
+from bogolon.fd.general.propagation.space import Harmonic
 
 
 def evolve(model, until, samples=5, **options):
@@ -80,7 +80,7 @@ def test_long_range_terms_keep_the_energy_while_the_aspect_ratio_inverts():
 @pytest.mark.parametrize("term", ["dipolar", "monopolar"])
 def test_the_long_range_energy_of_a_gaussian_of_any_shape(lengths, term):
     lengths, even = np.array(lengths, float), (0,) * len(lengths)
-    space = Space(np.full(len(lengths), 14), [even])
+    space = Harmonic(np.full(len(lengths), 14), [even], (4 - len(even), 1, 1)[: len(even)])
     chosen_at = 30 * lengths * np.linspace(1, 1.4, len(lengths))
     operator, widths = Dilated(space, chosen_at, 8.0), lengths[[0, -2, -1]]
     share = outer(np.exp(-(axis.nodes**2)) for axis in space.grid.axes) / np.pi**1.5

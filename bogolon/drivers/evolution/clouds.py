@@ -1,5 +1,6 @@
-"""ψ at t = 0 without spherical symmetry: a state, kicked or not, any function, or any z."""
+"""ψ at t = 0 as a function of the coordinates: a state, kicked or not, any function, or any z."""
 
+import inspect
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
@@ -8,24 +9,27 @@ import numpy as np
 
 from bogolon.errors import InputError
 from bogolon.problems.starts import Array, Cloud, Start
-from bogolon.results.functions import Function, Profile
+from bogolon.results.functions import Field, Function, Profile
 from bogolon.results.gaussians import COLUMNS, ROWS
 from bogolon.results.stationary import Mode, Spectrum
 from bogolon.results.waves import summed
 
 Wave = Callable[[Array], Array]  # of Cartesian points
-POINTS = 20  # along each axis, for the rough sizes of a function
+POINTS = {1: 2000, 2: 100, 3: 20}  # along each of so many axes, for the rough sizes of a function
+PROBES = 300  # of its symmetry: some must hit a cloud that lies far from the origin
+CHARGES = [S for S in range(-32, 33) if S]
 
 
 def of_state(found: Spectrum) -> Cloud:
-    state, psi = found.state, _in_space(found.state.psi)
-    x, y, z = state.rms
+    state, psi, geometry = found.state, _in_space(found.state.psi), found.model.geometry
     return Cloud(
         psi=psi,
-        rms=(x, y, z),
+        rms=tuple(state.rms),
         p2=state.parts["kinetic"],
         peak_density=state.peak_density or float(abs(psi(np.zeros(3))) ** 2),
-        axial=found.model.axes[0] == found.model.axes[1],
+        axial=geometry.radial > 1,
+        spherical=geometry.radial == 3,
+        even=geometry.even,
         spectrum=found,
     )
 
@@ -46,7 +50,7 @@ def imprinted(state: Cloud, L: int, M: int, eps: complex) -> Cloud:
         radial = np.linalg.norm(xyz, axis=-1)[None] ** L
         return state.psi(xyz) * (1 + eps * summed(((L, M),), radial, *np.moveaxis(xyz, -1, 0)))
 
-    return replace(from_function(psi), spectrum=state.spectrum, kicked=True)
+    return _kicked(state, psi)
 
 
 def excited(state: Cloud, mode: Mode, eps: complex) -> Cloud:
@@ -55,8 +59,46 @@ def excited(state: Cloud, mode: Mode, eps: complex) -> Cloud:
     if mode.growth:  # its phase is free: take the one that changes the density most
         f = u(_probes(state.rms)) + v(_probes(state.rms))
         eps *= np.exp(-1j * np.angle(f[np.argmax(abs(f))]))
-    kicked = from_function(lambda xyz: state.psi(xyz) + eps * u(xyz) + np.conj(eps * v(xyz)))
-    return replace(kicked, spectrum=state.spectrum, kicked=True)
+    return _kicked(state, lambda xyz: state.psi(xyz) + eps * u(xyz) + np.conj(eps * v(xyz)))
+
+
+def _kicked(state: Cloud, psi: Wave) -> Cloud:
+    if all(state.geometry.even) and not state.spectrum.model.external:
+        return replace(from_function(psi, d=len(state.rms)), spectrum=state.spectrum, kicked=True)
+    # A search from the origin might miss this cloud, and the state's rough sizes will do.
+    return replace(state, psi=psi, kicked=True, **_symmetries(psi, state.rms))
+
+
+def takes_coordinates(psi: Any, d: int) -> bool:
+    """Whether a user's function is one of x, y and z, as far as they exist, and not of r."""
+    if psi is None or isinstance(psi, Profile | Field):
+        return False
+    try:
+        parameters = inspect.signature(psi).parameters.values()
+    except (TypeError, ValueError):
+        return d == 1
+    needed = [p for p in parameters if p.default is p.empty and p.kind <= p.POSITIONAL_OR_KEYWORD]
+    return d in (1, len(needed))
+
+
+def of_given(psi: Any, d: int, stretch: float) -> Cloud:
+    """Any `psi` of `evolve`, whose unit of length is `stretch`."""
+    if isinstance(psi, Field):
+        if psi.ndim != d:
+            raise InputError(f"psi has {psi.ndim} dimensions, and the model has {d}")
+        return from_function(lambda x: psi(x / stretch), d=d)
+    cartesian = takes_coordinates(psi, d)
+
+    def wave(x: Array) -> Array:
+        given = np.moveaxis(x, -1, 0) if cartesian else np.linalg.norm(x, axis=-1)[None]
+        try:
+            with np.errstate(all="ignore"):
+                values = np.asarray(psi(*given / stretch), complex)
+            return np.nan_to_num(np.broadcast_to(values, x.shape[:-1]), posinf=0, neginf=0)
+        except (TypeError, ValueError) as error:
+            raise InputError(f"psi must take arrays, and return one like them: {error}") from None
+
+    return from_function(wave, d=d)
 
 
 def from_parameters(z: Array, N: int, ansatz: str) -> Cloud:
@@ -82,40 +124,56 @@ def from_parameters(z: Array, N: int, ansatz: str) -> Cloud:
     return replace(from_function(psi, norm), z=z, ansatz=ansatz)
 
 
-def from_function(psi: Wave, norm: float = 1.0) -> Cloud:
+def from_function(psi: Wave, norm: float = 1.0, d: int = 3) -> Cloud:
     """Finds its sizes and symmetries by sampling it."""
-    r, rays = np.geomspace(1e-6, 1e6, 241), np.vstack([np.eye(3), -np.eye(3)]) + 0.01
+    r, rays = np.geomspace(1e-6, 1e6, 241), np.vstack([np.eye(d), -np.eye(d)]) + 0.01
     with np.errstate(all="ignore"):  # the rays are skew, since ψ may vanish on an axis
-        along = np.nan_to_num(abs(psi(r[:, None, None] * rays))).reshape(-1, 2, 3).max(axis=1)
+        along = np.nan_to_num(abs(psi(r[:, None, None] * rays))).reshape(-1, 2, d).max(axis=1)
     if not along.max(axis=0).all() or (along[-1] > 1e-3 * along.max(axis=0)).any():
         raise InputError("ψ at the start vanishes everywhere, or does not die away")
     extents = [r[values > 3e-3 * values.max()][-1] for values in along.T]
-    axes = [np.linspace(-extent, extent, POINTS) for extent in extents]
+    if along.max(axis=0).min() < 1e-6 * along.max():  # some rays have passed it by
+        extents = [max(extents)] * d
+    axes = [np.linspace(-extent, extent, POINTS[d]) for extent in extents]
     xyz = np.stack(np.meshgrid(*axes, indexing="ij"), axis=-1)
     values = psi(xyz)
     share = abs(values) ** 2 / np.sum(abs(values) ** 2)
-    x, y, z = np.sqrt(np.tensordot(share, xyz**2, 3)).tolist()
+    rms = tuple(np.sqrt(np.tensordot(share, xyz**2, d)).tolist())
     slopes = np.array(np.gradient(values, *axes))
-    probes = _probes((x, y, z))
-
-    def unchanged(by: Array) -> bool:
-        return bool(abs(psi(probes @ by) - psi(probes)).max() <= 1e-11 * abs(values).max())
-
-    even_x, even_y, even_z = (unchanged(np.diag(1 - 2 * axis)) for axis in np.eye(3))
     return Cloud(
         psi=psi,
-        rms=(x, y, z),
+        rms=rms,
         p2=float(np.sum(abs(slopes) ** 2) / np.sum(abs(values) ** 2)),
         peak_density=float(norm * share.max() / np.prod([axis[1] - axis[0] for axis in axes])),
         norm=float(norm),
-        axial=unchanged(np.array([[0.6, 0.8, 0], [-0.8, 0.6, 0], [0, 0, 1]])),
-        even=(even_x, even_y, even_z),
+        **_symmetries(psi, rms),
     )
 
 
-def _probes(rms: Any) -> Array:
+def _symmetries(psi: Wave, rms: tuple[float, ...]) -> dict[str, Any]:
+    """The fields of a `Cloud` that state them."""
+    d, values = len(rms), psi(probes := _probes(rms, PROBES))
+
+    def turned(i: int, j: int) -> Array:
+        turn = np.eye(d)
+        turn[np.ix_((i, j), (i, j))] = [[0.6, 0.8], [-0.8, 0.6]]
+        return psi(probes @ turn)
+
+    def same(image: Array) -> bool:
+        return bool(abs(image - values).max() <= 1e-11 * abs(values).max())
+
+    mirrored = [psi(probes * (1 - 2 * axis)) for axis in np.eye(d)]
+    found: dict[str, Any] = {"even": tuple(map(same, mirrored)), "axial": False, "charge": 0}
+    found["odd"] = tuple(i for i, image in enumerate(mirrored) if same(-image))
+    if d > 1:
+        found["axial"] = same(image := turned(0, 1))
+        found["charge"] = next((S for S in CHARGES if same(image * (0.6 + 0.8j) ** -S)), 0)
+    return found | {"spherical": d == 3 and found["axial"] and same(turned(0, 2))}
+
+
+def _probes(rms: Any, count: int = 24) -> Array:
     """Points in the cloud that no symmetry relates."""
-    return np.random.default_rng(0).normal(size=(24, 3)) * rms
+    return np.random.default_rng(0).normal(size=(count, len(rms))) * rms
 
 
 def _in_space(function: Function | None) -> Wave:

@@ -5,10 +5,10 @@ from dataclasses import replace
 from typing import Any, Literal
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from bogolon import progress
-from bogolon.drivers.evolution import centre, request, sampling, solvers
+from bogolon.drivers.evolution import centre, clouds, request, sampling, solvers
 from bogolon.drivers.evolution.attempts import first_to_converge
 from bogolon.drivers.evolution.budget import Budget
 from bogolon.drivers.evolution.outcome import EvolutionError as EvolutionError
@@ -38,12 +38,13 @@ def evolve(
     parameters: Mapping[str, Schedule] | None = None,
     ramp: float | str | None = None,
     tilt: float | str = 0.0,
+    loss: float | str = 0.0,
     branch: str = "ground",
     nodes: int = 0,
-    displacement: Sequence[float | str] | str | None = None,
+    displacement: Sequence[float | str] | float | str | None = None,
     imprint: tuple[int, int, complex] | None = None,
     mode: tuple[int, int, int, complex] | tuple[str, int, complex] | None = None,
-    psi: Callable[[NDArray[np.float64]], ArrayLike] | Trajectory | None = None,
+    psi: Callable[..., ArrayLike] | Trajectory | None = None,
     z: ArrayLike | None = None,
     channels: Iterable[Channel] | None = None,
     method: str = "auto",
@@ -67,18 +68,21 @@ def evolve(
         a: The scattering length from t = 0 on: a value, or a function of time.
         a_dd: The dipolar length, in the same way.
         trap: The trap, in the same way, or one such for each of two or three axes. 0 releases.
-        parameters: The same for any other parameter of the model, by its name.
+        parameters: The same for any other parameter or constant of the model, by its name.
         ramp: The time over which values are approached linearly. Without it they jump.
         tilt: The angle by which the trap turns about y at t = 0, in radians or as "2 deg".
+        loss: K of the three-body loss -i K n² ψ in i dψ/dt. If the model has units, it may be
+            L₃ of dn/dt = -L₃ n³, such as "2e-40 m^6/s".
         branch: Of the stationary state to start from: "ground" or "excited".
         nodes: Its radial nodes.
-        displacement: Moves that state by (x, y, z).
+        displacement: Moves that state by one length for each coordinate.
         imprint: (L, M, eps) multiplies it by 1 + eps r^L Y_LM, and normalises.
         mode: (l, m, n, eps) adds a Bogoliubov mode to it, and normalises. Without spherical
             symmetry, (label, n, eps) with a label of `Spectrum.band`.
-        psi: In place of that state, any function of an array of radii, the `psi` of any state,
-            or a trajectory's: `run.psi` at its end, `run.wave_function(k)` at sample k. It is
-            normalised, and keeps its physical size if both models have units.
+        psi: In place of that state, any function of an array of radii or of an array for each
+            coordinate, the `psi` of any state, or a trajectory's: `run.psi` at its end,
+            `run.wave_function(k)` at sample k. It is normalised, and keeps its physical size
+            if both models have units.
         z: In place of that state, parameters of `Flow`, not normalised. With `gaussians` the
             result is that ansatz's answer; without, it converges like any other.
         channels: The (l, m) that z holds, as for `Flow`.
@@ -105,12 +109,10 @@ def evolve(
         ramp = request.duration(model, "ramp", ramp)
     if absorb not in (None, True, False):
         raise InputError(f"absorb must be True, False or None, not {absorb!r}")
-    hamiltonian = Hamiltonian(
-        schedules(model, {"a": a, "a_dd": a_dd, "trap": trap}, parameters, ramp, end),
-        np.array([0, settings.until]),
-        request.angle(tilt),
-        units_of(model),
-    )
+    timed, constants = schedules(model, {"a": a, "a_dd": a_dd, "trap": trap}, parameters, ramp, end)
+    given = request.tilt(model, tilt), units_of(model), model, constants, request.loss(model, loss)
+    hamiltonian = Hamiltonian(timed, np.array([0, settings.until]), *given)
+    solvers.require(hamiltonian, settings)
     budget.require_reach(hamiltonian, sampling.of_trap(hamiltonian), settings.gaussians)
     kicks = {"displacement": displacement, "imprint": imprint, "mode": mode}
     origin = request.origin(
@@ -126,20 +128,14 @@ def evolve(
         raise InputError("in time, the harmonic ansatz needs spherical symmetry: leave it out")
 
     with progress.shown("evolve"):
-        start, settings, lm, omega = prepare(model, settings, origin, spherical)
+        start, settings, lm, omega = prepare(hamiltonian, settings, origin, spherical)
         if isinstance(start, Cloud) and not separate:
             start = replace(start, displacement=origin.displacement)
         omega = max(sampling.breathing(start, hamiltonian), omega)
         budget.require_reach(hamiltonian, omega, settings.gaussians)
-        times, stride = sampling.fine_times(hamiltonian, settings.samples, omega)
-        experiment: Experiment[Any] = Experiment(
-            hamiltonian.schedules,
-            times,
-            hamiltonian.tilt,
-            hamiltonian.units,
-            start=start,
-            stride=stride,
-        )  # type: ignore[type-var]
+        times, stride = sampling.fine_times(hamiltonian, start, settings.samples, omega)
+        experiment: Experiment[Any]
+        experiment = Experiment(timed, times, *given, start=start, stride=stride)  # type: ignore[type-var]
         periods = omega * settings.until / (2 * np.pi)
         settings = _settled(settings, experiment, ansatz is not None, absorb, periods)
         path = centre.classical_path(experiment, origin.displacement) if separate else None
@@ -151,11 +147,12 @@ def _spherical(
 ) -> bool:
     """Whether ψ is a sum of spherical harmonics in a spherical Hamiltonian."""
     return (
-        (model.symmetry == "spherical" or origin.psi is not None)
+        (hamiltonian.ordinary or settings.method == "variational")
+        and (model.symmetry == "spherical" or origin.psi is not None)
+        and not clouds.takes_coordinates(origin.psi, model.dimensions)
         and (isinstance(origin.psi, Waves) or not isinstance(origin.psi, Field))
         and settings.ansatz == "harmonic"
-        and np.size(hamiltonian.value("trap", 0.0)) == 1
-        and all(term.symmetry == "spherical" for term in hamiltonian.terms)
+        and hamiltonian.invariance.radial == 3
     )
 
 
@@ -178,4 +175,4 @@ def _settled(
         if named and settings.method != "fd":
             raise InputError("ellipsoidal Gaussians stay even in x, y and z: use --ansatz general")
         settings = replace(settings, ansatz="general")
-    return replace(settings, absorb=bool(absorb), tilt=experiment.tilt)
+    return replace(settings, absorb=bool(absorb), tilt=experiment.tilt, loss=experiment.loss)

@@ -22,6 +22,7 @@ FEWEST_SAMPLES = 12
 MARGIN = 1.25  # on an estimate of the main frequency
 SIGNALS: tuple[str, ...] = ("r2", "multipole", "energy", "central_density", "xz", "aspect_ratio")
 SIGNALS += tuple(f"{vector}_{axis}" for vector in ("rms", "centre") for axis in "xyz")
+NEEDED = {"y": 2, "ratio": 2, "z": 3, "xz": 3}  # dimensions, by the end of a signal's name
 
 log = logging.getLogger("bogolon")
 
@@ -85,7 +86,8 @@ def _error(trajectory: Trajectory, name: str, y: np.ndarray) -> float:
 def _is_constant(trajectory: Trajectory, name: str, y: np.ndarray) -> bool:
     """To rounding; or, for the energy in a steady Hamiltonian, to the tolerance."""
     schedules = trajectory.a, trajectory.trap, *trajectory.parameters.values()
-    if name == "energy" and all((x == x[0]).all() for x in schedules):
+    stirred = trajectory.settings.loss or getattr(trajectory.model.external, "moves", False)
+    if name == "energy" and all((x == x[0]).all() for x in schedules) and not stirred:
         return np.ptp(y) <= trajectory.settings.tol * _scale(trajectory, name, y)
     return np.ptp(y) <= 1e-13 * _scale(trajectory, name, y)
 
@@ -95,6 +97,9 @@ def _named(signals: Signals, name: str) -> np.ndarray:
     vector, _, axis = name.rpartition("_")
     if (values := getattr(signals, vector if axis in ("x", "y", "z") else name)) is None:
         raise InputError(f"this trajectory comes from a file without {name}: compute it again")
+    d = 3 if signals.rms is None else signals.rms.shape[1]
+    if d < NEEDED.get(axis, 1):
+        raise InputError(f"a model in {d} dimension{'s' * (d > 1)} has no {name}: choose another")
     return values[:, "xyz".index(axis)] if values.ndim > 1 else values
 
 

@@ -43,7 +43,8 @@ def trajectory(
     if path is not None:
         samples = centre.carried(signals.completed(run.samples, run.channels), experiment, path)
         fine = signals.observables(samples, run.channels, lm)
-    fine = fine | {"t": experiment.times[: len(fine["r2"])]}
+    fine, d = fine | {"t": experiment.times[: len(fine["r2"])]}, model.dimensions
+    fine |= {name: fine[name][:, :d] for name in ("rms", "centre")}
     kept = slice(0, len(fine["t"]), experiment.stride)
     t, collapsed = fine["t"][kept].tolist(), run.status == "collapsed"
     info = run.info | {"runs": found.runs, "central_density_error": found.error.central_density}
@@ -52,8 +53,9 @@ def trajectory(
     if collapsed:
         extrapolated = run.end - info["followed_until"]
         info["collapse_time_error"] = found.error.collapse_time + extrapolated / 3
-    trap = experiment.trap if run.channels else experiment.axes
+    traps = np.array([experiment.axes(when)[:d] for when in t])
     others = {term.parameter for term in experiment.terms} - {"a", "trap"}
+    numbers = [name for name, x in PARAMETERS.items() if name in others and x.takes == "number"]
     stored: dict[str, Any] = {name: x[kept] for name, x in fine.items()} | _wave_function(
         model, run.samples, kept
     )
@@ -62,14 +64,13 @@ def trajectory(
         settings=settings,
         status=run.status,
         collapse_time=run.end if collapsed else None,
-        collapse_sizes=_sizes(run.last, run.channels) if collapsed and run.last else None,
+        collapse_sizes=_sizes(run.last, run.channels)[:d] if collapsed and run.last else None,
         error=found.error.samples[kept],
         a=np.array([experiment.a(when) for when in t]),
-        trap=np.array([trap(when) for when in t]),
+        trap=traps[:, 0] if run.channels else traps,
         parameters={
             name: np.array([experiment.value(name, when) for when in t])
-            for name, parameter in PARAMETERS.items()
-            if name in others and parameter.takes == "number"
+            for name in (*numbers, *experiment.constants)
         },
         multipole_lm=lm,
         channels=run.channels,

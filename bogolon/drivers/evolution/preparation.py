@@ -13,6 +13,7 @@ from bogolon.drivers.failures import explained
 from bogolon.drivers.sizes.collapse import in_users_units
 from bogolon.errors import ConvergenceError, InputError, NoStateError
 from bogolon.model import Model, require_terms
+from bogolon.problems.experiment import Hamiltonian, is_ordinary
 from bogolon.problems.sectors import Channel, Sector
 from bogolon.problems.settings import MOST_GAUSSIANS, BelowFold, Settings, require_branch
 from bogolon.problems.starts import Array, Cloud, Start
@@ -38,8 +39,13 @@ class Prepared(NamedTuple):
     omega: float = 0.0  # of the mode that was added
 
 
-def prepare(model: Model, settings: EvolveSettings, origin: Origin, spherical: bool) -> Prepared:
+def prepare(
+    hamiltonian: Hamiltonian, settings: EvolveSettings, origin: Origin, spherical: bool
+) -> Prepared:
     """A `Start` for the spherical solvers, and otherwise a `Cloud`."""
+    model = hamiltonian.model
+    if origin.z is not None and model.dimensions < 3:
+        raise InputError("z describes Gaussians in three dimensions: give psi instead")
     if origin.z is not None:
         found = _given_parameters(settings, origin, spherical)
     elif origin.psi is not None:
@@ -51,7 +57,9 @@ def prepare(model: Model, settings: EvolveSettings, origin: Origin, spherical: b
     if found.settings.l_max is not None:
         raise InputError("--l-max cuts a sum of spherical harmonics, and this run is none")
     cloud = clouds.of_start(found.start) if isinstance(found.start, Start) else found.start
-    return found._replace(start=cloud, lm=found.lm if found.lm[0] <= 2 else QUADRUPOLE)
+    lm = found.lm if found.lm[0] <= 2 else QUADRUPOLE
+    flat = lm == QUADRUPOLE and model.dimensions < 3  # Y_20 would show only r² there
+    return found._replace(start=cloud, lm=(2, 2) if flat else lm)
 
 
 def _kicked_state(
@@ -82,13 +90,15 @@ def _kicked_state(
     if radial and not spherical:
         start = replace(clouds.of_start(start), spectrum=found, kicked=True)
     if any(origin.displacement):
-        units, shift = units_of(model), np.array(origin.displacement)
+        units, shift = units_of(model), np.array(origin.displacement[: model.dimensions])
         words += f" displaced by {in_unit(units, 'radius', shift) if units else numbers(shift, 6)}"
     return Prepared(start, replace(settings, start=words), lm, omega)
 
 
 def _mode(found: Spectrum, sector: Sector, n: int) -> Mode:
-    if n >= len(band := found.band(sector.key)):
+    if n >= len(band := found.band(sector.key)) and not found.settings.gaussians:
+        raise InputError(f"this cloud has only {len(band)} bound modes with {sector}: lower n")
+    if n >= len(band):
         raise InputError(
             f"this ansatz has {len(band)} modes with {sector}: lower n, or add Gaussians"
         )
@@ -104,7 +114,9 @@ def _spectrum(model: Model, settings: EvolveSettings, origin: Origin, spherical:
         options["l_max"] = sector.l or 0
     else:
         options["tol"] = min(0.1 * settings.tol, 1e-5)  # each digit costs more here
-        options["m_max"] = (sector.m or 0) if model.symmetry == "cylindrical" else None
+        options["m_max"] = (sector.m or 0) if model.geometry.radial else None
+    if not settings.gaussians and not is_ordinary(model.features):
+        return _stated_state(model, settings, origin, options)
     failure = None
     if settings.gaussians and not origin.nodes:
         ansatz = "harmonic" if spherical or origin.mode else settings.ansatz
@@ -132,6 +144,25 @@ def _spectrum(model: Model, settings: EvolveSettings, origin: Origin, spherical:
     return found
 
 
+def _stated_state(
+    model: Model, settings: EvolveSettings, origin: Origin, options: dict[str, Any]
+) -> Spectrum:
+    """Where matter can escape, the state's error in energy flies off and adds to ⟨r²⟩ as t²."""
+    options |= {"method": "fd", "modes": options["modes"] * bool(origin.mode)}
+    options["tol"] = max(min(0.03 * settings.tol, 1e-6), 1e-10)
+    try:
+        found = api.spectrum(model, **options)
+        flight = 4 * (found.emission_threshold or 0) * settings.until**2 / found.state.r_rms**2
+        if (finer := max(0.03 * settings.tol / (1 + flight), 1e-10)) < options["tol"]:
+            options["tol"] = finer
+            found = api.spectrum(model, **options)
+    except ConvergenceError as error:
+        raise ConvergenceError(
+            f"the stationary state to start from needs a tol of {options['tol']:g}, and {error}"
+        ) from None
+    return found
+
+
 def _state_alone(model: Model, settings: Settings) -> Spectrum:
     """Without spherical symmetry, the modes would take far longer than most runs do."""
     from bogolon.fd.general import driver
@@ -153,8 +184,10 @@ def _given_function(model: Model, settings: EvolveSettings, psi: Any, spherical:
         start = starts.from_waves(psi.channels, lambda r: psi.radial(r / stretch))
         start = starts.as_function(start, ROUNDING * start.peak_density**0.5)
         return Prepared(start, after)
-    build: Any = clouds if isinstance(psi, Field) else starts
-    return Prepared(build.from_function(lambda x: psi(x / stretch)), after)
+    d = model.dimensions
+    if d < 3 or isinstance(psi, Field) or clouds.takes_coordinates(psi, d):
+        return Prepared(clouds.of_given(psi, d, stretch), after)
+    return Prepared(starts.from_function(lambda r: psi(r / stretch)), after)
 
 
 def _length_in(model: Model, psi: Any) -> float:

@@ -12,8 +12,6 @@ from typing import Any
 import numpy as np
 
 from bogolon.errors import InputError
-from bogolon.model import Model
-from bogolon.units.arguments import scaled
 
 # Not the digits of a0, s^-1 or 2π.
 NUMBER = re.compile(
@@ -22,7 +20,7 @@ NUMBER = re.compile(
 PROBES = np.array([[3.0, 5.0, 7.0], [13.0, 11.0, 17.0]])
 
 
-def reader(model: Model, kind: str) -> Callable[[Any], Any]:
+def reader(scaled: Callable[[Any], Any]) -> Callable[[Any], Any]:
     """Gives a float or a tuple of floats; or what it was given, if that needs a closer look."""
 
     @lru_cache(64)
@@ -31,7 +29,7 @@ def reader(model: Model, kind: str) -> Callable[[Any], Any]:
         probes = PROBES[:, : len(words) - 1]
         try:
             texts = ["".join(map("{}{}".format, words, [*row, ""])) for row in probes.tolist()]
-            one, other = np.reshape([scaled(model, kind, x) for x in texts], probes.shape) / probes
+            one, other = np.reshape([scaled(x) for x in texts], probes.shape) / probes
         except (InputError, ValueError):
             return None
         return one.tolist() if len(words) <= 4 and np.allclose(one, other, 1e-14, 0) else None
@@ -48,7 +46,7 @@ def reader(model: Model, kind: str) -> Callable[[Any], Any]:
     @lru_cache(64)
     def size(unit: Any) -> float | None:
         try:
-            return scaled(model, kind, 1.0 * unit)
+            return scaled(1.0 * unit)
         except InputError:
             return None
 

@@ -8,14 +8,13 @@ from typing import Any
 import numpy as np
 
 from bogolon.errors import InputError
-from bogolon.generated.terms import TERMS
-from bogolon.model import LARGEST_PARAMETER, Axes, Model, require_terms
-from bogolon.problems.sectors import Sector
+from bogolon.model import LARGEST_PARAMETER, Axes, Model
+from bogolon.problems.sectors import Sector, sectors
 from bogolon.problems.settings import CHOICES, MOST_GAUSSIANS, RANGES
 from bogolon.results.trajectory import EvolveSettings, Trajectory
 from bogolon.runtime.spec import HIGHEST_L
-from bogolon.units.arguments import scaled, warn_if_plain
-from bogolon.units.reading import carries_unit
+from bogolon.units.arguments import plain_numbers, scaled, warn_if_plain
+from bogolon.units.reading import carries_unit, si
 from bogolon.units.scales import KINDS, units_of
 from bogolon.units.words import in_unit
 from bogolon.validation import choice, integer, number
@@ -44,7 +43,6 @@ class Origin:
 
 
 def require_reach(model: Model) -> None:
-    require_terms(model, [term.name for term in TERMS], "evolve")
     if abs(model.a) > LARGEST_PARAMETER:
         raise InputError(
             f"this condensate is deep in the Thomas-Fermi limit, for which evolve has no solver: "
@@ -111,6 +109,8 @@ def origin(model: Model, chosen: EvolveSettings, branch: Any, nodes: Any, **give
     nodes = integer("nodes", nodes, *RANGES["nodes"])
     if given.keys() & {"psi", "z"} and (nodes or branch != "ground"):
         raise InputError(f"branch and nodes choose a stationary state, and {starts[0]} replaces it")
+    if "imprint" in given and model.dimensions < 3:
+        raise InputError("an imprint's Y_LM needs three dimensions: give a --mode, or any psi")
     if "imprint" in given:
         given["imprint"] = _harmonic_kick("imprint", given["imprint"], chosen)
     if "mode" in given and model.symmetry == "spherical":
@@ -141,6 +141,32 @@ def _function(psi: Any) -> Any:
     return psi
 
 
+def tilt(model: Model, given: Any) -> float:
+    if (found := angle(given)) and model.dimensions < 3:
+        raise InputError("a tilt turns the trap about y, which needs three dimensions")
+    if found and model.external and model.axes[0] == model.axes[2]:
+        raise InputError(
+            "a tilt turns only the trap, and this one is round in x and z: "
+            "to turn the potential, write the angle in it as a constant, and --quench that"
+        )
+    return found
+
+
+def loss(model: Model, given: Any) -> float:
+    """The coefficient of -i n² ψ. With a unit it is L₃ of dn/dt = -L₃ n³."""
+    if carries_unit(given) and (units := units_of(model)):
+        given = si("loss", given, "m**6/s") / units.loss
+    elif carries_unit(given):
+        raise InputError(f"loss must be a plain number, not {given!s:.60}: the model has no units")
+    elif number("loss", given, 0, LARGEST_PARAMETER) and (units := units_of(model)):
+        plain_numbers.warning(
+            "loss = %g has no unit, so it is in the model's own and comes to L₃ = %.6g m^6/s. "
+            "If you meant another, write the unit",
+            *(given, given * units.loss),
+        )
+    return number("loss, in the model's units,", given, 0, LARGEST_PARAMETER)
+
+
 def angle(given: Any) -> float:
     """In radians, from a number, a Pint quantity or a string such as "2 deg"."""
     if isinstance(given, str):
@@ -168,18 +194,20 @@ def _harmonic_kick(name: str, given: Any, chosen: EvolveSettings) -> tuple[Any, 
 
 def _labelled_mode(model: Model, given: Any) -> tuple[Sector, int, int, complex]:
     """(label, n, eps). A label may have e and o for + and -, which a shell takes more kindly."""
-    axial = model.symmetry == "cylindrical"
-    label = None
-    if isinstance(given, tuple | list) and len(given) == 3 and isinstance(given[0], str):
-        signs = given[0].lower().translate(str.maketrans("eo", "+-"))
-        label = re.fullmatch(r"(\d\d?)([+-])" if axial else r"()([+-]{3})", signs)
+    known, label = sectors(model.geometry, 0, 2), None
+    if isinstance(given, tuple | list) and len(given) == 3 and isinstance(given[0], str | int):
+        signs = str(given[0]).lower().translate(str.maketrans("eo", "+-"))
+        turns = r"\d\d?" * bool(model.geometry.radial)
+        parities = "|".join(re.escape(sector.parity or "") for sector in known)
+        label = re.fullmatch(f"({turns})({parities})", signs)
     if not label:
         raise InputError(
             f"a mode of this {model.symmetry} model is (LABEL, N, EPS), with a label of "
-            f"`spectrum` such as {'2+' if axial else '+-+'}, not {given!r}"
+            f"`spectrum` such as {known[-2 if len(known) > 1 else 0].key}, not {given!r}"
         )
-    m = integer("m of the mode", int(label[1]), *RANGES["m_max"]) if axial else None
-    return Sector(m=m, parity=label[2]), 0, _mode_number(given[1]), _amplitude("mode", given[2])
+    m = integer("m of the mode", int(label[1]), *RANGES["m_max"]) if label[1] else None
+    sector = Sector(m=m, parity=label[2] or None)
+    return sector, 0, _mode_number(given[1]), _amplitude("mode", given[2])
 
 
 def _mode_number(n: Any) -> int:
@@ -201,8 +229,10 @@ def _displacement(model: Model, given: Any) -> Axes:
     shift = bounded(model, "length", "displacement", given, -LARGEST_PARAMETER, LARGEST_PARAMETER)
     if not isinstance(shift, tuple | list | np.ndarray) or getattr(shift, "ndim", 1) != 1:
         shift = [shift]
-    if len(shift) != 3:
-        raise InputError(f"displacement must be three lengths (x, y, z), not {given!r}")
+    if len(shift) != (d := model.dimensions):
+        what = ("one length", "two lengths (x, y)", "three lengths (x, y, z)")[d - 1]
+        raise InputError(f"displacement must be {what}, not {given!r}")
+    shift = [*shift, 0, 0][:3]
     x, y, z = (number("displacement", x, -LARGEST_PARAMETER, LARGEST_PARAMETER) for x in shift)
     warn_if_plain(model, "length", given, "displacement")
     return x, y, z

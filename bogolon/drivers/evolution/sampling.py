@@ -1,6 +1,8 @@
 """Times that are close enough to show the motion, whatever samples the user prints."""
 
+from functools import partial
 from math import ceil
+from typing import Any
 
 import numpy as np
 
@@ -25,23 +27,40 @@ def breathing(start: Start | Cloud, hamiltonian: Hamiltonian) -> float:
     pressure = 8 * np.pi * max(abs(hamiltonian.a(t)) for t in glimpses) * start.peak_density
     omega = max(
         of_trap(hamiltonian),
-        2 * start.p2,
+        2 * start.p2 * (3 / hamiltonian.model.dimensions),
         (4 * pressure / r2) ** 0.5,
         (5 * start.norm / r2**1.5) ** 0.5 * hamiltonian.monopolar,
     )
+    if hamiltonian.model.external:  # as for the harmonic one that varies as much over the cloud
+        points = _within(start)
+        felt = [_felt(hamiltonian, points, t) for t in hamiltonian.probes]
+        spread = np.ptp(np.quantile(felt, (0.25, 0.75), axis=1), axis=0)
+        omega = max(omega, 4 * np.sqrt(np.median(spread) / points.var(axis=1).sum()))
+    if hamiltonian.model.local:
+        stiffness = abs(hamiltonian.model.local(np.array(start.peak_density), 2))
+        omega = max(omega, np.sqrt(4 * stiffness / r2))
     forces = {term.name for term in hamiltonian.terms} - {"kinetic", "contact", "dipolar"}
     if hamiltonian.steady and not forces:  # nothing turns a released cloud back
         return min(omega, FLIGHT * 2 * np.pi / hamiltonian.times[-1])
     return omega
 
 
-def fine_times(hamiltonian: Hamiltonian, samples: int, omega: float) -> tuple[Array, int]:
+def fine_times(
+    hamiltonian: Hamiltonian, start: Start | Cloud, samples: int, omega: float
+) -> tuple[Array, int]:
     """The times, and the stride at which they are the samples."""
     until, most = hamiltonian.times[-1], max(1, MOST_INTERVALS // (samples - 1))
     intervals = max(FEWEST_INTERVALS, PER_PERIOD * omega * until / (2 * np.pi))
     stride = ceil(min(intervals / (samples - 1), most))
+    drives = [
+        hamiltonian.axes if name == "trap" else schedule
+        for name, schedule in {**hamiltonian.schedules, **hamiltonian.constants}.items()
+        if callable(schedule)
+    ]
+    if hamiltonian.model.external and hamiltonian.stirred:
+        drives.append(partial(_felt, hamiltonian, _within(start)[:, :8]))
     for _ in range(6):
-        if 2 * stride > most or _resolved(hamiltonian, stride * (samples - 1)):
+        if 2 * stride > most or _resolved(hamiltonian, drives, stride * (samples - 1)):
             break
         stride *= 2
     times = np.linspace(0, until, stride * (samples - 1) + 1)
@@ -49,18 +68,31 @@ def fine_times(hamiltonian: Hamiltonian, samples: int, omega: float) -> tuple[Ar
     return times, stride
 
 
-def _resolved(hamiltonian: Hamiltonian, intervals: int) -> bool:
+def _resolved(hamiltonian: Hamiltonian, drives: list[Any], intervals: int) -> bool:
     """Whether straight lines between the times follow every schedule, as a fast drive needs."""
     step = hamiltonian.times[-1] / intervals
     left = step * np.unique(np.linspace(0, intervals - 1, 200).astype(int))
     share = 0.382  # irrational enough that no drive looks the same there as at both ends
-    for name, schedule in hamiltonian.schedules.items():
-        if callable(schedule):
-            read = hamiltonian.axes if name == "trap" else schedule
-            before, between, after = (
-                np.array([read(t) for t in (left + x * step).tolist()]) for x in (0, share, 1)
-            )
-            missed = between - before - share * (after - before)
-            if missed.std(axis=0).max() > ROUGHEST * between.std(axis=0).max() + 1e-14:
-                return False
+    for read in drives:
+        before, between, after = (
+            np.array([read(t) for t in (left + x * step).tolist()]) for x in (0, share, 1)
+        )
+        missed = between - before - share * (after - before)
+        if missed.std(axis=0).max() > ROUGHEST * between.std(axis=0).max() + 1e-14:
+            return False
     return True
+
+
+def _within(start: Start | Cloud) -> Array:
+    """[coordinate, point]: the densest of many points, in no order."""
+    rms = start.rms if isinstance(start, Cloud) else [(start.r2 / 3) ** 0.5] * 3
+    points = np.random.default_rng(0).normal(size=(400, len(rms))) * rms
+    if isinstance(start, Cloud):
+        density = abs(start.psi(points)) ** 2
+        points = points[density >= min(0.1 * density.max(), np.sort(density)[-8])]
+    return points.T
+
+
+def _felt(hamiltonian: Hamiltonian, points: Array, t: float) -> Array:
+    potential: Any = hamiltonian.stated(t).external
+    return np.nan_to_num(potential(list(points), t), posinf=0, neginf=0)

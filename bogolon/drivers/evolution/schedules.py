@@ -1,6 +1,7 @@
 """The parameters of the model from t = 0 on: each a constant, or a checked function of time."""
 
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,10 +12,11 @@ from bogolon.errors import InputError
 from bogolon.generated.terms import PARAMETERS
 from bogolon.model import LARGEST_PARAMETER, Model, axes_of, checked_trap
 from bogolon.problems.experiment import GLIMPSES
-from bogolon.units.arguments import warn_if_plain
+from bogolon.units.arguments import scaled, warn_if_plain
+from bogolon.units.constants import scaled_constant
 from bogolon.units.fluctuations import lhy
 from bogolon.units.reading import carries_unit
-from bogolon.units.scales import IN_UNITS, Units, units_of
+from bogolon.units.scales import ATOMS, IN_UNITS, Units, units_of
 from bogolon.units.words import moment
 from bogolon.validation import choice, number
 
@@ -28,14 +30,21 @@ def schedules(
     others: Mapping[str, Any] | None,
     ramp: float | None,
     until: float,
-) -> dict[str, Any]:
-    """For every parameter. A trap has the fewest numbers that describe it, unless it varies."""
+) -> tuple[dict[str, Any], dict[str, Any]]:
+    """For every parameter, and for the constants that change.
+
+    A trap has the fewest numbers that describe it, unless it varies.
+    """
     if not isinstance(others, Mapping | None):
         raise InputError(f"parameters must be a dict, such as {{'a_dd': 0.5}}, not {others!r}")
     given = {name: x for name, x in named.items() if x is not None}
+    known = [*PARAMETERS, *(x for x in model.constants if x != ATOMS or not units_of(model))]
     for name, x in (others or {}).items():
-        if (name := choice("a key of parameters", name, list(PARAMETERS))) in given:
+        name = name if name in known else choice("the name of a quench", name, known)
+        if name in given:
             raise InputError(f"{name} is given twice: leave it out of parameters")
+        if name in PARAMETERS and name in model.constants:
+            raise InputError(f"{name} is both a parameter and a constant: rename the constant")
         given[name] = x
     found = {name: _constant(model, name, getattr(model, name)) for name in PARAMETERS}
     ramped = False
@@ -47,17 +56,34 @@ def schedules(
             ramped = ramped or not all(map(callable, x))
         elif callable(x):
             found[name] = _checked(model, name, x, until)
-        elif ramp and PARAMETERS[name].takes != "switch":
-            found[name], ramped = _ramp(found[name], _constant(model, name, x), ramp), True
+        elif ramp and _takes(name) != "switch":
+            first = found[name] if name in PARAMETERS else model.constants[name]
+            found[name], ramped = _ramp(first, _constant(model, name, x), ramp), True
         else:
             found[name] = _constant(model, name, x)
     if ramp and not ramped:
-        raise InputError("a ramp needs a value to reach: give a number for a, a_dd or the trap")
+        raise InputError(
+            "a ramp needs a value to reach: give a number for a, the trap or any other"
+        )
     if (units := units_of(model)) and units.fluctuations:
         if "lhy" in given:
             raise InputError("lhy follows from --quantum-fluctuations: change a in its place")
         found["lhy"] = _in_step(units, found["a"], found["a_dd"], until)
-    return found
+    constants = {name: found.pop(name) for name in given if name not in PARAMETERS}
+    _require_fit(model, found)
+    return found, constants
+
+
+def _require_fit(model: Model, found: Mapping[str, Any]) -> None:
+    first = {name: x(0.0) if callable(x) else x for name, x in found.items()}
+    if (count := np.size(first["trap"])) > (d := model.dimensions):
+        raise InputError(f"with --dimensions {d} the trap takes at most that many, not {count}")
+    if d < 3 and (found["a_dd"] or found["monopolar"]):
+        raise InputError("dipoles and the 1/r attraction need three dimensions")
+
+
+def _takes(name: str) -> str:
+    return PARAMETERS[name].takes if name in PARAMETERS else "number"
 
 
 def _in_step(units: Units, a: Any, a_dd: Any, until: float) -> Any:
@@ -70,13 +96,15 @@ def _in_step(units: Units, a: Any, a_dd: Any, until: float) -> Any:
 
 
 def _lowest(name: str) -> float:
-    return 0 if PARAMETERS[name].takes == "axes" else -LARGEST_PARAMETER
+    return 0 if _takes(name) == "axes" else -LARGEST_PARAMETER
 
 
 def _value(model: Model, name: str, given: Any, label: str) -> Any:
     if name in IN_UNITS:
         given = bounded(model, IN_UNITS[name], label, given, _lowest(name), LARGEST_PARAMETER)
-    if (takes := PARAMETERS[name].takes) == "switch":
+    elif name not in PARAMETERS and (units := units_of(model)):
+        given = scaled_constant(units, name, given)
+    if (takes := _takes(name)) == "switch":
         if given not in (True, False):
             raise InputError(f"{name} must be True or False throughout, not {given!r}")
         return bool(given)
@@ -96,11 +124,14 @@ def _constant(model: Model, name: str, given: Any) -> Any:
 def _checked(
     model: Model, name: str, function: Callable[[float], Any], until: float
 ) -> Callable[[float], Any]:
-    if PARAMETERS[name].takes == "switch":
+    if _takes(name) == "switch":
         raise InputError(f"{name} must be True or False throughout, and is no function of time")
     units, lowest = units_of(model), _lowest(name)
     size = np.size(_value(model, name, function(0.0), f"{name}(0)"))
-    read = reader(model, IN_UNITS[name]) if name in IN_UNITS else lambda x: x
+    strict = bool(units and units.constant(name).unit)  # a constant must come with its unit
+    scale: Any = partial(scaled, model, IN_UNITS[name]) if name in IN_UNITS else None
+    scale = partial(scaled_constant, units, name) if units and strict else scale
+    read = reader(scale) if scale else lambda x: x
 
     def usual(value: Any) -> bool:
         return isinstance(value, float) and lowest <= value <= LARGEST_PARAMETER
@@ -108,7 +139,7 @@ def _checked(
     def checked(t: float) -> Any:
         given = function(t)
         value = given if isinstance(given, float) else read(given)
-        if usual(value):  # this is met at every step
+        if usual(value) and not (strict and value is given):  # as at every step
             return float(value)
         if isinstance(value, tuple) and 1 < len(value) <= size and all(map(usual, value)):
             return tuple(map(float, value))
@@ -144,7 +175,7 @@ def _axis_by_axis(
     for x in given:
         warn_if_plain(model, IN_UNITS["trap"], x, "trap")
     if ramp:
-        x, y, z = model.axes
+        x, y, z = axes_of(model.trap)
         if len(axes) == 2 and x != y and not callable(axes[0]):
             axes = [axes[0], *axes]
         pairs = zip((x, z) if len(axes) == 2 else (x, y, z), axes, strict=True)

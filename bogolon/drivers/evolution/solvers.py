@@ -5,8 +5,8 @@ from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
-from bogolon.errors import InputError
-from bogolon.problems.experiment import Experiment, Ladder
+from bogolon.model import require_terms
+from bogolon.problems.experiment import Experiment, Hamiltonian, Ladder
 from bogolon.problems.starts import Cloud, Start
 from bogolon.results.trajectory import EvolveSettings
 
@@ -70,12 +70,25 @@ SOLVERS = (
 )
 
 
+def require(hamiltonian: Hamiltonian, settings: EvolveSettings) -> None:
+    """Refuse, before the start is sought, a feature that no solver of the method has."""
+    if not hamiltonian.ordinary:
+        method = "variational" if settings.method == "variational" else "fd"
+        known = {name for s in SOLVERS if s.method == method for name in s.load().TERMS}
+        who, remedy = (
+            ("evolve", "")
+            if method == "fd"
+            else ("in time, --method variational", "try --method fd")
+        )
+        require_terms(hamiltonian, known, who, remedy)
+
+
 def ladder(experiment: Experiment[Any], settings: EvolveSettings) -> Ladder:
     """That of a named method. A solver refuses a term that it lacks."""
     spherical = isinstance(experiment.start, Start)
     solver = next(s for s in SOLVERS if s[:2] == (settings.method, spherical)).load()
-    if lacking := [term.name for term in experiment.terms if term.name not in solver.TERMS]:
-        raise InputError(f"--method {settings.method} lacks the {lacking[0]} term for this run")
+    remedy = "" if experiment.ordinary or settings.method == "fd" else "try --method fd"
+    require_terms(experiment, solver.TERMS, f"in time, --method {settings.method}", remedy)
     return solver.ladder(experiment, settings)
 
 
@@ -84,7 +97,7 @@ def methods(experiment: Experiment[Any], settings: EvolveSettings, periods: floa
     if settings.method != "auto":
         return [settings.method]
     start = experiment.start
-    if settings.absorb:
+    if settings.absorb or not experiment.ordinary:
         return ["fd"]
     if any((m for _, m in start.channels) if isinstance(start, Start) else start.displacement):
         return ["variational"]

@@ -39,7 +39,7 @@ def first(landscape: Landscape, i: int, centre: float, width: float, energy: flo
     pieces = [(a, b, FIRST) for a, b in pairwise(breaks)]
     pieces = _extended(pieces, -1, low if whole else 0, FAR_DEGREE)
     pieces = _with_wells(pieces, landscape.wells(i, (low, high), energy), whole)
-    pieces = [x for piece in pieces for x in _graded(piece, landscape.features[i], high - low)]
+    pieces = [x for piece in pieces for x in graded(piece, landscape.features[i], high - low)]
     return _axis(landscape.geometry.dimensions[i], pieces, whole)
 
 
@@ -76,7 +76,7 @@ def fitted(
             pieces = _extended(pieces, side, landscape.bottom[i] + side * far, FAR_DEGREE)
     pieces = _with_wells(pieces, landscape.wells(i, tails.rims, energy), axis.whole)
     size = tails.rims[1] - tails.rims[0]
-    pieces = [x for piece in pieces for x in _graded(piece, landscape.features[i], size)]
+    pieces = [x for piece in pieces for x in graded(piece, landscape.features[i], size)]
     return integrating(state, bands, i, _axis(axis.dimension, pieces, axis.whole), goal, size)
 
 
@@ -147,7 +147,7 @@ def _split(piece: Piece, kinks: Sequence[float]) -> list[Piece]:
     return [(low, cut, p), (cut, high, p)]
 
 
-def _graded(piece: Piece, features: Sequence[tuple[float, float]], size: float) -> Iterator[Piece]:
+def graded(piece: Piece, features: Sequence[tuple[float, float]], size: float) -> Iterator[Piece]:
     """Breaks on the kinks, and elements so short near a feature that their nodes see it."""
     low, high, p = piece
     length, least, cuts = high - low, NARROWEST * size, []
@@ -164,7 +164,7 @@ def _graded(piece: Piece, features: Sequence[tuple[float, float]], size: float) 
     cut = cuts[len(cuts) // 2]
     near = [(x, w) for x, w in features if low - length < x < high + length]
     for a, b in ((low, cut), (cut, high)):
-        yield from _graded((a, b, p if b - a > length / 3 else min(p, FIRST)), near, size)
+        yield from graded((a, b, p if b - a > length / 3 else min(p, FIRST)), near, size)
 
 
 def _integrating(

@@ -71,7 +71,7 @@ def sizes(ax: Axes, result: Trajectory, label: str = "") -> None:
 
 def aspect(ax: Axes, result: Trajectory, label: str = "") -> None:
     values = result.signals.aspect_ratio
-    ax.set_ylabel("size along $x$ / size along $z$")
+    ax.set_ylabel(f"size along $x$ / size along ${'xyz'[result.model.dimensions - 1]}$")
     if values.min() < 1 < values.max():
         ax.axhline(1, **GUIDE)
     _draw(ax, result, {"": values}, label)
@@ -101,6 +101,17 @@ def central_density(ax: Axes, result: Trajectory, label: str = "") -> None:
 def lost(ax: Axes, result: Trajectory, label: str = "") -> None:
     ax.set_ylabel("fraction that has left")
     _draw(ax, result, {"": _signal(result, "lost")}, label)
+
+
+def norm(ax: Axes, result: Trajectory, label: str = "") -> None:
+    ax.set_ylabel("fraction that remains")
+    _draw(ax, result, {"": result.signals.norm}, label)
+
+
+def energy(ax: Axes, result: Trajectory, label: str = "") -> None:
+    values = result.signals.energy
+    unit = labels.scale(ax.yaxis, result.model, "energy_per_particle", "$E$", of=values)
+    _draw(ax, result, {"": unit * values}, label)
 
 
 def varying(result: Trajectory) -> list[str]:

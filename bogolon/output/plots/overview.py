@@ -94,6 +94,7 @@ def _trajectory(result: Trajectory) -> Choice:
     released = result.model.trapped and not result.trap[-1].any()
     kicked = sphere and len(result.channels) > 1 and moves(signals.multipole)
     by_axis = released or not sphere
+    stated, line = result.model.additions, result.model.dimensions == 1
     found = _named(
         r2=not by_axis and (moves(signals.r2) or not (kicked or moves(signals.centre))),
         multipole=kicked,
@@ -101,9 +102,14 @@ def _trajectory(result: Trajectory) -> Choice:
         aspect=released and moves(signals.aspect_ratio),
         centre=moves(signals.centre) and not (kicked and result.multipole_lm[0] == 1),
         scissors=not sphere and moves(signals.xz),
-        central_density=result.settings.absorb or result.status == "collapsed",
+        central_density=result.settings.absorb
+        or result.settings.loss
+        or result.status == "collapsed",
         lost=result.settings.absorb and moves(signals.lost),
-        map=not sphere and result.fields and released,
+        norm=result.settings.loss,
+        energy=getattr(result.model.external, "moves", False),
+        map=not sphere and result.fields and (released or stated) and not line,
+        density=result.fields and stated and line,
     )
     found += [("schedule", {"parameter": name}) for name in motion.varying(result)]
     return found + _named(error=(known > 0).any())

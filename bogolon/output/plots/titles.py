@@ -24,7 +24,7 @@ from bogolon.results.diagram import StabilityDiagram
 from bogolon.results.stationary import Critical, Spectrum
 from bogolon.results.trajectory import Trajectory
 from bogolon.units.scales import IN_UNITS, units_of
-from bogolon.units.words import attraction, particle
+from bogolon.units.words import attraction, constant, particle
 
 LONGEST = 200  # characters of an expression; the table and the files have all of it
 
@@ -52,6 +52,8 @@ def _wrapped(phrases: list[str], width: int) -> str:
 
 
 def value(model: Model, name: str, x: Any) -> str:
+    if (units := units_of(model)) and name not in PARAMETERS and units.constant(name).unit:
+        return plain(constant(units, name, x))
     return in_unit(model, IN_UNITS[name], x) if name in IN_UNITS else numeral(x)
 
 
@@ -118,9 +120,9 @@ def _start(result: Trajectory) -> str:
 def _experiment(result: Trajectory) -> list[str]:
     model, phrases = result.model, [_start(result)]
     for name, values in schedules(result).items():
-        before = model.axes if values.ndim > 1 else np.ravel(getattr(model, name))[0]
-        last = values[-1]
-        if values.ndim > 1 and last[0] == last[1]:
+        first = getattr(model, name) if name in PARAMETERS else model.constants[name]
+        before, last = model.axes if values.ndim > 1 else np.ravel(first)[0], values[-1]
+        if np.size(last) == 3 and last[0] == last[1]:
             last = last[1:]
         if (values != values[0]).any():
             phrases.append(f"{symbol(model, name)} varies, to {value(model, name, last)}")
@@ -130,6 +132,8 @@ def _experiment(result: Trajectory) -> list[str]:
             phrases.append(f"quench to {symbol(model, name)} = {value(model, name, last)}")
     if tilt := result.settings.tilt:
         phrases.append(f"trap tilted by {numeral(np.degrees(tilt))}°")
+    if result.settings.loss:
+        phrases.append("with three-body loss")
     if result.status == "stalled":
         phrases.append("the calculation stalled")
     elif result.collapse_time is None and not result.converged:

@@ -9,7 +9,7 @@ from bogolon.output.tables.render import Block, Estimate, Table
 from bogolon.results.lines import COLUMNS, Lines
 from bogolon.results.trajectory import Trajectory
 from bogolon.units.scales import IN_UNITS, Units, units_of
-from bogolon.units.words import in_unit, numbers
+from bogolon.units.words import constant, in_unit, numbers
 
 Columns = dict[str, Any]
 
@@ -45,8 +45,10 @@ def _round(result: Trajectory) -> Columns:
 
 
 def _shaped(result: Trajectory) -> Columns:
-    sizes = result.sizes
-    axes = (0, 2) if np.allclose(sizes[:, 0], sizes[:, 1], rtol=1e-9) else (0, 1, 2)
+    sizes, d = result.sizes, result.model.dimensions
+    if result.settings.method == "fd" and np.allclose(sizes, sizes[:, :1], rtol=1e-12):
+        return {"r2": result.r2, "size": sizes[:, 0]}
+    axes = (0, 2) if d == 3 and np.allclose(sizes[:, 0], sizes[:, 1], rtol=1e-9) else range(d)
     columns = {f"size_{'xyz'[i]}": sizes[:, i] for i in axes}
     columns["aspect_ratio"] = result.aspect_ratio
     if result.xz is not None and abs(result.xz).max() > 1e-9 * result.r2.max():
@@ -57,8 +59,10 @@ def _shaped(result: Trajectory) -> Columns:
 def _schedules(result: Trajectory) -> Columns:
     traps = {"trap": result.trap}
     if result.trap.ndim > 1:
-        traps = {f"trap_{x}": axis for x, axis in zip("xyz", result.trap.T, strict=True)}
-    return {"a": result.a} | result.parameters | traps
+        traps = {f"trap_{x}": axis for x, axis in zip("xyz", result.trap.T, strict=False)}
+    own = result.model.constants  # which may have any name, even that of a column
+    others = {f"constant {x}" if x in own else x: y for x, y in result.parameters.items()}
+    return {"a": result.a} | others | traps
 
 
 def _physical(units: Units, columns: Columns) -> Columns:
@@ -77,10 +81,16 @@ def _start(result: Trajectory, units: Units | None) -> str:
     words = []
     for name, values in ({"a": result.a} | result.parameters | {"trap": result.trap}).items():
         ends = values[[0, -1]] if np.any(values[0] != values[-1]) else values[:1]
-        text = " to ".join(map(numbers, ends))
+        text = " to ".join(numbers(x.squeeze()) for x in ends)
         if units and name in IN_UNITS and np.any(values):
             text += f" ({' to '.join(in_unit(units, IN_UNITS[name], x) for x in ends)})"
+        elif units and units.constant(name).unit:
+            text = " to ".join(constant(units, name, x) for x in ends)
         words.append(f"{name} = {text}")
+    if loss := result.settings.loss:
+        words.append(
+            f"loss = {numbers(loss)}" + (f" ({loss * units.loss:.6g} m^6/s)" if units else "")
+        )
     if tilt := result.settings.tilt:
         words.append(f"tilted by {np.degrees(tilt):.6g} degrees")
     return f"From t = 0: {result.settings.start}; {', '.join(words)}"
@@ -96,7 +106,10 @@ def _remarks(result: Trajectory, units: Units | None, columns: Columns) -> list[
     elif "size" in columns:
         remarks[0] += " size is the rms size along each axis."
     elif "r2" not in columns:
-        remarks = ["Sizes are rms, about the centre. aspect_ratio is size_x / size_z."]
+        last = "xyz"[result.model.dimensions - 1]
+        remarks = [f"Sizes are rms, about the centre. aspect_ratio is size_x / size_{last}."]
+    if result.settings.loss:
+        remarks.append("norm is what remains. r2 and energy are summed over that; sizes are means.")
     if result.settings.absorb:
         remarks.append(
             f"Radiation leaves through an absorbing edge. r2 and the other means are over "

@@ -1,1 +1,1 @@
-"""The full equation in time, in oscillator functions that expand and chirp with the cloud."""
+"""The full equation in time: in a frame that expands with the cloud, or in a fixed box."""

@@ -21,7 +21,7 @@ class Dilated:
 
     def __init__(self, space: Space, lengths: Array, depth: float) -> None:
         self.space, self.lengths, self.basis = space, lengths.copy(), _scaled(space.grid, lengths)
-        sectors = [self.basis.of_orders(tuple(orders)) for orders in space.orders.tolist()]
+        sectors = [self.basis.of_orders(tuple(orders)) for orders in space.parities.tolist()]
         self.each = [LongRange(basis, {"dipolar": 1.0}, depth) for basis in sectors]
         self.waves = self.each[0].waves  # k is the same for every parity
         self.squares = np.ix_(*(waves.k**2 for waves in self.waves))

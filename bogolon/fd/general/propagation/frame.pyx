@@ -35,12 +35,14 @@ cdef struct Means:
 
 
 cdef class Frame:
-    """Takes `Space.raising()`, and for each function the cost of its being occupied."""
+    """Takes `Harmonic.raising()`, each function's cost if occupied, and each axis's dimension."""
 
     cdef Py_ssize_t axes, size
     cdef vector[Link] links  # [axis, function]
+    cdef vector[int] dimensions
 
-    def __init__(self, above, raising, levels, cost):
+    def __init__(self, above, raising, levels, cost, dimensions):
+        self.dimensions = dimensions
         self.axes, self.size = above.shape
         columns = 2 * above, raising, levels, (cost[above] - cost) * raising
         for place, up, level, slope in zip(*[column.ravel().tolist() for column in columns]):
@@ -53,9 +55,14 @@ cdef class Frame:
         return [(m["square"], m["momentum"], m["dilation"]) for m in found]
 
     def volume(self, y):
-        """The product of l over x, y and z."""
+        """The product of l over the Cartesian coordinates."""
         cdef double* l = <double*>address(y, 16 * (self.size + self.axes + 1)) + 2 * self.size
-        return l[0] * l[2 * self.axes - 4] * l[2 * self.axes - 2]
+        cdef double product = 1
+        cdef Py_ssize_t axis
+        for axis in range(self.axes):
+            for _ in range(self.dimensions[axis]):
+                product *= l[2 * axis]
+        return product
 
     def squared_size(self, y, change, double norm, shape):
         """About ‖δψ‖² / ‖ψ‖² for a change of y, in a basis of this shape."""

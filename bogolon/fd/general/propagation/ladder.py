@@ -1,79 +1,146 @@
 """Ever larger bases for an experiment. Each grows most along the axes that the last one filled."""
 
-from itertools import product
+from collections.abc import Callable, Iterator, Sequence
+from itertools import count, product
 from math import ceil, log, prod
+from typing import Any
 
 import numpy as np
 
 from bogolon.errors import InputError
+from bogolon.fd.general import terms
 from bogolon.fd.general.basis import Orders
-from bogolon.fd.general.propagation.space import Space
-from bogolon.fd.general.propagation.start import fitted
+from bogolon.fd.general.propagation.box import Box, mesh
+from bogolon.fd.general.propagation.expanding import Expanding
+from bogolon.fd.general.propagation.fixed import EXTERNAL, Fixed
+from bogolon.fd.general.propagation.space import Harmonic
+from bogolon.fd.general.propagation.start import extents, fitted
 from bogolon.fd.general.propagation.system import Propagation
 from bogolon.problems.experiment import MOST_VALUES, Array, Experiment, Ladder
 from bogolon.problems.starts import Cloud
 from bogolon.results.trajectory import EvolveSettings
 
-TERMS = ("kinetic", "trap", "contact", "monopolar", "dipolar")
-LONGEST = 480  # functions along one axis
+TERMS = (*terms.NAMES, "dimensions", "broken", "free axis", "loss")
+LONGEST = 480  # oscillator functions along one axis
 LARGEST = 600_000  # the product of those numbers, times that of the parities
+LONGEST_BOX, LARGEST_BOX = 2400, 2_000_000  # the same for the polynomials of a box
 SLOWEST, FASTEST = 1.3, 1.6  # growth of an axis from one rung to the next
+WIDER = (1.08, 1.7)  # and of a box: towards any wall, and towards one that ψ has reached
+FIRST_CUTOFF = 12  # over the square of the cloud's size; a Gaussian needs about twice that
 
 
 def ladder(experiment: Experiment[Cloud], settings: EvolveSettings) -> Ladder:
     """A rung also halves the errors of the time step and of the long-range terms."""
-    tol, sectors = settings.tol, parities(experiment)
-    fit = fitted(experiment.start, len(sectors[0]), min(0.03 * tol, 1e-4))
-    rungs = [1.3 * fit.sizes + 3]  # with room to move
-    second = _grown(rungs[0], None, tol, 0)  # a result needs two runs
-    if not _allowed(second, sectors):
-        raise InputError(
-            f"this cloud needs more than {' × '.join(f'{n:.0f}' for n in second)} "
-            f"functions, and the limits are {LONGEST} along an axis and "
-            f"{LARGEST // len(sectors):,} in all: choose a larger --tol, or a few --gaussians"
-        )
-    experiment.require_room(_values(second, sectors))
-    samples = len(experiment.times[:: experiment.stride])
+    tol = settings.tol
     step_error = min(0.03 * tol, 10 * tol / len(experiment.times), 1e-6)
-    latest: Propagation | None = None
 
-    def build(functions: int) -> Propagation | None:
-        nonlocal latest
-        while len(rungs) <= functions:
-            rungs.append(_grown(rungs[-1], latest, tol, len(rungs) - 1))
-        sizes = rungs[functions]
-        if not _allowed(sizes, sectors) or samples * _values(sizes, sectors) > MOST_VALUES:
-            return None
-        accuracy = max(step_error * 0.5**functions, 1e-13)
-        depth = max(log(20 / tol) / 2, 5) + 0.35 * functions
-        latest = Propagation(experiment, Space(sizes, sectors), fit, accuracy, depth)
-        return latest
+    def care(rung: int) -> tuple[float, float]:
+        return max(step_error * 0.5**rung, 1e-13), max(log(20 / tol) / 2, 5) + 0.35 * rung
+
+    systems = (_frames if expands(experiment) else _boxes)(experiment, tol, care)
+    built: list[Any] = [next(systems)]  # which refuses what is too large
+
+    def build(functions: int) -> Any:
+        while len(built) <= functions:
+            built[-1:] = None, next(systems, None)
+        return built[functions]
 
     return Ladder({"functions": 20}, build)
 
 
+def expands(experiment: Experiment[Cloud]) -> bool:
+    """Whether the frame serves: the trap holds the cloud at first, and there is no other potential.
+
+    Its functions would be poor for the core and the halo of a cloud that binds itself.
+    """
+    if {"potential", *EXTERNAL} & {*experiment.features} or any(experiment.start.displacement):
+        return False
+    spherical_waves = experiment.monopolar and experiment.geometry.radial == 3
+    return experiment.ordinary or (all(experiment.model.axes) and not spherical_waves)
+
+
 def parities(experiment: Experiment[Cloud]) -> list[Orders]:
-    """Those that ψ can come to have, along (ρ, z) or (x, y, z)."""
-    if experiment.axial:
-        return [(0, 0)] if experiment.even[2] else [(0, 0), (0, 1)]
-    own = product(*((0,) if even else (0, 1) for even in experiment.start.even))
-    turns = (0, 1) if experiment.tilt else (0,)  # the tilt's xz changes both parities at once
-    return sorted({(x ^ turn, y, z ^ turn) for x, y, z in own for turn in turns})
+    """Those that ψ can come to have, along the axes."""
+    start, geometry = experiment.start, experiment.geometry
+    radial, axes = geometry.radial, geometry.leading
+    own = [(1,) if i in start.odd else (0,) if start.even[i] else (0, 1) for i in axes]
+    found = {*product(*[experiment.orders[:1]] * bool(radial), *own[bool(radial) :])}
+    if experiment.tilt:  # its xz changes both parities at once
+        found |= {(x ^ 1, y, z ^ 1) for x, y, z in found}
+    return sorted(found)
 
 
-def _grown(sizes: Array, latest: Propagation | None, tol: float, rung: int) -> Array:
+Care = Callable[[int], tuple[float, float]]  # a rung's accuracy of a step, and its depth
+
+
+def _frames(experiment: Experiment[Cloud], tol: float, care: Care) -> Iterator[Propagation]:
+    geometry, sectors = experiment.geometry, parities(experiment)
+    fit = fitted(experiment.start, geometry.leading, min(0.03 * tol, 1e-4))
+    sizes, limits = 1.3 * fit.sizes + 3, (LONGEST, LARGEST // len(sectors))  # with room to move
+    second = np.maximum(SLOWEST * sizes, sizes + 3)  # a result needs two runs
+    _require(experiment, second, len(sectors), limits, "functions", "a few --gaussians")
+    for rung in count():
+        if not _fits(experiment, sizes, len(sectors), limits):
+            return
+        space = Harmonic(sizes, sectors, geometry.dimensions)
+        yield (latest := Expanding(experiment, space, fit, *care(rung)))
+        sizes = np.maximum(_growth(latest, tol, rung) * sizes, sizes + 3)
+
+
+def _boxes(experiment: Experiment[Cloud], tol: float, care: Care) -> Iterator[Propagation]:
+    geometry, limits = experiment.geometry, (LONGEST_BOX, LARGEST_BOX)
+    ends, sizes = extents(experiment.start, geometry, min(1e-3 * tol, 1e-6))
+    sides = np.array([(-(not geometry.even[i]), 1) for i in geometry.leading])
+    # Each function costs more in more dimensions, and so the waves shorten more slowly there.
+    cutoffs, power, rung = FIRST_CUTOFF / sizes**2, (2, 1.7, 1.4)[len(ends) - 1], 0
+    cutoffs *= geometry.dimensions
+    wider, unconfirmed, finer = np.full(ends.shape, WIDER[0] ** 2), 0.0, 0
+    while True:
+        ends = ends + sides * (wider - 1) * np.diff(ends) / abs(sides).sum(axis=1, keepdims=True)
+        axes = mesh(experiment, ends, cutoffs, finer)
+        shape = np.array([axis.size for axis in axes])
+        if not rung:
+            _require(experiment, 1.25 * shape, 1, limits, "polynomials", "broader features")
+        if not _fits(experiment, shape, 1, limits):
+            return
+        latest = Fixed(experiment, Box(experiment, axes, cutoffs), *care(finer))
+        crowded = latest.crowding + latest.missed / len(axes) > 0.03 * min(tol, 1e-3)
+        if not rung and crowded.any():  # by the start alone
+            cutoffs, wider = cutoffs * SLOWEST ** (power * crowded), np.ones(ends.shape)
+            continue
+        latest.info["omitted"] = unconfirmed
+        yield latest
+        # While the walls are far too near, only they move. That confirms nothing of the cutoffs.
+        walls, rung = latest.walls, rung + 1
+        unconfirmed = walls.max() * (walls.max() > 100 * max(tol, latest.crowding.max()))
+        if not unconfirmed:
+            cutoffs, finer = cutoffs * _growth(latest, tol, finer) ** power, finer + 1
+        reached = walls > 0.03 * max(tol, walls.max())
+        wider = np.clip(reached * (30 * walls / tol) ** 0.06, *WIDER)
+
+
+def _growth(latest: Propagation, tol: float, rung: int) -> Array:
     """Crowding falls about as an axis's size to the eighth power: aim for the same along each."""
-    factors = np.full(len(sizes), SLOWEST)
-    if latest and not latest.collapsed:  # a collapse always crowds, and needs only confirming
-        wanted = (30 * latest.crowding / tol + 1e-30) ** (1 / 8)
-        most = np.clip(wanted.max(), min(SLOWEST + 0.1 * rung, FASTEST), FASTEST)
-        factors = np.maximum(factors, most * wanted / wanted.max())
-    return np.maximum(factors * sizes, sizes + 3)
+    factors = np.full(len(latest.crowding), SLOWEST)
+    if latest.collapsed:  # a collapse always crowds, and needs only confirming
+        return factors
+    wanted = (30 * latest.crowding / tol + 1e-30) ** (1 / 8)
+    most = np.clip(wanted.max(), min(SLOWEST + 0.1 * rung, FASTEST), FASTEST)
+    return np.maximum(factors, most * wanted / wanted.max())
 
 
-def _values(sizes: Array, sectors: list[Orders]) -> int:
-    return len(sectors) * prod(map(ceil, sizes))
+def _fits(experiment: Experiment[Cloud], sizes: Array, copies: int, limits: Sequence[int]) -> bool:
+    values, samples = prod(map(ceil, sizes)), len(experiment.times[:: experiment.stride])
+    return sizes.max() <= limits[0] and values <= min(limits[1], MOST_VALUES / samples / copies)
 
 
-def _allowed(sizes: Array, sectors: list[Orders]) -> bool:
-    return bool(sizes.max() <= LONGEST and _values(sizes, sectors) <= LARGEST)
+def _require(
+    experiment: Experiment[Cloud], sizes: Array, copies: int, limits: Sequence[int], *words: str
+) -> None:
+    if sizes.max() > limits[0] or (values := prod(map(ceil, sizes))) > limits[1]:
+        raise InputError(
+            f"this cloud needs more than {' × '.join(f'{n:.0f}' for n in sizes)} {words[0]}, and "
+            f"the limits are {limits[0]} along an axis and {limits[1]:,} in all: "
+            f"choose a larger --tol, or {words[1]}"
+        )
+    experiment.require_room(copies * values)

@@ -1,10 +1,10 @@
-"""The functions of the scaled coordinates ξ = x / length, and the grid on which they multiply.
+"""The functions that hold ψ in time, and the grid on which they multiply.
 
-A cloud fills a ball in phase space, so only the functions with Σ n / size < 1 over the axes are
-kept. The corners beyond would stay empty, and their energies would force shorter steps.
+A cloud fills a ball in phase space, so only the functions whose heights along the axes add up to
+less than 1 are kept. The corners beyond would stay empty, and their energies force shorter steps.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
 from itertools import product
 from math import ceil, prod, sqrt
@@ -26,27 +26,31 @@ class Space:
     The grid covers x > 0. If ψ has several parities, there are as many mirror images of the grid.
     """
 
-    def __init__(self, sizes: Array, sectors: Sequence[Orders]) -> None:
-        self.dimensions = np.array((2, 1) if len(sizes) == 2 else (1, 1, 1))
-        self.shape, self.orders = tuple(map(ceil, sizes)), np.array(sectors)
-        self.grid = Basis(tuple(map(GridAxis.of, self.dimensions.tolist(), self.shape)))
-        self.mirrors = _mirrors(self.orders)  # [image, axis]: the signs of the coordinates
-        self.signs = np.prod(self.mirrors[:, None] ** self.orders, axis=2)  # [image, sector]
+    def __init__(
+        self,
+        grid: Basis,
+        sectors: Sequence[Orders],
+        heights: Sequence[Array],
+        functions: Callable[[int, int, Array], Array],
+    ) -> None:
+        """`functions(axis, order, x)` are [point, n], and their `heights` rise from 0 towards 1."""
+        self.grid, self.shape, self.orders = grid, tuple(map(len, heights)), np.array(sectors)
+        self.dimensions = np.array([axis.dimension for axis in grid.axes])
+        self.parities = self.orders ^ self.orders[0]  # those of the density
+        self.mirrors = _mirrors(self.parities)  # [image, axis]: the signs of the coordinates
+        self.signs = np.prod(self.mirrors[:, None] ** self.parities, axis=2)  # [image, sector]
         self.weights = self.grid.weights / len(sectors)
 
-        quanta = np.indices((len(sectors), *self.shape)).reshape(1 + len(sizes), -1)
-        shares = quanta[1:] / sizes[:, None]
+        quanta = np.indices((len(sectors), *self.shape)).reshape(1 + len(heights), -1)
+        shares = np.array([height[n] for height, n in zip(heights, quanta[1:], strict=True)])
         self.kept = np.flatnonzero(shares.sum(axis=0) < 1)
         self.sector, self.n = quanta[0, self.kept], quanta[1:, self.kept]
         self.shares = shares[:, self.kept]  # [axis, function]
         self.size = len(self.kept)
 
         values, projectors, centre = [], [], np.ones(self.size)
-        for axis, size, orders, n in zip(
-            self.grid.axes, self.shape, self.orders.T, self.n, strict=True
-        ):
-            points = np.append(0, axis.nodes)
-            found = {p: axis_functions(axis.dimension, p, size, 1, 0, points) for p in set(orders)}
+        for i, (axis, orders, n) in enumerate(zip(grid.axes, self.orders.T, self.n, strict=True)):
+            found = {p: functions(i, p, np.append(0, axis.nodes)) for p in set(orders)}
             table = np.array([found[order] for order in orders])
             centre *= table[self.sector, 0, n]
             values.append(table[:, 1:])
@@ -80,7 +84,7 @@ class Space:
         return _mixed(self.signs.T / len(images), images) if len(images) > 1 else images
 
     def coordinate(self, index: int) -> Array:
-        """ξ along one axis, broadcastable to [image, *grid]."""
+        """Along one axis, broadcastable to [image, *grid]."""
         along = np.ix_(*(axis.nodes for axis in self.grid.axes))[index]
         return np.multiply.outer(self.mirrors[:, index], along)
 
@@ -89,6 +93,20 @@ class Space:
         dense = np.zeros((len(self.orders), *self.shape), complex)
         dense.reshape(-1)[self.kept] = c
         return dense
+
+
+class Harmonic(Space):
+    """Oscillator functions of the scaled coordinates ξ = x / length. A height is n / size."""
+
+    def __init__(self, sizes: Array, sectors: Sequence[Orders], dimensions: Sequence[int]) -> None:
+        shape = tuple(map(ceil, sizes))
+        each = zip(dimensions, shape, sectors[0], strict=True)
+        super().__init__(
+            Basis(tuple(GridAxis.of(d, size + order // 2) for d, size, order in each)),
+            sectors,
+            [np.arange(count) / size for count, size in zip(shape, sizes, strict=True)],
+            lambda i, order, x: axis_functions(dimensions[i], order, shape[i], 1, 0, x),
+        )
 
     def raising(self) -> tuple[Array, Array, Array]:
         """As [axis, function]: the place of the next function, K₊ to that one, and 2K₀."""

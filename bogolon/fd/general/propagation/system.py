@@ -1,157 +1,116 @@
-"""An experiment in one basis, as an ordinary differential equation. frame.pyx explains y."""
+"""An experiment in one basis, as an ordinary differential equation: what all bases share."""
 
-from math import prod
+from abc import ABC, abstractmethod
+from math import pi, sqrt
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from bogolon.fd.general.long_range import KERNELS
-from bogolon.fd.general.propagation.dilation import Dilated
-from bogolon.fd.general.propagation.frame import Frame
 from bogolon.fd.general.propagation.space import Space
-from bogolon.fd.general.propagation.start import Fit, coefficients
-from bogolon.problems.experiment import Array, Experiment, Snapshot
+from bogolon.fd.general.terms import KERNELS, Local
+from bogolon.problems.experiment import BEYOND_RETURN, SOLITON, Array, Experiment
 from bogolon.problems.sectors import Channel
 from bogolon.problems.starts import Cloud
-from bogolon.results.chirped import ChirpedField
 
-STEEPNESS = 6  # the frame minimises the mean of this power of Σ n / size
-TOP = 0.85  # of Σ n / size: the functions beyond it show whether the basis suffices
+TOP = 0.85  # of the summed heights: the functions beyond it show whether the basis suffices
 OVERFLOW = 2e-3  # with this share of the norm in them, a run is not worth finishing
-HASTE = 0.15  # of the depth of the mean field: so fast must the frame steer to follow a collapse
 SPIKE = 0.7  # an attraction of so many times the highest k² is arrested by the basis alone
 RISE = 3  # of the peak density, below which nothing is taken for such a spike
+# A core of the density n and the attraction A cannot stop once A^(d/2) / n is beyond this, for
+# each d. The first two are from the norms of Townes's solitons, of the quintic and the cubic term.
+FALLING = {1: pi * sqrt(1.5), 2: 11.7009, 3: 8 * pi * sqrt(BEYOND_RETURN * SOLITON)}
+DENSER = np.geomspace(1, 1e14, 200)  # times the start's peak
 
 
 class Couplings(NamedTuple):
     strengths: dict[str, float]
-    traps: list[float]  # the diagonal of the trap's matrix
+    local: Local
+    traps: list[float]  # the diagonal of the trap's matrix, along the axes
     shear: float  # and its element xz
 
 
-class Propagation:
-    """The `System`. `crowding` is the most that the top of the basis has held, by axis."""
+class Propagation(ABC):
+    """The `System`. y begins with the coefficients, and ends with a global phase.
+
+    `crowding` is the most that the top of the basis has held, by axis.
+    """
 
     channels: tuple[Channel, ...] = ()
+    y0: Array
 
-    def __init__(
-        self, experiment: Experiment[Cloud], space: Space, fit: Fit, accuracy: float, depth: float
-    ) -> None:
-        self.experiment, self.space, self.accuracy, self.depth = experiment, space, accuracy, depth
-        height = space.shares.sum(axis=0)
-        self.frame = Frame(*space.raising(), height**STEEPNESS)
+    def __init__(self, experiment: Experiment[Cloud], space: Space, accuracy: float) -> None:
+        self.experiment, self.space, self.accuracy = experiment, space, accuracy
+        self.axes, height = list(experiment.geometry.leading), space.shares.sum(axis=0)
         self.top = space.shares * (height > TOP) / np.maximum(height, TOP) / experiment.start.norm
         self.crowding, self.collapsed = np.zeros(len(space.shape)), False
         self.info: dict[str, Any] = {"functions": list(space.shape)}
-        distant = any(term.name in KERNELS for term in experiment.terms)
-        self.long_range = Dilated(space, fit.lengths, depth) if distant else None
-        self._one_pass = not distant and len(space.orders) == 1  # contact alone, in one parity
+        self.kernels = [term.name for term in experiment.terms if term.name in KERNELS]
         self._thinnest = np.inf  # the lowest peak density so far
         self._fixed: Couplings | None = None
         self._latest: tuple[float, float] = (np.nan, 0.0)  # a time, and the largest |φ|²
-        c = coefficients(experiment.start, space, fit)
-        self.y0 = np.concatenate([c, fit.lengths * (1 + 1j * fit.chirps), [0]])
 
-    def velocity(self, t: float, y: Array) -> Array:
-        if "stalled_because" in self.info:
-            return y * np.nan
-        strengths, traps, shear = self._couplings(t)
-        c = y[: self.space.size]
-        if self._one_pass:
-            force, peak = self.space.cubed(c)
-            coupling, self._latest = strengths["contact"] / self.frame.volume(y), (t, peak)
-            return self.frame.velocity(y, force, coupling, traps, -HASTE * min(coupling * peak, 0))
-        lengths = y[self.space.size : -1].real
-        values, density = self._sampled(c)
-        self._latest = t, density.max()
-        potential = self._mean_field(density, y, strengths)
-        repulsive = strengths["contact"] >= 0 and not self.long_range
-        haste = 0.0 if repulsive else -HASTE * min(potential.min(), 0)
-        if shear:
-            x, z = self.space.coordinate(0), self.space.coordinate(2)
-            potential += 2 * shear * lengths[0] * lengths[2] * x * z
-        values *= potential[:, None]
-        return self.frame.velocity(y, self.space.project(values), 1, traps, haste)
+    @abstractmethod
+    def velocity(self, t: float, y: Array) -> Array: ...
 
-    def squared_sizes(self, y: Array, changes: Array) -> Array:
-        norm, shape = self.experiment.start.norm, self.space.shape
-        return np.array([self.frame.squared_size(y, change, norm, shape) for change in changes])
+    @abstractmethod
+    def volume(self, y: Array) -> float:
+        """|φ|² / |ψ|², where φ is the function on the grid."""
+
+    @abstractmethod
+    def highest(self, y: Array) -> Array:
+        """The highest k² along each axis."""
+
+    @abstractmethod
+    def distant(self, n: Array, y: Array, strengths: dict[str, float]) -> Array:
+        """The long-range potential of a density."""
 
     def tended(self, t: float, y: Array) -> Array:
         return y
 
     def peak_density(self, t: float, y: Array) -> float:
         """It is asked after every step, and so is the place to keep watch."""
-        c, lengths = y[: self.space.size], y[self.space.size : -1].real
-        when, highest = self._latest
-        if when != t:
-            highest = self.space.cubed(c)[1] if self._one_pass else self._sampled(c)[1].max()
-        peak = max(float(highest), self._central(c)) / self.frame.volume(y)
-        if self.long_range and not self.long_range.serves(lengths):
-            self.long_range = Dilated(self.space, lengths, self.depth)
-        self._watch(t, c, lengths, peak)
+        c, (when, highest) = y[: self.space.size], self._latest
+        highest = highest if when == t else self._sampled(c)[1].max()
+        peak = max(float(highest), self._central(c)) / self.volume(y)
+        self._watch(t, y, peak)
         return peak
 
-    def observe(self, t: float, y: Array) -> Snapshot:
-        space, (strengths, traps, shear) = self.space, self._couplings(t)
-        c, lengths, v = y[: space.size], y[space.size : -1].real, y[space.size : -1].imag
-        square, momentum, dilation = np.transpose(self.frame.moments(y))
-        first, second = np.zeros(3), np.diag((lengths**2 * square / space.dimensions)[[0, -2, -1]])
-        if self._one_pass:
-            quartic = np.vdot(c, space.cubed(c)[0]).real
-            interaction = strengths["contact"] / self.frame.volume(y) * quartic / 2
-        else:
-            density = self._sampled(c)[1]
-            share = density * space.weights
-            interaction = np.vdot(share, self._mean_field(density, y, strengths)) / 2
-        for orders in space.orders[1:]:  # these are the parities of the density too
-            if len(odd := np.flatnonzero(orders).tolist()) < 3:
-                mean = np.sum(share * prod(lengths[i] * space.coordinate(i) for i in odd))
-                i, j = odd[0] - len(orders), odd[-1] - len(orders)
-                if i == j:
-                    first[i] = mean
-                else:
-                    second[i, j] = second[j, i] = mean
-        kinetic = momentum / lengths**2 + 2 * v / lengths * dilation + v**2 * square
-        trap = (lengths**2 * square) @ traps + 2 * shear * second[0, 2]
-        psi = None
-        if self.experiment.keeps(t):
-            dense = space.unpacked(c * np.exp(1j * y[-1].real))
-            scales = tuple(lengths.tolist()), tuple((v / lengths).tolist())
-            psi = ChirpedField(dense, space.orders, *scales)
-        return Snapshot(
-            float(np.vdot(c, c).real),
-            kinetic.sum() + trap + interaction,
-            second.trace(),
-            first=first,
-            second=second,
-            central_density=self._central(c) / self.frame.volume(y),
-            psi=psi,
-        )
+    def danger(self, t: float) -> tuple[float, float]:
+        """The attraction for each unit of density, and the attraction that counts as collapse."""
+        experiment = self.experiment
+        if experiment.ordinary:
+            return -8 * pi * (a := experiment.softest(t)), experiment.collapse_attraction(a)
+        n, d = experiment.start.peak_density * DENSER, experiment.model.dimensions
+        A = np.maximum(self._attraction(t, n), 0)
+        held = (A ** (d / 2) < FALLING[d] * n) | (BEYOND_RETURN * max(A[0], experiment.rate) > A)
+        if experiment.loss or held[-1]:
+            return 0.0, np.inf
+        first = np.flatnonzero(held)[-1] + 1
+        return A[first] / n[first], A[first]
 
-    def _watch(self, t: float, c: Array, lengths: Array, peak: float) -> None:
+    def _attraction(self, t: float, n: Any) -> Any:
+        return -self._couplings(t).local(n, 8 * pi * self.experiment.softest(t), 2)
+
+    def _watch(self, t: float, y: Array, peak: float) -> None:
         """Stall a run that the basis no longer holds: it would arrest a collapse, and go on."""
-        crowding = self.top @ abs(c) ** 2
-        self.crowding, self._thinnest = (
-            np.maximum(self.crowding, crowding),
-            min(self._thinnest, peak),
-        )
+        crowding = self.top @ abs(y[: self.space.size]) ** 2
+        self.crowding = np.maximum(self.crowding, crowding)
+        self._thinnest = min(self._thinnest, peak)
         if crowding.sum() > OVERFLOW:
             self.info["stalled_because"] = "ψ has outgrown the basis"
         if peak > RISE * self._thinnest:
-            attraction = -8 * np.pi * (a := self.experiment.softest(t)) * peak
-            self.collapsed = attraction > self.experiment.collapse_attraction(a)
-            spikes = attraction * lengths**2 / np.multiply(4, self.space.shape)
-            if spikes.max() > SPIKE:
+            coupling, threshold = self.danger(t)
+            self.collapsed = coupling * peak > threshold
+            if (spikes := self._attraction(t, peak) / self.highest(y)).max() > SPIKE:
                 self.crowding = spikes**8  # so that the next basis grows along that axis
                 self.info["stalled_because"] = "ψ contracts beyond the basis, and may collapse"
 
     def _couplings(self, t: float) -> Couplings:
         if self._fixed:
             return self._fixed
-        matrix = self.experiment.trap_matrix(t)
-        diagonal = matrix.diagonal()[-len(self.space.shape) :].tolist()
-        found = Couplings(self.experiment.strengths(t), diagonal, float(matrix[0, 2]))
+        matrix, strengths = self.experiment.trap_matrix(t), self.experiment.strengths(t)
+        local, traps = Local(self.experiment.stated(t), strengths), matrix.diagonal()[self.axes]
+        found = Couplings(strengths, local, traps.tolist(), float(matrix[0, 2]))
         self._fixed = found if self.experiment.steady else None
         return found
 
@@ -163,9 +122,48 @@ class Propagation:
     def _central(self, c: Array) -> float:
         return float(abs(self.space.centre @ c) ** 2)
 
-    def _mean_field(self, density: Array, y: Array, strengths: dict[str, float]) -> Array:
-        volume, lengths = self.frame.volume(y), y[self.space.size : -1].real
-        potential = strengths["contact"] / volume * density
-        if self.long_range and any(map(strengths.get, KERNELS)):
-            potential += self.long_range(density / volume, lengths, strengths)
+    def _mean_field(self, n: Array, y: Array, couplings: Couplings) -> Array:
+        strengths = couplings.strengths
+        potential = couplings.local(n, strengths["contact"], 1)
+        if any(map(strengths.get, self.kernels)):
+            potential += self.distant(n, y, strengths)
         return potential
+
+    def _force(self, values: Array, potential: Array, n: Array) -> Array:
+        """The coefficients of (potential - i loss n²) φ."""
+        product = values * potential[:, None]
+        if loss := self.experiment.loss:
+            product[:, 0] += (rate := loss * n * n) * values[:, 1]
+            product[:, 1] -= rate * values[:, 0]
+        return self.space.project(product)
+
+    def _interaction(self, density: Array, y: Array, couplings: Couplings) -> float:
+        """Its energy, from |φ|²."""
+        strengths, n = couplings.strengths, density / (volume := self.volume(y))
+        energy = couplings.local(n, strengths["contact"])
+        if any(map(strengths.get, self.kernels)):
+            energy += n * self.distant(n, y, strengths) / 2
+        return volume * float(np.sum(energy * self.space.weights))
+
+    def _moments(self, share: Array, lengths: Array, squares: Array) -> tuple[Array, Array]:
+        """⟨x_i⟩ and ⟨x_i x_j⟩, from the nodes' shares of the norm and each axis's mean square."""
+        space, first, second = self.space, np.zeros(3), np.zeros((3, 3))
+        d = range(space.dimensions.sum())
+        second[d, d] = np.repeat(squares / space.dimensions, space.dimensions)
+        uneven = [i for i, axis in enumerate(self.axes) if not self.experiment.geometry.even[axis]]
+        for i in uneven:
+            weighted = share * (lengths[i] * space.coordinate(i))
+            for j in (j for j in uneven if j <= i and self._breaks({i, j})):
+                a, b = self.axes[i], self.axes[j]
+                if i == j:
+                    first[a] = weighted.sum()
+                else:
+                    second[a, b] = second[b, a] = lengths[j] * np.sum(
+                        weighted * space.coordinate(j)
+                    )
+        return first, second
+
+    def _breaks(self, axes: set[int]) -> bool:
+        """Whether the density can have a part that is odd along just these."""
+        odd = [{*np.flatnonzero(x).tolist()} for x in self.space.parities]
+        return axes in odd or all(self.space.grid.axes[i].whole for i in axes)

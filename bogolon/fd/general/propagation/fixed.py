@@ -1,0 +1,147 @@
+"""An experiment in a box. y is the coefficients, and a global phase."""
+
+from functools import reduce
+
+import numpy as np
+
+from bogolon.fd.general.basis import along, outer
+from bogolon.fd.general.landscape import on_grid
+from bogolon.fd.general.long_range import LongRange
+from bogolon.fd.general.propagation.box import Box, external
+from bogolon.fd.general.propagation.start import Fit, sampled
+from bogolon.fd.general.propagation.system import OVERFLOW, Propagation
+from bogolon.fd.general.terms import BUILT_IN, External
+from bogolon.problems.experiment import Array, Experiment, Snapshot
+from bogolon.problems.starts import Cloud
+
+CEILING = 1.5  # times the cutoff: where V stays higher ψ has no business, and V would only be stiff
+MARGIN = 0.1  # of an axis: what is so near a wall counts as having reached it
+EXTERNAL = [name for name, term in BUILT_IN.items() if isinstance(term, External)]
+FAR = 1e3  # times a wall's distance: where V tells whether anything turns the matter back
+
+
+class Fixed(Propagation):
+    """Two boxes can agree and both be wrong, so it also estimates what it leaves out.
+
+    That is a relative error, in info["omitted"]. `walls` [axis, low or high] is the part that is
+    due to each wall, and `missed` the share of the start that its functions lack.
+    """
+
+    space: Box
+
+    def __init__(
+        self, experiment: Experiment[Cloud], space: Box, accuracy: float, depth: float
+    ) -> None:
+        super().__init__(experiment, space, accuracy)
+        self.each = {name: LongRange(space.grid, {name: 1.0}, depth) for name in self.kernels}
+        self.price = 50 + space.size + space.weights.size * sum(space.shape) / 2000
+        self.ones = ones = np.ones(len(self.axes))
+        values = sampled(experiment.start, self.axes, space, Fit(ones, 0 * ones, ones))
+        share = np.sum(values[0] ** 2, axis=0) * space.weights
+        c = space.project(values) / np.sqrt(share.sum())
+        self.missed, self.crowding = 1 - np.vdot(c, c).real, self.top @ abs(c) ** 2
+        self.y0 = np.append(c * np.sqrt(experiment.start.norm) / np.linalg.norm(c), 0)
+        self._level = float(np.average(self._potential(0.0), weights=share))
+        each = map(self._potential, experiment.probes)
+        self._forbidden = reduce(
+            np.logical_and, (V - 1e-9 * abs(V) > self._ceiling(V) for V in each)
+        )
+        self._rest: tuple[object, Array] = (None, ones)
+        self.walls, self.info["omitted"] = np.zeros((len(ones), 2)), 0.0
+        self.info["box"] = [[axis.breaks[0], axis.breaks[-1]] for axis in space.elements]
+        self._margins = [self._margin(i, side) for i in range(len(ones)) for side in (0, 1)]
+
+    def velocity(self, t: float, y: Array) -> Array:
+        if "stalled_because" in self.info:
+            return y * np.nan
+        c, couplings = y[:-1], self._couplings(t)
+        values, n = self._sampled(c)
+        self._latest = t, n.max()
+        potential = self._mean_field(n, y, couplings) + self._remainder(t)
+        change = self._force(values, potential, n) + self.space.levels * c
+        mu = np.vdot(c, change).real / np.vdot(c, c).real  # so that a stationary ψ stands still
+        return np.append(-1j * (change - mu * c), -mu)
+
+    def volume(self, y: Array) -> float:
+        return 1.0
+
+    def highest(self, y: Array) -> Array:
+        return self.space.cutoffs
+
+    def distant(self, n: Array, y: Array, strengths: dict[str, float]) -> Array:
+        return np.sum([strengths[name] * V(n) for name, V in self.each.items()], axis=0)
+
+    def squared_sizes(self, y: Array, changes: Array) -> Array:
+        return np.sum(abs(changes[:, :-1]) ** 2, axis=1) / self.experiment.start.norm
+
+    def observe(self, t: float, y: Array) -> Snapshot:
+        space, c = self.space, y[:-1]
+        values, n = self._sampled(c)
+        share, rest = n * space.weights, self._remainder(t)
+        squares = np.array([np.sum(share * space.coordinate(i) ** 2) for i in range(n.ndim - 1)])
+        first, second = self._moments(share, self.ones, squares)
+        interaction = self._interaction(n, y, self._couplings(t))
+        # What V would lift beyond the cutoff lowers the energy, in second order.
+        pushed, cutoff = space.project(values * rest), space.cutoffs.min()
+        leak = np.sum(share * rest**2) - np.vdot(pushed, pushed).real
+        capped = np.sum(share * self._forbidden)
+        scale = max(1, self.experiment.start.p2 + abs(interaction))
+        self._keep_clear(t, c, squares)
+        omitted = (leak / cutoff + capped * cutoff) / scale + self.walls.sum()
+        self.info["omitted"] = max(self.info["omitted"], float(omitted))
+        return Snapshot(
+            float(np.vdot(c, c).real),
+            float(space.levels @ abs(c) ** 2 + np.sum(share * rest) + interaction),
+            second.trace(),
+            first=first,
+            second=second,
+            central_density=self._central(c),
+            psi=space.field(c * np.exp(1j * y[-1].real)) if self.experiment.keeps(t) else None,
+        )
+
+    def _potential(self, t: float) -> Array:
+        """V = the trap + U, on the grid."""
+        (*_, traps, shear), lines = self._couplings(t), self.space.lines
+        V = external(self.experiment, t, lines)
+        V += outer((trap * x**2 for trap, x in zip(traps, lines, strict=True)), np.add)
+        return V + 2 * shear * lines[0][:, None, None] * lines[2] if shear else V
+
+    def _remainder(self, t: float) -> Array:
+        """The part of V that the functions' levels do not hold."""
+        strengths, _, *trap = self._couplings(t)
+        key = t * self.experiment.stirred, trap, [strengths[name] for name in EXTERNAL]
+        if self._rest[0] != key:
+            V = on_grid(self._potential(t))
+            np.minimum(V, self._ceiling(V), out=V, where=self._forbidden)
+            self._rest = key, V - self.space.separable
+        return self._rest[1]
+
+    def _ceiling(self, V: Array) -> Array:
+        ceiling = max(self._level, V.min()) + CEILING * self.space.cutoffs.max()
+        return np.maximum(self.space.separable, ceiling)
+
+    def _margin(self, i: int, side: int) -> tuple[Array, Array]:
+        """The matrices of the norm beside a wall, and of its v² if nothing would turn it back."""
+        axis, rotation = self.space.elements[i], self.space.rotations[i]
+        wall, length = axis.breaks[-side], axis.breaks[-1] - axis.breaks[0]
+        near = axis.weights * (abs(axis.nodes - wall) < MARGIN * length) * (side or axis.whole)
+        lines = [x[:: len(x) // 8 + 1] for x in self.space.lines]
+        lines[i] = np.array([wall + (2 * side - 1) * FAR * length])
+        until, held = float(self.experiment.times[-1]), self.space.cutoffs[i] + self._level
+        far = (
+            external(self.experiment, until, lines)
+            + self._couplings(until).traps[i] * lines[i][0] ** 2
+        )
+        f, slopes = axis.values @ rotation, axis.slopes @ rotation
+        return (f.T * near) @ f, 4 * (slopes.T * near) @ slopes * np.any(far < held)
+
+    def _keep_clear(self, t: float, c: Array, squares: Array) -> None:
+        """Matter at a wall would have gone on, and ⟨x²⟩ weighs it by the square of its way."""
+        dense, left = self.space.unpacked(c)[0], self.experiment.times[-1] - t
+        for (i, side), matrices in zip(np.ndindex(self.walls.shape), self._margins, strict=True):
+            share, speed = (np.vdot(dense, along(M, dense, i - dense.ndim)).real for M in matrices)
+            way = share * self.info["box"][i][side] ** 2 + speed * left**2
+            error = way / max(squares[i], np.sqrt(squares[i]))
+            self.walls[i, side] = max(self.walls[i, side], error)
+            if share > OVERFLOW * self.experiment.start.norm:
+                self.info["stalled_because"] = "ψ has reached the wall of the box"
