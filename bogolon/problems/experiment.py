@@ -199,9 +199,10 @@ class Experiment(Hamiltonian, Generic[S]):
     @cached_property
     def orders(self: "Experiment[Cloud]") -> tuple[int, ...]:
         """That phase, for each axis of the geometry: the charge, or 1 where ψ stays odd."""
-        radial, even = self.geometry.radial, self.geometry.even
-        odd = (int(even[i] and i in self.start.odd) for i in range(radial, len(even)))
-        return (*[self.start.charge] * bool(radial), *odd)
+        geometry: Geometry = self.geometry
+        radial, even = geometry.radial, geometry.even
+        odd = [int(even[i] and i in self.start.odd) for i in range(radial, len(even))]
+        return (self.start.charge,) * bool(radial) + tuple(odd)
 
     @cached_property
     def axial(self: "Experiment[Cloud]") -> bool:

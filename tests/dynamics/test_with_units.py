@@ -1,5 +1,7 @@
 """Functions that pass between models, plain numbers, and schedules with units."""
 
+from functools import partial
+
 import numpy as np
 import pint
 import pytest
@@ -103,10 +105,9 @@ def test_each_axis_may_be_a_string_or_return_one(caplog):
     "form",
     ["{} Hz", "{}kHz", "2*pi*{} Hz", "2π×({}, 7) Hz", "{} rad/s", "0.1 kHz {} Hz", "{:e} 0 5 Hz"],
 )
-def test_a_way_of_writing_is_read_once(form, monkeypatch):
+def test_a_way_of_writing_is_read_once(form):
     calls = []
-    monkeypatch.setattr(readers, "scaled", lambda *given: calls.append(1) or scaled(*given))
-    read = readers.reader(ROUND, "trap_frequency")
+    read = readers.reader(lambda x: calls.append(1) or scaled(ROUND, "trap_frequency", x))
     for x in [2, *np.random.default_rng(0).lognormal(0, 9, 30).tolist()]:
         text = form.format(x)
         assert read(text) == pytest.approx(scaled(ROUND, "trap_frequency", text), rel=1e-14)
@@ -114,7 +115,7 @@ def test_a_way_of_writing_is_read_once(form, monkeypatch):
 
 
 def test_whatever_is_unusual_is_left_to_the_full_reader():
-    read = readers.reader(ROUND, "trap_frequency")
+    read = readers.reader(partial(scaled, ROUND, "trap_frequency"))
     for given in "1 000 Hz", "5,3 Hz", "5", "5 ms", "3×10^2 Hz", "1 2 3 4 Hz", ("5 Hz", 2.0), None:
         found = read(given)
         assert found is given or found == pytest.approx(scaled(ROUND, "trap_frequency", given))

@@ -50,6 +50,8 @@ PANELS: dict[type, Panels] = {
         "scissors": motion.scissors,
         "central_density": motion.central_density,
         "lost": motion.lost,
+        "norm": motion.norm,
+        "energy": motion.energy,
         "schedule": motion.schedule,
         "error": motion.error,
         "drift": motion.drift,
