@@ -175,3 +175,41 @@ def test_an_unfinished_scan_of_format_2(tmp_path, caplog):
     with caplog.at_level("INFO", "bogolon"):
         result = bogolon.scan(bogolon.Model(trap=1), aspect=[1, 3], **request)
     assert "resuming with 2 of 2" in caplog.text and result.mu == pytest.approx([3, 5], rel=1e-4)
+
+
+THIRD = Path(__file__).with_name("format_3")
+
+
+@both
+def test_a_well_of_format_3(ending):
+    """Pöschl and Teller's well s(s + 1) sech², with ψ ∝ sech^s and the levels -(s - n)²."""
+    result, scan = (load(THIRD / f"{name}.{ending}") for name in ("well", "scan"))
+    assert list(scan.status) == ["no-state", "ok"] and scan[1].model.constants == {"s": 1.6}
+    for each in (result, scan[1]):
+        assert each.emission_threshold == pytest.approx(1.6**2, rel=1e-4)
+        assert [mode.omega for mode in each.modes] == pytest.approx([0, 2.2], rel=1e-4)
+        assert each.state.virial == pytest.approx(0, abs=1e-4)
+    psi, u = result.state.psi, result.band("-")[0].u
+    assert psi(1.0) / psi(0.0) == pytest.approx(np.cosh(1) ** -1.6, rel=1e-3)
+    assert u(-1.0) / u(2.0) == pytest.approx(
+        -np.sinh(1) / np.sinh(2) * (np.cosh(2) / np.cosh(1)) ** 1.6, rel=1e-3
+    )
+
+
+def test_other_models_of_format_3():
+    """Shifted oscillators, and one whose energy a uniform potential raises."""
+    assert load(THIRD / "shifted.json").state.psi([-1, 0]) == pytest.approx(np.pi**-0.5, rel=1e-3)
+    function = load(THIRD / "function.json")
+    assert function.state.psi(1.0) == pytest.approx(np.pi**-0.25, rel=1e-3)
+    assert function.model.geometry.even == (False,)
+    mu = physical(load(THIRD / "units.json"))["chemical_potential_frequency"]
+    assert mu.m_as("Hz") == pytest.approx([150, 200], rel=1e-4)
+
+
+def test_an_unfinished_scan_of_format_3(tmp_path, caplog):
+    (tmp_path / "x.json.partial").write_bytes((THIRD / "scan.json.partial").read_bytes())
+    request = {"range": {"s": [-0.5, 1.6]}, "modes": 2, "tol": 1e-4, "out": tmp_path / "x.json"}
+    with caplog.at_level("INFO", "bogolon"):
+        result = bogolon.scan(load(THIRD / "well.json").model, **request)
+    assert "resuming with 2 of 2" in caplog.text
+    assert result.emission_threshold[1] == pytest.approx(2.56, rel=1e-4)

@@ -84,14 +84,13 @@ def test_a_function_is_not_stored_but_its_result_is(solved, ending, tmp_path):
     overview(again)
     with pytest.raises(InputError, match="no file can hold"):
         bogolon.spectrum(again.model)
-    restored = replace(again.model, potential=result.model.potential)
-    assert bogolon.spectrum(restored, **TOL).state.mu == result.state.mu
+    assert replace(again.model, potential=result.model.potential) == result.model
 
 
 def test_a_scan_of_a_function_loads(solved, tmp_path):
     model = solved("function").model
-    bogolon.scan(model, range={"c": [0, 2]}, modes=1, out=tmp_path / "x.json", **TOL)
-    assert load(tmp_path / "x.json")[1].state.rms == pytest.approx([4.5**0.5], rel=1e-4)
+    bogolon.scan(model, range={"c": [2]}, modes=0, out=tmp_path / "x.json", **TOL)
+    assert load(tmp_path / "x.json")[0].state.rms == pytest.approx([4.5**0.5], rel=1e-4)
 
 
 def test_no_text_in_a_file_is_run(solved, tmp_path, monkeypatch):

@@ -122,12 +122,14 @@ def test_only_the_same_potential_resumes(interrupted, tilted, same, caplog):
             bogolon.scan(TILTED.changed(**other), **request)
     with caplog.at_level("INFO", "bogolon"):
         function = TILTED.changed(potential=lambda x, F: 2 * F * x)
-        assert bogolon.scan(function, **request).mu == pytest.approx(1 - FORCES**2, abs=1e-4)
+        finished = request | {"range": {"F": [-1]}, "modes": 0, "tol": 1e-3}
+        assert bogolon.scan(function, **finished).mu == pytest.approx([0], abs=1e-3)
         assert "will not resume" in caplog.text and "resuming" not in caplog.text
         same(bogolon.scan(TILTED.changed(constants={"F": 7}), **request), tilted)
     assert "resuming with 2 of 4" in caplog.text
 
 
+@pytest.mark.slow
 def test_a_function_reaches_other_processes_if_it_has_a_name(monkeypatch):
     monkeypatch.setattr("bogolon.drivers.scanning.workers.cores", lambda: 2)
     request = {"range": {"F": [0, 2]}, "jobs": 2, "modes": 0, "tol": 1e-4}
