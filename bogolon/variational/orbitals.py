@@ -9,6 +9,14 @@ from bogolon.runtime.twofold import Array, cast, from_words, rounded
 from bogolon.variational.core.engine import Basis, Point
 
 
+def to_gaussians(A: NDArray) -> NDArray[np.complex128]:
+    """[orbital, k]: each real orbital as a sum of the Gaussians, which may be conjugate pairs."""
+    U = np.eye(len(A), dtype=complex)
+    for k in np.nonzero(A.imag.reshape(len(A), -1).any(axis=1))[0][::2]:
+        U[k : k + 2, k : k + 2] = [[0.5, 0.5], [-0.5j, 0.5j]]
+    return U
+
+
 class Orbitals:
     """(unit r²)^(l/2 + q) exp(-B r²) Y_lm for each q < orders and each width B.
 
@@ -41,11 +49,8 @@ class Orbitals:
 
     @property
     def _real_parts(self) -> NDArray:
-        widths = np.tile(rounded(self.widths), self.orders)
-        U = np.eye(len(widths), dtype=widths.dtype)
-        for k in np.flatnonzero(widths.imag > 0):
-            U[k : k + 2, k : k + 2] = [[0.5, 0.5], [-0.5j, 0.5j]]
-        return U
+        U = to_gaussians(np.tile(rounded(self.widths), self.orders))
+        return U if self._paired else U.real
 
     def _working(self, words: NDArray[np.float64]) -> Array:
         return cast(from_words(words), self.precision)

@@ -1,16 +1,18 @@
 """The core's rows of numbers as states and frequencies, with their errors and the theorems."""
 
+from bisect import bisect_left
+from collections.abc import Sequence
+
 import numpy as np
 from numpy.typing import NDArray
 
+from bogolon.problems.sectors import Sector
 from bogolon.problems.settings import Settings
-from bogolon.results.rows import KINDS
 from bogolon.results.stationary import OBSERVABLES, SHAPE
-from bogolon.variational.terms import Terms
 
 Floats = NDArray[np.float64]
 
-# A record's columns, as core/record.hpp fills them. Each term's mean and the ω² [l, n] follow.
+# A record's columns, as core/row.hpp fills them. Each term's energy and the ω² follow.
 FIELDS = (
     *("a", *OBSERVABLES, *SHAPE, "energy_rest", "energy_scale", "cancellation", "noise"),
     *("condition", "faintest", "branch_error", "widths_error"),
@@ -19,10 +21,6 @@ STATE = slice(1, 1 + len(OBSERVABLES) + len(SHAPE))
 BOUND, FREE = slice(len(OBSERVABLES)), slice(len(OBSERVABLES), None)  # of a state, by the tolerance
 
 WEAK_TRAP = 0.03  # over |μ|. Below it, ω² is too blunt a measure of the centre-of-mass mode
-
-_GAUGE, _TRANSLATION, _STABLE, _UNSTABLE, _OSCILLATORY = map(
-    KINDS.index, ("gauge", "translation", "stable", "unstable", "oscillatory-unstable")
-)
 
 
 class States:
@@ -35,9 +33,13 @@ class States:
     def __getitem__(self, field: str) -> Floats:
         return self.records[:, FIELDS.index(field)]
 
-    def means(self, terms: Terms) -> Floats:
-        """The energy of each term, without its coupling."""
-        return self.records[:, len(FIELDS) : len(FIELDS) + terms.count]
+    def means(self, terms: int) -> Floats:
+        """The energy of each of so many terms; a sphere's are without their couplings."""
+        return self.records[:, len(FIELDS) : len(FIELDS) + terms]
+
+    def rms(self) -> Floats:
+        """Along x, y and z."""
+        return np.repeat(self["r_rms"][:, None] / 3**0.5, 3, axis=1)
 
     def shape_rounding(self) -> Floats:
         """The shape is summed in float64, from Gaussians that may cancel."""
@@ -49,49 +51,74 @@ class States:
 
 
 class Spectra(States):
-    """States and their modes [point, l, n], which may be more than the settings list."""
+    """States and their modes [point, sector, n], which may be more than the settings list.
+
+    `places` are the sectors' own among `labels`, of which the first `listed` are listed. `kohn` is
+    the ω² [point] of the centre of mass, by the sectors that move it.
+    """
 
     def __init__(
-        self, records: Floats, terms: Terms, g: Floats, count: int, settings: Settings
+        self,
+        records: Floats,
+        terms: int,
+        count: int,
+        settings: Settings,
+        labels: Sequence[Sector],
+        places: Sequence[int],
+        listed: int,
+        kohn: dict[int, Floats],
+        edges: Floats | float = np.inf,
     ) -> None:
         super().__init__(records)
-        self.terms, self.g, self.columns = terms, g, slice(len(FIELDS) + terms.count, None)
+        self.labels, self.places, self.columns = labels, places, slice(len(FIELDS) + terms, None)
         self.squares = (
             records[:, self.columns].copy().view(complex).reshape(len(records), -1, count)
         )
-        self.listed = np.s_[:, : settings.l_max + 1, : settings.modes]
+        self.listed = np.s_[:, : bisect_left(places, listed), : settings.modes]
         self.defects = np.full(self.squares.shape, np.nan)
         self.defects[:, 0, 0] = 0.0  # the gauge mode is projected out
-        kohn = terms.kohn_squares(g)
-        weak = (kohn < (2 * WEAK_TRAP * self["mu"]) ** 2) & (self.squares.shape[1] > 1)
-        self._weak, self._kohn = weak.nonzero()[0], kohn[weak]
-        # Kohn's mode, which without a trap is the translation, is listed first.
-        self.kohn_places = np.zeros(len(records), int)
-        if len(self._weak):
-            gaps = np.abs(self.squares[weak, 1] - self._kohn[:, None])
-            self.kohn_places[weak] = np.fmin(gaps, np.inf).argmin(axis=1)
-        for point in self.kohn_places.nonzero()[0].tolist():
-            self.squares[point, 1] = self.squares[point, 1, self.order(point, 1, count)]
+        self._kohn = []
+        self._first = np.zeros(self.squares.shape[:2], int)
+        for s, square in kohn.items():
+            if len(weak := np.flatnonzero(square < (2 * WEAK_TRAP * self["mu"]) ** 2)):
+                self._kohn.append((weak, s, square[weak]))
+                gaps = np.abs(self.squares[weak, s] - square[weak, None])
+                self._first[weak, s] = np.fmin(gaps, np.inf).argmin(axis=1)
+        for point, s in zip(*self._first.nonzero(), strict=True):
+            self.squares[point, s] = self.squares[point, s, self.order(point, s, count)]
         self.omega = frequencies(self.squares)  # omega + i growth
         self.errors = np.full(self.squares.shape, np.inf)
-        self.thresholds = terms.edges(g) - self["mu"]  # the ω at which a continuum begins
+        self.thresholds = edges - self["mu"]  # the ω at which a continuum begins
         # A converged basis gives the continuum too, as levels that depend on its size.
         self.free = self.omega.real >= (
             np.inf if settings.gaussians else self.thresholds[:, None, None]
         )
 
-    def order(self, point: int, l: int, count: int) -> list[int]:
-        """Where the modes of one l stand among their block's ascending eigenvalues."""
-        first = self.kohn_places[point] if l == 1 else 0
+    def parts(self, names: Sequence[str]) -> Floats:
+        """[point, name] of the energy."""
+        raise NotImplementedError
+
+    def stated_virial(self) -> Floats:
+        """-dE / d log(size) of the stated terms."""
+        raise NotImplementedError
+
+    def order(self, point: int, s: int, count: int) -> list[int]:
+        """A sector's modes among its ascending eigenvalues. In a weak trap Kohn's comes first."""
+        first = self._first[point, s]
         return [first, *(n for n in range(count) if n != first)]
 
     def use_kohns_theorem(self, noise: Floats) -> None:
-        """Where it is needed, and the computed ω² agrees with it within `noise` [point, l, n]."""
-        if len(self._weak):
-            defects = self.squares[self._weak, 1, 0] - self._kohn
-            agrees = np.abs(defects) <= noise[self._weak, 1, 0]
-            mode = self._weak[agrees], 1, 0
-            self.omega[mode], self.defects[mode] = np.sqrt(self._kohn[agrees]), defects[agrees].real
+        """Where it is needed, and the computed ω² agrees with it within `noise`."""
+        for weak, s, kohn in self._kohn:
+            defects = self.squares[weak, s, 0] - kohn
+            agrees = np.abs(defects) <= noise[weak, s, 0]
+            mode = weak[agrees], s, 0
+            self.omega[mode], self.defects[mode] = np.sqrt(kohn[agrees]), defects[agrees].real
+
+    def fastest(self) -> tuple[Floats, NDArray[np.intp]]:
+        """Each state's fastest growth, listed or not, and the place of its sector."""
+        growths = np.fmax.reduce(self.omega.imag, axis=2, initial=0.0)
+        return growths.max(axis=1), np.take(self.places, growths.argmax(axis=1))
 
     @property
     def exact(self) -> NDArray[np.bool_]:
@@ -126,10 +153,3 @@ def frequencies(squares: NDArray[np.complex128]) -> NDArray[np.complex128]:
     if (paired := squares.imag != 0).any():
         omega[paired] = np.sqrt(squares[paired])
     return omega
-
-
-def mode_kinds(omega: NDArray[np.complex128], exact: NDArray[np.bool_]) -> NDArray:
-    """The place in KINDS of each mode [point, sector, n]. The state's own sector is the first."""
-    kinds = np.where(omega.imag == 0, _STABLE, np.where(omega.real, _OSCILLATORY, _UNSTABLE))
-    kinds[exact & (omega == 0)], kinds[:, 0, 0], kinds[np.isnan(omega)] = _TRANSLATION, _GAUGE, 0
-    return kinds

@@ -1,80 +1,56 @@
-"""From the core's numbers to the result types."""
+"""From the records of either family of Gaussians to the result types."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable
 from math import isnan
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from bogolon.model import Model
 from bogolon.problems.line import Line, Values
-from bogolon.problems.sectors import Sector
 from bogolon.problems.settings import Settings
-from bogolon.results.rows import KINDS, blank
+from bogolon.results.functions import Function
+from bogolon.results.rows import KINDS, PARITY_LABELS, blank
 from bogolon.results.stationary import OBSERVABLES, SHAPE, Mode, Spectrum, Stability, State
-from bogolon.variational import profiles
-from bogolon.variational.core.engine import Basis, Block, Point
-from bogolon.variational.orbitals import Orbitals
-from bogolon.variational.records import BOUND, FREE, Floats, Spectra, States, mode_kinds
-from bogolon.variational.terms import couplings, terms_of
+from bogolon.variational.records import BOUND, FREE, Floats, Spectra, States
 
-
-class Solution(NamedTuple):
-    """A state, and for each l a basis and the block in it."""
-
-    point: Point
-    bases: Sequence[Basis]
-    blocks: Sequence[Block]
-
-    @classmethod
-    def of(cls, point: Point, bases: Sequence[Basis]) -> "Solution":
-        return cls(point, bases, [point.block(basis) for basis in bases])
-
-    def record(self, count: int) -> Floats:
-        return self.point.record(self.blocks, count)
-
-
-def single(model: Model, width: float, precision: str) -> Point:
-    return Point(couplings(model), width, precision, model.expansion.form)
+_GAUGE, _TRANSLATION, _STABLE, _UNSTABLE, _OSCILLATORY = map(
+    KINDS.index, ("gauge", "translation", "stable", "unstable", "oscillatory-unstable")
+)
+# u and v, from a sector's index, its frequencies, and their order among its eigenvalues.
+Functions = Callable[[int, NDArray, list[int]], Iterable[tuple[Function, Function]]]
 
 
 def spectrum(
-    model: Model, settings: Settings, solution: Solution, found: Spectra, info: dict[str, Any]
+    model: Model, settings: Settings, found: Spectra, own: State, functions: Functions, info: dict
 ) -> Spectrum:
-    """Of the first of the spectra, with its functions."""
-    omega, *columns = (column[0] for column in _listed(found))
+    """Of the first of the spectra."""
     modes = []
-    for l, (band, errors, defects, kinds) in enumerate(zip(omega, *columns, strict=True)):
-        count = int(np.count_nonzero(kinds))
-        if not count:  # all lie in the continuum
-            continue
-        block, order = solution.blocks[l], found.order(0, l, count)[:count]
-        components = profiles.amplitudes(l, block, band[:count], order)
-        confined = model.trapped or not model.harmonic
-        functions = profiles.modes(Orbitals(solution.bases[l]), *components, confined)
-        for n, (u, v) in enumerate(functions):
-            w, error, defect = band[n].item(), errors[n].item(), defects[n].item()
-            numbers = l, n, w.real, w.imag, KINDS[kinds[n]], error
-            modes.append(Mode(*numbers, u, v, theorem_defect=None if isnan(defect) else defect))
-    stability = Stability.of({Sector(l=l): x for l, x in enumerate(_growths(found)[0].tolist())})
-    own = state(model, solution.point, found)
+    for s, band in enumerate(zip(*(column[0] for column in _listed(found)), strict=True)):
+        count, sector = int(np.count_nonzero(band[-1])), found.labels[found.places[s]]
+        pairs = functions(s, band[0][:count], found.order(0, s, count)[:count]) if count else ()
+        for n, (u, v) in enumerate(pairs):
+            w, error, defect, kind = (column[n].item() for column in band)
+            numbers = sector.l, n, w.real, w.imag, KINDS[kind], error
+            labels = sector.m, sector.parity
+            modes.append(Mode(*numbers, u, v, *labels, None if isnan(defect) else defect))
+    growth, place = (column[0].item() for column in found.fastest())
+    stability = Stability.of({found.labels[place]: growth})
     threshold = found.thresholds[0].item() if np.isfinite(found.thresholds[0]) else None
     return Spectrum(model, settings, own, tuple(modes), info, stability, threshold)
 
 
-def state(model: Model, point: Point, found: States) -> State:
-    names, terms = (*OBSERVABLES, *SHAPE), terms_of(model)
-    row = point.g[None], found.means(terms)[:1]
-    values: dict[str, Any] = dict(zip(names, found.state[0].tolist(), strict=True))
-    psi, phi = profiles.state(point, model.monopolar)
+def state(model: Model, found: States, parts: Floats, **more: Any) -> State:
+    def known(numbers: Floats) -> dict[str, Any]:
+        named = zip((*OBSERVABLES, *SHAPE), numbers[0].tolist(), strict=True)
+        return {name: x for name, x in named if not isnan(x)}
+
     return State(
-        parts=dict(zip(model.parts, terms.parts(model.parts, *row)[0].tolist(), strict=True)),
-        stated_virial=terms.stated_virial(*row).item() if model.additions else 0.0,
-        errors=dict(zip(names, found.state_errors[0].tolist(), strict=True)),
-        psi=psi,
-        phi=phi,
-        **values,
+        parts=dict(zip(model.parts, parts[0].tolist(), strict=True)),
+        errors=known(found.state_errors),
+        rms=tuple(found.rms()[0].tolist()),
+        **known(found.state) | more,
     )
 
 
@@ -83,56 +59,40 @@ def table(line: Line, values: Values, found: Spectra) -> NDArray[np.void]:
     rows = blank(line, values)
     for name in OBSERVABLES:
         rows[name] = found[name]
-    rows["parts"] = found.terms.parts(line.parts, found.g, found.means(found.terms))
-    rows["rms"], rows["shape"] = found["r_rms"][:, None] / 3**0.5, found.state[:, FREE]
+    rows["parts"], rows["rms"] = found.parts(line.parts), found.rms()
+    rows["shape"] = found.state[:, FREE]
     rows["errors"], rows["shape_errors"] = found.state_errors[:, BOUND], found.state_errors[:, FREE]
     if line.model.additions:
-        rows["stated_virial"] = found.terms.stated_virial(found.g, found.means(found.terms))
+        rows["stated_virial"] = found.stated_virial()
         rows["emission_threshold"] = np.where(found.thresholds < np.inf, found.thresholds, np.nan)
-    omega, rows["error"], rows["theorem_defect"], rows["kind"] = _listed(found)
-    rows["omega"], rows["growth"] = omega.real, omega.imag
-    growths = _growths(found)
-    rows["fastest_growth"] = fastest = growths.max(axis=1)
-    rows["fastest_sector"][:, 0] = np.where(fastest > 0, growths.argmax(axis=1), np.nan)
-    rows["fastest_sector"][:, 2] = 0
+    omega, *others = _listed(found)
+    names = "omega", "growth", "error", "theorem_defect", "kind"
+    for name, column in zip(names, (omega.real, omega.imag, *others), strict=True):
+        rows[name][:, found.places[: omega.shape[1]]] = column
+    growths, places = found.fastest()
+    rows["fastest_growth"], rows["fastest_sector"][:, 2] = growths, 0
+    for place in set(places[growths > 0].tolist()):
+        x = found.labels[place]
+        labels = x.l, x.m, PARITY_LABELS.index(x.parity)
+        rows["fastest_sector"][(growths > 0) & (places == place)] = np.array(labels, float)
     return rows
 
 
-def described(descriptions: Floats, common: dict[str, Any]) -> list[dict[str, Any]]:
-    """For `info`: cond K, and the state as ψ = Σ amplitudes × exp(-widths r²).
-
-    K is the block of γ, and of A where the widths are free; scaled, it has unit diagonal.
-    """
-    N = descriptions.shape[1] // 4
-    parts = descriptions[:, 2:].reshape(-1, 2, N, 2).transpose(1, 3, 0, 2).reshape(4, -1, N) + 0.0
-    columns = *descriptions[:, :2].T.tolist(), *parts.tolist()
-    return [
-        {
-            **common,
-            "cond_K": cond_K,
-            "cond_K_scaled": scaled,
-            "gaussians": N,
-            "widths": A,
-            "widths_imag": A_imag,
-            "amplitudes": c,
-            "amplitudes_imag": c_imag,
-        }
-        for cond_K, scaled, A, A_imag, c, c_imag in zip(*columns, strict=True)
-    ]
+def notes(common: dict[str, Any], A: NDArray, D: NDArray, **columns: NDArray) -> list[dict]:
+    """For `info`: each state as ψ = Σ D exp(-A r²), or with a width for each axis, and more."""
+    columns["gaussians"] = np.full(len(D), D.shape[1])
+    for name, values in (("widths", A), ("amplitudes", D)):
+        columns |= {name: values.real + 0.0, f"{name}_imag": values.imag + 0.0}
+    rows = zip(*(column.tolist() for column in columns.values()), strict=True)
+    return [common | dict(zip(columns, row, strict=True)) for row in rows]
 
 
 def _listed(found: Spectra) -> tuple[NDArray, Floats, Floats, NDArray]:
     """Each mode's frequency, error, theorem's defect, and place in KINDS; NaN and 0 if absent."""
-    omega, exact = (
-        np.where(found.free, np.nan, found.omega)[found.listed],
-        found.exact[found.listed],
-    )
-    absent, kinds = np.isnan(omega), mode_kinds(omega, exact)
+    omega, exact = found.omega[found.listed], found.exact[found.listed]
+    absent = np.isnan(omega) | found.free[found.listed]
+    kinds = np.where(omega.imag == 0, _STABLE, np.where(omega.real, _OSCILLATORY, _UNSTABLE))
+    kinds[exact & (omega == 0)], kinds[:, 0, 0], kinds[absent] = _TRANSLATION, _GAUGE, 0
     errors = np.where(absent, np.nan, np.where(exact, 0, found.errors[found.listed]))
     omega = np.where(absent, complex(np.nan, np.nan), omega)
     return omega, errors, found.defects[found.listed], kinds
-
-
-def _growths(found: Spectra) -> Floats:
-    """The fastest of each l, listed or not."""
-    return np.fmax.reduce(found.omega.imag, axis=2, initial=0.0)

@@ -22,6 +22,7 @@ from bogolon.variational.converged.placement import Extent
 from bogolon.variational.core.engine import Stretch
 from bogolon.variational.core.failures import Lost
 from bogolon.variational.records import BOUND, STATE, Spectra, relative
+from bogolon.variational.spherical import Radial
 from bogolon.variational.terms import along, terms_of
 
 SHORTEST = 7  # points in a stretch; fewer do not repay the nodes
@@ -154,7 +155,7 @@ class Continuation(Line):
             if ((errors := of_basis + of_polynomial) <= allowed).all():
                 break
 
-        found = Spectra(stretch.records(targets), terms, along(self, targets), count, self.settings)
+        found = Radial(stretch.records(targets), terms, along(self, targets), count, self.settings)
         found.state_errors = errors[STATE] * np.maximum(floors[STATE], np.abs(found.state))
         sizes = np.maximum(1, np.abs(found.omega))
         found.errors = errors[squares][::2].reshape(-1, count) * sizes

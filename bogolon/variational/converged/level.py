@@ -17,7 +17,7 @@ from bogolon.variational import single_gaussian as gaussian
 from bogolon.variational.converged.placement import Extent, response_widths, state_widths
 from bogolon.variational.core.engine import Basis, Point
 from bogolon.variational.core.failures import IllConditioned, Lost
-from bogolon.variational.report import single
+from bogolon.variational.spherical import single
 from bogolon.variational.terms import couplings
 
 STEP = 5.0  # in depth: each level has about a hundredth of the last one's error

@@ -12,14 +12,14 @@ from bogolon.errors import ConvergenceError
 from bogolon.model import Model
 from bogolon.problems.settings import RANGES, BelowFold, Settings
 from bogolon.results.stationary import Critical, Spectrum
-from bogolon.variational import report
+from bogolon.variational import spherical
 from bogolon.variational.converged.level import Level, levels
 from bogolon.variational.converged.placement import Extent
 from bogolon.variational.core.engine import Point
 from bogolon.variational.core.failures import IllConditioned, Lost, PastFold
 from bogolon.variational.records import BOUND, FREE, Floats, Spectra, States, relative
-from bogolon.variational.report import Solution
 from bogolon.variational.single_gaussian import at_fold
+from bogolon.variational.spherical import Radial, Solution
 from bogolon.variational.terms import couplings, of_form
 
 FAILURES = (Lost, IllConditioned)
@@ -29,13 +29,13 @@ SHAPE_TOLERANCE, MOST_FOR_SHAPE = 30, 32  # a multiple of tol to aim for; the wi
 class Refined(NamedTuple):
     level: Level
     solutions: list[Solution]
-    found: Spectra
+    found: Radial
     noise: Floats  # of each ω²
 
 
 def spectrum(model: Model, settings: Settings) -> Spectrum:
     level, (solution,), found, _ = solve(model, settings)
-    return report.spectrum(model, settings, solution, found, info(level, solution.point))
+    return solution.spectrum(model, settings, found, info(level, solution.point))
 
 
 def solve(model: Model, settings: Settings) -> Refined:
@@ -81,7 +81,7 @@ def _refine(
             continue
         except FAILURES:
             continue
-        fine = Spectra(records, of_form(extent.form), g, level.count, settings)
+        fine = Radial(records, of_form(extent.form), g, level.count, settings)
         if np.isnan(fine.squares).any():
             continue
         if coarse is not None:
@@ -103,8 +103,7 @@ def _escapes(point: Point) -> bool:
 def critical(model: Model, settings: Settings) -> Critical:
     level, point, found, error = _fold(model, settings)
     _refine_shape(found, level, point, lambda level, near: level.fold(model, near))
-    model = replace(model, a=found["a"].item())
-    return Critical(model, settings, error, report.state(model, point, found), info(level, point))
+    return spherical.critical(model, settings, point, found, error, info(level, point))
 
 
 def _fold(model: Model, settings: Settings) -> tuple[Level, Point, States, float]:
@@ -210,7 +209,7 @@ def _failure(extent: Extent, settings: Settings, excess: float) -> ConvergenceEr
 
 
 def info(level: Level, point: Point) -> dict[str, Any]:
-    (found,) = report.described(point.description()[None], level.conditioning())
+    (found,) = spherical.described(point.description()[None], level.conditioning())
     for l, widths in enumerate(level.widths[1 : level.settings.l_max + 2]):
         found[f"response_widths_{l}"] = widths.real.tolist()
         found[f"response_widths_{l}_imag"] = (widths.imag + 0.0).tolist()

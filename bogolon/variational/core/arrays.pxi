@@ -1,14 +1,6 @@
 # Between NumPy's arrays and the core's types.
 
 
-cdef Vector vector_of(values) except *:
-    array = np.ascontiguousarray(values, float)
-    cdef Vector found = Vector(<size_t>array.size)
-    if found.size():
-        memcpy(found.data(), address(array, 8 * found.size()), 8 * found.size())
-    return found
-
-
 cdef Matrix matrix_of(values) except *:
     cdef Matrix found
     found.rows, found.columns = values.shape
@@ -45,22 +37,6 @@ cdef Demands demands_of(double accuracy, double worst_condition) noexcept nogil:
     cdef Demands found
     found.accuracy, found.worst_condition = accuracy, worst_condition
     return found
-
-
-cdef array_of(const void* data, shape, dtype=float):
-    array = np.empty(shape, dtype)
-    cdef size_t size = array.nbytes
-    if size:
-        memcpy(address(array, size), data, size)
-    return array
-
-
-cdef plain(Vector values):
-    return array_of(values.data(), values.size())
-
-
-cdef table(Matrix& values):
-    return array_of(values.data.data(), (values.rows, values.columns))
 
 
 cdef flag is_wide(precision) except *:

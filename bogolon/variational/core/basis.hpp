@@ -8,9 +8,6 @@
 
 namespace bogolon::core {
 
-// The lower triangular X with X S Xᵀ = 1. Double-double adds no error to that of a plain S.
-HOT inline void orthonormalise(int n, Wide* S, Wide* X) { inverse_cholesky(n, S, X); }
-
 template <class Real> class BasisIn final : public Basis {
     using Values = std::vector<Real>;
     const Terms& terms;
@@ -30,15 +27,14 @@ public:
             least = std::min(least, std::abs(rounded(B))),
             most = std::max(most, std::abs(rounded(B)));
         }
+        for (int k = 0; k < N; k++) twins.push_back(twin(widths, k));
         if (!(least > 1e-200 && most < 1e200)) throw IllConditioned();
         unit = std::ldexp(1, 2 * int(std::nearbyint((std::log2(least) + std::log2(most)) / 4)));
         integrals_ = integrals<Real>(terms, l, widths, sources, unit, room);
         adopt(model);
 
         const int n = size();
-        Coefficients S(one_body[0].data.begin(), one_body[0].data.end()), Y(n * n);
-        orthonormalise(n, S.data(), Y.data());
-        X_ = Dense<Real>(n, n), X_.data = narrow(Y);
+        X_ = orthonormal(one_body[0]);
         XT = X_.transposed(), X = rounded(X_), overlap = rounded(one_body[0]);
         for (int k = 0; k < n; k++) {
             const int other = k - k % N + twin(widths, k % N);
@@ -119,11 +115,7 @@ private:
         arguments = model.arguments;
         one_body = assembled([&](int q, int p) { return integrals_->one_body(q, p, arguments); });
     }
-    static Values narrow(const Coefficients& c) {
-        Values out(c.size());
-        for (size_t k = 0; k < c.size(); k++) out[k] = narrowed<Real>(c[k]);
-        return out;
-    }
+    static Values narrow(const Coefficients& c) { return converted<Real>(c); }
     Wanted present(const Model& model) const {
         Wanted wanted(terms.two_body);
         for (int t = terms.one_body; t < terms.count(); t++)
@@ -144,14 +136,7 @@ private:
         return out;
     }
     Vector project(const Values& integrals) const { return rounded(integrals * XT); }
-    Matrix reduce(const Dense<Real>& matrix) const {
-        Matrix out;
-        if constexpr (std::is_same_v<Real, double>) out = X_ * matrix * XT;
-        else out = rounded(X_ * matrix * XT);
-        for (int i = 0; i < out.rows; i++)
-            for (int k = 0; k < i; k++) out[i][k] = out[k][i] = (out[i][k] + out[k][i]) / 2;
-        return out;
-    }
+    Matrix reduce(const Dense<Real>& M) const { return symmetrised(rounded(X_ * M * XT)); }
 
     // Symmetric matrices, from their blocks between orders q ≥ p.
     template <class Block> Stack<Real> assembled(Block block) const {

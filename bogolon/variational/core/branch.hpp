@@ -1,15 +1,12 @@
 // Along a branch: the curve a(compactness), whose minimum is the fold, and continuation in a model.
 #pragma once
+#include "follower.hpp"
 #include "widths.hpp"
 
 namespace bogolon::core {
 
 constexpr double STRIDE = 0.5;     // the longest step in log compactness
 constexpr double CURVATURE = 0.3;  // about d²(log -a)/d(log compactness)² at the fold
-
-struct PastFold {  // this ansatz has no state at the a asked for
-    double a_crit;
-};
 
 inline double clipped(double step) { return std::max(-STRIDE, std::min(STRIDE, step)); }
 
@@ -81,70 +78,21 @@ inline Point to_scattering_length(Point point, double a, bool excited, const Dem
     throw Lost();
 }
 
-// The ground state is a minimum at its a. The excited one is a minimum only at its compactness.
-inline bool lies_on_branch(const Point& point, bool excited) {
-    auto is_minimum = [&](double held) {
-        return is_positive(restricted(point.plus, normal_space(Constraints(point, held).C)));
-    };
-    return excited ? is_minimum(0) && !is_minimum(NONE) : is_minimum(NONE);
-}
-
-// Follows one fixed point of N Gaussians as the model changes: it extrapolates the polynomial
-// whose roots are the widths, and corrects by Newton's method. It never descends to another.
-class Follower {
-    static constexpr size_t MEMORY = 7;
+// For a Follower. It extrapolates the polynomial whose roots are the widths.
+struct Corrector {
+    using Point = core::Point;
+    static constexpr int MEMORY = 7, MOST_FAILURES = 10;
     struct Sample {
-        double value;
         Pairs widths;
         Vector x;  // ψ's components without the changes of the widths
     };
-    std::vector<Sample> past;  // the latest last
     bool excited;
     Demands demands;
 
-public:
-    Point point;
+    static Sample sample(const Point& point) { return {rounded(point.widths()), own_components(point)}; }
+    static bool comparable(const Point&, const Point&) { return true; }
 
-    Follower(const Point& start, double value, bool excited, Demands demands)
-        : past{{value, rounded(start.widths()), own_components(start)}},
-          excited(excited),
-          demands(demands),
-          point(start) {}
-
-    // False where the branch ends, or turns too sharply. `value` is the line's parameter.
-    bool advance(const Model& target, double value) {
-        const Model origin = point.model;
-        const double first = past.back().value;
-        double done = 0, stride = 1;
-        for (int failures = 0; done < 1;) {
-            const double next = std::min(1.0, done + stride);
-            if (correct(target.towards(origin, 1 - next), value + (1 - next) * (first - value)))
-                stride = 2 * (next - done), done = next;
-            else if (++failures > 10) return false;
-            else stride = (next - done) / 3;
-        }
-        return true;
-    }
-
-private:
-    // Lagrange's, from as many samples as do not magnify their noise too much.
-    Vector extrapolation(double value) const {
-        Vector weights;
-        for (size_t first = 0;; first++) {
-            weights.assign(past.size(), 0.0);
-            double magnification = 0;
-            for (size_t j = first; j < past.size(); j++) {
-                weights[j] = 1;
-                for (size_t k = first; k < past.size(); k++)
-                    if (k != j)
-                        weights[j] *= (value - past[k].value) / (past[j].value - past[k].value);
-                magnification += std::abs(weights[j]);
-            }
-            if (magnification < 300) return weights;
-        }
-    }
-
-    Widths predicted(const Vector& weights) const {
+    static Widths predicted(const std::vector<Sample>& past, const Vector& weights) {
         const Pairs& A = past.back().widths;
         Pairs shifts(A.size());  // Weierstrass's corrections, which are linear in the polynomial
         const double unit = 1 / magnitude(A.back());
@@ -162,43 +110,36 @@ private:
         return moved(widened(A), shifts);
     }
 
-    bool correct(const Model& model, double value) try {
-        const Vector weights = extrapolation(value);
-        Widths widths = predicted(weights);
+    std::pair<Point, Sample> operator()(const Point& near, const Model& model,
+                                        const std::vector<Sample>& past, const Vector& weights) const {
+        Widths widths = predicted(past, weights);
         Vector expected(widths.size());
         for (size_t j = 0; j < past.size(); j++) add(expected, weights[j], past[j].x);
         Point trial;
         double previous = INFINITY, longest = 0.5;
         for (int iteration = 0; iteration < 10; iteration++) {
-            const SharedBasis basis = state_basis(model, point.basis->wide, widths);
-            Vector x = basis->components(iteration ? trial : point);
+            const SharedBasis basis = state_basis(model, near.basis->wide, widths);
+            Vector x = basis->components(iteration ? trial : near);
             // The components jump where widths change places, and then cannot be extrapolated.
             if (!iteration && dot(x, expected) > (1 - 1e-5) * length(expected)) x = expected;
             trial = tangent(polish(model, basis, x, finest_accuracy(*basis)));
             const WidthStep step(trial, NONE, false);
             if (step.settles(demands.accuracy, previous)) {
-                if (!lies_on_branch(trial, excited)) return false;
+                if (!lies_on_branch(trial, excited)) break;
                 if (model.a < 0)
                     trial.branch_error = along_branch(trial.noise(), slope(trial), model.a);
                 // Frozen widths have a fold of their own, near which the amplitudes settle slowly.
-                Vector rest = newton_step(trial);
+                Vector rest = newton_step(trial, model.a);
                 rest.pop_back();
                 trial.branch_error += 3 * length(rest);
-                point = demands.accepted(std::move(trial), step);
-                if (value == past.back().value) past.pop_back();
-                if (past.size() == MEMORY) past.erase(past.begin());
-                past.push_back({value, rounded(moved(widths, step.shifts)), own_components(point)});
-                return true;
+                const Sample kept{rounded(moved(widths, step.shifts)), own_components(trial)};
+                return {demands.accepted(std::move(trial), step), kept};
             }
-            if (!(step.size < longest) && !step.only_noise) return false;
+            if (!(step.size < longest) && !step.only_noise) break;
             widths = moved(widths, step.shifts), previous = step.miss,
             longest = 0.7 * step.size + SMALL_STEP;
         }
-        return false;
-    } catch (const Lost&) {
-        return false;
-    } catch (const IllConditioned&) {
-        return false;
+        throw Lost();
     }
 };
 

@@ -1,46 +1,12 @@
 # What engine.pyx uses of the headers.
 
-from libcpp cimport bool as flag
 from libcpp.complex cimport complex as std_complex
-from libcpp.memory cimport shared_ptr, unique_ptr
-from libcpp.pair cimport pair
-from libcpp.vector cimport vector
 
-ctypedef vector[double] Vector
 ctypedef vector[std_complex[double]] Pairs
-
-cdef extern from "memory.hpp" namespace "bogolon":
-    void* address(object array, size_t size) except NULL
 
 cdef extern from "radial.hpp" namespace "bogolon":
     ctypedef struct RadialFunctions:
         pass
-
-cdef extern from "stretch.hpp":
-    """
-    static PyObject* failures;  // the Python classes of Lost, IllConditioned and PastFold
-    static void translate() {
-        using namespace bogolon::core;
-        try {
-            throw;
-        } catch (const Lost&) {
-            PyErr_SetNone(PyTuple_GET_ITEM(failures, 0));
-        } catch (const IllConditioned&) {
-            PyErr_SetNone(PyTuple_GET_ITEM(failures, 1));
-        } catch (const PastFold& past) {
-            PyObject* a_crit = PyFloat_FromDouble(past.a_crit);
-            PyErr_SetObject(PyTuple_GET_ITEM(failures, 2), a_crit);
-            Py_XDECREF(a_crit);
-        } catch (const Unbuilt&) {  // its exception is set
-        } catch (const std::invalid_argument& error) {
-            PyErr_SetString(PyExc_ValueError, error.what());
-        } catch (const std::bad_alloc&) {
-            PyErr_NoMemory();
-        }
-    }
-    """
-    PyObject* failures
-    void translate()
 
 cdef extern from "stretch.hpp" namespace "bogolon::core" nogil:
     const double NONE
@@ -55,17 +21,12 @@ cdef extern from "stretch.hpp" namespace "bogolon::core" nogil:
         const RadialFunctions* (*load)(void*, flag, flag) except NULL
         int count()
 
-    cppclass Matrix:
-        int rows, columns
-        Vector data
     cppclass Widths:
         size_t size()
         void* data()
     cppclass Coefficients:
         size_t size()
         void* data()
-    cppclass Sum "bogolon::Wide":
-        double hi, lo
     cppclass Model:
         const Terms* terms
         Vector g, arguments
@@ -88,15 +49,18 @@ cdef extern from "stretch.hpp" namespace "bogolon::core" nogil:
         Coefficients c
         Vector x
         double compactness()
-        Sum lagrangian()
+        Wide lagrangian()
     cppclass CBlock "bogolon::core::Block":
         Matrix minus, plus
         Vector psi
     cppclass Band:
         Pairs squares
         Matrix f, f_imag
-    cppclass CFollower "bogolon::core::Follower":
-        CFollower(CPoint&, double, flag, Demands) except +translate
+    cppclass Corrector:
+        flag excited
+        Demands demands
+    cppclass CFollower "bogolon::core::Follower<bogolon::core::Corrector>":
+        CFollower(CPoint&, double, Corrector) except +translate
     cppclass CStretch "bogolon::core::Stretch":
         vector[shared_ptr[CBasis]] bases
         int count

@@ -7,23 +7,16 @@ Every calculation releases the GIL. A basis keeps tables, so only one thread may
 
 cimport cython
 from cpython.pycapsule cimport PyCapsule_GetPointer
-from cpython.ref cimport PyObject
 from libc.math cimport INFINITY
-from libc.string cimport memcpy
 
+include "bridge.pxi"
 include "declarations.pxi"
 include "arrays.pxi"
-
-import numpy as np
 
 from bogolon.energy.pieces import BUILT_IN
 from bogolon.runtime import radial
 from bogolon.runtime.spec import PRECISIONS
 from bogolon.variational import terms as known
-from bogolon.variational.core.failures import IllConditioned, Lost, PastFold
-
-_FAILURES = Lost, IllConditioned, PastFold
-failures = <PyObject*>_FAILURES
 
 
 cdef dict _tables = {}  # for each form, the address of its Terms, which are never freed
@@ -173,7 +166,7 @@ cdef class Point:
     @property
     def energy(self):
         """As two words, which compare as the sum does."""
-        cdef Sum found = self.cpp.lagrangian()
+        cdef Wide found = self.cpp.lagrangian()
         return found.hi, found.lo
 
     def words(self):
@@ -274,9 +267,10 @@ cdef class Follower:
     cdef const Terms* terms
 
     def __init__(self, Point start not None, double value, flag excited, accuracy, worst_condition):
-        cdef Demands demands = demands_of(accuracy, worst_condition)
+        cdef Corrector corrector
+        corrector.excited, corrector.demands = excited, demands_of(accuracy, worst_condition)
         self.terms = start.cpp.model.terms
-        self.cpp.reset(new CFollower(start.cpp, value, excited, demands))
+        self.cpp.reset(new CFollower(start.cpp, value, corrector))
 
     def follow(self, values, g, int sectors, int count):
         """Records and descriptions at the next values: fewer, if the branch ends first."""

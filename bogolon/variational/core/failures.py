@@ -1,4 +1,4 @@
-"""How a search of the compiled core can end without a result."""
+"""How a search can end without a result."""
 
 
 class Lost(ArithmeticError):
@@ -7,6 +7,10 @@ class Lost(ArithmeticError):
 
 class IllConditioned(ArithmeticError):
     """The working precision cannot tell these orbitals apart."""
+
+
+class Irregular(Exception):
+    """Every descent of the energy stalled or left the ansatz, though the arithmetic held."""
 
 
 class PastFold(Exception):

@@ -1,4 +1,4 @@
-// Small dense matrices. They are too small for LAPACK to repay a call, or SciPy its import.
+// Small dense matrices. At these sizes LAPACK and Eigen are slower: see docs/architecture.md.
 #pragma once
 #include <algorithm>
 #include <complex>
@@ -11,6 +11,16 @@ namespace bogolon::core {
 
 struct Lost {};            // an iteration did not settle
 struct IllConditioned {};  // the working precision cannot tell the orbitals apart
+struct PastFold {          // this ansatz has no state at the a asked for
+    double a_crit;
+};
+template <class Attempt> bool succeeds(Attempt attempt) try {
+    return attempt(), true;
+} catch (const Lost&) {
+    return false;
+} catch (const IllConditioned&) {
+    return false;
+}
 
 constexpr int MOST_ORBITALS = 512;
 using Pair = std::complex<double>;
@@ -43,22 +53,21 @@ template <class T> struct Dense {
 };
 using Matrix = Dense<double>;
 
-inline Matrix identity(int n) {
-    Matrix one(n, n);
-    for (int i = 0; i < n; i++) one[i][i] = 1;
-    return one;
+// Between float64 and double-double.
+template <class To, class T> std::vector<To> converted(const std::vector<T>& values) {
+    std::vector<To> out(values.size());
+    for (size_t i = 0; i < out.size(); i++)
+        if constexpr (std::is_same_v<To, double>) out[i] = leading(values[i]);
+        else out[i] = values[i];
+    return out;
 }
-
-template <class T> Vector rounded(const std::vector<T>& values) {
-    Vector plain(values.size());
-    for (size_t i = 0; i < plain.size(); i++) plain[i] = leading(values[i]);
-    return plain;
+template <class To, class T> Dense<To> converted(const Dense<T>& values) {
+    Dense<To> out;
+    out.rows = values.rows, out.columns = values.columns, out.data = converted<To>(values.data);
+    return out;
 }
-template <class T> Matrix rounded(const Dense<T>& values) {
-    Matrix plain;
-    plain.rows = values.rows, plain.columns = values.columns, plain.data = rounded(values.data);
-    return plain;
-}
+template <class T> Vector rounded(const std::vector<T>& values) { return converted<double>(values); }
+template <class T> Matrix rounded(const Dense<T>& values) { return converted<double>(values); }
 
 // The loops in which the time goes. Double-double needs HOT for its fused multiply-adds.
 
@@ -143,18 +152,39 @@ inline void require_finite(const Vector& values) {
 
 // Z M Zᵀ: a symmetric matrix in the space of Z's rows.
 inline Matrix restricted(const Matrix& M, const Matrix& Z) { return Z * M * Z.transposed(); }
+inline Matrix symmetrised(Matrix M) {
+    for (int i = 0; i < M.rows; i++)
+        for (int k = 0; k < i; k++) M[i][k] = M[k][i] = (M[i][k] + M[k][i]) / 2;
+    return M;
+}
 
 // Overwrites M by the upper triangular R with RᵀR = M, if M is positive definite.
-HOT inline bool factorise(Matrix& M) {
+template <class T> HOT bool factorise(Dense<T>& M) {
     for (int j = 0, n = M.rows; j < n; j++) {
-        if (!(M[j][j] > 0)) return false;
-        double scale = 1 / std::sqrt(M[j][j]);
-        for (int k = 0; k < n; k++) M[j][k] = k < j ? 0 : M[j][k] * scale;
+        if (!(leading(M[j][j]) > 0)) return false;
+        const T scale = inverse_root(M[j][j]);
+        for (int k = 0; k < n; k++) M[j][k] = k < j ? T(0.0) : M[j][k] * scale;
         for (int i = j + 1; i < n; i++) add_to(n - i, M[i] + i, -M[j][i], M[j] + i);
     }
     return true;
 }
 inline bool is_positive(Matrix M) { return factorise(M); }
+
+// The lower triangular X with X S Xᵀ = 1. Double-double adds no error to that of a plain S.
+template <class T> HOT void invert_transposed(const Dense<T>& R, Dense<T>& X) {
+    for (int j = 0; j < R.rows; j++) {
+        const T scale = inverse(R[j][j]);
+        X[j][j] = 1.0;
+        for (int k = 0; k <= j; k++) X[j][k] *= scale;
+        for (int i = j + 1; i < R.rows; i++) add_to(j + 1, X[i], -R[j][i], X[j]);
+    }
+}
+template <class T> Dense<T> orthonormal(const Dense<T>& S) {
+    Dense<Wide> R = converted<Wide>(S), X(S.rows, S.rows);
+    if (!factorise(R)) throw IllConditioned();
+    invert_transposed(R, X);
+    return converted<T>(X);
+}
 
 // M⁻¹ times each row of B, by Gauss's elimination with row exchanges.
 template <class T> Dense<T> solve(Dense<T> M, Dense<T> B) {
@@ -186,7 +216,8 @@ template <class T> std::vector<T> solve(Dense<T> M, const std::vector<T>& b) {
 
 // An orthogonal matrix whose first rows span those of C, by Householder's reflections.
 inline Matrix completed(const Matrix& C) {
-    Matrix Q = identity(C.columns);
+    Matrix Q(C.columns, C.columns);
+    for (int i = 0; i < Q.rows; i++) Q[i][i] = 1;
     for (int j = 0; j < C.rows; j++) {
         Vector w = Q * C.row(j);
         std::fill_n(w.begin(), j, 0.0);

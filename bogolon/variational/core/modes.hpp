@@ -1,6 +1,6 @@
 // The Bogoliubov problem in an orthonormal basis: ω f = L₋ g and ω g = L₊ f, with f, g = u ± v.
 #pragma once
-#include "basis.hpp"
+#include "trial.hpp"
 
 namespace bogolon::core {
 

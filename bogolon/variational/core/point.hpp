@@ -1,13 +1,9 @@
 // A basis of Gaussian orbitals, and a trial state in it with E - μ·norm to second order.
 #pragma once
-#include "eigen.hpp"
 #include "integrals.hpp"
+#include "trial.hpp"
 
 namespace bogolon::core {
-
-using Coefficients = std::vector<Wide>;
-constexpr double NONE = NAN;  // a number that is left to be found
-inline bool given(double x) { return x == x; }
 
 struct Model {
     const Terms* terms;
@@ -31,42 +27,23 @@ struct Model {
     }
 };
 
-// L₋ = H - μ and L₊ = L₋ + 2 × exchange, which act on Im δψ and Re δψ.
-struct Operators {
-    Matrix minus, plus;
-};
-
 struct Point;
 
 // The orbitals (unit r²)^(l/2 + q) exp(-B r²) Y_lm for each q < orders and each width B.
 // With two orders, and the state's own widths, they span all that its parameters can change.
-struct Basis {
-    int l, orders, N;
-    bool wide;  // whether it works in double-double
+// `unit` is a power of 4, which rescales exactly.
+struct Basis : Span {
+    int l, orders;
     Widths widths;
-    double unit;        // a power of 4, which rescales exactly and keeps r^l in range
-    double condition;   // the trace of the overlap's inverse, with unit diagonal
-    Matrix X, overlap;  // the rows of X combine the orbitals into orthonormal functions
-    Vector norms;       // of the Gaussians themselves, complex or not
+    Matrix overlap;
 
-    virtual ~Basis() = default;
     // Of the normalised function in this basis that is nearest to a point's ψ.
     virtual Vector components(const Point&) const = 0;
-    // c plus the function that has these components.
-    virtual Coefficients advanced(const Coefficients& c, const Vector& step) const = 0;
     virtual Operators operators(const Point&) = 0;
     virtual void evaluate(Point&) = 0;
     virtual std::pair<Coefficients, Coefficients> precise_X_and_overlap() const = 0;
 
     int size() const { return orders * N; }
-    double epsilon() const { return wide ? 0x1p-104 : 0x1p-53; }
-    // The coefficient of Gaussian k, from those of the real orbitals of one order.
-    Pair coefficient(const double* real, int k) const {
-        const int other = twin(widths, k);
-        return other == k  ? real[k]
-               : other > k ? Pair(real[k], -real[other]) / 2.0
-                           : Pair(real[other], real[k]) / 2.0;
-    }
     // Of the overlap of the Gaussians, each times its weight.
     double condition_number(const Vector& weights) const {
         Matrix S = overlap, Y = X;
@@ -83,26 +60,22 @@ struct Basis {
     // A pair's real and imaginary part, times √2, are a unitary mixture of its Gaussians.
     Vector real_weights(Vector weights) const {
         for (int k = 0; k < size(); k++)
-            if (twin(widths, k % N) != k % N) weights[k] *= std::sqrt(2.0);
+            if (twins[k % N] != k % N) weights[k] *= std::sqrt(2.0);
         return weights;
     }
 };
 using SharedBasis = std::shared_ptr<Basis>;
 
 // A trial ψ = Y_00 Σ c × orbital, in the first orbitals of an l = 0 basis.
-// Its vectors are orthonormal components.
-struct Point : Operators {
+struct Point : Trial<Basis> {
     Model model;
-    SharedBasis basis;
-    Coefficients c, means;  // means: ⟨ψ|term|ψ⟩ without its coupling, and last the norm
-    double mu;
-    Vector x, force, residual;                  // ψ, ∂H/∂a ψ and (H - μ)ψ
+    Coefficients means;  // ⟨ψ|term|ψ⟩ without its coupling, and last the norm
     double branch_error = 0, widths_error = 0;  // relative: the steps that a search did not take
 
     Point() = default;
-    Point(Model model, SharedBasis basis, Coefficients c, double mu = NONE)
-        : model(std::move(model)), basis(std::move(basis)), c(std::move(c)), mu(mu) {
-        this->basis->evaluate(*this);
+    Point(Model model_, SharedBasis basis_, Coefficients c_, double mu_ = NONE) {
+        model = std::move(model_), basis = std::move(basis_), c = std::move(c_), mu = mu_;
+        basis->evaluate(*this);
     }
     const Widths& widths() const { return basis->widths; }
     double norm() const { return means.back().hi; }
@@ -113,6 +86,7 @@ struct Point : Operators {
         for (int t = 0; t < terms().count(); t++) sum += terms().per_a[t] * part(t);
         return sum;
     }
+    Vector misses(Wide held) const { return {1 - norm(), held.hi - compactness()}; }
     double energy_scale() const {
         double sum = 0;
         for (int t = 0; t < terms().count(); t++) sum += std::abs(model.g[t] * part(t));
@@ -127,29 +101,7 @@ struct Point : Operators {
             sum += (means[t] * inverse(Wide(terms().bodies[t])) + -unit * per_a[t]) * model.g[t];
         return sum;
     }
-    Pairs amplitudes() const {
-        const Vector real = rounded(c);
-        Pairs found(c.size());
-        for (size_t k = 0; k < c.size(); k++) found[k] = basis->coefficient(real.data(), k);
-        return found;
-    }
-    Vector sizes() const {  // the norm of each Gaussian of ψ
-        Vector found;
-        for (Pair amplitude : amplitudes())
-            found.push_back(magnitude(amplitude) * basis->norms[found.size()]);
-        return found;
-    }
-    double faintest() const {
-        const Vector all = sizes();
-        return *std::min_element(all.begin(), all.end());
-    }
-    // The relative rounding error of the energy: Gaussians that cancel magnify it.
-    double noise() const {
-        const Vector all = sizes();
-        const double sum = std::accumulate(all.begin(), all.end(), 0.0);
-        const double third = terms().bodies.back() == 3 ? sum * sum : 1;
-        return basis->epsilon() * (sum * sum) * (sum * sum) * third;
-    }
+    double noise() const { return Trial::noise(terms().bodies.back()); }
     // [j, k]: the change of width k, in units, along orthonormal function j of a tangent basis.
     Dense<Pair> width_shifts() const {
         Dense<Pair> shifts(basis->size(), basis->N);

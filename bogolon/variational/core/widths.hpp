@@ -1,6 +1,7 @@
 // The widths of least energy, by variable projection: the amplitudes follow each step.
 #pragma once
-#include "amplitudes.hpp"
+#include "basis.hpp"
+#include "newton.hpp"
 
 namespace bogolon::core {
 
@@ -23,6 +24,31 @@ inline SharedBasis state_basis(const Model& model, bool wide, const Widths& widt
     return make_basis(model, wide, 0, widths, widths, 1, STATE_ROOM);
 }
 inline double finest_accuracy(const Basis& basis) { return std::max(1e-24, basis.epsilon()); }
+
+inline Point relax_amplitudes(const Model& model, const SharedBasis& basis, const Coefficients& c,
+                              double held, double accuracy) {
+    Point point;
+    point.model = model, point.basis = basis, point.c = c;
+    relax(point, held, {accuracy, 1e-5, INFINITY, 60});
+    basis->evaluate(point);
+    return point;
+}
+
+// Plain Newton steps at a given a, on either branch, from components that are nearly right.
+inline Point polish(const Model& model, const SharedBasis& basis, const Vector& x,
+                    double accuracy) {
+    Point point(model, basis, basis->advanced({}, x));
+    for (int iteration = 0; iteration < 8; iteration++) {
+        Vector step = newton_step(point, model.a);
+        const double mu = point.mu - step.back();
+        step.pop_back();
+        for (double change : step)
+            if (!(std::abs(change) < LONGEST_STEP)) throw Lost();
+        point = Point(model, basis, basis->advanced(point.c, step), mu);
+        if (dot(step, step) < accuracy + point.noise()) return point;
+    }
+    throw Lost();
+}
 
 // The amplitudes of least energy in this basis, from the function that is nearest to another ψ.
 inline Point relax_in(const Model& model, const SharedBasis& basis, const Point& near, double held,
@@ -174,7 +200,7 @@ inline Point relax_widths(Point point, double held, const Demands& demands) {
 inline Point sharpened(Point point) {
     for (int iteration = 0; iteration < 3; iteration++) {
         const Basis& basis = *point.basis;
-        Vector step = newton_step(point);
+        Vector step = newton_step(point, point.model.a);
         const double mu = point.mu - step.back();
         step.pop_back();
         Coefficients c = basis.advanced(point.c, step);

@@ -55,7 +55,8 @@ class Ansatz:
         # Of each sector's polynomial, in each group of axes.
         self.degrees = list(product(range(self.top + 1), *[(0, 1)] * (self.groups - 1)))
         self.places = [n for n, degrees in enumerate(self.degrees) if self._reaches(degrees)]
-        listed = len(settings.sectors(model))
+        self.listed = listed = len(settings.sectors(model))
+        self.count = max(self.N * (1 + self.groups), settings.modes)  # of modes in a sector
         # All modes are computed where they are listed, and where the centre of mass moves.
         self.examined = [n for n in self.places if n < listed or sum(self.degrees[n]) == 1]
         # A harmonic factor has no flow of its own, but a linear one is what the vector p gives.
@@ -86,4 +87,4 @@ class Ansatz:
     def _plan(self, examined: list[int]) -> Plan:
         others, owners = self.places[1:], [TERMS.index(term.name) for term in OWNERS]
         flags = [self.curved(n) for n in others], [n in examined for n in others]
-        return Plan(owners, BODIES.tolist(), self.top, others, *flags)
+        return Plan(owners, BODIES.tolist(), self.count, self.top, others, *flags)

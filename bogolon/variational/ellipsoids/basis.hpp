@@ -37,36 +37,36 @@ template <class Real> class BasisIn final : public Basis {
 
 public:
     BasisIn(const Widths& given, const Hamiltonian& H, double worst_condition) {
-        widths = given, twin = given.twins(), N = given.count(), G = given.groups, T = 1 + G, size = N * T;
-        E = T * T + G * T / 2, ONE = 2 * E + G * G * T / 2, epsilon = WIDE ? 0x1p-104 : 0x1p-53;
+        widths = given, twins = given.twins(), N = given.count(), G = given.groups, T = 1 + G, size = N * T;
+        E = T * T + G * T / 2, ONE = 2 * E + G * G * T / 2, wide = WIDE;
         A = narrow(given), unit = 2;
         for (size_t n = 0; n < A.size(); n++) {
             if (!(leading(A[n].re) > 0)) throw Lost();
             widths.A[n] = {A[n].re, A[n].im};
         }
         for (int k = 0; k < N; k++) unit *= std::pow(magnitude(widths.at(k, 0)), 1.0 / N);
-        one = one_body(H.rest, 0, ONE);
+        one = one_body(H.g, 0, ONE);
         overlap = real_matrix(size, size, [&](int a, int i, int b, int k) { return own(i, k, E + a * T + b); });
         X_ = orthonormal(overlap), X = rounded(X_), condition = 0;
         for (int n = 0; n < size; n++) {
-            const int other = n - n % N + twin[n % N];
+            const int other = n - n % N + twins[n % N];
             const double square = leading(overlap[n][n]) + (other != n) * leading(overlap[other][other]);
             if (n < N) norms.push_back(std::sqrt(square));
             for (int j = n; j < size; j++) condition += X[j][n] * X[j][n] * square;
         }
-        if (!(condition < worst_condition && condition * epsilon < 0.03)) throw IllConditioned();
-        rest = two_body(H.rest, 0, E), per_a = two_body(H.per_a, 0, E);
+        if (!(condition < worst_condition && condition * epsilon() < 0.03)) throw IllConditioned();
+        rest = two_body(H.g, 0, E), per_a = two_body(H.per_a, 0, E);
     }
 
     Vector components(const Point& psi) const override {
         const Numbers others = narrow(psi.basis->widths), D = amplitudes(psi);
         Numbers integrals(N * D.size() * ONE);
-        kernels[WIDE]->one_body(G, N, A.data(), D.size(), others.data(), psi.hamiltonian.rest.data(), 0, 1, integrals.data());
+        kernels[WIDE]->one_body(G, N, A.data(), D.size(), others.data(), psi.model.g.data(), 0, 1, integrals.data());
         Values sums(N);
         for (int i = 0; i < N; i++) {
             Number sum = 0.0;
-            for (size_t k = 0; k < D.size(); k++) sum += integrals[(std::min(i, twin[i]) * D.size() + k) * ONE + E] * D[k];
-            sums[i] = twin[i] < i ? sum.im : sum.re;
+            for (size_t k = 0; k < D.size(); k++) sum += integrals[(std::min(i, twins[i]) * D.size() + k) * ONE + E] * D[k];
+            sums[i] = twins[i] < i ? sum.im : sum.re;
         }
         return rounded(projected(sums));
     }
@@ -77,9 +77,9 @@ public:
         return {sum.begin(), sum.end()};
     }
 
-    void evaluate(Point& point, int n) const override {
-        const int count = n == N ? 1 : E;
-        const double a = point.hamiltonian.a;
+    void evaluate(Point& point, bool with_widths) const override {
+        const int n = with_widths ? size : N, count = with_widths ? E : 1;
+        const double a = point.model.a;
         const Values c = narrow(point.c);
         const Numbers D = amplitudes(point);
         Numbers V(N * N * count), contact(V), exchange(V), swapped(V);
@@ -113,7 +113,7 @@ public:
                     const int at = (k * N + j) * E + e;
                     sum += (own(k, j, e) + V[at] + contact[at] * a - own(k, j, E + e) * point.mu) * D[j];
                     for (int b = 0; b < T; b++)
-                        sum -= own(k, j, b ? 2 * E + (e - T * T) * G + b - 1 : E + e) * coefficient(tangential.data() + b * N, j);
+                        sum -= own(k, j, b ? 2 * E + (e - T * T) * G + b - 1 : E + e) * coefficient<Real, Number>(tangential.data() + b * N, j);
                 }
                 return sum * inverse(D[k]);
             });
@@ -142,7 +142,7 @@ public:
         std::vector<SectorBlock> found(sectors.places.size());
         if (found.empty()) return found;
         const int count = (sectors.top + 1) << (G - 1);
-        const Vector couplings = point.hamiltonian.couplings();
+        const Vector couplings = point.model.couplings();
         const Numbers D = amplitudes(point), single = one_body(couplings, sectors.top, 3 * count);
         Numbers V(N * N * 2 * count), exchange(V);
         contract(N, 2 * count, 2 * count, two_body(couplings, sectors.top, 2 * count).data(), D.data(), 1, V.data(), exchange.data());
@@ -159,7 +159,7 @@ public:
                         element += shifted(k, j, 2) * D[j] * inverse(D[k]) * (2.0 * plus - 1);
                     return element;
                 });
-            if (!sectors.examined[s] && positive(work = L[0]) && positive(work = L[1])) continue;
+            if (!sectors.examined[s] && core::factorise(work = L[0]) && core::factorise(work = L[1])) continue;
             fill(work, [&](int, int i, int, int k) { return single[3 * at(i, k)]; });
             const Dense<Real> Y = orthonormal(work);
             found[s].minus = reduced(Y, L[0]), found[s].plus = reduced(Y, L[1]), found[s].X = rounded(Y);
@@ -174,11 +174,7 @@ private:
         if (g > h) std::swap(g, h);
         return g ? T * T + (g - 1) * (2 * G - g) / 2 + h - 1 : h * T;
     }
-    static Values narrow(const Coefficients& c) {
-        Values out;
-        for (Wide x : c) out.push_back(core::narrowed<Real>(x));
-        return out;
-    }
+    static Values narrow(const Coefficients& c) { return core::converted<Real>(c); }
     static Numbers narrow(const Widths& widths) {
         Numbers out;
         for (auto x : widths.A) out.emplace_back(core::narrowed<Real>(x.re), core::narrowed<Real>(x.im));
@@ -187,7 +183,7 @@ private:
     static Numbers amplitudes(const Point& point) {
         const Values c = narrow(point.c);
         Numbers D;
-        for (int k = 0; k < point.basis->N; k++) D.push_back(point.basis->coefficient(c.data(), k));
+        for (int k = 0; k < point.basis->N; k++) D.push_back(point.basis->template coefficient<Real, Number>(c.data(), k));
         return D;
     }
     Numbers one_body(const Vector& couplings, int top, int entries) const {
@@ -209,17 +205,17 @@ private:
     // A matrix between real orbitals, from its element(tangent, Gaussian, tangent, Gaussian).
     template <class Element> void fill(Dense<Real>& M, Element element) const {
         for (int g = 0; g * N < M.rows; g++)
-            for (int i = 0; i < N; i = twin[i] + 1)
+            for (int i = 0; i < N; i = twins[i] + 1)
                 for (int h = 0; h * N < M.columns; h++)
-                    for (int k = 0; k < N; k = twin[k] + 1) {
+                    for (int k = 0; k < N; k = twins[k] + 1) {
                         Number parts[2] = {element(g, i, h, k), 0.0};  // with Re and Im of the ket
-                        if (twin[k] > k) {
+                        if (twins[k] > k) {
                             const Number mirror = element(g, i, h, k + 1);
                             parts[1] = times_i(mirror - parts[0]) * 0.5, parts[0] = (parts[0] + mirror) * 0.5;
                         }
-                        for (int l = k; l <= twin[k]; l++) {
+                        for (int l = k; l <= twins[k]; l++) {
                             M[g * N + i][h * N + l] = parts[l - k].re;
-                            if (twin[i] > i) M[g * N + i + 1][h * N + l] = parts[l - k].im;
+                            if (twins[i] > i) M[g * N + i + 1][h * N + l] = parts[l - k].im;
                         }
                     }
     }
@@ -228,30 +224,13 @@ private:
         fill(M, element);
         return M;
     }
-    static Dense<Real> orthonormal(const Dense<Real>& S) {
-        Coefficients copy(S.data.begin(), S.data.end()), Y(copy.size());
-        core::orthonormalise(S.rows, copy.data(), Y.data());
-        Dense<Real> found(S.rows, S.rows);
-        found.data = narrow(Y);
-        return found;
-    }
     Values projected(const Values& integrals) const {
         Values found(integrals.size());
         for (size_t j = 0; j < found.size(); j++) found[j] = dot(j + 1, X_[j], integrals.data());
         return found;
     }
     static Matrix reduced(const Dense<Real>& Y, const Dense<Real>& M) {
-        Matrix out = rounded(Y * M * Y.transposed());
-        for (int i = 0; i < out.rows; i++)
-            for (int k = 0; k < i; k++) out[i][k] = out[k][i] = (out[i][k] + out[k][i]) / 2;
-        return out;
-    }
-    static bool positive(Dense<Real>& M) {  // by the pivots, which overwrite it
-        for (int j = 0; j < M.rows; j++) {
-            if (!(leading(M[j][j]) > 0)) return false;
-            for (int i = j + 1; i < M.rows; i++) core::add_to(M.rows - i, M[i] + i, -M[j][i] * inverse(M[j][j]), M[j] + i);
-        }
-        return true;
+        return core::symmetrised(rounded(Y * M * Y.transposed()));
     }
 };
 

@@ -4,7 +4,6 @@ In orthonormal components y of δψ, d(Re y)/dt = L₋ Im y and d(Im y)/dt = -L�
 """
 
 import numpy as np
-from numpy.typing import NDArray
 
 from bogolon import progress
 from bogolon.model import Model
@@ -14,7 +13,7 @@ from bogolon.runtime.twofold import cast, concatenate, log, rounded
 from bogolon.variational.core.engine import Block
 from bogolon.variational.ellipsoids.ansatz import Ansatz, Floats
 from bogolon.variational.ellipsoids.engine import Point
-from bogolon.variational.ellipsoids.functions import to_gaussians
+from bogolon.variational.orbitals import to_gaussians
 
 Operators = tuple[Floats, ...]  # L₋, L₊ and the orthonormal functions X
 
@@ -34,13 +33,13 @@ def blocks(ansatz: Ansatz, model: Model, point: Point) -> list[Operators]:
     return found
 
 
-def squares(point: Point, blocks: list[Operators]) -> NDArray[np.complex128]:
-    """ω², as `Records` holds them."""
-    found = np.full((1, len(blocks), len(point.x)), np.nan, complex)
+def squares(ansatz: Ansatz, point: Point, blocks: list[Operators]) -> Floats:
+    """ω², as a record ends."""
+    found = np.full((len(blocks), ansatz.count), np.nan, complex)
     for s, (minus, plus, _) in enumerate(blocks):
         band = Block(minus, plus, [] if s else point.x).band(len(plus))[0]
-        found[0, s, : len(band)] = band
-    return found
+        found[s, : len(band)] = band
+    return found.view(float).ravel()
 
 
 def _polynomials(ansatz: Ansatz, place: int) -> list[tuple[float, Floats, Floats]]:

@@ -7,57 +7,24 @@ up to which float64 is used: 0 for double-double throughout, inf for float64.
 """
 
 from cpython.pycapsule cimport PyCapsule_GetPointer
-from cpython.ref cimport PyObject
-from libc.string cimport memcpy
-from libcpp cimport bool as flag
-from libcpp.memory cimport shared_ptr, unique_ptr
-from libcpp.vector cimport vector
 
-import numpy as np
+include "../core/bridge.pxi"
 
 from bogolon.runtime.loader import load_kernel
 from bogolon.runtime.spec import PRECISIONS, KernelSpec
 from bogolon.runtime.twofold import Twofold, buffer, widened
-from bogolon.variational.core.failures import IllConditioned, Lost
-
-ctypedef vector[double] Vector
-
-cdef extern from "memory.hpp" namespace "bogolon":
-    void* address(object array, size_t size) except NULL
 
 cdef extern from "line.hpp" namespace "bogolon":
-    """
-    static PyObject *lost, *ill_conditioned;
-    static void translate() {
-        try {
-            throw;
-        } catch (const bogolon::core::Lost&) {
-            PyErr_SetNone(lost);
-        } catch (const bogolon::core::IllConditioned&) {
-            PyErr_SetNone(ill_conditioned);
-        } catch (const std::bad_alloc&) {
-            PyErr_NoMemory();
-        }
-    }
-    """
-    PyObject* lost "lost"
-    PyObject* ill_conditioned "ill_conditioned"
-    void translate "translate"()
     enum: MOST_ELLIPSOIDS, HIGHEST_DEGREE
     ctypedef struct BlockFunctions:
         pass
-    cppclass Wide:
-        double hi
     cppclass WideNumber "bogolon::Complex<bogolon::Wide>":
         pass
 
 cdef extern from "line.hpp" namespace "bogolon::ellipsoids" nogil:
     const BlockFunctions* kernels[2]
-    cppclass Matrix:
-        int rows, columns
-        Vector data
     cppclass Hamiltonian:
-        Vector rest, per_a
+        Vector g, per_a
         double a
     cppclass Widths:
         int groups
@@ -72,59 +39,43 @@ cdef extern from "line.hpp" namespace "bogolon::ellipsoids" nogil:
     cppclass Basis:
         Widths widths
         int N
-        double condition, unit
+        double unit
         Matrix X
         vector[SectorBlock] blocks(const CPoint&, const Sectors&) except +translate
     cppclass CPoint "bogolon::ellipsoids::Point":
-        Hamiltonian hamiltonian
+        Hamiltonian model
         shared_ptr[Basis] basis
         vector[Wide] c
         Wide compactness, energy_less_a
         Matrix minus, plus
         Vector x
         double miss
-    cppclass CFollower "bogolon::ellipsoids::Follower":
-        CPoint last
-        CFollower(const CPoint&, double) except +translate
-        Matrix follow(Vector&, vector[Hamiltonian]&, flag, double, double, Terms&, Sectors&) except +translate
+    cppclass Corrector:
+        flag excited
+        double accuracy, narrow_up_to
+    cppclass CFollower "bogolon::core::Follower<bogolon::ellipsoids::Corrector>":
+        CPoint point
+        CFollower(const CPoint&, double, Corrector) except +translate
     CPoint single(Hamiltonian&, Widths&, double) except +translate
     CPoint with_widths(CPoint&, Hamiltonian&, Widths, Wide, double) except +translate
     CPoint relaxed(CPoint, double, double, int) except +translate
     CPoint advanced(CPoint&, double, double) except +translate
     CPoint settled(CPoint, double, double, double) except +translate
-    Vector tangent(CPoint&) except +translate
-    Vector record(CPoint&, Terms&, Sectors&) except +translate
+    double slope "bogolon::core::slope"(CPoint&) except +translate
+    pair[Vector, Vector] report(CPoint&, Terms&, Sectors&, int) except +translate
+    pair[Matrix, Matrix] follow(CFollower&, vector[Hamiltonian]&, Vector&, Terms&, Sectors&, int) except +translate
 
-lost, ill_conditioned = <PyObject*>Lost, <PyObject*>IllConditioned
 MOST_GAUSSIANS, HIGHEST_M = MOST_ELLIPSOIDS, HIGHEST_DEGREE
 for _wide, _precision in enumerate(PRECISIONS):
     KERNEL = load_kernel(KernelSpec("ellipsoidal_blocks", _precision))
     kernels[<int>_wide] = <BlockFunctions*>PyCapsule_GetPointer(KERNEL.FUNCTIONS, b"BlockFunctions")
 
 
-cdef array_of(const void* data, shape, dtype=float):
-    array = np.empty(shape, dtype)
-    cdef size_t size = array.nbytes
-    if size:
-        memcpy(address(array, size), data, size)
-    return array
-
-
-cdef table(const Matrix& M):
-    return array_of(M.data.data(), (M.rows, M.columns))
-
-
-cdef Vector vector_of(values, size_t count) except *:
-    cdef Vector found = Vector(count)
-    array = np.ascontiguousarray(values, float)
-    memcpy(found.data(), address(array, 8 * count), 8 * count)
-    return found
-
-
 cdef Hamiltonian hamiltonian_of(rest, per_a, double a) except *:
     cdef Hamiltonian found
-    cdef size_t count = len(KERNEL.COUPLINGS)
-    found.rest, found.per_a, found.a = vector_of(rest, count), vector_of(per_a, count), a
+    found.g, found.per_a, found.a = vector_of(rest), vector_of(per_a), a
+    if not found.g.size() == found.per_a.size() == len(KERNEL.COUPLINGS):
+        raise ValueError(f"a model has {len(KERNEL.COUPLINGS)} couplings")
     return found
 
 
@@ -144,8 +95,10 @@ cdef class Plan:
 
     cdef Terms terms
     cdef Sectors sectors
+    cdef int count  # of modes in each
 
-    def __init__(self, owners, bodies, int top, places, curved, examined):
+    def __init__(self, owners, bodies, int count, int top, places, curved, examined):
+        self.count = max(count, 1)
         self.terms.owners, self.terms.bodies, self.sectors.top = owners, bodies, top
         self.sectors.places, self.sectors.curved, self.sectors.examined = places, curved, examined
 
@@ -165,9 +118,8 @@ cdef class Point:
     def with_widths(self, rest, widths, double narrow):
         """The same compactness, with other couplings or Gaussians."""
         cdef Point found = Point.__new__(Point)
-        cdef Hamiltonian H = self.cpp.hamiltonian
+        cdef Hamiltonian H = hamiltonian_of(rest, self.cpp.model.per_a, self.cpp.model.a)
         cdef Widths given = widths_of(widths)
-        H.rest = vector_of(rest, H.rest.size())
         with nogil:
             found.cpp = with_widths(self.cpp, H, given, self.cpp.compactness, narrow)
         return found
@@ -190,11 +142,12 @@ cdef class Point:
             found.cpp = settled(self.cpp, a, accuracy, narrow)
         return found
 
-    def record(self, Plan plan not None):
-        cdef Vector row
+    def report(self, Plan plan not None):
+        """Its record and its description, as a Follower gives them."""
+        cdef pair[Vector, Vector] found
         with nogil:
-            row = record(self.cpp, plan.terms, plan.sectors)
-        return array_of(row.data(), (1, row.size()))
+            found = report(self.cpp, plan.terms, plan.sectors, plan.count)
+        return plain(found.first)[None], plain(found.second)[None]
 
     def blocks(self, Plan plan not None):
         """(L₋, L₊, X) of the state's own sector, then of the plan's; empty where it skips one."""
@@ -208,11 +161,11 @@ cdef class Point:
     @property
     def slope(self):
         """da/d(log compactness)."""
-        return tangent(self.cpp).back()
+        return slope(self.cpp)
 
     @property
     def a(self):
-        return self.cpp.hamiltonian.a
+        return self.cpp.model.a
 
     @property
     def compactness(self):
@@ -228,16 +181,12 @@ cdef class Point:
         return self.cpp.miss
 
     @property
-    def condition(self):
-        return self.cpp.basis.get().condition
-
-    @property
     def unit(self):
         return self.cpp.basis.get().unit
 
     @property
     def x(self):
-        return array_of(self.cpp.x.data(), self.cpp.x.size())
+        return plain(self.cpp.x)
 
     @property
     def widths(self):
@@ -254,26 +203,28 @@ cdef class Point:
 cdef class Follower:
     cdef unique_ptr[CFollower] cpp
 
-    def __init__(self, Point start not None, double value):
-        self.cpp.reset(new CFollower(start.cpp, value))
+    def __init__(self, Point start not None, double value, flag excited, accuracy, narrow):
+        cdef Corrector corrector
+        corrector.excited, corrector.accuracy, corrector.narrow_up_to = excited, accuracy, narrow
+        self.cpp.reset(new CFollower(start.cpp, value, corrector))
 
     @property
     def last(self):
         cdef Point found = Point.__new__(Point)
-        found.cpp = self.cpp.get().last
+        found.cpp = self.cpp.get().point
         return found
 
-    def follow(self, values, rest, per_a, a, flag excited, double accuracy, double narrow, Plan plan not None):
-        """The records at the first few values, where the couplings are the rows of `rest`, and a."""
-        cdef size_t count = len(values), n
-        cdef Vector along = vector_of(values, count), lengths = vector_of(a, count)
-        cdef vector[Hamiltonian] all = vector[Hamiltonian](count, hamiltonian_of(rest[0], per_a, 0))
-        cdef size_t size = all[0].rest.size()
-        cdef Vector couplings = vector_of(rest, count * size)
-        cdef Matrix rows
+    def follow(self, values, rest, a, Plan plan not None):
+        """Records and descriptions at the next values: fewer, if the branch ends first."""
+        cdef Vector along = vector_of(values), lengths = vector_of(a), all = vector_of(rest)
+        cdef vector[Hamiltonian] models = vector[Hamiltonian](along.size(), self.cpp.get().point.model)
+        cdef size_t size = models.at(0).g.size(), n
+        cdef pair[Matrix, Matrix] found
+        if not all.size() == size * along.size() == size * lengths.size():
+            raise ValueError("each value needs its couplings and its a")
         with nogil:
-            for n in range(count):
-                memcpy(all[n].rest.data(), couplings.data() + n * size, 8 * size)
-                all[n].a = lengths[n]
-            rows = self.cpp.get().follow(along, all, excited, accuracy, narrow, plan.terms, plan.sectors)
-        return table(rows)
+            for n in range(along.size()):
+                models[n].g.assign(all.begin() + n * size, all.begin() + (n + 1) * size)
+                models[n].a = lengths[n]
+            found = follow(self.cpp.get()[0], models, along, plan.terms, plan.sectors, plan.count)
+        return table(found.first), table(found.second)

@@ -12,15 +12,8 @@ from bogolon.runtime.twofold import rounded
 from bogolon.variational.core.engine import Block
 from bogolon.variational.ellipsoids.ansatz import Ansatz, Floats
 from bogolon.variational.ellipsoids.engine import Point
+from bogolon.variational.orbitals import to_gaussians
 from bogolon.variational.profiles import amplitudes
-
-
-def to_gaussians(A: NDArray) -> NDArray[np.complex128]:
-    """[orbital, k]: each real orbital as a sum of the Gaussians, which may be conjugate pairs."""
-    U = np.eye(len(A), dtype=complex)
-    for k in np.flatnonzero(A.imag.any(axis=1))[::2]:
-        U[k : k + 2, k : k + 2] = [[0.5, 0.5], [-0.5j, 0.5j]]
-    return U
 
 
 def state(ansatz: Ansatz, model: Model, A: NDArray, D: NDArray) -> tuple[Function, Function | None]:

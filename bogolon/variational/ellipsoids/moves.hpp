@@ -19,7 +19,7 @@ public:
     Matrix sizes;  // [measure, j]: a step is small if all these combinations of it are
 
     explicit Moves(const Point& point)
-        : widths(point.basis->widths), N(widths.count()), G(widths.groups), twin(point.basis->twin), partner(twin) {
+        : widths(point.basis->widths), N(widths.count()), G(widths.groups), twin(point.basis->twins), partner(twin) {
         const Basis& basis = *point.basis;
         const Pairs D = point.amplitudes();
         shifts = Dense<Pair>(basis.size, N * G);
@@ -27,7 +27,7 @@ public:
             const Pair A = rounded(widths.A[n]), factor = -1.0 / (A * D[n / G]);
             logs.push_back(std::log(A));
             for (int j = N; j < basis.size; j++)
-                shifts[j][n] = basis.plain_coefficient(basis.X[j] + (1 + n % G) * N, n / G) * factor;
+                shifts[j][n] = basis.coefficient(basis.X[j] + (1 + n % G) * N, n / G) * factor;
         }
         pair_up();
         Matrix columns;

@@ -1,98 +1,48 @@
 // Newton's method for the fixed points. The amplitudes follow each step of the widths.
-//
-// It holds the compactness, with a as its Lagrange multiplier. Then the energy has a lower bound
-// even with dipoles, the excited state is a minimum too, and the fold is a point like any other.
 #pragma once
+#include "../core/newton.hpp"
 #include "basis.hpp"
 #include "moves.hpp"
 
 namespace bogolon::ellipsoids {
 
-constexpr double LONGEST_STEP = 0.3;
-
-// The energy to second order on the surface of norm 1 and the held compactness.
-struct Quadratic {
-    const Point& point;
-    Matrix normal, free, R, hessian;  // the constraints' gradients are R × normal
-    Vector onto, gradient;            // `onto` leads to the surface
-
-    Quadratic(const Point& point, Wide held) : point(point) {
-        core::require_finite(point.plus.data);
-        const int n = point.x.size(), count = std::min(n, 2);
-        Matrix C;
-        Vector miss{-(point.norm + -1.0).hi / 2};
-        C.append(point.x);
-        if (count == 2) C.append(point.force), miss.push_back((held - point.compactness).hi / 2);
-        const Matrix Q = core::completed(C);
-        normal = Q.block(0, 0, count, n), free = Q.block(count, 0, n - count, n), R = C * normal.transposed();
-        onto = core::solve(R, miss) * normal;
-        hessian = core::restricted(point.plus, free), gradient = free * slope_after(onto);
-    }
-    Vector slope_after(const Vector& step) const {
-        Vector sum = step * point.plus;
-        add(sum, 1, point.residual);
-        return sum;
-    }
-    Vector step(const Vector& along_free) const {
-        Vector sum = along_free * free;
-        add(sum, 1, onto);
-        return sum;
-    }
-    // The changes of -μ and a.
-    Vector multipliers(const Vector& step) const {
-        return core::solve(R.transposed(), -1.0 * (normal * slope_after(step)));
-    }
-};
+using core::LONGEST_STEP, core::Quadratic;
 
 // ψ in these widths, as near to `near` as it can be, and then with the amplitudes of least energy.
 inline Point with_widths(const Point& near, const Hamiltonian& H, Widths widths, Wide held,
                          double narrow_up_to, bool rescale = true) {
     Point point;
-    point.hamiltonian = H, point.basis = make_basis(widths, H, narrow_up_to);
+    point.model = H, point.basis = make_basis(widths, H, narrow_up_to);
     const Vector x = point.basis->components(near);
     point.c = point.basis->advanced({}, (1 / length(x)) * x);
-    auto update = [&](const Vector& multipliers) {
-        point.mu -= multipliers[0];
-        if (multipliers.size() > 1) point.hamiltonian.a += multipliers[1];
-    };
     const int N = point.basis->N;
-    double previous = INFINITY;
-    for (int iteration = 0;; iteration++) {
-        point.basis->evaluate(point, N);
-        const Quadratic model(point, held);
-        const Vector step = model.step(core::descent(model.hessian, model.gradient));
-        const double size = length(step), damping = std::min(1.0, LONGEST_STEP / size);
-        if (!(size < 1e3) || iteration == 40) throw Lost();
-        update(damping * model.multipliers(step));
-        if (size > 0.1) point.mu = NONE;
-        point.c = point.basis->advanced(point.c, damping * step);
-        if (10 * size * size < point.basis->epsilon || (previous / 2 < size && size < 1e-6)) break;
-        previous = size;
-    }
-    point.basis->evaluate(point, point.basis->size);
+    core::relax(point, N > 1 ? held : NONE, {point.basis->epsilon(), 1e-6, 1e3, 40});
+    point.basis->evaluate(point, true);
     if (N > 1) return point;
     // One Gaussian has no amplitude to spare: its size sets the compactness, and its widths a.
     const double excess = (point.compactness - held).hi / held.hi;
-    if (rescale && !(std::abs(excess) < point.basis->epsilon)) {
+    if (rescale && !(std::abs(excess) < point.basis->epsilon())) {
         for (auto& A : widths.A) A += A * std::expm1(-2.0 / 3 * std::log1p(excess));
         return with_widths(point, H, widths, held, narrow_up_to, false);
     }
-    update(Quadratic(point, held).multipliers(Vector(point.x.size())));
-    point.basis->evaluate(point, point.basis->size);
+    const Vector change = Quadratic(point, held).multipliers(Vector(point.x.size()));
+    point.mu -= change[0], point.model.a += change[1];
+    point.basis->evaluate(point, true);
     return point;
 }
 
 // One normalised Gaussian, to start from.
 inline Point single(const Hamiltonian& H, const Widths& widths, double narrow_up_to) {
     Point point;
-    point.hamiltonian = H, point.basis = make_basis(widths, H, narrow_up_to);
+    point.model = H, point.basis = make_basis(widths, H, narrow_up_to);
     point.c = point.basis->advanced({}, {1.0});
-    point.basis->evaluate(point, 1);
+    point.basis->evaluate(point);
     return with_widths(point, H, widths, point.compactness, narrow_up_to);
 }
 
 // Levenberg's step: the least damping under which it goes downhill, and no further than `reach`.
-inline Vector damped(const Quadratic& model, const Moves& moves, double reach, double* damping) {
+// `scale` is that of the energy.
+inline Vector damped(const Quadratic& model, const Moves& moves, double scale, double reach, double* damping) {
     Vector best;
     auto serves = [&](const Matrix& hessian) {
         if (!core::is_positive(hessian)) return false;
@@ -104,7 +54,7 @@ inline Vector damped(const Quadratic& model, const Moves& moves, double reach, d
     const Matrix J = moves.sizes * model.free.transposed();
     Matrix metric = J.transposed() * J;
     for (int j = 0; j < metric.rows; j++) metric[j][j] += 1 + 1e-14 * metric[j][j];
-    double low = 1e-34 * model.point.energy_scale, high = 1e8 * model.point.energy_scale;
+    double low = 1e-34 * scale, high = 1e8 * scale;
     while (high > 1.1 * low) {
         Matrix hessian = model.hessian;
         const double trial = std::sqrt(low * high);
@@ -134,7 +84,7 @@ inline Point relaxed(Point point, double accuracy, double narrow_up_to, int step
     for (point.miss = INFINITY; steps > 0 && reach > 1e-5; steps--) {
         const Quadratic model(point, held);
         const Moves moves(point);
-        const Vector step = damped(model, moves, reach, &damping);
+        const Vector step = damped(model, moves, point.energy_scale, reach, &damping);
         const double size = moves.size(step), noise = 30 * point.noise() * point.energy_scale;
         const bool only_noise = length(model.gradient) < noise * std::sqrt(point.basis->condition);
         if (!damping && (size < accuracy || (only_noise && previous / 2 < size && size < 1e-3))) {
@@ -144,7 +94,7 @@ inline Point relaxed(Point point, double accuracy, double narrow_up_to, int step
         const double before = reach;
         previous = size, reach = size / 3;
         try {
-            Point trial = with_widths(point, point.hamiltonian, moves.after(step), held, narrow_up_to);
+            Point trial = with_widths(point, point.model, moves.after(step), held, narrow_up_to);
             const double gain = (point.merit(held) - trial.merit(held)).hi, slack = noise + 30 * trial.noise() * point.energy_scale;
             if (!(gain > -slack && trial.noise() < 1e-7)) continue;
             const double expected = -dot(step, point.residual) - dot(step, model.slope_after(step));
@@ -157,22 +107,11 @@ inline Point relaxed(Point point, double accuracy, double narrow_up_to, int step
     return point;
 }
 
-// The change of ψ along the branch per unit of log compactness, then those of -μ and a. The last
-// is negative on the ground branch, and 0 at the fold.
-inline Vector tangent(const Point& point) {
-    const int n = point.x.size();
-    Matrix C;
-    C.append(point.x), C.append(point.force);
-    Vector push(n + 2);
-    push.back() = point.compactness.hi / 2;
-    return core::solve(core::bordered(point.plus, C, n), push);
-}
-
 // A first guess further along the branch: by `growth` in log compactness, or as far as is safe.
 inline Point advanced(const Point& point, double growth, double narrow_up_to) {
     const Moves moves(point);
-    Vector along = tangent(point);
-    Hamiltonian H = point.hamiltonian;
+    Vector along = core::direction(point);
+    Hamiltonian H = point.model;
     const double slope = along.back();
     along.resize(point.x.size());
     growth /= std::max(1.0, std::abs(growth) * moves.size(along) / LONGEST_STEP);
@@ -182,34 +121,23 @@ inline Point advanced(const Point& point, double growth, double narrow_up_to) {
 
 // The fixed point at exactly this a, on either branch, from a point that is nearly right.
 inline Point settled(Point point, double a, double accuracy, double narrow_up_to) {
-    const int n = point.x.size();
     double previous = INFINITY;
     for (int iteration = 0; iteration < 16; iteration++) {
-        Matrix C;
-        C.append(point.x);
-        Vector push = -1.0 * point.residual;
-        add(push, point.hamiltonian.a - a, point.force);
-        push.push_back(-(point.norm + -1.0).hi / 2);
-        Vector step = core::solve(core::bordered(point.plus, C, n), push);
+        Vector step = core::newton_step(point, a);
         step.pop_back();
         const Moves moves(point);
         const double size = moves.size(step);
-        point.hamiltonian.a = a;
+        point.model.a = a;
         if (size <= accuracy || (previous / 2 < size && size < 1e-5)) {
             point.mu = NONE, point.miss = size > accuracy ? std::max(size, previous) : size;
-            point.basis->evaluate(point, n);
+            point.basis->evaluate(point, true);
             return point;
         }
         if (!(size < LONGEST_STEP)) break;
         const Wide held = point.compactness + 2 * dot(point.force, step);
-        point = with_widths(point, point.hamiltonian, moves.after(step), held, narrow_up_to), previous = size;
+        point = with_widths(point, point.model, moves.after(step), held, narrow_up_to), previous = size;
     }
     throw Lost();
-}
-
-// Whether it is a minimum at its compactness, on the side of the fold that is asked for.
-inline bool on_branch(const Point& point, bool excited) {
-    return core::is_positive(Quadratic(point, point.compactness).hessian) && (tangent(point).back() > 0) == excited;
 }
 
 }  // namespace bogolon::ellipsoids

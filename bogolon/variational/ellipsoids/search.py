@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from bogolon import progress
 from bogolon.runtime.twofold import rounded
-from bogolon.variational.core.failures import IllConditioned, Lost, PastFold
+from bogolon.variational.core.failures import IllConditioned, Irregular, Lost, PastFold
 from bogolon.variational.ellipsoids.ansatz import OWNERS, PER_A, TRAP, Ansatz, Floats
 from bogolon.variational.ellipsoids.engine import Point
 
@@ -23,10 +23,6 @@ SEARCHABLE = 1e11  # the cond K up to which float64 can find a fixed point, if n
 STRIDE = 0.4  # the longest step along a branch, in log C
 CLEARANCE = 0.2  # from the fold, where Gaussians are added
 MOST_STEPS = 300
-
-
-class Irregular(Exception):
-    """No descent of the energy settled."""
 
 
 class Endless(Exception):

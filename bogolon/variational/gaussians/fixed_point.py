@@ -1,28 +1,28 @@
 """One model's fixed point and modes, in the least precision that meets the tolerance."""
 
 from collections.abc import Callable
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from bogolon.errors import ConvergenceError, NoStateError
 from bogolon.model import Model
-from bogolon.problems.settings import RANGES, BelowFold, Settings
+from bogolon.problems.settings import RANGES, Settings
 from bogolon.runtime.spec import PRECISIONS
 from bogolon.runtime.twofold import EPSILON
-from bogolon.variational import report
 from bogolon.variational import single_gaussian as gaussian
+from bogolon.variational import spherical
 from bogolon.variational.core.engine import Point
-from bogolon.variational.core.failures import IllConditioned, Lost, PastFold
-from bogolon.variational.gaussians import errors
-from bogolon.variational.gaussians.search import Irregular, Search
+from bogolon.variational.core.failures import Lost
+from bogolon.variational.fixed import errors
+from bogolon.variational.fixed.precision import Result, in_enough_precision, require_interaction
+from bogolon.variational.gaussians.search import Search
 from bogolon.variational.records import Floats, Spectra, States
-from bogolon.variational.report import Solution
+from bogolon.variational.spherical import Radial, Solution
 from bogolon.variational.terms import of_form
 
-Result = TypeVar("Result")
-
 REPEATS = 7
+# How much more than the widths the highest modes can move: where two widths meet, a few times.
+SENSITIVITY = {"attractive": 2, "repulsive": 20}
 FEWEST_SECTORS, MOST_SECTORS = 4, RANGES["l_max"][1] + 1  # for the verdict on stability
 
 
@@ -31,6 +31,10 @@ class Solved(NamedTuple):
     solution: Solution
     found: Spectra
 
+    @property
+    def note(self) -> dict[str, Any]:
+        return notes(self.solution.point.description()[None], self.search.precision)[0]
+
 
 def mode_count(settings: Settings) -> int:
     """All that a block has, since any of them may grow."""
@@ -38,15 +42,24 @@ def mode_count(settings: Settings) -> int:
 
 
 def notes(descriptions: Floats, precision: str) -> list[dict[str, Any]]:
-    return report.described(descriptions, {"precision": precision, "error_excludes": ["gaussians"]})
+    return spherical.described(
+        descriptions, {"precision": precision, "error_excludes": ["gaussians"]}
+    )
+
+
+def bound(found: Spectra, like: States, precision: str) -> Spectra:
+    """Fills in the errors of a fixed point that is as uncertain as `like`."""
+    return errors.bound(found, _relative_error(like, precision))
+
+
+def _relative_error(found: States, precision: str) -> Floats:
+    rounding = 3 * found["noise"] + EPSILON[precision] * errors.magnified(found)
+    sensitivity = np.where(found["a"] < 0, SENSITIVITY["attractive"], SENSITIVITY["repulsive"])
+    return found["branch_error"] + sensitivity * found["widths_error"] + rounding
 
 
 def solve(model: Model, settings: Settings) -> Solved:
-    if [term.name for term in model.terms] == ["kinetic", "trap"] and settings.gaussians != 1:
-        raise NoStateError(
-            f"{settings.gaussians} Gaussians have no regular fixed point at a = 0 in a trap: one "
-            "is exact there, and the others vanish. Use --gaussians 1, or leave --gaussians out"
-        )
+    require_interaction(model, settings.gaussians)
 
     def attempt(search: Search) -> tuple[Solved, float]:
         point = search.state(model, settings.branch)
@@ -83,9 +96,7 @@ def _exact(point: Point, settings: Settings) -> tuple[Solution, Spectra]:
 
 def _read(solution: Solution, settings: Settings) -> Spectra:
     count, point = mode_count(settings), solution.point
-    return Spectra(
-        solution.record(count)[None], of_form(point.form), point.g[None], count, settings
-    )
+    return Radial(solution.record(count)[None], of_form(point.form), point.g[None], count, settings)
 
 
 def _with_modes(model: Model, settings: Settings, search: Search, point: Point) -> Solved:
@@ -93,7 +104,7 @@ def _with_modes(model: Model, settings: Settings, search: Search, point: Point) 
     if search.gaussians == 1:  # next to its fold, the width answers as the root of a
         margin = min(1, abs(1 - model.a / gaussian.lowest_a(model)))
         found["branch_error"][:] = 1e-15 / np.sqrt(margin + 1e-15)
-    errors.bound(found, errors.of_fixed_point(found, search.precision))
+    bound(found, found, search.precision)
     solved = Solved(search, solution, found)
     if search.worst_condition == np.inf and not found.excess(settings.tol) <= 1:
         solved = _repeated(model, settings, solved)
@@ -110,7 +121,7 @@ def _repeated(model: Model, settings: Settings, solved: Solved) -> Solved:
     solutions = [first, *(Solution.of(each, each.own_bases(len(first.bases))) for each in repeats)]
     results = [_read(solution, settings) for solution in solutions]
     for found in results:
-        errors.bound(found, errors.of_fixed_point(bounded, search.precision))
+        bound(found, bounded, search.precision)
     for found in results:
         state = _ten_deviations([np.abs(other.state - found.state) for other in results])
         modes = _ten_deviations([_distance(other, found) for other in results])
@@ -137,12 +148,10 @@ def _differenced(model: Model, settings: Settings, solved: Solved) -> Solved:
     blocks = differenced(model, point, list(solution.bases[: settings.l_max + 1]))
     solution = solution._replace(blocks=[*blocks, *solution.blocks[len(blocks) :]])
     found = _read(solution, settings)
-    noise = errors.of_squares(found, errors.of_fixed_point(bounded, search.precision))
-    found.state_errors, found.errors = (
-        bounded.state_errors,
-        bounded.errors + 2 * _distance(found, exact),
-    )
-    found.use_kohns_theorem(noise + 2 * np.abs(found.squares - exact.squares))
+    relative = _relative_error(bounded, search.precision)
+    errors.bound(found, relative, 2 * np.abs(found.squares - exact.squares))
+    found.state_errors = bounded.state_errors
+    found.errors = bounded.errors + 2 * _distance(found, exact)
     return Solved(search, solution, found)
 
 
@@ -153,37 +162,13 @@ def _distance(found: Spectra, other: Spectra) -> Floats:
     return distance
 
 
-@np.errstate(all="ignore")
 def _in_enough_precision(
     attempt: Callable[[Search], tuple[Result, float]], model: Model, settings: Settings
 ) -> Result:
-    """Try float64 for as long as the measured cond K lets it meet the tolerance."""
-    N, tol = settings.gaussians or 0, settings.tol
-    precisions = PRECISIONS if settings.precision == "auto" else (settings.precision,)
     stages: list[Point] = []
-    for precision in precisions:
-        worst = np.inf if precision == precisions[-1] else tol / EPSILON[precision] / 10
-        search = Search(N, precision, min(1e-4 * tol, 1e-9), worst, stages)
-        try:
-            result, excess = attempt(search)
-            if excess <= 1:
-                return result
-            cause = f"the error is about {excess * tol:.0e}, beyond the tolerance {tol:g}"
-        except PastFold as past:
-            raise BelowFold(model, past.args[0], f" of {N} Gaussian(s)") from None
-        except (IllConditioned, Lost, ConvergenceError):
-            cause = "K is too ill-conditioned for the search to settle"
-        except Irregular:
-            cause = "the search did not settle"
-            if precision == "double-double":
-                raise NoStateError(
-                    f"{N} Gaussians have no regular fixed point that could be found at "
-                    f"a = {model.a:g}: from every start the energy falls as widths run together "
-                    "or out of range. Try another --gaussians, or leave it out to converge"
-                ) from None
-    remedy = "--precision double-double, " if precision == "float64" else ""
-    remedy += "--jacobian exact, " if settings.jacobian != "exact" else ""
-    raise ConvergenceError(
-        f"{precision} cannot carry {N} Gaussians here: {cause}. Try {remedy}fewer --gaussians or "
-        "a larger --tol, or leave --gaussians out to converge"
-    )
+
+    def within(narrow: float) -> tuple[Result, float]:
+        demands = min(1e-4 * settings.tol, 1e-9), narrow or np.inf
+        return attempt(Search(settings.gaussians or 0, PRECISIONS[not narrow], *demands, stages))
+
+    return in_enough_precision(within, model, settings, share=0.1, mixed=False)

@@ -11,16 +11,12 @@ from bogolon import progress
 from bogolon.model import Model
 from bogolon.variational import single_gaussian as gaussian
 from bogolon.variational.core.engine import Point
-from bogolon.variational.core.failures import IllConditioned, Lost, PastFold
+from bogolon.variational.core.failures import IllConditioned, Irregular, Lost, PastFold
 from bogolon.variational.records import Floats
-from bogolon.variational.report import single
+from bogolon.variational.spherical import single
 
 ROUGH = 1e-2  # the accuracy of the widths on the way to N
 TRUSTED = 1e10  # the condition up to which float64 ranks the minima on that way
-
-
-class Irregular(Exception):
-    """Every descent of the energy left the ansatz, though the arithmetic held."""
 
 
 @dataclass(frozen=True)

@@ -1,22 +1,9 @@
-"""The central and peak density, and a sphere's core radius, for many states at once."""
+"""The peak density of ellipsoids, for many states at once."""
 
 import numpy as np
 from numpy.typing import NDArray
 
 from bogolon.variational.ellipsoids.ansatz import Floats
-
-
-def shape(D: NDArray, A: NDArray, squares: Floats) -> Floats:
-    """[point, SHAPE], from D[point, k], A[point, k, group] and each group's ⟨r²⟩."""
-    found = np.full((len(D), 3), np.nan)
-    found[:, :2] = D.sum(axis=1).real[:, None] ** 2
-    # Only Gaussians of opposite sign, or complex ones, can move the peak from the centre.
-    mixed = A.imag.any(axis=(1, 2)) | (D.real * D.real[:, :1] < 0).any(axis=1)
-    if mixed.any():
-        found[mixed, 1] = _peak(D[mixed], A[mixed], 2.5 * np.sqrt(squares[mixed]))
-    if A.shape[2] == 1:
-        found[:, 2] = _half_density_radius(D, A, 3 * np.sqrt(squares))
-    return found
 
 
 def _density(D: NDArray, A: NDArray, radii: Floats) -> Floats:
@@ -30,9 +17,9 @@ def _density(D: NDArray, A: NDArray, radii: Floats) -> Floats:
     return (terms.transpose(0, 2, 1) @ factors[:, :, -1]).real.reshape(len(D), -1) ** 2
 
 
-def _peak(D: NDArray, A: NDArray, reach: Floats) -> Floats:
-    """By ever finer meshes about the highest node."""
-    centre, spacing, offsets = np.zeros_like(reach), reach / 11, np.arange(12)
+def peak(D: NDArray, A: NDArray, squares: Floats) -> Floats:
+    """By ever finer meshes, from D[point, k], A[point, k, group] and each group's ⟨r²⟩."""
+    centre, spacing, offsets = np.zeros_like(squares), 2.5 * np.sqrt(squares) / 11, np.arange(12)
     peak, moving = np.empty(len(D)), np.arange(len(D))
     rising = ((D[..., None] * A).sum(axis=1).real * D.sum(axis=1).real[:, None] < 0).any(axis=1)
     for _ in range(14):
@@ -45,12 +32,3 @@ def _peak(D: NDArray, A: NDArray, reach: Floats) -> Floats:
             break
         moving, centre, spacing, offsets = moving[on], centre[on], spacing[on] / 3, np.arange(-4, 5)
     return peak
-
-
-def _half_density_radius(D: NDArray, A: NDArray, reach: Floats) -> Floats:
-    start, half = np.zeros_like(reach), D.sum(axis=1).real[:, None] ** 2 / 2
-    for _ in range(11):
-        reach = reach / 32
-        below = _density(D, A, (start + reach * np.arange(1, 34))[:, None]) < half
-        start = start + reach * below.argmax(axis=1)[:, None]
-    return start[:, 0]

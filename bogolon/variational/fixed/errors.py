@@ -2,19 +2,12 @@
 
 import numpy as np
 
-from bogolon.runtime.twofold import EPSILON
 from bogolon.variational.records import FREE, Floats, Spectra, States
 
-# How much more than the widths the highest modes can move: where two widths meet, a few times.
-SENSITIVITY = {"attractive": 2, "repulsive": 20}
 
-
-def of_fixed_point(found: States, precision: str) -> Floats:
-    """Relative. The fainter a Gaussian, the more the same noise disturbs its width's equation."""
-    magnification = found["condition"] / np.minimum(1, 10 * found["faintest"])
-    rounding = 3 * found["noise"] + EPSILON[precision] * magnification
-    sensitivity = np.where(found["a"] < 0, SENSITIVITY["attractive"], SENSITIVITY["repulsive"])
-    return found["branch_error"] + sensitivity * found["widths_error"] + rounding
+def magnified(found: States) -> Floats:
+    """The fainter a Gaussian, the more the same noise disturbs the equations of its widths."""
+    return found["condition"] / np.minimum(1, 10 * found["faintest"])
 
 
 def of_state(found: States, relative: Floats) -> Floats:
@@ -36,9 +29,9 @@ def of_frequencies(found: Spectra, of_squares: Floats) -> Floats:
     return of_squares / (np.abs(found.omega) + np.sqrt(of_squares))
 
 
-def bound(found: Spectra, relative: Floats) -> Spectra:
-    """Fills in every error, given that of the fixed point."""
-    noise = of_squares(found, relative)
+def bound(found: Spectra, relative: Floats, more: Floats | float = 0) -> Spectra:
+    """Fills in every error, given that of the fixed point and any `more` noise in ω²."""
+    noise = of_squares(found, relative) + more
     found.state_errors, found.errors = of_state(found, relative), of_frequencies(found, noise)
     found.use_kohns_theorem(noise)
     return found

@@ -1,0 +1,1 @@
+"""What spherical and ellipsoidal Gaussians share where their number is given."""
