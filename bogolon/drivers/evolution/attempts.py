@@ -54,7 +54,7 @@ def first_to_converge(
         result.info["typical_frequency"] = omega
         if settings.method == "auto" and method == "fd":
             result = replace(result, info=result.info | {"method": method})  # as in a spectrum
-            assert isinstance(result.info, OnDemand)
+        if isinstance(result.info, OnDemand):
             other = replace(settings, method="variational", absorb=False)
             result.info.request = lambda other=other: first_to_converge(  # type: ignore[misc]
                 model, other, experiment, lm, path, omega, Budget.of(None)
