@@ -67,7 +67,7 @@ class Model(Parameters):
         dimensions: 3; or 2 for the coordinates x and y; or 1 for x.
         broken: The reflections ("x", "y", "z") or the rotation ("phi") that the state need not
             share with the Hamiltonian.
-        varied: Constants whose special values shall lend no symmetry, as in a scan over them.
+        varied: Constants or parameters whose special values shall lend no symmetry, as in a scan.
     """
 
     __slots__ = ("_cache",)
@@ -114,7 +114,7 @@ class Model(Parameters):
         if self.local and self.energy_density:
             used |= names(parse(self.energy_density, "the energy density"))
         for name in sorted(
-            ({*self.constants} - used) | ({*self.varied} - {"aspect", *self.constants})
+            ({*self.constants} - used) | ({*self.varied} - {"aspect", *ADDITIONS, *self.constants})
         ):
             raise InputError(
                 f"the constant {name} is in neither the potential nor the energy density: "

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bogolon.errors import InputError
+from bogolon.generated.terms import PARAMETERS
 from bogolon.model import Model, part_names
 from bogolon.problems.sectors import Sector
 from bogolon.problems.settings import Settings, settings_for
@@ -43,7 +44,10 @@ class Line:
             raise InputError("dipoles need three dimensions")
         if parameter in ("a_dd", "aspect") and isinstance(model.trap, float):
             model = replace(model, trap=(model.trap,) * 2)
-        if parameter not in parameters(model) or (parameter, model.dimensions) == ("aspect", 2):
+        if parameter not in (*PARAMETERS, *DERIVED) or (parameter, model.dimensions) == (
+            "aspect",
+            2,
+        ):
             model = replace(model, varied=tuple(dict.fromkeys([*model.varied, parameter])))
         if parameter in ("aspect", "trap") and isinstance(model.trap, tuple) and not model.trap[0]:
             raise InputError(f"a scan of the {parameter} needs a trap along x: give --trap G")

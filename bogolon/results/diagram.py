@@ -19,7 +19,7 @@ from bogolon.results.stationary import Critical, Spectrum
 
 @dataclass(frozen=True, repr=False)
 class StabilityDiagram(Printable):
-    """A `Critical` for each value of the parameter, or a `Missing`. Above a_crit it is stable."""
+    """A `Critical` for each value of the parameter, or a `Missing`."""
 
     model: Model  # of the first point; its a has no meaning
     settings: Settings
@@ -43,6 +43,13 @@ class StabilityDiagram(Printable):
     @property
     def soft_modes(self) -> list[Sector | None]:
         return [getattr(point, "soft_mode", None) for point in self.points]
+
+    @property
+    def evaporates(self) -> bool:
+        """Whether the states lie below a_crit: those of a droplet, which only attraction binds."""
+        model = self.line.fullest(self.values)
+        held = model.trapped or model.monopolar or model.external
+        return bool(model.lhy or model.local) and not held
 
     @property
     def biconcave(self) -> NDArray[np.bool_]:

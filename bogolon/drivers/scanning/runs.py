@@ -118,7 +118,7 @@ def checked(line: Line, name: str, values: Any) -> Values:
 
 def alike(line: Line, values: Values) -> Line:
     """The line from its first value, if its modes have the same labels all along."""
-    if not line.constant:
+    if line.parameter not in line.model.varied:
         return line
     line = replace(line, model=line.at(values[0].item()))
     for value in np.quantile(values, np.linspace(0, 1, PROBED), method="nearest").tolist():

@@ -126,7 +126,8 @@ def _padded(values: Array) -> Array:
 
 def cut(cloud: Cloud, function: InSpace, axis: int, faint: float = FAINT) -> Array:
     """Points along an axis, as far as a function reaches; from 0 if the other half is the same."""
-    unit = np.linspace(0 if cloud.geometry.even[axis] else -1, 1, 601)[:, None] * np.eye(3)[axis]
+    half = cloud.geometry.even[axis] and cloud.model.dimensions > 1
+    unit = np.linspace(0 if half else -1, 1, 601)[:, None] * np.eye(3)[axis]
     steps, middle = REACH * cloud.sizes[axis] * unit, cloud.through(axis)
     size = abs(function(middle + steps))
     end = max(abs(steps[size >= faint * size.max()]).max(), (steps[1] - steps[0]).max())

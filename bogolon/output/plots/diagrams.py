@@ -37,8 +37,8 @@ def threshold(ax: Axes, diagram: StabilityDiagram) -> None:
     labels.spacing(ax, x, 20 if diagram.parameter == "aspect" else np.inf)
     if first and (~lost).sum() > 1:
         ax.margins(x=0.03, y=0.2)
-        shade = ax.fill_between(
-            x, y, ax.get_ylim()[0], color="0.92", lw=0, label="unstable", zorder=0
-        )
-        shade.sticky_edges.y.append(ax.dataLim.y0)
+        side, words = (1, "no droplet") if diagram.evaporates else (0, "unstable")
+        end = ax.get_ylim()[side]
+        shade = ax.fill_between(x, y, end, color="0.92", lw=0, label=words, zorder=0)
+        shade.sticky_edges.y.append(end)
     legend_above(ax)

@@ -9,7 +9,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
-from matplotlib.ticker import AutoLocator, FixedLocator, LogLocator, NullFormatter
+from matplotlib.ticker import FixedLocator, LogLocator, MaxNLocator, NullFormatter, NullLocator
 from numpy.typing import ArrayLike
 
 from bogolon.model import Model
@@ -187,7 +187,7 @@ def spacing(ax: Axes, values: ArrayLike, ratio: float = np.inf) -> None:
         ax.set_xscale("log")
     decades = steps.sum() / np.log(10)
     if decades < 1:
-        ax.xaxis.set_major_locator(AutoLocator())
+        ax.xaxis.set(major_locator=MaxNLocator(4), minor_locator=NullLocator())
     else:
         marks = LogLocator(subs=(1, 3) if decades < 3.5 else (1,)).tick_values(
             *sorted(abs(x[[0, -1]]))

@@ -85,9 +85,12 @@ def _edge(ax: Axes, result: Spectrum, unit: float, highest: float) -> None:
     if not result.model.monopolar:
         places = list(_columns(ax, result).values())  # a sector without a mode keeps its place
         ax.set_xlim(min(places) - 0.5, max(places) + 0.5)
-        ax.axhline(unit * edge, label="continuum begins", **GUIDE)
-        ax.axhspan(unit * edge, 1.15 * unit * max(edge, highest), color="0.92", lw=0, zorder=0)
-        ax.set_ylim(top=1.15 * unit * max(edge, highest))
+        if highest > edge:  # across a trap, other sectors have a higher edge
+            ax.axhline(unit * edge, label="lowest continuum", **GUIDE)
+        else:
+            ax.axhline(unit * edge, label="continuum begins", **GUIDE)
+            ax.axhspan(unit * edge, 1.15 * unit * edge, color="0.92", lw=0, zorder=0)
+            ax.set_ylim(top=1.15 * unit * edge)
     elif edge < 3 * highest:  # it may lie far above the sound waves of a large halo
         words = r"$-\mu/h$" if units_of(result.model) else r"$-\mu$"
         ax.axhline(unit * edge, label=words if edge == -result.state.mu else "continuum", **GUIDE)

@@ -1,14 +1,12 @@
 """The shapes of Bogoliubov modes."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from math import isclose
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 
-from bogolon.energy.geometry import Geometry
 from bogolon.errors import InputError
 from bogolon.output.frames import frame_of
 from bogolon.output.plots import labels
@@ -121,7 +119,7 @@ def _density_change(result: Spectrum, cloud: Cloud, mode: Mode) -> Callable[[Arr
             from bogolon.fd.thomas_fermi.profiles import density_change
 
             return in_space(density_change(limit.Cloud(result.model), mode.l, mode.n))
-    return lambda points: cloud.psi(points) * (u(points) + v(points))
+    return lambda points: (psi := cloud.psi(points)).conj() * u(points) + psi * v(points)
 
 
 def change(
@@ -145,8 +143,7 @@ def change(
     generic = peak + cloud.sizes * [0.7, 0.6 * (not cloud.geometry.radial), 0.5]
     phase = np.exp(-1j * np.angle(wave(generic[None]) ** 2) / 2)  # 1 if u and v are real
     if result.model.dimensions == 1 and plane is None:
-        whole = replace(cloud, geometry=Geometry(0, (False,)))
-        cuts(ax, whole, lambda x: (phase * wave(x)).real, lambda values: 1 / abs(values).max())
+        cuts(ax, cloud, lambda x: (phase * wave(x)).real, lambda values: 1 / abs(values).max())
         ax.set_ylabel(CHANGE)
         ax.set_title(_caption(result, mode, 0, 0), fontsize="small")
         return
@@ -173,7 +170,9 @@ def _caption(result: Spectrum, mode: Mode, across: int, offset: float) -> str:
         labels.sector_name(mode.sector),
         f"$n = {mode.n}$",
     ]
-    if mode.omega or not mode.growth:
+    if mode.kind in ("translation", "rotation"):
+        words.append(mode.kind)
+    elif mode.omega or not mode.growth:
         value = labels.in_unit(result.model, "frequency", mode.omega)
         words.append(value if units_of(result.model) else rf"$\omega$ = {value}")
     if mode.growth:

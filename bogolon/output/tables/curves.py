@@ -93,10 +93,11 @@ def diagram(result: StabilityDiagram) -> list[Block]:
     if given := as_given(result):
         rows = [[given[0] * value, *rest] for value, *rest in table.rows]
         table = Table([f"{table.columns[0]} [{given[1]}]", *table.columns[1:]], rows, table.digits)
+    side = "droplet exists below" if result.evaporates else "condensate is stable above"
     return [
-        _heading("Threshold of collapse", result, "a"),
+        _heading(f"Threshold of {'evaporation' if result.evaporates else 'collapse'}", result, "a"),
         table,
-        "The condensate is stable above a_crit.",
+        f"The {side} a_crit.",
         method(result.settings, {}),
     ]
 

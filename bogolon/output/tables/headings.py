@@ -69,7 +69,7 @@ def _present(model: Model, name: str) -> bool:
 
 def heading(title: str, model: Model, *without: str) -> str:
     """The model, and every physical input as it was understood."""
-    lines = [f"{title}: {describe(model, *without)}"]
+    lines = [f"{title}: {describe(model, *without)}".removesuffix(": ")]
     if units := units_of(model):
         words = [] if "atoms" in without else [size(units)]
         words += [f"particle mass {particle(units)}"] + [
