@@ -145,7 +145,8 @@ def _scan(document: dict[str, Any]) -> Scan:
     settings, parameter = from_document(Settings, document["settings"]), document["parameter"]
     line = Line(from_document(Model, document["model"]), parameter, settings)
     if "columns" in document:
-        columns, notes = document["columns"], notes_from(_untyped(document["notes"]))
+        columns, notes = document["columns"], notes_from(document["notes"])
+        notes = [{k: x if k == "fields" else _untyped(x) for k, x in n.items()} for n in notes]
         table = blank(line, columns["value"])
         for name in columns.keys() - {"note"}:  # older formats have fewer
             table[name] = columns[name]

@@ -130,6 +130,17 @@ def test_tables(solved, name, words):
         assert [x for x in words if x not in text] == [] and "rms_z" not in text
 
 
+def test_a_droplet_lies_below_its_threshold(solved):
+    fold = solved("townes")  # only its place matters
+    points = [
+        replace(fold, model=Model(lhy=x, a=-6.4 * (x / 1000) ** (2 / 3))) for x in (500, 1000)
+    ]
+    diagram = bogolon.StabilityDiagram(points[0].model, fold.settings, "lhy", tuple(points))
+    (shade,) = plot(diagram).collections
+    assert shade.get_paths()[0].vertices[:, 1].min() == pytest.approx(-6.4)
+    assert shade.get_label() == "no droplet" and "exists below a_crit" in str(diagram)
+
+
 def test_bands(solved):
     disc, ring = solved("disc"), solved("ring")
     assert disc.band(1) == disc.band("1") == disc.band(np.int64(1)) and disc.band(5) == ()
