@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from bogolon.energy.pieces import BUILT_IN, Form
-from bogolon.errors import ConvergenceError, NoStateError
+from bogolon.errors import ConvergenceError, InputError, NoStateError
 from bogolon.model import Model
 from bogolon.runtime import radial
 from bogolon.variational.terms import SQUARE_RADIUS, Floats, couplings, of_form, terms_of
@@ -91,9 +91,7 @@ def width(model: Model, a: float, branch: str) -> float:
     """The stationary width at this a; below the critical value, that of the fold."""
     curve = _curve(model)
     if branch == "excited" and fold(model) and bend(model) < 0:
-        raise ConvergenceError(
-            "Gaussians do not follow the wide, unstable droplet: use --method fd"
-        )
+        raise InputError("Gaussians do not follow the wide, unstable droplet: use --branch ground")
     stable = curve.stable[0] if branch == "excited" else curve.lowest(a)
     end = stable.end if branch == "excited" else stable.start
     if not curve.a(end) > a:

@@ -23,7 +23,7 @@ from bogolon.variational.terms import couplings
 STEP = 5.0  # in depth: each level has about a hundredth of the last one's error
 DEEPEST = 62.0
 MOST_STATE_WIDTHS, MOST_RESPONSE_WIDTHS = 72, 300  # the cost is their product, squared
-MOST_THREE_BODY = 10**8  # integrals of n³ in one block, between two orbitals and four Gaussians
+MOST_THREE_BODY = 4 * 10**8  # integrals of n³ in one block, between two orbitals and four Gaussians
 ROOM = 2**25  # bytes, shared by the l, for each kind of table of integrals that a scan keeps
 
 

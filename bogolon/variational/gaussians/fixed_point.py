@@ -64,6 +64,11 @@ def solve(model: Model, settings: Settings) -> Solved:
     def attempt(search: Search) -> tuple[Solved, float]:
         point = search.state(model, settings.branch)
         solved = _with_modes(model, settings, search, point)
+        if solved.found.thresholds <= 0:
+            raise NoStateError(
+                f"{search.gaussians} Gaussian(s) find no bound state at a = {model.a:g}: μ lies in "
+                "the continuum. Choose a smaller a, or try --method fd"
+            )
         return solved, solved.found.excess(settings.tol)[0]
 
     return _in_enough_precision(attempt, model, settings)
