@@ -1,6 +1,5 @@
 """The equations of motion K ż = -i h of the time-dependent variational principle."""
 
-from collections import Counter
 from collections.abc import Iterable
 from dataclasses import replace
 from types import ModuleType
@@ -185,11 +184,23 @@ _FLOAT64 = SINGULAR["float64"]
 
 def couplings(kernel: ModuleType, model: Model) -> NDArray[np.float64]:
     """The strength of each term of a spherical Hamiltonian, as a kernel takes it."""
+    known = *kernel.ONE_BODY, *kernel.TWO_BODY, *(term.name for term in STATED)
+    require_terms(model, known, "the flow of Gaussians")
+    return np.array(in_order(kernel, model.strengths, model), float)
+
+
+def in_order(
+    kernel: ModuleType, built_in: dict[str, float], stated: Model, t: float = 0.0
+) -> list[float]:
+    """These couplings, and the couplings and arguments of a model's own terms at this time."""
     names = *kernel.ONE_BODY, *kernel.TWO_BODY
-    require_terms(model, (*names, *(term.name for term in STATED)), "the flow of Gaussians")
-    strengths = Counter(model.strengths)
-    strengths.update(model.expansion.strengths(model.constants))  # which adds
-    return np.array([strengths[name] for name in (*names, *model.expansion.form.arguments)], float)
+    if stated.potential is None and stated.energy_density is None:
+        return [built_in[name] for name in names]
+    own, arguments = (
+        stated.expansion.strengths(stated.constants, t),
+        stated.expansion.form.arguments,
+    )
+    return [built_in.get(name, 0) + own.get(name, 0) for name in (*names, *arguments)]
 
 
 def _rebuild(model: Model, gaussians: int, spec: Any, precision: str) -> Flow:

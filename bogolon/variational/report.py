@@ -43,6 +43,7 @@ def spectrum(
 
 def state(model: Model, found: States, parts: Floats, **more: Any) -> State:
     def known(numbers: Floats) -> dict[str, Any]:
+        numbers = _without_shells(numbers, found)
         named = zip((*OBSERVABLES, *SHAPE), numbers[0].tolist(), strict=True)
         return {name: x for name, x in named if not isnan(x)}
 
@@ -60,8 +61,9 @@ def table(line: Line, values: Values, found: Spectra) -> NDArray[np.void]:
     for name in OBSERVABLES:
         rows[name] = found[name]
     rows["parts"], rows["rms"] = found.parts(line.parts), found.rms()
-    rows["shape"] = found.state[:, FREE]
-    rows["errors"], rows["shape_errors"] = found.state_errors[:, BOUND], found.state_errors[:, FREE]
+    shape, errors = (_without_shells(x, found) for x in (found.state, found.state_errors))
+    rows["shape"], rows["shape_errors"] = shape[:, FREE], errors[:, FREE]
+    rows["errors"] = errors[:, BOUND]
     if line.model.additions:
         rows["stated_virial"] = found.stated_virial()
         rows["emission_threshold"] = np.where(found.thresholds < np.inf, found.thresholds, np.nan)
@@ -85,6 +87,13 @@ def notes(common: dict[str, Any], A: NDArray, D: NDArray, **columns: NDArray) ->
         columns |= {name: values.real + 0.0, f"{name}_imag": values.imag + 0.0}
     rows = zip(*(column.tolist() for column in columns.values()), strict=True)
     return [common | dict(zip(columns, row, strict=True)) for row in rows]
+
+
+def _without_shells(numbers: Floats, found: States) -> Floats:
+    """A shell has no core radius, which is a state's last number."""
+    numbers = numbers.copy()
+    numbers[found["central_density"] < found["peak_density"] / 2, -1] = np.nan
+    return numbers
 
 
 def _listed(found: Spectra) -> tuple[NDArray, Floats, Floats, NDArray]:

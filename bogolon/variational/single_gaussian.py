@@ -1,9 +1,8 @@
 """The single Gaussian, whose energy is a short sum in its width. Every search starts here."""
 
-import logging
 from collections.abc import Callable
 from dataclasses import replace
-from functools import cache, lru_cache
+from functools import lru_cache
 from math import copysign, exp, inf, log, sqrt
 from typing import Any, NamedTuple
 
@@ -38,6 +37,14 @@ def first_guess(model: Model, branch: str) -> Guess:
     found = width(model, curve.scaled(model.a, 1 / FOLD_RATIO), branch)
     least = curve.scaled(curve.a_crit if branch == "ground" else fold(model)[0], FOLD_RATIO)
     return Guess(model if model.a > least else replace(model, a=least), found, curve.held(found))
+
+
+def rivals(model: Model, branch: str) -> list[Guess]:
+    """A start for each minimum, where the energy has several at some a."""
+    curve = _curve(model)
+    if branch != "ground" or not curve.stable[1:] or first_guess(model, branch).compactness:
+        return []
+    return [Guess(model, exp(curve.nearest(stable, model.a)), None) for stable in curve.stable]
 
 
 def at_fold(model: Model) -> Guess:
@@ -190,10 +197,15 @@ class _Curve:
         def rank(stable: _Stable) -> tuple[float, float]:
             if (miss := max(a - self.a(stable.start), self.a(stable.turn) - a)) >= 0:
                 return miss, 0
-            x = _root(lambda x: self.a(x) - a, stable.turn, stable.start)
-            return 0, self.energies(x, a).sum()
+            return 0, self.energies(self.nearest(stable, a), a).sum()
 
         return min(self.stable, key=rank) if self.stable[1:] else self.stable[0]
+
+    def nearest(self, stable: _Stable, a: float) -> float:
+        """The x at which this stretch has that a, or else its nearer end."""
+        if not self.a(stable.start) > a:
+            return stable.start
+        return _root(lambda x: self.a(x) - a, stable.turn, stable.start)
 
     def a(self, x: float) -> float:
         return _value(self._above, x) / _value(self._below, x)
@@ -232,21 +244,10 @@ def _slope(series: list[Any], less: float = 0) -> Series:
 def _curve(model: Model) -> _Curve:
     terms, g = terms_of(model), couplings(model)
     g[: terms.count] = np.where(terms.per_a, terms.per_a * g[-1], g[: terms.count])
-    curve = _cached_curve(terms.form, tuple(g.tolist()))
-    if curve.stable[1:]:
-        _warn_of_rivals(model.potential, model.energy_density)
-    return curve
+    return _cached_curve(terms.form, tuple(g.tolist()))
 
 
 _cached_curve = lru_cache(maxsize=256)(_Curve)
-
-
-@cache
-def _warn_of_rivals(*expressions: Any) -> None:
-    logging.getLogger("bogolon").warning(
-        "at some a this energy has two minima. Gaussians take the one that is lower for a single "
-        "Gaussian, which near their crossing may be the higher: compare with --method fd"
-    )
 
 
 def _root(function: Callable[[float], float], negative: float, positive: float) -> float:

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
+from bogolon.energy.pieces import moving
 from bogolon.model import require_terms
 from bogolon.problems.experiment import Experiment, Hamiltonian, Ladder
 from bogolon.problems.starts import Cloud, Start
@@ -81,6 +82,8 @@ def require(hamiltonian: Hamiltonian, settings: EvolveSettings) -> None:
             else ("in time, --method variational", "try --method fd")
         )
         require_terms(hamiltonian, known, who, remedy)
+        if method == "variational" and hamiltonian.invariance.radial == 3:
+            moving(hamiltonian.model.expansion.form)
 
 
 def ladder(experiment: Experiment[Any], settings: EvolveSettings) -> Ladder:

@@ -17,6 +17,7 @@ from bogolon.variational import single_gaussian as gaussian
 from bogolon.variational.converged.placement import Extent, response_widths, state_widths
 from bogolon.variational.core.engine import Basis, Point
 from bogolon.variational.core.failures import IllConditioned, Lost
+from bogolon.variational.gaussians.search import best_guess
 from bogolon.variational.spherical import single
 from bogolon.variational.terms import couplings
 
@@ -81,7 +82,7 @@ class Level:
                 point = near.polished(couplings(model), self.state_basis, self.accuracy)
                 if (model.a >= 0 and not model.additions) or (point.slope() > 0) == excited:
                     return point
-        guess = gaussian.first_guess(model, self.settings.branch)
+        guess = best_guess(model, self.settings.branch)
         point = self._relaxed(guess, near)
         return point if guess.compactness is None else point.at(model.a, excited, self.accuracy)
 
@@ -120,7 +121,8 @@ class Level:
 
 def levels(extent: Extent, settings: Settings, sectors: int, reused: bool) -> Iterator[Level]:
     """Ever deeper, while they are affordable. One alone would give no estimate of its error."""
-    level = Level(settings, extent, max(12.0, 3 - log(settings.tol)), sectors, reused)
+    first = max(12.0, 3 - log(settings.tol)) - STEP * extent.stated  # their estimate takes three
+    level = Level(settings, extent, first, sectors, reused)
     if level.affordable and level.deeper:
         yield level
         while deeper := level.deeper:

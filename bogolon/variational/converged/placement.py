@@ -12,7 +12,8 @@ from numpy.typing import NDArray
 from bogolon.energy.pieces import BUILT_IN, Form
 from bogolon.model import Model
 from bogolon.variational import single_gaussian as gaussian
-from bogolon.variational.single_gaussian import Guess, first_guess
+from bogolon.variational.gaussians.search import best_guess
+from bogolon.variational.single_gaussian import Guess
 from bogolon.variational.terms import couplings, terms_of
 
 FEW_MODES = 4  # of an oscillator, that real widths hold without ruinous cancellation
@@ -38,7 +39,7 @@ class Extent:
 
     @classmethod
     def of(cls, models: list[Model], branch: str) -> "Extent":
-        return cls.around([first_guess(model, branch) for model in models], branch == "excited")
+        return cls.around([best_guess(model, branch) for model in models], branch == "excited")
 
     @classmethod
     def around(cls, guesses: list[Guess], excited: bool) -> "Extent":
@@ -59,9 +60,13 @@ class Extent:
         return replace(found, binding=bindings.min(), form=terms.form, damping=damping, cusp=cusp)
 
     @property
+    def stated(self) -> bool:
+        return self.form != BUILT_IN
+
+    @property
     def loose(self) -> bool:
         """Whether a stated model's tails are longer than any Gaussian's."""
-        return self.form != BUILT_IN and not self.trap
+        return self.stated and not self.trap
 
     @property
     def flat(self) -> bool:
@@ -115,7 +120,7 @@ def response_widths(extent: Extent, depth: float, l: int, modes: int) -> NDArray
         rydberg = min(1 / tail**2, (4 + l / 4) * 20 / depth / orbit**2)
     if extent.loose:  # a mode may be bound ever so weakly
         rydberg = min(rydberg or inf, extent.binding * exp(-0.7 * depth))
-    if l > 1 and extent.form == BUILT_IN:  # the centrifugal barrier keeps these out of the core
+    if l > 1 and not extent.stated:  # the centrifugal barrier keeps these out of the core
         innermost = max(extent.monopolar / (l + 1) ** 3, trap * (0.5 + modes / l))
         reach = depth / (l + 0.5)
         highest = min(highest, innermost * exp(reach + sqrt(reach)))

@@ -24,6 +24,9 @@ from bogolon.variational.terms import couplings, of_form
 
 FAILURES = (Lost, IllConditioned)
 SHAPE_TOLERANCE, MOST_FOR_SHAPE = 30, 32  # a multiple of tol to aim for; the widths to spend on it
+DECLINE = 0.02  # of an error from one level to the next; a value at one radius has about its root
+STATE_DECLINE = np.repeat([DECLINE, DECLINE**0.5], 3)
+REACH = 2.5  # times r_rms: a well that begins farther out may be missed
 
 
 class Refined(NamedTuple):
@@ -65,6 +68,7 @@ def _refine(
 ) -> Refined:
     near: list[Point | None] = [None] * len(models)
     g, coarse, best = np.array([couplings(model) for model in models]), None, np.inf
+    before: tuple[Any, Any] = np.inf, np.inf
     for level in levels(extent, settings, sectors, reused=len(models) > 1):
         if coarse is None and not level.deeper:
             break
@@ -86,11 +90,39 @@ def _refine(
             continue
         if coarse is not None:
             noise = _estimate(fine, coarse)
+            if extent.stated:
+                before = _doubt(fine, before)
             if (excess := fine.excess(tol).max()) <= 1:
+                _require_one_well(models, fine)
                 return Refined(level, solutions, fine, noise)
             best = min(best, excess)
         coarse = fine
     raise _failure(extent, settings, best)
+
+
+def _doubt(fine: Spectra, before: tuple[Any, Any]) -> tuple[Floats, Floats]:
+    """No error falls faster than is usual from that `before`. Returns them for the next level.
+
+    The widths are not tuned to a stated potential, so two levels agree by chance more often.
+    """
+    own = fine.state_errors, fine.errors
+    fine.state_errors = np.maximum(own[0], STATE_DECLINE * before[0])
+    fine.errors = np.maximum(own[1], DECLINE * before[1])
+    return own
+
+
+def _require_one_well(models: list[Model], found: Spectra) -> None:
+    """The levels would agree on the state and the modes of the inner one alone."""
+    highest = np.where(found.binding, found.omega.real, 0).max(axis=(1, 2)) + found["mu"]
+    for model, size, energy in zip(models, found["r_rms"], highest, strict=True):
+        if model.external:
+            r = size * np.geomspace(REACH, 1e3, 1000)
+            allowed = model.external([r, 0, 0]) + (model.gamma_r * r) ** 2 < energy
+            if (entered := allowed[1:] > allowed[:-1]).any():
+                raise ConvergenceError(
+                    f"the potential has another well from r = {r[entered.argmax()]:.3g} on, which "
+                    "Gaussians about the origin do not reach: use --method fd"
+                )
 
 
 def _escapes(point: Point) -> bool:
@@ -108,6 +140,7 @@ def critical(model: Model, settings: Settings) -> Critical:
 
 def _fold(model: Model, settings: Settings) -> tuple[Level, Point, States, float]:
     near, coarse, best = None, None, np.inf
+    before: tuple[Any, Any] = np.inf, np.inf
     extent = Extent.around([at_fold(model)], excited=True)
     for level in levels(extent, settings, sectors=0, reused=False):
         try:
@@ -118,6 +151,9 @@ def _fold(model: Model, settings: Settings) -> tuple[Level, Point, States, float
         if coarse is not None:
             change = relative(np.abs(fine["a"] - coarse["a"]), fine["a"])
             error = 2 * change + _estimate_state(fine, coarse, change)  # relative
+            if extent.stated:  # as in `_doubt`
+                own, error = (fine.state_errors, error), np.maximum(error, DECLINE * before[1])
+                fine.state_errors, before = np.maximum(own[0], STATE_DECLINE * before[0]), own
             best = min(best, np.append(fine.excess(settings.tol), error / settings.tol).max())
             if best <= 1:
                 return level, near, fine, (error * np.maximum(1, np.abs(fine["a"]))).item()
@@ -140,6 +176,8 @@ def _refine_shape(
             return
         fine = States(point.record([], 0)[None])
         _estimate_state(fine, coarse, np.zeros(1))
+        if level.extent.stated:
+            fine.state_errors = np.maximum(fine.state_errors, STATE_DECLINE * found.state_errors)
         if not (fine.state_errors < found.state_errors)[0, FREE].all():
             return
         found.state[:, FREE], found.state_errors[:, FREE] = (

@@ -9,9 +9,11 @@ from typing import Any
 import numpy as np
 from numpy.polynomial.legendre import leggauss
 
+from bogolon.energy.pieces import Form, moving
 from bogolon.problems.experiment import Array, Experiment, Snapshot
 from bogolon.problems.sectors import Channel
 from bogolon.results.waves import harmonic
+from bogolon.runtime.flow import in_order
 from bogolon.runtime.loader import load_kernel
 from bogolon.runtime.spec import SHIPPED, suited
 from bogolon.stepping.ridged import Kernel
@@ -47,20 +49,20 @@ class RidgedFlow(RidgedSystem):
         if start.amplitudes is not amplitudes:  # a fit falls a little short
             D *= np.sqrt(start.norm / geometry.norm(np.append(A, D)))
 
-        module = load_kernel(suited(channels, "float64"))
-        terms = *module.ONE_BODY, *module.TWO_BODY
+        form = moving(experiment.model.expansion.form)
+        module = load_kernel(suited(channels, "float64", form))
         super().__init__(
             np.append(A, D),
             N,
-            partial(_kernel, channels, N),
+            partial(_kernel, channels, form, N),
             Care(ridge, accuracy),
             shapes=N,
             geometry=geometry,
             observables=means,
-            couplings=lambda t: list(map(experiment.strengths(t).get, terms)),
+            couplings=lambda t: in_order(module, experiment.strengths(t), experiment.stated(t), t),
             experiment=experiment,
             noisy=NOISY[bool(channels)],
-            reluctance=0 if suited(channels, "double-double") in SHIPPED else RELUCTANCE,
+            reluctance=0 if suited(channels, "double-double", form) in SHIPPED else RELUCTANCE,
         )
 
     @property
@@ -74,9 +76,9 @@ class RidgedFlow(RidgedSystem):
         return Snapshot(norm, energy, r2, moments, D.reshape(*A.shape[:-1], count, self.N), A)
 
 
-def _kernel(channels: tuple[Channel, ...], N: int, precision: str) -> Kernel:
+def _kernel(channels: tuple[Channel, ...], form: Form, N: int, precision: str) -> Kernel:
     """A kernel with spare channels gives exactly the same flow, and a shipped one is at hand."""
-    spec = suited(channels, precision)
+    spec = suited(channels, precision, form)
     rows = [0, 1, *(2 + spec.channels.index(channel) for channel in channels)]
     places = [N * row + k for row in rows for k in range(N)]
     return Kernel(load_kernel(spec).AmplitudeFlow(N), places, N * (2 + len(spec.channels)))

@@ -46,5 +46,6 @@ class Track:
             return None
         found = Radial(records, terms_of(self.line.model), g[: len(records)], count, settings)
         good = fixed_point.bound(found, found, self.precision).excess(settings.tol) <= 1
+        good &= found.thresholds > 0
         good &= ~found.may_grow_beyond() | (self.sectors == fixed_point.MOST_SECTORS)
         return found, fixed_point.notes(described[: following.leading(good)], self.precision)

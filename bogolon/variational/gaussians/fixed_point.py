@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from bogolon.errors import NoStateError
 from bogolon.model import Model
 from bogolon.problems.settings import RANGES, Settings
 from bogolon.runtime.spec import PRECISIONS

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,11 +13,12 @@ from bogolon.model import Model
 from bogolon.variational import single_gaussian as gaussian
 from bogolon.variational.core.engine import Point
 from bogolon.variational.core.failures import IllConditioned, Irregular, Lost, PastFold
-from bogolon.variational.records import Floats
+from bogolon.variational.records import Floats, States
 from bogolon.variational.spherical import single
 
 ROUGH = 1e-2  # the accuracy of the widths on the way to N
 TRUSTED = 1e10  # the condition up to which float64 ranks the minima on that way
+JUDGES = 4  # Gaussians that decide between two minima: their energy has about five digits
 
 
 @dataclass(frozen=True)
@@ -33,7 +35,7 @@ class Search:
                 raise PastFold(gaussian.lowest_a(model))
             width = gaussian.width(model, model.a, branch)
             return single(model, width, self.precision)
-        guess = gaussian.first_guess(model, branch)
+        guess = best_guess(model, branch, min(self.gaussians, JUDGES))
         near = self._grown(guess)
         return self._settled(model, branch, near, near.basis.widths, guess.compactness)
 
@@ -108,6 +110,19 @@ class Search:
             with suppress(Lost, IllConditioned):
                 settled.append(self._freed(rival, rival.g, rival.basis.widths, None, ROUGH**3))
         return min(settled, key=lambda point: point.energy, default=best)
+
+
+@lru_cache(maxsize=16)
+def best_guess(model: Model, branch: str, N: int = JUDGES) -> gaussian.Guess:
+    """One Gaussian is too rough to tell which of two minima is the lower, so N do."""
+    minima = []
+    for guess in gaussian.rivals(model, branch):
+        with suppress(Lost, IllConditioned, Irregular):
+            minima.append(Search(N, "double-double", ROUGH, np.inf, [])._grown(guess))
+    if not minima:
+        return gaussian.first_guess(model, branch)
+    size = States(min(minima, key=lambda point: point.energy).record([], 0)[None])["r_rms"]
+    return gaussian.Guess(model, 0.75 / size.item() ** 2, None)
 
 
 def _resampled(widths: NDArray, N: int, edge: float) -> Iterator[NDArray]:
