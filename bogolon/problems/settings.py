@@ -148,3 +148,13 @@ def beyond_mean_field(model: Model) -> str:
         return ""
     flag = "--quantum-fluctuations" if hasattr(model, "units") else "--lhy"
     return f". Beyond the mean field it may form a droplet: add {flag}"
+
+
+class Evaporates(BelowFold):
+    """A droplet past its fold, which lies at a higher a."""
+
+    def __str__(self) -> str:
+        return (
+            f"no stationary state at a = {self.model.a:.11g}: the droplet evaporates above the "
+            f"critical value a_crit = {self.a_crit:.11g}{self.of}. Choose a smaller a, or a trap"
+        )

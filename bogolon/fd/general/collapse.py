@@ -6,7 +6,7 @@ from dataclasses import replace
 from math import ceil, log10
 from typing import NamedTuple
 
-from bogolon.errors import ConvergenceError
+from bogolon.errors import ConvergenceError, NoStateError
 from bogolon.fd.general.basis import Orders, sector_of
 from bogolon.fd.general.bdg import Band, band
 from bogolon.fd.general.continuation import Point, distance, fold_near, root
@@ -15,7 +15,7 @@ from bogolon.fd.general.solution import Equation
 from bogolon.fd.general.stability import softest, survey
 from bogolon.fd.general.walk import SHARP, Step, Walk, townes
 from bogolon.model import Model
-from bogolon.problems.settings import BelowFold, Settings
+from bogolon.problems.settings import BelowFold, Evaporates, Settings
 
 
 class Threshold(NamedTuple):
@@ -66,9 +66,11 @@ def threshold(ramp: Walk, settings: Settings, end: Threshold | None = None) -> T
         others = {k: modes for k, modes in others.items() if k != orders and modes.lowest < 0}
         if (rival := softest(others)) is None:
             break
-        earlier = [step for step in ramp.descent if step.start.state.a > found.point.state.a]
+        earlier = [
+            step for step in ramp.descent if ramp.short_of(step.start.state.a, found.point) > 0
+        ]
         point, orders = _soft_before(earlier or ramp.descent[:1], rival), rival
-    return max(tried.values(), key=lambda found: found.point.state.a)
+    return min(tried.values(), key=lambda found: ramp.sense * found.point.state.a)
 
 
 class Ending:
@@ -85,14 +87,14 @@ class Ending:
         for tol in (self.settings.tol, 1e-3, 1e-11):  # as asked; if that fails; if a is too near
             if tol < end.settings.tol if end else tol >= self.settings.tol:
                 end = self._fold(tol) or end
-            if end and abs(margin := model.a - end.point.state.a) > end.levels.errors[0]:
+            if end and abs(margin := self.ramp.short_of(model.a, end.point)) > end.levels.errors[0]:
                 if margin < 0:
                     raise self._refusal(model, end)
                 return
         if end is None:
             raise ConvergenceError(
                 f"the branch of states ends near a = {self.ramp.end().state.a:.3g}, in a fold "
-                "that could not be located more closely. Choose a larger a"
+                "that could not be located more closely. Choose an a further from it"
             )
 
     def _fold(self, tol: float) -> Threshold | None:
@@ -102,7 +104,9 @@ class Ending:
                 self.folds[tol] = fold(self.ramp, replace(self.settings, tol=tol))
         return self.folds[tol]
 
-    def _refusal(self, model: Model, end: Threshold) -> BelowFold:
+    def _refusal(self, model: Model, end: Threshold) -> NoStateError:
+        if self.ramp.sense > 0:
+            return Evaporates(model, end.rounded)
         if (model.a_dd or model.external) and self.first is None:  # else the fold comes first
             self.first = threshold(self.ramp, end.settings, end)
         if self.first is None or self.first.orders == end.orders:

@@ -13,7 +13,7 @@ from bogolon.results.oscillators import Array
 
 @dataclass(frozen=True, eq=False)
 class Point:
-    """A state with its branch's tangent, which points down the ground branch and up the excited."""
+    """A state with its branch's tangent, which points along the ground branch to its fold."""
 
     state: Solution
     direction: Array  # dψ/ds, of norm 1
@@ -99,10 +99,10 @@ def fold_near(point: Point, other: Point | None = None) -> Point:
 
 
 def beside_fold(fold: Point, a: float, excited: bool) -> Point:
-    """The point at an a just above the fold's, on either side."""
+    """The point at an a just short of the fold's, on either side."""
     probe = 1e-3 if excited else -1e-3
     curvature = fold.advanced(probe).slope / probe
-    if curvature <= 0:
+    if curvature * (a - fold.state.a) <= 0:
         raise Diverged("the fold is not a simple one")
     s = sqrt(2 * (a - fold.state.a) / curvature) * np.sign(probe)
     near = fold.advanced(float(np.clip(s, -0.05, 0.05)))

@@ -101,6 +101,7 @@ class Sketch:
         share = 3 if any(axis.graded for axis in basis.axes) else 8
         # A roton has a high kinetic energy, and is soft all the same.
         rotons = min(int(np.sum(self.minus < 2 * operator.state.attraction)), 2 * DENSE[1])
+        rotons *= not equation.landscape.limits  # there the box's own levels would fill the count
         count = min(
             max(min(basis.size // share, most, DENSE[1]), DENSE[0], least, rotons), basis.size
         )

@@ -14,7 +14,7 @@ from bogolon.fd.general import sizing
 from bogolon.fd.general.continuation import Point, point_near
 from bogolon.fd.general.ground import Collapsed, minimum
 from bogolon.fd.general.guess import gaussians
-from bogolon.fd.general.solution import Equation, Solution, safe_a
+from bogolon.fd.general.solution import Equation, Solution, droplet, safe_a
 from bogolon.fd.general.stability import survey
 from bogolon.fd.general.stationary import settled
 from bogolon.fd.general.walk import Walk
@@ -28,7 +28,13 @@ TRIES = 30
 def ramp_of(
     model: Model, edge: float, neighbour: Walk | None = None, above: float = -np.inf
 ) -> Walk:
-    """The model's branch downwards: from an a of at least `above`, or else from a stable state."""
+    """The model's branch downwards: from an a of at least `above`, or else from a stable state.
+
+    A droplet's leads upwards.
+    """
+    if droplet(model):
+        state = _top(model, edge, -np.inf)
+        return Walk(point_near(state.on(sizing.refitted(state, sizing.RAMP))).reversed())
     alike = neighbour and neighbour.top.state.resembles(model)
     if neighbour and alike and (top := _taken_up(neighbour, model, above)):
         return Walk(top)

@@ -180,7 +180,8 @@ def refine(
                 # A level compared with itself shows what rounding leaves.
                 before, floor = floor, Comparison(level, level).worst(listed)[0]
                 stalled = len(misses) > 1 and misses[-1][0] > misses[-2][0] / 2
-                if floor > max(tol, 0.9 * before) or (stalled and reached > DEEPEST - 2):
+                rounded = floor > max(tol, 0.9 * before) and depth > last.state.equation.depth
+                if rounded or (stalled and reached > DEEPEST - 2):
                     break
                 # The miss is the coarser level's error, and errors fall as exp(-2 depth).
                 short = last.depth + log(max(misses[-1][0] / tol, 1)) / 2 - reached

@@ -230,3 +230,14 @@ def bounded(model: Model) -> bool:
     if model.dimensions == 1:  # the kinetic energy goes as n³
         return bool(slopes[1] / DENSE[1] > min(slopes[0] / DENSE[0], 0) / 2 or not slopes[1])
     return bool(slopes[1] > 2 * abs(slopes[0]))
+
+
+def droplet(model: Model) -> bool:
+    """Whether short-range forces alone can hold it, so that it evaporates at some a."""
+    free = model.dimensions == 3 and not (model.trapped or model.monopolar or model.external)
+    return free and bounded(model)
+
+
+def competing(model: Model) -> bool:
+    """Whether rotons can crystallise the cloud, so that its energy may have several minima."""
+    return bool(model.a_dd) and bounded(model) and not droplet(model)

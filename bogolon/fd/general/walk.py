@@ -1,4 +1,7 @@
-"""Stepping along a branch of states: down in a to its fold, and up again on the excited side."""
+"""Stepping along a branch of states: on in a to its fold, and back on the excited side.
+
+A cloud collapses as a falls. A droplet cannot collapse, but evaporates as a rises.
+"""
 
 from collections.abc import Iterator
 from contextlib import suppress
@@ -42,6 +45,7 @@ class Walk:
     def __init__(self, top: Point, adapt: bool = True) -> None:
         """With `adapt`, the basis follows the state."""
         self.top, self.adapt, self.model = top, adapt, top.state.equation.model
+        self.sense = 1 if top.slope > 0 else -1  # of a's change towards the fold
         self.steps: list[Step] = []
         self.fold: int | None = None  # the step that ends in it
         self.stride = STRIDES[1] / 2 if adapt else SHARP / 4
@@ -60,6 +64,10 @@ class Walk:
     def excited(self) -> Iterator[Step]:
         first = len(list(self.ground()))
         return map(self._step, count(first))
+
+    def short_of(self, a: float, point: Point) -> float:
+        """How far an a lies on the stable side of a point."""
+        return self.sense * (point.state.a - a)
 
     def end(self) -> Point:
         return list(self.ground())[-1].end
@@ -93,21 +101,21 @@ class Walk:
 
     def _next(self) -> Step:
         start = self.steps[-1].end if self.steps else self.top
-        at_fold, rising = self.fold == len(self.steps) - 1, self.fold is not None
+        at_fold, beyond = self.fold == len(self.steps) - 1, self.fold is not None
         progress.report(f"following the branch at a = {start.state.a:.6g}")
-        if start.blur if at_fold else rising and start.slope < 0:
+        if start.blur if at_fold else beyond and start.slope * self.sense > 0:
             turn = start if at_fold else fold_near(*self.steps[-1])
             raise NoStateError(
                 f"the excited branch is followed only beyond a simple fold, and this one has a "
                 f"{'corner' if at_fold else 'second fold'} near a = {turn.state.a:.4g}. "
                 f"Choose {'' if at_fold else 'an a between the folds, or '}--branch ground"
             )
-        if self.ahead < CORNER and not rising:
+        if self.ahead < CORNER and not beyond:
             self.fold = len(self.steps)
             # The tangent turns as (width / distance)² near a fold of that width.
             width = 2 * self.ahead * sqrt(_turn(*self.steps[-1])) + ROUNDING
             return Step(start, replace(start, state=start.ahead(self.ahead), blur=width))
-        if not rising and (end := self._endless(start)):
+        if not beyond and (end := self._endless(start)):
             self.fold, self.shrinks = len(self.steps), True
             return Step(start, end)
         adapt = self.adapt and self.stride > SHARP and self.ahead > 10 * SHARP
@@ -121,22 +129,22 @@ class Walk:
                     start = _moved(start, end.state, either_way=at_fold)
                     end = start.advanced(self.stride)
                 if (strain := _strain(start, end)) < 1:
-                    if not rising and end.slope >= 0:
+                    if not beyond and end.slope * self.sense <= 0:
                         end = fold_near(end, start)
                         self.fold, self.ahead = len(self.steps), np.inf
-                    elif not rising:
+                    elif not beyond:
                         self._watch(start, end)
                     self.stride = min(self.stride / max(1.5 * strain, 0.4), STRIDES[1])
                     return Step(start, end)
             self.stride /= 2.5
         raise ConvergenceError(
             f"the branch of states could not be followed past a = {start.state.a:.6g}. "
-            "Choose an a nearer to " + ("the fold" if rising else "the stable range")
+            "Choose an a nearer to " + ("the fold" if beyond else "the stable range")
         )
 
     def _endless(self, point: Point) -> Point | None:
         """The limit of a branch that shrinks at a finite a. One without an end is refused."""
-        if self.model.dimensions == 3 and not self.model.local:
+        if self.sense > 0 or (self.model.dimensions == 3 and not point.state.equation.local.others):
             return None
         rise = point.state.parts["kinetic"] / self.top.state.parts["kinetic"]
         if bounded(self.model) and (rise > ENDLESS[0] or len(self.steps) > ENDLESS[1]):
