@@ -9,12 +9,12 @@ from typing import Any, TypeVar
 from bogolon.energy.constants import Constants, checked_constants
 from bogolon.energy.density import EnergyDensity
 from bogolon.energy.expressions import names, parse, text_of
-from bogolon.energy.geometry import Geometry, Probe, checked_broken
+from bogolon.energy.geometry import Geometry, Probe, checked_broken, of_dipoles
 from bogolon.energy.pieces import Expansion, expansion
 from bogolon.energy.potential import Potential
 from bogolon.errors import InputError
 from bogolon.generated.terms import PARAMETERS, TERMS, Parameters, Term
-from bogolon.validation import integer, number
+from bogolon.validation import angle, integer, number
 
 LARGEST_PARAMETER = 1e12
 LARGEST_A = 1e100  # beyond LARGEST_PARAMETER only the Thomas-Fermi limit has an answer
@@ -29,6 +29,7 @@ STATED = (
 FEATURES = {
     "dimensions": "models in one or two dimensions",
     "broken": "broken symmetries",
+    "dipole_angle": "tilted dipoles",
     "free axis": "an axis without a trap",
 }
 
@@ -65,6 +66,7 @@ class Model(Parameters):
         energy_density: e, as text or a SymPy expression in n.
         constants: The values of the other names in those two.
         dimensions: 3; or 2 for the coordinates x and y; or 1 for x.
+        dipole_angle: By how much the dipoles lean from z towards x: radians, or "30 deg".
         broken: The reflections ("x", "y", "z") or the rotation ("phi") that the state need not
             share with the Hamiltonian.
         varied: Constants or parameters whose special values shall lend no symmetry, as in a scan.
@@ -75,12 +77,14 @@ class Model(Parameters):
     energy_density: str | None = None
     constants: Mapping[str, float] = Constants()
     dimensions: int = 3
+    dipole_angle: float = 0.0
     broken: Sequence[str] = ()
     varied: Sequence[str] = ()
 
     def __post_init__(self) -> None:
         checked = {name: checked_parameter(name, getattr(self, name)) for name in PARAMETERS}
         checked["dimensions"] = integer("dimensions", self.dimensions, 1, 3)
+        checked["dipole_angle"] = angle("dipole_angle", self.dipole_angle)
         vars(self).update(checked)
         object.__setattr__(self, "_cache", {})
         if self.additions:
@@ -105,6 +109,8 @@ class Model(Parameters):
         vars(self).update(found)
         if self.dimensions < 3 and (self.a_dd or self.monopolar):
             raise InputError("dipoles and the 1/r attraction need three dimensions")
+        if self.dipole_angle and not (self.a_dd or "a_dd" in self.varied):
+            raise InputError("--dipole-angle tilts the dipoles, and there are none: give --a-dd")
         if isinstance(self.trap, tuple) and len(self.trap) > self.dimensions:
             raise InputError(
                 f"with --dimensions {self.dimensions} the trap takes at most that many numbers, "
@@ -114,7 +120,8 @@ class Model(Parameters):
         if self.local and self.energy_density:
             used |= names(parse(self.energy_density, "the energy density"))
         for name in sorted(
-            ({*self.constants} - used) | ({*self.varied} - {"aspect", *ADDITIONS, *self.constants})
+            ({*self.constants} - used)
+            | ({*self.varied} - {"aspect", "a_dd", *ADDITIONS, *self.constants})
         ):
             raise InputError(
                 f"the constant {name} is in neither the potential nor the energy density: "
@@ -227,6 +234,7 @@ class Model(Parameters):
         """What a solver must have: the terms by name, and whatever else is out of the ordinary."""
         loose = 0 in self.axes and not (self.monopolar or self._otherwise_confined)
         others = {"dimensions": self.dimensions < 3, "broken": self.broken, "free axis": loose}
+        others["dipole_angle"] = self.dipole_angle
         return (*(term.name for term in self.terms), *(x for x in others if others[x]))
 
     @property
@@ -247,6 +255,8 @@ class Model(Parameters):
         return build(self.potential, Constants(constants), self.dimensions)
 
     def _invariances(self) -> Iterator[Geometry]:
+        if self.dipole_angle or "dipole_angle" in self.varied:
+            yield of_dipoles(1.0 if "dipole_angle" in self.varied else self.dipole_angle)
         if known := getattr(self.potential, "geometry", None):
             yield known
         elif self.external:

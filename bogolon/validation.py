@@ -1,7 +1,9 @@
 """Checks of single arguments. Each returns the value in its plain Python type."""
 
+import re
 from collections.abc import Callable, Sequence
 from functools import wraps
+from math import pi
 from numbers import Integral, Real
 from typing import Any, ParamSpec, TypeVar
 
@@ -10,6 +12,7 @@ from bogolon.generated.terms import PARAMETERS
 
 P = ParamSpec("P")
 R = TypeVar("R")
+ANGLES = {"deg": pi / 180, "°": pi / 180, "mrad": 1e-3, "rad": 1.0}
 
 
 def known_keywords(function: Callable[P, R], further: tuple[str, ...] = ()) -> Callable[P, R]:
@@ -45,6 +48,19 @@ def number(name: str, value: object, low: float, high: float) -> float:
     if isinstance(value, bool) or not isinstance(value, Real) or not low <= value <= high:  # type: ignore[operator]
         raise InputError(f"{name} must be a number from {low:g} to {high:g}, not {value!r}")
     return float(value)
+
+
+def angle(name: str, given: Any) -> float:
+    """In radians, from a number, a Pint quantity or a string such as "2 deg"."""
+    if isinstance(given, str):
+        written = re.fullmatch(rf"\s*(.+?)\s*({'|'.join(ANGLES)})(?:ree|ian)?s?\s*", given.lower())
+        try:
+            given = float(written[1]) * ANGLES[written[2]]  # type: ignore[index]
+        except (TypeError, ValueError):
+            raise InputError(f"{name} must be radians, or such as '2 deg', not {given!r}") from None
+    elif hasattr(given, "m_as") and given.dimensionless:
+        given = given.m_as("rad")
+    return number(f"{name}, in radians,", given, -pi, pi)
 
 
 def integer(name: str, value: object, low: int, high: int) -> int:

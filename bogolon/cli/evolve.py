@@ -82,8 +82,8 @@ def run(args: Namespace) -> output.Report:
         "until": _quantity(model, "time", "--until", args.until),
         "ramp": args.ramp and _quantity(model, "time", "--ramp", args.ramp),
         "parameters": {name: _quench(model, name, text) for name, text in _quenches(args).items()},
-        "loss": args.loss and _number_or_text(args.loss),
-        "tilt": args.tilt and _number_or_text(args.tilt),
+        "loss": args.loss and options.number_or_text(args.loss),
+        "tilt": args.tilt and options.number_or_text(args.tilt),
         "displacement": args.displace and _displacement(model, args.displace),
         "imprint": _kick("--imprint", args.imprint),
         "mode": _kick("--mode", args.mode),
@@ -129,19 +129,11 @@ def _quenches(args: Namespace) -> dict[str, str]:
 def _quench(model: Model, name: str, text: str) -> Any:
     if name in IN_UNITS:
         return _quantity(model, IN_UNITS[name], QUENCHES[name], text)
-    return _number_or_text(text)
+    return options.number_or_text(text)
 
 
 def _displacement(model: Model, text: str) -> Any:
-    return text if units_of(model) else [_number_or_text(word) for word in text.split()]
-
-
-def _number_or_text(text: str) -> Any:
-    """`evolve` reads or refuses what is no plain number."""
-    try:
-        return real(text)
-    except ArgumentTypeError:
-        return text
+    return text if units_of(model) else [options.number_or_text(word) for word in text.split()]
 
 
 def _kick(flag: str, words: list[str] | None) -> tuple[Any, ...] | None:

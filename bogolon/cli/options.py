@@ -100,6 +100,7 @@ def add_model(parser: ArgumentParser, a: bool = True) -> None:
         elif a or name != "a":
             group.add_argument(flag_of(name), type=real, help=f"{meaning} (default: 0)")
     add_stated(group)
+    add_quantity(group, "--dipole-angle", "ANGLE", help="lean from z towards x: 0.5, or 30 deg")
     group.add_argument("--dimensions", type=whole, metavar="D", help="1 (x), 2 (x, y) or 3")
     group.add_argument(
         "--break",
@@ -149,6 +150,8 @@ def additions(args: Namespace, read: Callable[[str, str], Any]) -> dict[str, Any
     given = {name: getattr(args, name, None) for name in ADDITIONS}
     if args.constants:
         given["constants"] = {x: read(f"--set {x}", text) for x, text in args.constants.items()}
+    if given["dipole_angle"]:
+        given["dipole_angle"] = number_or_text(args.dipole_angle)
     if given["broken"]:
         given["broken"] = " ".join(args.broken).replace("φ", "phi")
     return {name: value for name, value in given.items() if value is not None}
@@ -200,6 +203,14 @@ def number_of(flag: str, text: str) -> float:
         return real(text)
     except ArgumentTypeError as error:
         raise InputError(f"argument {flag}: {error}") from None
+
+
+def number_or_text(text: str) -> Any:
+    """The API reads or refuses what is no plain number."""
+    try:
+        return real(text)
+    except ArgumentTypeError:
+        return text
 
 
 def flag_of(name: str) -> str:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
+from math import sin
 from typing import Any
 
 import numpy as np
@@ -51,6 +52,16 @@ class Geometry:
             )
         radial = 0 if {0, 1} & {*axes} else min(self.radial, 2) if axes else self.radial
         return Geometry(radial, tuple(e and i not in axes for i, e in enumerate(self.even)))
+
+
+def leans(angle: float) -> bool:
+    """Whether dipoles at this angle to z lie along neither z nor x."""
+    return abs(sin(2 * angle)) > ALIKE
+
+
+def of_dipoles(angle: float) -> Geometry:
+    """The symmetry of dipoles that lean from z towards x."""
+    return Geometry(2 * (abs(sin(angle)) < ALIKE), (not leans(angle), True, not leans(angle)))
 
 
 class Probe:

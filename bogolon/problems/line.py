@@ -49,6 +49,8 @@ class Line:
             2,
         ):
             model = replace(model, varied=tuple(dict.fromkeys([*model.varied, parameter])))
+        if parameter == "a_dd" and model.dipole_angle:
+            model = replace(model, varied=(*model.varied, parameter))
         if parameter in ("aspect", "trap") and isinstance(model.trap, tuple) and not model.trap[0]:
             raise InputError(f"a scan of the {parameter} needs a trap along x: give --trap G")
         if parameter == "atoms" and not isinstance(model, PhysicalModel):

@@ -13,16 +13,21 @@ from bogolon.results.oscillators import Array, axis_functions, on_points
 
 @dataclass(frozen=True)
 class Harmonics:
-    """So many of the `axis_functions`."""
+    """So many of the `axis_functions`. On a `whole` line, so many even ones and then odd ones."""
 
     dimension: int
     order: int
     size: int
     length: float
     stretch: float
+    whole: bool = False
 
     def __call__(self, x: Array) -> Array:
-        return axis_functions(self.dimension, self.order, self.size, self.length, self.stretch, x)
+        shape, orders = (
+            (self.size, self.length, self.stretch),
+            (0, 1) if self.whole else [self.order],
+        )
+        return np.hstack([axis_functions(self.dimension, order, *shape, x) for order in orders])
 
 
 @dataclass(frozen=True)

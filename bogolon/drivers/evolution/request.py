@@ -17,12 +17,11 @@ from bogolon.units.arguments import plain_numbers, scaled, warn_if_plain
 from bogolon.units.reading import carries_unit, si
 from bogolon.units.scales import KINDS, units_of
 from bogolon.units.words import in_unit
-from bogolon.validation import choice, integer, number
+from bogolon.validation import angle, choice, integer, number
 
 TOLERANCES = {"auto": 1e-4, "variational": 1e-4, "fd": 1e-5}
 MOST_SAMPLES = 100_001
 STRONGEST_KICK = 1e6
-ANGLES = {"deg": np.pi / 180, "°": np.pi / 180, "mrad": 1e-3, "rad": 1.0}
 DURATIONS = (1e-30, 1e30)
 AT_REST = (0.0, 0.0, 0.0)
 
@@ -142,7 +141,7 @@ def _function(psi: Any) -> Any:
 
 
 def tilt(model: Model, given: Any) -> float:
-    if (found := angle(given)) and model.dimensions < 3:
+    if (found := angle("tilt", given)) and model.dimensions < 3:
         raise InputError("a tilt turns the trap about y, which needs three dimensions")
     if found and model.external and model.axes[0] == model.axes[2]:
         raise InputError(
@@ -165,19 +164,6 @@ def loss(model: Model, given: Any) -> float:
             *(given, given * units.loss),
         )
     return number("loss, in the model's units,", given, 0, LARGEST_PARAMETER)
-
-
-def angle(given: Any) -> float:
-    """In radians, from a number, a Pint quantity or a string such as "2 deg"."""
-    if isinstance(given, str):
-        written = re.fullmatch(rf"\s*(.+?)\s*({'|'.join(ANGLES)})(?:ree|ian)?s?\s*", given.lower())
-        try:
-            given = float(written[1]) * ANGLES[written[2]]  # type: ignore[index]
-        except (TypeError, ValueError):
-            raise InputError(f"tilt must be radians, or such as '2 deg', not {given!r}") from None
-    elif hasattr(given, "m_as") and given.dimensionless:
-        given = given.m_as("rad")
-    return number("tilt, in radians,", given, -np.pi, np.pi)
 
 
 def _harmonic_kick(name: str, given: Any, chosen: EvolveSettings) -> tuple[Any, ...]:

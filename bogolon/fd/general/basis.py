@@ -84,7 +84,7 @@ class Basis:
     def field(self, coefficients: Array) -> Field:
         """The function with these coefficients, at Cartesian points."""
         functions, matrices = zip(*(axis.stored() for axis in self.axes), strict=True)
-        harmonic = all(isinstance(f, Harmonics) for f in functions)
+        harmonic = all(isinstance(f, Harmonics) and not f.whole for f in functions)
         if harmonic and sum(axis.dimension for axis in self.axes) == 3:
             lengths, stretches = zip(*((f.length, f.stretch) for f in functions), strict=True)
             return OscillatorField(coefficients, self.orders, lengths, stretches)

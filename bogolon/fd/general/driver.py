@@ -77,16 +77,20 @@ def _require(settings: Settings) -> None:
 
 
 def _require_breakable(model: Model, settings: Settings) -> None:
+    if not (model.broken or model.dipole_angle):
+        return
     landscape = landscape_of(model)
     each = zip(landscape.whole, landscape.gammas, landscape.varies, strict=True)
     if any(whole and not (gamma or varies) for whole, gamma, varies in each):
-        raise InputError("along a free axis the cloud may sit anywhere: do not --break that one")
-    if settings.branch != "ground":
+        remedy = "do not --break that one" if model.broken else "turn the axes, not the dipoles"
+        raise InputError(f"along a free axis the cloud may sit anywhere: {remedy}")
+    if model.broken and settings.branch != "ground":
         raise InputError("--break descends to a minimum, and the excited state is none: drop one")
 
 
 @_one_thread
 def _ramp(model: Model, settings: Settings, neighbour: Walk | None = None) -> Walk:
+    _require_breakable(model, settings)
     sizing.require_size(model, safe_a(model), settings, 1)
     if model.broken:
         raise InputError(
@@ -109,8 +113,7 @@ def _critical(ramp: Walk, settings: Settings, functions: bool) -> Critical:
 
 @_one_thread
 def _spectrum(branch: Branch, model: Model, settings: Settings, functions: bool) -> Spectrum:
-    if model.broken:
-        _require_breakable(model, settings)
+    _require_breakable(model, settings)
     sizing.require_size(model, max(model.a, safe_a(model)), settings, max(settings.modes, 1))
     sectors = map(orders_of, settings.sectors(model) if settings.modes else ())
     listed = {orders: settings.modes - (not any(orders)) for orders in sectors}  # less the gauge

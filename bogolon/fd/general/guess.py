@@ -1,14 +1,14 @@
 """Gaussians in which the forces balance: the first idea of where the cloud sits, and its size."""
 
 from functools import lru_cache
-from math import pi, prod, sqrt
+from math import cos, pi, prod, sin, sqrt
 from typing import NamedTuple
 
 import numpy as np
 
 from bogolon.fd.general.basis import outer
 from bogolon.fd.general.landscape import Landscape, landscape_of
-from bogolon.fd.general.solution import CONTACT
+from bogolon.fd.general.solution import CONTACT, competing
 from bogolon.fd.general.terms import Local
 from bogolon.model import Model
 
@@ -49,10 +49,12 @@ def gaussians(model: Model, a: float) -> list[Gaussian]:
 def _balanced(
     model: Model, landscape: Landscape, local: Local, contact: float, widths: list[float]
 ) -> Gaussian:
-    """By the virial theorem for each axis. Dipoles count only if nothing else binds an axis."""
+    """By the virial theorem for each axis. Dipoles count where they can bind the cloud."""
     start, dimensions = tuple(widths), landscape.geometry.dimensions
     centres = tuple(landscape.bottom if landscape.potentials else [0.0] * len(widths))
-    dipolar = model.strengths["dipolar"] * (not model.monopolar and not all(model.axes))
+    dipolar = model.strengths["dipolar"] * (
+        competing(model) or not (model.monopolar or all(model.axes))
+    )
     for _ in range(200):
         volumes = map(_volume, dimensions, landscape.whole, centres, widths)
         n = 1 / prod(volumes)  # the mean density
@@ -60,7 +62,9 @@ def _balanced(
         size = sum(d * w**2 + x**2 for d, w, x in zip(dimensions, widths, centres, strict=True))
         gravity = model.monopolar * sqrt(3 / pi) / size**1.5
         mean, external = _external(landscape, widths)
-        dipoles = _dipolar(dimensions, widths) if dipolar else [0.0] * len(widths)
+        dipoles = (
+            _dipolar(dimensions, widths, model.dipole_angle) if dipolar else [0.0] * len(widths)
+        )
         before = list(widths)
         for i, (w, gamma) in enumerate(zip(before, landscape.gammas, strict=True)):
             outwards = pressure, external[i], dipolar * n * dipoles[i]
@@ -107,12 +111,13 @@ def _external(landscape: Landscape, widths: list[float]) -> tuple[float, list[fl
     return float(energy.sum()), forces
 
 
-def _dipolar(dimensions: tuple[int, ...], widths: list[float]) -> list[float]:
+def _dipolar(dimensions: tuple[int, ...], widths: list[float], tilt: float) -> list[float]:
     """The same force of the dipoles, over their coupling and the mean density."""
     from scipy.special import elliprd
 
     def energy(w: np.ndarray) -> float:  # ⟨3 kz²/k² - 1⟩ / 2 over the volume
-        return float(elliprd(*w**2) - 1 / w.prod()) / 2
+        along = cos(tilt) ** 2 * elliprd(*w**2) + sin(tilt) ** 2 * elliprd(*w[::-1] ** 2)
+        return float(along - 1 / w.prod()) / 2
 
     w, step = np.repeat(widths, dimensions), 1e-6
     moved = [w * (1 + step * np.eye(3)[i]) for i in np.cumsum(dimensions) - 1]

@@ -3,10 +3,12 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import reduce
-from math import exp, pi
+from math import exp, pi, sin
+from typing import Any
 
 import numpy as np
 
+from bogolon.energy.geometry import leans
 from bogolon.fd.general.basis import Basis, outer, transform
 from bogolon.fd.general.products import Product
 from bogolon.fd.general.terms import KERNELS
@@ -22,8 +24,10 @@ class LongRange:
     the density's two factors to exp(-depth).
     """
 
-    def __init__(self, basis: Basis, strengths: Mapping[str, float], depth: float = 12.0) -> None:
-        self.basis = basis
+    def __init__(
+        self, basis: Basis, strengths: Mapping[str, float], depth: float = 12.0, tilt: float = 0.0
+    ) -> None:
+        self.basis, self.tilt = basis, tilt
         self.strengths = {name: strengths[name] for name in KERNELS if strengths.get(name)}
         if not self:
             return
@@ -34,7 +38,9 @@ class LongRange:
         self.backward = [w.values.T for w in self.waves]
         self._there, self._back = Product(self.forward), Product(self.backward)
         self.kernel: Array = reduce(np.add, map(self._kernel, self.strengths))
-        self.offset = 0.0
+        self.offset, self.shear = 0.0, None
+        if "dipolar" in self.strengths and leans(tilt):
+            self.shear = _Shear(basis, self.waves, self.strengths["dipolar"], tilt)
         if "monopolar" in self.strengths and not any(basis.orders):
             self.offset = self.strengths["monopolar"] * beyond_horizon(basis, self.waves)
 
@@ -45,6 +51,8 @@ class LongRange:
         if not self:
             return np.zeros_like(density)
         potential = self.convolved(density, self.kernel)
+        if self.shear:
+            potential += self.shear(density)
         if self.offset:
             potential += self.offset * self._charge(density)
         return potential
@@ -59,16 +67,42 @@ class LongRange:
             return {}
         power = self._there(density) ** 2
         found = {name: float(np.vdot(power, self._kernel(name))) / 2 for name in self.strengths}
+        if self.shear:
+            found["dipolar"] += (
+                float(np.vdot(self.basis.weights * density, self.shear(density))) / 2
+            )
         if self.offset:
             found["monopolar"] += self.offset * abs(self._charge(density).item()) ** 2 / 2
         return found
 
     def _kernel(self, name: str) -> Array:
         squares = [w.k**2 for w in self.waves]
-        return self.strengths[name] * KERNELS[name](outer(squares, np.add), squares[-1])
+        x2, z2 = np.ix_(*squares)[0], squares[-1]
+        along = z2 + sin(self.tilt) ** 2 * (x2 - z2) if self.tilt else z2
+        return self.strengths[name] * KERNELS[name](outer(squares, np.add), along)
 
     def _charge(self, density: Array) -> Array:
         return transform([axis.weights[None] for axis in self.basis.axes], density)
+
+
+class _Shear:
+    """The part of tilted dipoles' V(k) that goes as kx kz, and so turns a wave into its slope."""
+
+    def __init__(self, basis: Basis, found: Sequence[Waves], strength: float, tilt: float) -> None:
+        k2, V = outer((w.k**2 for w in found), np.add), KERNELS["dipolar"]
+        self.kernel = strength * (V(k2, 1) - V(k2, 0)) * sin(2 * tilt) / 2
+        self.there, self.back = list[Product](), list[Product]()
+        for i in 0, 2:
+            tables: Any = [w.slopes if j == i else w.values for j, w in enumerate(found)]
+            pairs = zip(tables, basis.axes, strict=True)
+            self.there.append(Product([table * axis.weights for table, axis in pairs]))
+            self.back.insert(0, Product([table.T for table in tables]))
+
+    def __call__(self, density: Array) -> Array:
+        x, z = (
+            a.weighted(density, self.kernel, b) for a, b in zip(self.there, self.back, strict=True)
+        )
+        return x + z
 
 
 def beyond_horizon(basis: Basis, found: Sequence[Waves]) -> float:

@@ -97,7 +97,7 @@ class Oscillators(Axis):
     def kinetic(self) -> Array:
         if not self.stretch:
             return self._quadratic(1) / self.length**2
-        s, x, f, _ = self._pair_rule
+        s, x, f, _ = self.pair_rule
         n, t = np.arange(self.size), self.stretch * s + 1e-100
         slope = (2 * n + self.order - s[:, None] ** 2) * f  # s d/ds
         slope[:, 1:] -= 2 * np.sqrt(n * (n + self.order + self.dimension / 2 - 1))[1:] * f[:, :-1]
@@ -110,11 +110,11 @@ class Oscillators(Axis):
     def square(self) -> Array:
         if not self.stretch:
             return self._quadratic(-1) * self.length**2
-        _, x, f, _ = self._pair_rule
+        _, x, f, _ = self.pair_rule
         return (f.T * x**2) @ f
 
     def overlap(self, other: Axis, power: int = 0) -> Array:
-        _, x, f, root = self._pair_rule
+        _, x, f, root = self.pair_rule
         return (f.T * root * x**power) @ other.at(x)
 
     def _quadratic(self, sign: int) -> Array:
@@ -127,7 +127,7 @@ class Oscillators(Axis):
         return matrix.reshape(self.size, -1)
 
     @cached_property
-    def _pair_rule(self) -> tuple[Array, Array, Array, Array]:
+    def pair_rule(self) -> tuple[Array, Array, Array, Array]:
         """A rule for products of two functions: s, x, the functions times √weight, √weight."""
         s, weights = gauss(self.dimension, 2 * self.size + self.spare + 4)
         f = oscillators(self.dimension, self.order, self.size, s) * np.sqrt(weights)[:, None]

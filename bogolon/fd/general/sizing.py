@@ -20,6 +20,7 @@ from bogolon.fd.general.extent import Extent, worst
 from bogolon.fd.general.guess import Gaussian, gaussians
 from bogolon.fd.general.landscape import landscape_of
 from bogolon.fd.general.solution import Equation, Solution, TooLarge
+from bogolon.fd.general.whole import Whole
 from bogolon.model import Model
 from bogolon.problems.settings import Settings
 from bogolon.results.oscillators import Array
@@ -44,9 +45,9 @@ def harmonic_axes(model: Model) -> list[bool]:
     """
     landscape = landscape_of(model)
     rydberg = model.monopolar and not landscape.potentials and not model.local
-    each = zip(landscape.gammas, landscape.varies, landscape.whole, strict=True)
+    each = zip(landscape.gammas, landscape.varies, strict=True)
     several = len(landscape.gammas) > 1
-    return [several and bool(gamma or rydberg) and not (u or whole) for gamma, u, whole in each]
+    return [several and bool(gamma or rydberg) and not varies for gamma, varies in each]
 
 
 def first_guess(model: Model, a: float, gaussian: Gaussian) -> Solution:
@@ -127,7 +128,8 @@ def fitted(
                 axis = meshing.with_room(axis, tails, 1)
             axes.append(axis)
         else:
-            axes.append(spacing.fitted(state, i, tails, depth, finer, quanta))
+            half = spacing.fitted(state, i, tails, depth, finer, quanta / (1 + old.whole))
+            axes.append(Whole(half) if old.whole else half)
     return _checked(Basis(tuple(axes)), modes if bands else 1)
 
 
@@ -169,9 +171,8 @@ def _estimated(model: Model, gaussian: Gaussian, depth: float) -> Basis:
     for i, harmonic in enumerate(harmonic_axes(model)):
         width, dimension = gaussian.widths[i], model.geometry.dimensions[i]
         if harmonic:
-            axes.append(
-                spacing.first(dimension, landscape.gammas[i], model.monopolar, width, depth)
-            )
+            axis = spacing.first(dimension, landscape.gammas[i], model.monopolar, width, depth)
+            axes.append(Whole(axis) if landscape.whole[i] else axis)
         else:
             axes.append(meshing.first(landscape, i, gaussian.centres[i], width, gaussian.mu))
     return Basis(tuple(axes))

@@ -41,7 +41,8 @@ class Equation:
         self.one_body = basis.one_body(self.landscape.gammas)
         self.linear = Product(self.one_body).summed
         self.local = Local(model, strengths)
-        self.long_range = LongRange(basis, strengths | ({} if dipoles else {"dipolar": 0}), depth)
+        strengths |= {} if dipoles else {"dipolar": 0}
+        self.long_range = LongRange(basis, strengths, depth, model.dipole_angle)
         # Iterations stop well below the error of the basis, which is the square of its tail.
         self.accuracy = max(1e-2 * exp(-2 * depth), ROUNDING)
 

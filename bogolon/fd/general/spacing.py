@@ -43,6 +43,7 @@ def fitted(
         state.equation.model,
         state.equation.landscape.gammas[i],
     )
+    old = getattr(old, "half", old)
     rim, core = tails.rims[1], _core(sqrt(state.squares[i] / old.dimension), gamma)
     growth = (depth / max(tails.depth, 1)) ** GROWTH
     size = old.size * min(max(growth, SHRINK), GROW_FIRST if quanta else GROW)

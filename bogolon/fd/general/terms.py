@@ -32,7 +32,7 @@ class Power(NamedTuple):
 
 
 class Kernel(NamedTuple):
-    """E = ½ ∫ n V * n, for V as a function of k² and kz²."""
+    """E = ½ ∫ n V * n, for V as a function of k² and of kz², where z is the dipoles' direction."""
 
     V: Callable[[Any, Any], Any]
 

@@ -14,6 +14,7 @@ from scipy.linalg import cholesky, solve_triangular, svd
 from bogolon.fd.general.axis import Axis
 from bogolon.fd.general.elements import Elements
 from bogolon.fd.general.oscillators import Oscillators, gauss
+from bogolon.fd.general.whole import Whole, mirrored
 from bogolon.results.laguerre import oscillators
 from bogolon.results.oscillators import Array
 
@@ -26,6 +27,7 @@ class Waves(NamedTuple):
     k: Array
     values: Array  # [wave, node]
     weights: Array  # the squares of the waves of order 0 at the axis's middle
+    slopes: Array | None = None  # as `values`, on a whole line
 
 
 @lru_cache(64)
@@ -33,6 +35,11 @@ def waves(axis: Axis, horizon: float, depth: float) -> Waves:
     """Enough of them for a relative error of exp(-2 depth)."""
     if isinstance(axis, Oscillators) and not axis.stretch:
         return _fourier(axis, horizon, depth)
+    if isinstance(axis, Whole) and not axis.graded:
+        even, odd = (_fourier(half, horizon, depth) for half in axis.halves)
+        k, cos, sin = np.tile(even.k, 2), mirrored(even.values), mirrored(odd.values, -1)
+        weights = np.append(even.weights, 0 * odd.weights)
+        return Waves(k, np.vstack([cos, sin]), weights, k[:, None] * np.vstack([-sin, cos]))
     return spline_waves(axis, horizon, depth)[0]
 
 
@@ -92,10 +99,12 @@ def spline_waves(axis: Axis, horizon: float, depth: float) -> tuple[Waves, Array
     vectors, k, _ = svd(solve_triangular(mass, gradient.T, trans="T"))
     mixture = solve_triangular(mass, vectors)
     if isinstance(axis, Elements):  # the nodes of a low degree would alias the short waves
-        sampled = (axis.interpolation(x).T * root.T) @ f / axis.weights[:, None]
+        sampling = axis.interpolation(x).T * root.T / axis.weights[:, None]
+        sampled = [sampling @ each for each in (f, slope)[: 1 + axis.whole]]
     else:
-        sampled = splines(axis.nodes)
-    found = Waves(k, (sampled @ mixture).T, (splines(axis.middle) @ mixture) ** 2)
+        sampled = [splines(axis.nodes, nu) for nu in range(1 + axis.whole)]
+    values, *slopes = ((each @ mixture).T for each in sampled)
+    found = Waves(k, values, (splines(axis.middle) @ mixture) ** 2, *slopes)
     return found, knots, splines.c @ mixture
 
 
