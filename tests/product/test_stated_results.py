@@ -130,14 +130,13 @@ def test_tables(solved, name, words):
         assert [x for x in words if x not in text] == [] and "rms_z" not in text
 
 
-def test_a_droplet_lies_below_its_threshold(solved):
-    fold = solved("townes")  # only its place matters
-    points = [
-        replace(fold, model=Model(lhy=x, a=-6.4 * (x / 1000) ** (2 / 3))) for x in (500, 1000)
-    ]
-    diagram = bogolon.StabilityDiagram(points[0].model, fold.settings, "lhy", tuple(points))
+def test_a_droplet_lies_below_its_threshold():
+    """Petrov's droplet exists above Ñ = 18.650055, where a = -6Ñ/8π and lhy = 5Ñ^1.5."""
+    lhy = 5 * 18.650055**1.5 * np.array([1, 32])  # and a_crit goes as lhy^(2/5)
+    diagram = bogolon.stability_diagram(Model(lhy=1), range={"lhy": lhy}, tol=1e-3)
+    assert diagram.a_crit == pytest.approx(-6 * 18.650055 / (8 * pi) * np.array([1, 4]), rel=1e-3)
     (shade,) = plot(diagram).collections
-    assert shade.get_paths()[0].vertices[:, 1].min() == pytest.approx(-6.4)
+    assert shade.get_paths()[0].vertices[:, 1].min() == diagram.a_crit.min()
     assert shade.get_label() == "no droplet" and "exists below a_crit" in str(diagram)
 
 
