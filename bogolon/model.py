@@ -273,7 +273,9 @@ _potential, _energy_density = lru_cache(64)(Potential), lru_cache(64)(EnergyDens
 
 @lru_cache(64)
 def _invariance(potential: Potential) -> Geometry:
-    return Probe(potential).geometry()
+    # A text in r alone has every symmetry, and is probed only to see that it is real.
+    radial = potential.tree is not None and not {*potential.arguments} & {*"xyz", "rho"}
+    return Probe(potential, thorough=not radial).geometry()
 
 
 def checked_parameter(name: str, value: Any) -> Any:

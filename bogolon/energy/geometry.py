@@ -67,12 +67,12 @@ def of_dipoles(angle: float) -> Geometry:
 class Probe:
     """U at points on every scale and about every landmark, to be compared with their images."""
 
-    def __init__(self, potential: Potential, t: float = 0.0) -> None:
+    def __init__(self, potential: Potential, t: float = 0.0, thorough: bool = True) -> None:
         d, random = potential.dimensions, np.random.default_rng(0)
         clouds = [random.normal(size=(600, d)) * np.geomspace(1e-4, 1e4, 600)[:, None]]
         if potential.opaque:
             clouds.append(random.normal(size=(50_000, d)) * np.geomspace(0.1, 30, 50_000)[:, None])
-        for point, widths in potential.landmarks(tuple(range(d)), t):
+        for point, widths in potential.landmarks(tuple(range(d)), t) if thorough else ():
             clouds.append(point + random.normal(size=(8, d)) * np.clip(widths, 1e-6, 1))
         self.at: Callable[[Array], Array] = lambda points: potential(list(points.T), t)
         self.points = np.concatenate(clouds)

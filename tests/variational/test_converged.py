@@ -9,7 +9,7 @@ import pytest
 import bogolon
 from bogolon import ConvergenceError, Model, NoStateError, compare
 from bogolon.results.stationary import SHAPE
-from bogolon.variational import records
+from bogolon.variational import terms
 from bogolon.variational.converged import level, refinement
 
 critical, scan, spectrum = (
@@ -196,7 +196,7 @@ def test_kohns_value_is_used_only_where_the_computed_one_agrees(gaussians, monke
     for mode in modes():
         assert mode.omega == 2e-3 and 0 < abs(mode.theorem_defect) < 1e-9
     assert spectrum(replace(model, trap=0.1), **options).band(1)[0].theorem_defect is None
-    monkeypatch.setattr(records, "kohn_squares", lambda g: np.full(len(g), 2.2e-3**2))
+    monkeypatch.setattr(terms.Terms, "kohn_squares", lambda _, g: np.full(len(g), 2.2e-3**2))
     for mode in modes():
         assert mode.theorem_defect is None and mode.omega == pytest.approx(2e-3, abs=1e-7)
 

@@ -35,6 +35,7 @@ class Extent:
     excited: bool
     form: Form = BUILT_IN
     damping: float = 0.0  # the largest b of a stated r^k exp(-b r²)
+    escapes: bool = False  # whether there is a continuum
     cusp: float = inf  # the least of its k that are not even
 
     @classmethod
@@ -57,16 +58,18 @@ class Extent:
         if not found.trap:  # a potential that rises slowly leaves a tail on the state's own scale
             bindings = np.clip(bindings + terms.edges(g), WEAKEST * found.widest, 4 * found.widest)
         cusp, damping = k[k % 2 != 0].min(initial=inf), b.max(initial=0)
-        return replace(found, binding=bindings.min(), form=terms.form, damping=damping, cusp=cusp)
+        return replace(
+            found,
+            binding=bindings.min(),
+            form=terms.form,
+            escapes=terms.edges(g).min() < inf,
+            damping=damping,
+            cusp=cusp,
+        )
 
     @property
     def stated(self) -> bool:
         return self.form != BUILT_IN
-
-    @property
-    def loose(self) -> bool:
-        """Whether a stated model's tails are longer than any Gaussian's."""
-        return self.stated and not self.trap
 
     @property
     def flat(self) -> bool:
@@ -118,8 +121,10 @@ def response_widths(extent: Extent, depth: float, l: int, modes: int) -> NDArray
         orbit = 2 * n * n  # its outer turning point; the tail beyond decays as exp(-r/n)
         tail = 2 * n * (sqrt(n) + sqrt(depth / 3))
         rydberg = min(1 / tail**2, (4 + l / 4) * 20 / depth / orbit**2)
-    if extent.loose:  # a mode may be bound ever so weakly
+    if extent.escapes:  # a mode may be bound ever so weakly
         rydberg = min(rydberg or inf, extent.binding * exp(-0.7 * depth))
+    elif extent.stated and not trap:  # in a potential that rises more slowly than r²
+        rydberg = extent.widest / (depth * (modes + l))
     if l > 1 and not extent.stated:  # the centrifugal barrier keeps these out of the core
         innermost = max(extent.monopolar / (l + 1) ** 3, trap * (0.5 + modes / l))
         reach = depth / (l + 0.5)

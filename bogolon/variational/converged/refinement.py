@@ -75,7 +75,7 @@ def _refine(
         progress.report(f"refining the basis: {len(level.widths[0])} Gaussians")
         try:
             near = [level.state(*pair) for pair in zip(models, near, strict=True)]
-            if extent.loose and any(map(_escapes, near)):
+            if extent.escapes and any(map(_escapes, near)):
                 continue
             solutions = [Solution.of(point, level.response_bases) for point in near]
             records = np.array([solution.record(level.count) for solution in solutions])
@@ -240,7 +240,7 @@ def _failure(extent: Extent, settings: Settings, excess: float) -> ConvergenceEr
     else:
         wider = "--precision double-double, " if settings.precision == "float64" else ""
         remedy = f"Try {wider}a larger --tol, fewer --modes, or --method fd"
-        remedy += ", which tells whether the cloud is bound" * extent.loose
+        remedy += ", which tells whether the cloud is bound" * extent.escapes
     return ConvergenceError(
         f"the Gaussian basis did not converge to the tolerance {settings.tol:g}{reached}. {remedy}"
     )
