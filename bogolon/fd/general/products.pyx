@@ -33,16 +33,24 @@ cdef extern from "scalars.hpp":
 ctypedef void (*Gemm)(
     char*, char*, int*, int*, int*, double*, double*, int*, double*, int*, double*, double*, int*
 ) noexcept nogil
+ctypedef void (*Gemv)(
+    char*, int*, int*, double*, double*, int*, double*, int*, double*, double*, int*
+) noexcept nogil
 
 # Taken at run time, so that the build needs no SciPy.
 cdef object capsule = LowLevelCallable.from_cython(cython_blas, "dgemm").function
 cdef Gemm dgemm = <Gemm>PyCapsule_GetPointer(capsule, PyCapsule_GetName(capsule))
+capsule = LowLevelCallable.from_cython(cython_blas, "dgemv").function
+cdef Gemv dgemv = <Gemv>PyCapsule_GetPointer(capsule, PyCapsule_GetName(capsule))
 
 
 cdef void multiply(int m, int k, int n, double* a, double* b, double* c, double kept=0) noexcept:
     """c[m, n] = a[m, k] b[k, n] + kept c."""
     cdef double one = 1
-    dgemm("N", "N", &n, &m, &k, &one, b, &n, a, &k, &kept, c, &n)
+    if m == 1:  # dgemm would first copy all of b
+        dgemv("N", &n, &k, &one, b, &n, a, &m, &kept, c, &m)
+    else:
+        dgemm("N", "N", &n, &m, &k, &one, b, &n, a, &k, &kept, c, &n)
 
 
 cdef class Product:

@@ -6,6 +6,7 @@ cusp. The rest multiplies on the grid.
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import pairwise
 from math import ceil, pi
 
@@ -94,7 +95,7 @@ def mesh(
         spare = (6 + rung) * (len(pieces) > count)
         degrees = tuple(min(ceil((b - a) * density) + spare, DEGREE) for a, b, _ in pieces)
         breaks, whole = (*(a for a, _, _ in pieces), high), not geometry.even[geometry.leading[i]]
-        axes.append(Elements(geometry.dimensions[i], breaks, degrees, whole, experiment.orders[i]))
+        axes.append(Elements(geometry.dimensions[i], breaks, degrees, whole, abs(experiment.orders[i])))
     return tuple(axes)
 
 
@@ -105,6 +106,7 @@ class Box(Space):
         self, experiment: Experiment[Cloud], axes: tuple[Elements, ...], cutoffs: Array
     ) -> None:
         self.elements, self.cutoffs, self.lines = axes, cutoffs, [axis.nodes for axis in axes]
+        self.turns = experiment.orders[0]  # with the sign of a charge
         traps = np.min([experiment.trap_matrix(t).diagonal() for t in experiment.glimpses], axis=0)
         each = zip(experiment.geometry.leading, self.lines, self._lasting(experiment), strict=True)
         cuts = [traps[i] * x**2 + cut for i, x, cut in each]
@@ -118,7 +120,7 @@ class Box(Space):
             self.rotations.append(vectors[:, kept])
         super().__init__(
             Basis(axes).of_orders((0,) * len(axes)),
-            [experiment.orders],
+            [Basis(axes).orders],
             [(x - x[0]) / cutoff for x, cutoff in zip(levels, cutoffs, strict=True)],
             lambda i, _, x: axes[i].at(x) @ self.rotations[i],
         )
@@ -126,6 +128,7 @@ class Box(Space):
 
     def field(self, c: Array) -> ProductField:
         functions, matrices = zip(*(axis.stored() for axis in self.elements), strict=True)
+        functions = replace(functions[0], order=self.turns), *functions[1:]
         pairs = zip(matrices, self.rotations, strict=True)
         return ProductField(transform([a @ b for a, b in pairs], self.unpacked(c)[0]), functions)
 

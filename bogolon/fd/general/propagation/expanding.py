@@ -90,7 +90,9 @@ class Expanding(Propagation):
         if self.experiment.keeps(t):
             dense = space.unpacked(c * np.exp(1j * y[-1].real))
             by_axis = (tuple(x.tolist()) for x in (lengths, v / lengths, space.dimensions))
-            psi = ChirpedField(dense, space.orders, *by_axis)
+            orders = space.orders.copy()
+            orders[:, 0] *= -1 if self.experiment.orders[0] < 0 else 1  # a charge has a sign
+            psi = ChirpedField(dense, orders, *by_axis)
         return Snapshot(
             float(np.vdot(c, c).real),
             kinetic.sum() + trap + interaction,

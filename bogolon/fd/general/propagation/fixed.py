@@ -4,11 +4,11 @@ from functools import reduce
 
 import numpy as np
 
-from bogolon.fd.general.basis import along, outer
+from bogolon.fd.general.basis import along, outer, transform
 from bogolon.fd.general.landscape import on_grid
 from bogolon.fd.general.long_range import LongRange
 from bogolon.fd.general.propagation.box import Box, external
-from bogolon.fd.general.propagation.start import Fit, sampled
+from bogolon.fd.general.propagation.start import Fit, on_mesh, sampled
 from bogolon.fd.general.propagation.system import OVERFLOW, Propagation
 from bogolon.fd.general.terms import BUILT_IN, External
 from bogolon.problems.experiment import Array, Experiment, Snapshot
@@ -41,6 +41,7 @@ class Fixed(Propagation):
         c = space.project(values) / np.sqrt(share.sum())
         self.missed, self.crowding = 1 - np.vdot(c, c).real, self.top @ abs(c) ** 2
         self.y0 = np.append(c * np.sqrt(experiment.start.norm) / np.linalg.norm(c), 0)
+        self._rough = self._roughness(values, c, np.sqrt(share.sum()))
         self._level = float(np.average(self._potential(0.0), weights=share))
         each = map(self._potential, experiment.probes)
         self._forbidden = reduce(
@@ -49,7 +50,8 @@ class Fixed(Propagation):
         self._rest: tuple[object, Array] = (None, ones)
         self.walls, self.info["omitted"] = np.zeros((len(ones), 2)), 0.0
         self.info["box"] = [[axis.breaks[0], axis.breaks[-1]] for axis in space.elements]
-        self._margins = [self._margin(i, side) for i in range(len(ones)) for side in (0, 1)]
+        self._margins = [self._margin(*wall) for wall in np.ndindex(self.walls.shape)]
+        self._open = np.array([[self._escapes(i, side) for side in (0, 1)] for i in range(len(ones))])
 
     def velocity(self, t: float, y: Array) -> Array:
         if "stalled_because" in self.info:
@@ -86,8 +88,11 @@ class Fixed(Propagation):
         leak = np.sum(share * rest**2) - np.vdot(pushed, pushed).real
         capped = np.sum(share * self._forbidden)
         scale = max(1, self.experiment.start.p2 + abs(interaction))
-        self._keep_clear(t, c, squares)
-        omitted = (leak / cutoff + capped * cutoff) / scale + self.walls.sum()
+        sizes = np.maximum(squares, np.sqrt(squares))  # what an error of ⟨x²⟩ is relative to
+        self._keep_clear(t, c, sizes)
+        rough = self._rough * (1 / scale + 4 * self._open.any(axis=1) * t**2 / sizes)
+        self.crowding = np.maximum(self.crowding, rough)
+        omitted = (leak / cutoff + capped * cutoff) / scale + self.walls.sum() + rough.sum()
         self.info["omitted"] = max(self.info["omitted"], float(omitted))
         return Snapshot(
             float(np.vdot(c, c).real),
@@ -120,28 +125,41 @@ class Fixed(Propagation):
         ceiling = max(self._level, V.min()) + CEILING * self.space.cutoffs.max()
         return np.maximum(self.space.separable, ceiling)
 
-    def _margin(self, i: int, side: int) -> tuple[Array, Array]:
-        """The matrices of the norm beside a wall, and of its v² if nothing would turn it back."""
-        axis, rotation = self.space.elements[i], self.space.rotations[i]
-        wall, length = axis.breaks[-side], axis.breaks[-1] - axis.breaks[0]
-        near = axis.weights * (abs(axis.nodes - wall) < MARGIN * length) * (side or axis.whole)
-        lines = [x[:: len(x) // 8 + 1] for x in self.space.lines]
-        lines[i] = np.array([wall + (2 * side - 1) * FAR * length])
-        until, held = float(self.experiment.times[-1]), self.space.cutoffs[i] + self._level
-        far = (
-            external(self.experiment, until, lines)
-            + self._couplings(until).traps[i] * lines[i][0] ** 2
-        )
-        f, slopes = axis.values @ rotation, axis.slopes @ rotation
-        return (f.T * near) @ f, 4 * (slopes.T * near) @ slopes * np.any(far < held)
+    def _roughness(self, values: Array, c: Array, size: float) -> Array:
+        """For each axis, the kinetic energy of what c lacks of the start: a faint ripple has much."""
+        space, found = self.space, []
+        psi, dense = values[0, 0] + 1j * values[0, 1], space.unpacked(c)[0]
+        tables = [axis.values @ x for axis, x in zip(space.elements, space.rotations, strict=True)]
+        for i, axis in enumerate(space.elements):
+            lines, step = list(space.lines), 1e-7 * axis.reach
+            lines[i] = lines[i] + step
+            slope = (on_mesh(self.experiment.start, self.axes, lines) - psi) / (step * size)
+            slope -= transform([*tables[:i], axis.slopes @ space.rotations[i], *tables[i + 1 :]], dense)
+            found.append(np.sum(abs(slope) ** 2 * space.weights))
+        return np.array(found)
 
-    def _keep_clear(self, t: float, c: Array, squares: Array) -> None:
+    def _margin(self, i: int, side: int) -> tuple[Array, Array]:
+        """The matrices of the norm beside a wall, and of its squared velocity."""
+        axis, rotation = self.space.elements[i], self.space.rotations[i]
+        near = abs(axis.nodes - axis.breaks[-side]) < MARGIN * (axis.breaks[-1] - axis.breaks[0])
+        root = np.sqrt(axis.weights[near, None]) * (side or axis.whole)
+        f, v = root * axis.values[near] @ rotation, 2 * root * axis.slopes[near] @ rotation
+        return f.T @ f, v.T @ v
+
+    def _escapes(self, i: int, side: int) -> bool:
+        """Whether in the end nothing would turn back the matter that passed this wall."""
+        axis, until = self.space.elements[i], float(self.experiment.times[-1])
+        lines = [x[:: len(x) // 8 + 1] for x in self.space.lines]
+        lines[i] = np.array([axis.breaks[-side] + (2 * side - 1) * FAR * axis.reach])
+        V = external(self.experiment, until, lines) + self._couplings(until).traps[i] * lines[i] ** 2
+        return bool(np.any(V < self._level + self.space.cutoffs[i]))
+
+    def _keep_clear(self, t: float, c: Array, sizes: Array) -> None:
         """Matter at a wall would have gone on, and ⟨x²⟩ weighs it by the square of its way."""
         dense, left = self.space.unpacked(c)[0], self.experiment.times[-1] - t
         for (i, side), matrices in zip(np.ndindex(self.walls.shape), self._margins, strict=True):
             share, speed = (np.vdot(dense, along(M, dense, i - dense.ndim)).real for M in matrices)
-            way = share * self.info["box"][i][side] ** 2 + speed * left**2
-            error = way / max(squares[i], np.sqrt(squares[i]))
-            self.walls[i, side] = max(self.walls[i, side], error)
+            way = share * self.info["box"][i][side] ** 2 + self._open[i, side] * speed * left**2
+            self.walls[i, side] = max(self.walls[i, side], way / sizes[i])
             if share > OVERFLOW * self.experiment.start.norm:
                 self.info["stalled_because"] = "ψ has reached the wall of the box"

@@ -64,7 +64,7 @@ def parities(experiment: Experiment[Cloud]) -> list[Orders]:
     start, geometry = experiment.start, experiment.geometry
     radial, axes = geometry.radial, geometry.leading
     own = [(1,) if i in start.odd else (0,) if start.even[i] else (0, 1) for i in axes]
-    found = {*product(*[experiment.orders[:1]] * bool(radial), *own[bool(radial) :])}
+    found = {*product(*[[abs(start.charge)]] * bool(radial), *own[bool(radial) :])}
     if experiment.tilt:  # its xz changes both parities at once
         found |= {(x ^ 1, y, z ^ 1) for x, y, z in found}
     return sorted(found)
