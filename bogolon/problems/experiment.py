@@ -8,7 +8,7 @@ from typing import Any, Generic, NamedTuple, Protocol, TypeVar
 
 import numpy as np
 
-from bogolon.energy.geometry import Geometry, Probe
+from bogolon.energy.geometry import Geometry, Probe, of_dipoles
 from bogolon.energy.timing import moments
 from bogolon.errors import InputError
 from bogolon.generated.terms import TERMS, Term
@@ -75,9 +75,12 @@ class Hamiltonian:
 
     def trap_matrix(self, t: float) -> Array:
         """M of the potential rᵀM r, with the tilt."""
+        return self._turn * np.square(self.axes(t)) @ self._turn.T
+
+    @cached_property
+    def _turn(self) -> Array:
         cos, sin = np.cos(self.tilt), np.sin(self.tilt)
-        turn = np.array([[cos, 0, sin], [0, 1, 0], [-sin, 0, cos]])
-        return turn * np.square(self.axes(t)) @ turn.T
+        return np.array([[cos, 0, sin], [0, 1, 0], [-sin, 0, cos]])
 
     def strengths(self, t: float) -> dict[str, float]:
         """The coupling of every term, by its name. That of the trap is γx²."""
@@ -137,6 +140,8 @@ class Hamiltonian:
         isotropic = numbers == 1 and all(term.symmetry == "spherical" for term in self.terms)
         radial = 0 if d == 1 or self.tilt else d if isotropic else 2 * (numbers < d)
         found = Geometry(radial, (not self.tilt, True, not self.tilt)[:d])
+        if self.model.dipole_angle:
+            found &= of_dipoles(self.model.dipole_angle)
         if self.model.external:
             # A function of time may give a constant a special value at each of the probes.
             free = [name for name, x in self.constants.items() if callable(x)]

@@ -25,7 +25,7 @@ class Harmonics:
     def __call__(self, x: Array) -> Array:
         shape, orders = (
             (self.size, self.length, self.stretch),
-            (0, 1) if self.whole else [self.order],
+            (0, 1) if self.whole else [abs(self.order)],
         )
         return np.hstack([axis_functions(self.dimension, order, *shape, x) for order in orders])
 

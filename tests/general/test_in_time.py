@@ -39,6 +39,19 @@ def test_a_trap_as_a_potential(stated, plain, change):
     assert run.psi([0.3, 0.2, -0.4]) == pytest.approx(exact.psi([0.3, 0.2, -0.4]), abs=1e-3)
 
 
+def test_tilted_dipoles_against_the_opposite_tilt_of_the_trap():
+    given = {"a": 1, "a_dd": 0.8, "trap": (1, 1.5)}
+
+    def psi(x, y, z):
+        return np.exp(-(x * x + y * y + z * z) / 2)
+
+    run = evolve(Model(**given, dipole_angle=0.5), 0.4, psi=psi, samples=3, tol=1e-3)
+    exact = evolve(Model(**given), 0.4, psi=psi, tilt=-0.5, samples=3, method="fd", tol=1e-4)
+    within(run, run.r2, exact.r2)
+    within(run, run.energy, exact.energy)
+    assert abs(run.xz[-1]) > 0.01
+
+
 def test_a_ramp_of_the_contact_term_as_an_energy_density():
     model = Model(trap=(1, 2), energy_density="4*pi*b*n**2", constants={"b": 1})
     run = evolve(model, 2, parameters={"b": 2}, ramp=1, samples=5)

@@ -57,10 +57,10 @@ def fine_times(
         for name, schedule in {**hamiltonian.schedules, **hamiltonian.constants}.items()
         if callable(schedule)
     ]
-    if hamiltonian.model.external and hamiltonian.stirred:
-        drives.append(partial(_felt, hamiltonian, _within(start)[:, :8]))
+    stirring = hamiltonian.model.external and hamiltonian.stirred
+    felt = partial(_felt, hamiltonian, _within(start)[:, :8]) if stirring else None
     for _ in range(6):
-        if 2 * stride > most or _resolved(hamiltonian, drives, stride * (samples - 1)):
+        if 2 * stride > most or _resolved(hamiltonian, drives, felt, stride * (samples - 1)):
             break
         stride *= 2
     times = np.linspace(0, until, stride * (samples - 1) + 1)
@@ -68,17 +68,21 @@ def fine_times(
     return times, stride
 
 
-def _resolved(hamiltonian: Hamiltonian, drives: list[Any], intervals: int) -> bool:
-    """Whether straight lines between the times follow every schedule, as a fast drive needs."""
+def _resolved(hamiltonian: Hamiltonian, drives: list[Any], felt: Any, intervals: int) -> bool:
+    """Whether straight lines between the times follow every schedule, as a fast drive needs.
+
+    The potential that is `felt` may have pulses between them, at which the steps stop anyway.
+    """
     step = hamiltonian.times[-1] / intervals
     left = step * np.unique(np.linspace(0, intervals - 1, 200).astype(int))
     share = 0.382  # irrational enough that no drive looks the same there as at both ends
-    for read in drives:
+    for read in drives + [felt] * bool(felt):
         before, between, after = (
             np.array([read(t) for t in (left + x * step).tolist()]) for x in (0, share, 1)
         )
         missed = between - before - share * (after - before)
-        if missed.std(axis=0).max() > ROUGHEST * between.std(axis=0).max() + 1e-14:
+        rough = np.quantile(abs(missed), 0.7, axis=0) if read is felt else missed.std(axis=0)
+        if rough.max() > ROUGHEST * between.std(axis=0).max() + 1e-14:
             return False
     return True
 

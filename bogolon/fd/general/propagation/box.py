@@ -95,7 +95,9 @@ def mesh(
         spare = (6 + rung) * (len(pieces) > count)
         degrees = tuple(min(ceil((b - a) * density) + spare, DEGREE) for a, b, _ in pieces)
         breaks, whole = (*(a for a, _, _ in pieces), high), not geometry.even[geometry.leading[i]]
-        axes.append(Elements(geometry.dimensions[i], breaks, degrees, whole, abs(experiment.orders[i])))
+        axes.append(
+            Elements(geometry.dimensions[i], breaks, degrees, whole, abs(experiment.orders[i]))
+        )
     return tuple(axes)
 
 

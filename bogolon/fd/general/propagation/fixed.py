@@ -33,7 +33,8 @@ class Fixed(Propagation):
         self, experiment: Experiment[Cloud], space: Box, accuracy: float, depth: float
     ) -> None:
         super().__init__(experiment, space, accuracy)
-        self.each = {name: LongRange(space.grid, {name: 1.0}, depth) for name in self.kernels}
+        angle = experiment.model.dipole_angle
+        self.each = {x: LongRange(space.grid, {x: 1.0}, depth, angle) for x in self.kernels}
         self.price = 50 + space.size + space.weights.size * sum(space.shape) / 2000
         self.ones = ones = np.ones(len(self.axes))
         values = sampled(experiment.start, self.axes, space, Fit(ones, 0 * ones, ones))
@@ -51,7 +52,9 @@ class Fixed(Propagation):
         self.walls, self.info["omitted"] = np.zeros((len(ones), 2)), 0.0
         self.info["box"] = [[axis.breaks[0], axis.breaks[-1]] for axis in space.elements]
         self._margins = [self._margin(*wall) for wall in np.ndindex(self.walls.shape)]
-        self._open = np.array([[self._escapes(i, side) for side in (0, 1)] for i in range(len(ones))])
+        self._open = np.array(
+            [[self._escapes(i, side) for side in (0, 1)] for i in range(len(ones))]
+        )
 
     def velocity(self, t: float, y: Array) -> Array:
         if "stalled_because" in self.info:
@@ -126,7 +129,7 @@ class Fixed(Propagation):
         return np.maximum(self.space.separable, ceiling)
 
     def _roughness(self, values: Array, c: Array, size: float) -> Array:
-        """For each axis, the kinetic energy of what c lacks of the start: a faint ripple has much."""
+        """For each axis, the kinetic energy that c lacks of the start: a faint ripple has much."""
         space, found = self.space, []
         psi, dense = values[0, 0] + 1j * values[0, 1], space.unpacked(c)[0]
         tables = [axis.values @ x for axis, x in zip(space.elements, space.rotations, strict=True)]
@@ -134,7 +137,9 @@ class Fixed(Propagation):
             lines, step = list(space.lines), 1e-7 * axis.reach
             lines[i] = lines[i] + step
             slope = (on_mesh(self.experiment.start, self.axes, lines) - psi) / (step * size)
-            slope -= transform([*tables[:i], axis.slopes @ space.rotations[i], *tables[i + 1 :]], dense)
+            slope -= transform(
+                [*tables[:i], axis.slopes @ space.rotations[i], *tables[i + 1 :]], dense
+            )
             found.append(np.sum(abs(slope) ** 2 * space.weights))
         return np.array(found)
 
@@ -151,8 +156,11 @@ class Fixed(Propagation):
         axis, until = self.space.elements[i], float(self.experiment.times[-1])
         lines = [x[:: len(x) // 8 + 1] for x in self.space.lines]
         lines[i] = np.array([axis.breaks[-side] + (2 * side - 1) * FAR * axis.reach])
-        V = external(self.experiment, until, lines) + self._couplings(until).traps[i] * lines[i] ** 2
-        return bool(np.any(V < self._level + self.space.cutoffs[i]))
+        V = (
+            external(self.experiment, until, lines)
+            + self._couplings(until).traps[i] * lines[i] ** 2
+        )
+        return bool(np.any(self._level + self.space.cutoffs[i] > V))
 
     def _keep_clear(self, t: float, c: Array, sizes: Array) -> None:
         """Matter at a wall would have gone on, and ⟨x²⟩ weighs it by the square of its way."""

@@ -20,7 +20,7 @@ from bogolon.problems.experiment import MOST_VALUES, Array, Experiment, Ladder
 from bogolon.problems.starts import Cloud
 from bogolon.results.trajectory import EvolveSettings
 
-TERMS = (*terms.NAMES, "dimensions", "broken", "free axis", "loss")
+TERMS = (*terms.NAMES, "dimensions", "broken", "free axis", "dipole_angle", "loss")
 LONGEST = 480  # oscillator functions along one axis
 LARGEST = 600_000  # the product of those numbers, times that of the parities
 LONGEST_BOX, LARGEST_BOX = 2400, 2_000_000  # the same for the polynomials of a box
@@ -53,7 +53,8 @@ def expands(experiment: Experiment[Cloud]) -> bool:
 
     Its functions would be poor for the core and the halo of a cloud that binds itself.
     """
-    if {"potential", *EXTERNAL} & {*experiment.features} or any(experiment.start.displacement):
+    lacking = {"potential", *EXTERNAL, "dipole_angle"}
+    if lacking & {*experiment.features} or any(experiment.start.displacement):
         return False
     spherical_waves = experiment.monopolar and experiment.geometry.radial == 3
     return experiment.ordinary or (all(experiment.model.axes) and not spherical_waves)

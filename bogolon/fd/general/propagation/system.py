@@ -46,7 +46,7 @@ class Propagation(ABC):
         self.info: dict[str, Any] = {"functions": list(space.shape)}
         self.kernels = [term.name for term in experiment.terms if term.name in KERNELS]
         self._thinnest = np.inf  # the lowest peak density so far
-        self._fixed: Couplings | None = None
+        self._coupled: tuple[float, Couplings] | None = None
         self._latest: tuple[float, float] = (np.nan, 0.0)  # a time, and the largest |φ|²
 
     @abstractmethod
@@ -106,13 +106,12 @@ class Propagation(ABC):
                 self.info["stalled_because"] = "ψ contracts beyond the basis, and may collapse"
 
     def _couplings(self, t: float) -> Couplings:
-        if self._fixed:
-            return self._fixed
+        if self._coupled and (self.experiment.steady or self._coupled[0] == t):
+            return self._coupled[1]
         matrix, strengths = self.experiment.trap_matrix(t), self.experiment.strengths(t)
         local, traps = Local(self.experiment.stated(t), strengths), matrix.diagonal()[self.axes]
-        found = Couplings(strengths, local, traps.tolist(), float(matrix[0, 2]))
-        self._fixed = found if self.experiment.steady else None
-        return found
+        self._coupled = t, Couplings(strengths, local, traps.tolist(), float(matrix[0, 2]))
+        return self._coupled[1]
 
     def _sampled(self, c: Array) -> tuple[Array, Array]:
         """φ and |φ|² on the grid."""
