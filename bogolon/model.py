@@ -187,6 +187,13 @@ class Model(Parameters):
         return any(self.axes)
 
     @property
+    def evaporates(self) -> bool:
+        """Whether it can only be a droplet, whose states lie below a_crit."""
+        return bool(self.lhy or self.local) and not (
+            self.trapped or self.monopolar or self.external
+        )
+
+    @property
     def terms(self) -> tuple[Term, ...]:
         """Those of the Hamiltonian that are present."""
         present = vars(self) | {"trap": self.trapped, "": True}

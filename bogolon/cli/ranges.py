@@ -80,7 +80,9 @@ def line_from(args: Namespace, asked: Range) -> tuple[Model, dict[str, Any]]:
     except ArgumentTypeError as error:
         raise InputError(f"COUNT of {flag}: {error}") from None
     if constant:
-        if name in (args.constants or {}):
+        if (file := args.model_file) and name in file.values.get("constants", ()):
+            file.overridden += {name} - {*file.overridden}
+        elif name in (args.constants or {}):
             logging.getLogger("bogolon").info("%s takes the place of --set %s", flag, name)
         # A 0 may lack the unit, and may bind nothing.
         texts = [(args.constants or {}).get(name, "0"), plain(first), plain(last)]

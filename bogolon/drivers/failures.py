@@ -24,6 +24,8 @@ def lengths_in_units(text: str, model: Model) -> str:
     """Solvers know only the dimensionless a, which the user of a physical model never gave."""
     if (units := units_of(model)) is None:
         return text
+    if units.fluctuations:  # a solver's a_crit is at a fixed lhy, and so not this gas's
+        text = re.sub(r"a_crit = [-+.e\d]*\d", "that `critical` finds", text)
 
     def converted(match: re.Match[str]) -> str:
         value, unit = units.to_display("scattering_length", float(match[2]))

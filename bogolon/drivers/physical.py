@@ -155,7 +155,7 @@ def largest_condensate(
     tol: float = 1e-7,
     **further: Any,
 ) -> Critical:
-    """The critical point whose model has the most particles that are stable.
+    """The critical point whose model has the most particles that are stable, or a droplet's fewest.
 
     The keywords up to `dimensions` are those of `physical_model`, and the rest those of `critical`.
     With dipoles a positive scattering length can collapse too.

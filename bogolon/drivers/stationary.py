@@ -7,6 +7,7 @@ from functools import partial
 from bogolon import progress
 from bogolon.drivers import methods
 from bogolon.drivers.failures import Result, only_gaussians, or_the_best
+from bogolon.drivers.sizes import droplets
 from bogolon.drivers.sizes.collapse import in_users_units
 from bogolon.drivers.sizes.matching import with_size_error
 from bogolon.errors import InputError
@@ -88,7 +89,7 @@ def critical(
     """
     settings = settings_for(model, locals())
     with progress.shown("critical"):
-        return _in_units(or_the_best(partial(methods.critical, model), settings))
+        return _in_units(or_the_best(partial(droplets.critical, model), settings))
 
 
 @known_keywords

@@ -47,9 +47,7 @@ class StabilityDiagram(Printable):
     @property
     def evaporates(self) -> bool:
         """Whether the states lie below a_crit: those of a droplet, which only attraction binds."""
-        model = self.line.fullest(self.values)
-        held = model.trapped or model.monopolar or model.external
-        return bool(model.lhy or model.local) and not held
+        return self.line.fullest(self.values).evaporates
 
     @property
     def biconcave(self) -> NDArray[np.bool_]:

@@ -20,6 +20,7 @@ PURE, LENGTH, TIME = power_of(), power_of(m=1), power_of(s=1)
 ENERGY, TEMPERATURE, FREQUENCY = power_of(kg=1, m=2, s=-2), power_of(K=1), power_of(s=-1)
 WORDS = {PURE: "a pure number", LENGTH: "a length", TIME: "a time", ENERGY: "an energy"}
 WORDS |= {TEMPERATURE: "a temperature", FREQUENCY: "a frequency"}
+HIGHEST_POWER = 100  # of a unit; beyond it the numbers would overflow
 ANY_ARGUMENT = ("sign", "heaviside", "atan2")  # these do not change with their arguments' unit
 
 
@@ -27,8 +28,13 @@ def product(first: Dimension, second: Dimension, power: float = 1) -> Dimension:
     """Of the first and a power of the second."""
     if first is None or second is None:
         return None
-    exact = (Fraction(a + power * b) for a, b in zip(first, second, strict=True))
-    return tuple(float(x.limit_denominator(10**6)) for x in exact)
+    found = [a + power * b for a, b in zip(first, second, strict=True)]
+    if max(map(abs, found)) > HIGHEST_POWER:
+        raise InputError(
+            f"an expression takes a unit to a power above {HIGHEST_POWER}: raise a ratio to it, "
+            "as in (r/R)**50"
+        )
+    return tuple(float(Fraction(x).limit_denominator(10**6)) for x in found)
 
 
 def in_words(dimension: Dimension) -> str:

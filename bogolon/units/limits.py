@@ -22,4 +22,6 @@ def fold_in_units(model: Model) -> str:
         where += f", a dipolar length of {in_unit(units, 'dipolar_length', model.a_dd)}"
     if model.trapped:
         where += f" and a trap of {in_unit(units, 'trap_frequency', model.trap)}"
+    if model.evaporates:
+        return f"{where}, with {size(units)}"
     return f"{where}, which allows {at_most(units)}"

@@ -13,7 +13,9 @@ import pytest
 from scipy.constants import g, h, hbar, k, physical_constants
 
 import bogolon
+from bogolon.cli import options
 from bogolon.cli.frame import main
+from bogolon.cli.frame import parse as parse_command
 from bogolon.drivers.evolution.schedules import schedules
 from bogolon.energy.expressions import parse, written
 from bogolon.errors import InputError
@@ -173,6 +175,7 @@ SHAKEN = {"V": "100 Hz", "f": "50 Hz", "w": "1 um"}
         ({"potential": "V*exp(-x**2/w)"}, "exp takes pure numbers, but -x**2/w is a length"),
         ({"potential": "V*(x - 3)/w"}, "x is a length and 3 is a pure number"),
         ({"potential": "V*sin(t)*x/w"}, "t is a time"),
+        ({"potential": "V*(w**1e300)**1e300"}, "raise a ratio"),
         ({"potential": "V*x/d"}, "unknown name 'd'"),
         ({"potential": "V*x/w", "constants": {"V": "2π×1 kHz", "w": "1 um"}}, "write hbar*V"),
         ({"potential": "V*x/w", "constants": {"V": "5 degC", "w": "1 um"}}, "offset"),
@@ -259,9 +262,9 @@ def test_fluctuations_follow_a_ramp():
         bogolon.physical_model(**DYSPROSIUM, atoms=1e4, scattering_length=a, trap_frequency="50 Hz")
         for a in ("140 bohr", "110 bohr")
     )
-    ramp = schedules(first, {"a": "80 bohr"}, None, 2.0, 3.0)["lhy"]
+    ramp = schedules(first, {"a": "80 bohr"}, None, 2.0, 3.0)[0]["lhy"]
     assert (ramp(0), ramp(1)) == pytest.approx((first.lhy, half.lhy))
-    assert schedules(first, {"a": "110 bohr"}, None, None, 3.0)["lhy"] == pytest.approx(half.lhy)
+    assert schedules(first, {"a": "110 bohr"}, None, None, 3.0)[0]["lhy"] == pytest.approx(half.lhy)
 
 
 def test_a_dipolar_collapse_names_the_remedy(cli):
@@ -277,3 +280,39 @@ def test_a_scan_over_a_constant_with_its_unit(cli):
     expected = mu(potential="V*(r/w)**2", constants={"V": "100 nK", "w": "5 um"})
     assert found["physical"]["chemical_potential_frequency"]["value"][1] == pytest.approx(expected)
     assert "like that" in cli(f"scan {words} --set w=5um --range V 50 nK 1 um 2").err
+
+
+def droplet(atoms, bohr):
+    return bogolon.physical_model(**DYSPROSIUM, atoms=atoms, scattering_length=f"{bohr} bohr")
+
+
+@pytest.mark.slow
+def test_a_droplet_exists_up_to_its_critical_point_and_no_further():
+    fold = bogolon.critical(droplet(1e4, 0), tol=1e-4)
+    bohr = bogolon.physical(fold)["scattering_length"].m_as("bohr")
+    assert "evaporates above" in str(fold)
+    assert bogolon.spectrum(droplet(1e4, bohr - 0.1), modes=0, tol=1e-3).state.energy > 0
+    with pytest.raises(bogolon.NoStateError, match="critical value that `critical` finds"):
+        bogolon.spectrum(droplet(1e4, bohr + 0.1), modes=0, tol=1e-3)
+    fewest = bogolon.largest_condensate(**DYSPROSIUM, scattering_length=f"{bohr} bohr", tol=1e-4)
+    assert fewest.model.units.particles == pytest.approx(1e4, rel=1e-3)  # N goes as a^11 here
+
+
+def test_the_search_for_a_droplet_s_limit_follows_its_own_line(monkeypatch):
+    """With Petrov's law in place of the solver, the limit is a root in closed form."""
+
+    def petrov(model, settings):
+        a_crit = model.a_dd - model.lhy**0.4
+        return replace(fold, model=replace(model, a=a_crit), settings=settings, error=1e-12)
+
+    fold = bogolon.critical(bogolon.Model(trap=1))
+    monkeypatch.setattr("bogolon.drivers.methods.critical", petrov)
+    found = bogolon.critical(droplet(1e4, 80), tol=1e-6).model
+    assert found.lhy == pytest.approx(lhy("exact", found.a, found.a_dd, 1e4), rel=1e-12)
+    assert found.a_dd - found.a == pytest.approx(found.lhy**0.4, rel=1e-5)
+
+
+def test_fields_without_a_unit_pass_through():
+    words = "--mass 164Dy --atoms 100 --dipolar-length 130a0 --trap-frequency 50 60 70 Hz"
+    model = options.model_from(parse_command(f"spectrum {words} --dipole-angle 0.3".split()))
+    assert model.dipole_angle == model.with_particles(5).dipole_angle == 0.3

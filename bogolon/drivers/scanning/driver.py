@@ -107,6 +107,11 @@ def stability_diagram(
     `model.a` is ignored. The keywords are those of `scan`.
     """
     line, values = _line(locals(), "a_dd", "aspect")
+    if (units := units_of(model)) and units.fluctuations:
+        raise InputError(
+            "--quantum-fluctuations changes with a, so each critical point is a search of its "
+            "own: run `critical` for one value at a time"
+        )
     if line.parameter in ("a", "atoms"):
         raise InputError(f"`critical` finds a at a given size, so it cannot vary {line.parameter}")
     named = ("fd" if line.settings.method == "auto" else line.settings.method,)

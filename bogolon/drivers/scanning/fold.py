@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bogolon.drivers import methods
+from bogolon.drivers.sizes import droplets
 from bogolon.drivers.sizes.collapse import at_root, moved
 from bogolon.drivers.sizes.root import LevelsOff
 from bogolon.drivers.sizes.search import ASIDE, Search, Trial
@@ -70,7 +71,7 @@ def locate(line: Line, table: NDArray[np.void]) -> Critical | None:
 
     try:
         if line.parameter == "a":
-            return critical(0.0, tol)
+            return droplets.critical(line.at(0.0), line.settings)
         from scipy.optimize import brentq
 
         known = np.flatnonzero(beyond | (table["status"] == STATUSES.index("ok")))

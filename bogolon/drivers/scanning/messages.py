@@ -69,6 +69,8 @@ def collapse_in_units(line: Line, batch: Batch, critical: Critical | None) -> No
     if not len(beyond := np.flatnonzero(past_fold(line, table))):
         return
     with suppress(BogolonError):
+        if critical is None and (line.model.evaporates or line.model.lhy):
+            return
         if critical is None:  # no point has a state, so the nearest one has to tell
             value = table["value"][beyond[line.towards_fold(table["value"][beyond])[0]]].item()
             model, settings = line.at(value), replace(line.settings, branch="ground")
@@ -78,7 +80,8 @@ def collapse_in_units(line: Line, batch: Batch, critical: Critical | None) -> No
             message = f"from {_place(line, value)} on there is {error}"
         else:
             where = fold_in_units(critical.model)
-            message = f"no stationary state, since the condensate collapses at {where}"
+            fate = "droplet evaporates" if critical.model.evaporates else "condensate collapses"
+            message = f"no stationary state, since the {fate} at {where}"
             message += beyond_mean_field(critical.model)
         for index in beyond:
             if "a_crit" in notes[index]["message"]:

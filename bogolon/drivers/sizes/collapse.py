@@ -15,6 +15,7 @@ from bogolon.errors import BogolonError, ConvergenceError, InputError, NoStateEr
 from bogolon.model import Model, softest
 from bogolon.problems.settings import BelowFold, Settings, beyond_mean_field
 from bogolon.results.stationary import Critical
+from bogolon.units.fluctuations import droplet_margin
 from bogolon.units.limits import at_most
 from bogolon.units.models import Gas
 from bogolon.units.scales import PhysicalModel
@@ -35,6 +36,9 @@ def near_collapse(gas: Gas) -> PhysicalModel:
         raise NoStateError(
             f"any number of particles is stable unless the scattering length is {bound}"
         )
+    if gas.fluctuations:
+        a = gas.scattering_length or attraction / 100  # the quadratic form vanishes at 0
+        return model_of(gas, max(1, 1 / droplet_margin(gas.fluctuations, a, gas.dipolar_length, 1)))
     sizes = [gas.rough_length / attraction] if any(gas.omega) or not gas.coupling else []
     sizes += [sqrt(gas.bohr_radius / attraction)] if gas.coupling else []
     return model_of(gas, max(1, min(sizes)))
@@ -52,7 +56,12 @@ def largest(model: PhysicalModel, settings: Settings) -> Critical:
             with progress.shown("critical"):
                 folds[tol] = methods.critical(trial, replace(settings, branch="ground", tol=tol))
         critical = softest(folds[tol].a_crit, trial.a_dd)
-        excess = log(softest(trial.a, trial.a_dd) / critical)
+        if (ratio := softest(trial.a, trial.a_dd) / critical) <= 0:
+            raise NoStateError(
+                f"with {size(trial.units)} the critical point lies where nothing attracts: give "
+                "--atoms in place of --scattering-length, or scan --atoms-range"
+            )
+        excess = log(ratio)
         noise = folds[tol].error / abs(critical)
         return Trial(trial.units.particles, excess, noise, moved(folds[tol], trial))
 
@@ -83,7 +92,9 @@ def at_root(found: Found, tol: float, key: str) -> Critical:
 
 
 def _power(model: PhysicalModel) -> float:
-    """a grows as this power of the number of particles."""
+    """a/a_crit grows as this power of the number of particles."""
+    if model.units.fluctuations:  # a_crit goes as lhy^(2/5), and lhy as N^(3/2)
+        return 0.4
     return 2.0 if model.monopolar else 1.0
 
 
@@ -111,10 +122,12 @@ class TooLarge(BelowFold):
         )
 
 
-def in_users_units(error: BelowFold, settings: Settings) -> BelowFold:
+def in_users_units(error: BelowFold, settings: Settings) -> NoStateError:
     """The same refusal, which for a physical model names the largest stable size."""
     if not isinstance(model := error.model, PhysicalModel):
         return error
+    if model.evaporates or model.units.fluctuations:
+        return NoStateError(f"with {size(model.units)}, {lengths_in_units(str(error), model)}")
     limit = None
     if model.energy_density:
         return TooLarge(model, error.a_crit, error.of, limit)

@@ -3,14 +3,14 @@
 The tolerance is absolute for values below 1, so μ and the lowest modes must not be far below it.
 """
 
-from dataclasses import replace
 from math import pi, prod, sqrt
 
 from bogolon.model import softest
+from bogolon.units.fluctuations import near_evaporation
 from bogolon.units.models import Gas
 from bogolon.units.scales import PhysicalModel
 
-BOUND = 2 / 3  # a/a_dd of a typical droplet, for a model whose a is yet to be found
+WITHIN = 0.3  # by so much more attraction than at its fold, a droplet is safely bound
 
 
 def model_of(gas: Gas, particles: float) -> PhysicalModel:
@@ -21,8 +21,11 @@ def model_of(gas: Gas, particles: float) -> PhysicalModel:
     from bogolon.fd.general.guess import gaussians
     from bogolon.fd.general.terms import Local
 
-    if gas.fluctuations and not gas.scattering_length:
-        model = replace(gas, scattering_length=BOUND * abs(gas.dipolar_length)).model(particles)
+    if gas.fluctuations and gas.dipolar_length and not gas.stated.external:
+        # An a of 0 is yet to be found, and near the fold no Gaussian may be bound.
+        limit = near_evaporation(gas.fluctuations, model.a_dd, particles)
+        bound = max(limit + WITHIN * softest(limit, model.a_dd), limit / 2)
+        model = model.changed(a=min(model.a or bound, bound))
     length = model.units.length
     if (cloud := gaussians(model, a := model.a)[0]).fate == "collapses":
         cloud = gaussians(model, a := -softest(0, model.a_dd))[0]  # the least a that is safe

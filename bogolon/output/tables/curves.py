@@ -37,6 +37,8 @@ def scan(result: Scan) -> list[Block]:
         elif result.parameter == "atoms" and units.astronomical:
             kept[0] = "total mass [Msun]"
             columns[kept[0]] = result.values * units.mass / SOLAR_MASS
+        if not result.settings.modes:
+            converted["mu"] = "chemical_potential"
         converted |= {"r_rms": "rms_radius", "growth": "growth_rate"}
         if units.astronomical:
             converted["core_radius"] = "half_density_radius"

@@ -69,6 +69,8 @@ def _present(model: Model, name: str) -> bool:
 
 def heading(title: str, model: Model, *without: str) -> str:
     """The model, and every physical input as it was understood."""
+    if (units := units_of(model)) and units.fluctuations and {"a", "a_dd"} & {*without}:
+        without += ("lhy",)
     lines = [f"{title}: {describe(model, *without)}".removesuffix(": ")]
     if units := units_of(model):
         words = [] if "atoms" in without else [size(units)]
@@ -147,5 +149,6 @@ def in_units(units: Units, table: Table, quantities: dict[str, str], keep: Seque
     for name, quantity in quantities.items():
         values, unit = units.to_display(quantity, np.array(columns[name], float))
         values[np.isinf(values)] = np.nan  # the period of a zero mode
-        shown[f"{name if '=' in name else quantity.replace('_', ' ')} [{unit}]"] = values.tolist()
+        label = name if "=" in name or name == "emission_threshold" else quantity
+        shown[f"{label.replace('_', ' ')} [{unit}]"] = values.tolist()
     return Table(list(shown), list(zip(*shown.values(), strict=True)), table.digits)

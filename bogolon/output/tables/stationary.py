@@ -118,7 +118,7 @@ def critical(result: Critical) -> list[Block]:
     if note := result.info.get("limit"):
         lines.append(f"At a_crit {note}.")
     if units := units_of(result.model):
-        lines.append(limit(units, result.a_crit))
+        lines.append(limit(units, result.a_crit, result.model.evaporates))
         if error := result.info.get("particles_error"):
             lines[-1] += f" That size has a relative error of {error / units.particles:.1e}."
     a_crit = "a_crit", result.a_crit, result.error, ["scattering_length"]
@@ -129,8 +129,10 @@ def critical(result: Critical) -> list[Block]:
     ]
 
 
-def limit(units: Units, a_crit: float) -> str:
+def limit(units: Units, a_crit: float, evaporates: bool) -> str:
     a_s = in_unit(units, "scattering_length", a_crit)
+    if evaporates:
+        return f"The droplet evaporates above a scattering length of {a_s} with {size(units)}."
     return f"At a scattering length of {a_s}, stable up to {size(units)}."
 
 
