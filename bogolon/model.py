@@ -232,6 +232,11 @@ class Model(Parameters):
         return is_harmonic(self.terms)
 
     @property
+    def competing(self) -> bool:
+        """Whether rotons may crystallise a confined cloud, rather than make it collapse."""
+        return bool(self.a_dd and (self.lhy or self.local) and (self.trapped or self.external))
+
+    @property
     def parts(self) -> tuple[str, ...]:
         """The names of the energy's parts."""
         return part_names([term.parameter for term in self.terms])

@@ -127,9 +127,17 @@ def compare(
 def _spectrum(model: Model, settings: Settings) -> Spectrum:
     with progress.shown("spectrum"):
         try:
-            return _in_units(or_the_best(partial(methods.spectrum, model), settings))
+            result = or_the_best(partial(methods.spectrum, model), settings)
         except BelowFold as error:
             raise in_users_units(error, settings) from None
+    if not (axis := result.info.get("saddle")):
+        return _in_units(result)
+    log.warning(
+        "the lowest symmetric state is a saddle, so this is the minimum with --break %s, and its "
+        "modes have that symmetry's labels",
+        " ".join(broken := (*model.broken, axis)),
+    )
+    return _spectrum(model.changed(broken=broken), settings)
 
 
 def _in_units(result: Result) -> Result:

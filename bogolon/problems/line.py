@@ -113,8 +113,15 @@ class Line:
             return model.axes[-1] / model.axes[0]
         return model.axes[0] if self.parameter == "trap" else getattr(model, self.parameter)
 
+    def hysteretic(self, values: Values) -> bool:
+        """Whether a point depends on the way to it, so that the values must keep their order."""
+        followed = not (self.critical or self.settings.gaussians) and len(values)
+        return bool(followed and self.fullest(values).competing)
+
     def towards_fold(self, values: Values) -> NDArray[np.intp]:
         """The order that ends at the collapse: at low a or aspect, or at more of anything else."""
+        if self.hysteretic(values):
+            return np.arange(len(values))
         return np.argsort(-values if self.parameter in ("a", "aspect") else values, kind="stable")
 
 

@@ -72,6 +72,8 @@ def divided(line: Line, values: Values) -> Iterator[Run]:
 def _length(stretch: Run) -> int:
     """Long runs share more work, and short ones keep more workers busy."""
     line, count, settings = stretch.line, len(stretch.values), stretch.load()
+    if line.hysteretic(stretch.values):
+        return count
     most = min(LONGEST_RUN, MODES_IN_RUN // max(1, len(line.sectors) * settings.modes))
     if line.critical or settings.method != "variational" or settings.jacobian != "exact":
         return min(most, LONGEST_ON_GRID, max(1, isqrt(count) // 2))

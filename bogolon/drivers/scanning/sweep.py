@@ -16,7 +16,7 @@ log = logging.getLogger("bogolon")
 
 
 def solve(line: Line, values: Values, workers: Workers, checkpoint: Checkpoint | None) -> Batch:
-    """The points at `values`. They are always solved towards the fold, whatever their order."""
+    """The points at `values`. Unless their order matters, they are solved towards the fold."""
     table = np.zeros(len(values), row_type(line))
     notes = np.empty(len(values), object)
     done = np.zeros(len(values), bool)
@@ -26,7 +26,7 @@ def solve(line: Line, values: Values, workers: Workers, checkpoint: Checkpoint |
         table.view(whole)[indices], notes[indices] = batch[0].view(whole), batch[1]
         done[indices] = True
 
-    if checkpoint is not None:
+    if checkpoint is not None and not line.hysteretic(values):  # it may hold another way's points
         ascending = np.argsort(values)
         for batch in checkpoint:
             keep(*_wanted(batch, line, values, ascending))
@@ -65,6 +65,16 @@ def _wanted(batch: Batch, line: Line, values: Values, ascending: Indices) -> tup
         & (rows["status"] != STATUSES.index("not-converged"))
     )
     return indices[wanted], (rows[wanted], [notes[index] for index in wanted])
+
+
+def report_jumps(line: Line, batch: Batch) -> None:
+    values = batch[0]["value"]
+    for i in (i for i, note in enumerate(batch[1]) if note.get("jumped")):
+        log.warning(
+            "the state jumps to another branch between points %d and %d (%s = %.6g and %.6g, in "
+            "the model's units). Scanned the other way, it may jump elsewhere",
+            *(i, i + 1, line.parameter, values[i - 1], values[i]),
+        )
 
 
 def report_false_growth(line: Line, table: np.ndarray) -> None:

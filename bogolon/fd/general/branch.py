@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -9,10 +10,20 @@ from bogolon.errors import NoStateError, Unbound
 from bogolon.fd.general.collapse import Ending
 from bogolon.fd.general.continuation import Point, beside_fold, fold_near, point_near, root
 from bogolon.fd.general.continuum import edges
+from bogolon.fd.general.crystals import SAME, distance, followed, minima
 from bogolon.fd.general.ground import Collapsed, broken, minimum
-from bogolon.fd.general.ramp import ramp_of
+from bogolon.fd.general.order import crystal_order
+from bogolon.fd.general.ramp import is_stable, ramp_of
 from bogolon.fd.general.refinement import Level
-from bogolon.fd.general.solution import Diverged, Equation, Solution, bounded, droplet, safe_a
+from bogolon.fd.general.solution import (
+    Diverged,
+    Equation,
+    Solution,
+    bounded,
+    competing,
+    droplet,
+    safe_a,
+)
 from bogolon.fd.general.stationary import settled
 from bogolon.model import Model
 from bogolon.problems.settings import Settings
@@ -32,6 +43,9 @@ class Branch:
         self.model, self.point, a = model, None, model.a
         self.edges = edges(model, self.settings.tol)
         self.edge = self.edges((0,) * len(model.geometry.dimensions))
+        self.notes: dict[str, Any] = {}  # for the result's `info`
+        if competing(model) and not self.excited:
+            return self._crystal(model)
         if model.broken:
             symmetric = Branch(self.settings).rough(replace(model, broken=()))
             self.minimum = broken(model, symmetric, self.edge)
@@ -84,6 +98,23 @@ class Branch:
             found = beside_fold(fold, a, self.excited)
         self.point, state = found, replace(found.state, a=a)
         return Level(state, gain=1 + state.a_scale / abs(found.slope))
+
+    def _crystal(self, model: Model) -> Solution:
+        """That which the last model's state slides to. Failing that, the lowest of a search."""
+        last = self.minimum
+        if last is not None and last.equation.model.geometry == model.geometry:
+            self.minimum, self.notes["jumped"] = followed(model, last, self.edge)
+            if is_stable(self.minimum):
+                return self.minimum
+        slid = self.minimum
+        self.minimum, *others = minima(model, self.edge)
+        if slid is not None:
+            self.notes["jumped"] = self.notes.get("jumped") or distance(self.minimum, slid) > SAME
+        if others:
+            self.notes["other_energies"] = [state.energy for state in others]
+            if counts := [order["droplets"] for order in map(crystal_order, others) if order]:
+                self.notes["other_droplets"] = counts
+        return self.minimum
 
     def _ending(self, model: Model) -> Ending:
         """With the model's ramp, which is the last one's if only a has changed."""

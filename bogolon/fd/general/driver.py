@@ -14,13 +14,15 @@ from bogolon.fd.general.branch import Branch
 from bogolon.fd.general.continuum import edges
 from bogolon.fd.general.ground import unbound
 from bogolon.fd.general.landscape import landscape_of
+from bogolon.fd.general.order import crystal_order
 from bogolon.fd.general.ramp import ramp_of
 from bogolon.fd.general.refinement import Comparison, refine
-from bogolon.fd.general.solution import safe_a
+from bogolon.fd.general.solution import competing, droplet, safe_a
 from bogolon.fd.general.stability import survey
 from bogolon.fd.general.walk import Walk
 from bogolon.model import FEATURES, Model
 from bogolon.problems.line import Line, Values
+from bogolon.problems.sectors import Sector
 from bogolon.problems.settings import Settings
 from bogolon.results.rows import Batch, point_by_point
 from bogolon.results.stationary import Critical, Spectrum, Stability
@@ -118,7 +120,8 @@ def _spectrum(branch: Branch, model: Model, settings: Settings, functions: bool)
     sectors = map(orders_of, settings.sectors(model) if settings.modes else ())
     listed = {orders: settings.modes - (not any(orders)) for orders in sectors}  # less the gauge
     rough, review = branch.rough(model), partial(_add_unlisted, tol=settings.tol)
-    levels = refine(rough, branch.solve, settings, listed, branch.edges, review if listed else None)
+    judged = listed or competing(model)  # a saddle must not pass for the lowest minimum
+    levels = refine(rough, branch.solve, settings, listed, branch.edges, review if judged else None)
     fine, modes = levels.fine, []
     if fine.state.mu >= branch.edge:
         raise unbound(branch.edge)
@@ -129,17 +132,30 @@ def _spectrum(branch: Branch, model: Model, settings: Settings, functions: bool)
     verdict = Stability.of(growths if fine.state.can_grow else {})
     found, info = report.state_result(levels, functions)
     threshold = branch.edge - found.mu if branch.edge < inf else None
-    known = listed or not fine.state.can_grow
+    info |= branch.notes | (crystal_order(fine.state) if competing(model) else {})
+    if competing(model) and not verdict.stable and settings.branch == "ground":
+        info["saddle"] = _to_break(model, verdict.sector)
+    if droplet(model):
+        info["metastable"] = bool(found.energy > branch.edge)
+    known = judged or not fine.state.can_grow
     return Spectrum(
         model, settings, found, tuple(modes), info, verdict if known else None, threshold
     )
+
+
+def _to_break(model: Model, sector: Sector) -> str:
+    """The symmetry that a growing mode of this sector breaks, if one more can be dropped."""
+    if sector.m:
+        return "phi"
+    odd = [x for x, sign in zip("zyx", (sector.parity or "")[::-1], strict=False) if sign == "-"]
+    return "".join(x for x in odd[-1:] if x == "z" or not model.invariance.radial)
 
 
 def _add_unlisted(levels: Comparison, tol: float) -> None:
     """Give both levels the sectors that may decide the verdict: the softest, and its rivals."""
     coarse = levels.coarse
     bands = survey(coarse.state, coarse.bands, edge=partial(coarse.edge, tol=tol))
-    lowest = min(band.lowest for band in bands.values())
+    lowest = min((band.lowest for band in bands.values()), default=0.0)
     for orders, band in bands.items():
         if orders not in levels.fine.bands and band.lowest <= lowest + 0.01 * abs(lowest):
             coarse.bands[orders] = band

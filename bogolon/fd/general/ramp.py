@@ -54,7 +54,7 @@ def _top(model: Model, edge: float, above: float) -> Solution:
         ):  # a Gaussian misses weak wells
             try:
                 state = minimum(model, a, edge)
-                if above > -np.inf or _stable(state):
+                if above > -np.inf or is_stable(state):
                     return state
                 fate = "collapses"
             except (Collapsed, Unbound) as failure:
@@ -75,7 +75,7 @@ def _top(model: Model, edge: float, above: float) -> Solution:
     )
 
 
-def _stable(state: Solution) -> bool:
+def is_stable(state: Solution) -> bool:
     if not (state.attraction or state.equation.landscape.potentials):
         return True
     return all(modes.lowest > 0 for modes in survey(settled(state), sample=True).values())

@@ -240,5 +240,5 @@ def droplet(model: Model) -> bool:
 
 
 def competing(model: Model) -> bool:
-    """Whether rotons can crystallise the cloud, so that its energy may have several minima."""
-    return bool(model.a_dd) and bounded(model) and not droplet(model)
+    """Whether its energy may have several minima, among which a search must choose."""
+    return model.competing and bounded(model)

@@ -98,6 +98,28 @@ def _verdict(result: Spectrum) -> list[str]:
     ]
 
 
+def _remarks(result: Spectrum) -> list[str]:
+    """On a droplet, and on a state that a search chose."""
+    info, lines = result.info, []
+    if "metastable" in info:
+        verdict = "only metastable: a free gas has less energy" if info["metastable"] else "bound"
+        lines.append(f"The droplet is {verdict}.")
+    if "contrast" in info:
+        lines.append(
+            f"Droplets: {info['droplets']}. Contrast: {info['contrast']:.3f}. Leggett's bound on "
+            f"the superfluid fraction: {info['superfluid_fraction']:.3g}."
+        )
+    elif info.get("droplets", 1) > 1:
+        lines.append(f"Droplets: {info['droplets']}.")
+    if energies := info.get("other_energies"):
+        counts = [f" ({n} droplets)" for n in info.get("other_droplets", ())] or [""] * len(
+            energies
+        )
+        others = (f"{energy:.6g}{count}" for energy, count in zip(energies, counts, strict=True))
+        lines.append(f"The search also found states of roughly the energy {', '.join(others)}.")
+    return lines
+
+
 def _state_name(settings: Settings) -> str:
     if settings.nodes:
         return f"{settings.nodes}-node state, {settings.branch} branch"
@@ -106,7 +128,13 @@ def _state_name(settings: Settings) -> str:
 
 def spectrum(result: Spectrum) -> list[Block]:
     return [
-        "\n".join([heading(_state_name(result.settings), result.model), *_verdict(result)]),
+        "\n".join(
+            [
+                heading(_state_name(result.settings), result.model),
+                *_verdict(result),
+                *_remarks(result),
+            ]
+        ),
         _state(result.model, result.state, *_edge(result)),
         *_listed(result),
         method(result.settings, result.info),

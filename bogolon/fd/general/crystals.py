@@ -1,0 +1,128 @@
+"""The search among the minima of a cloud that rotons can crystallise, and following one of them."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from math import pi, sqrt
+
+import numpy as np
+
+from bogolon import progress
+from bogolon.errors import Unbound
+from bogolon.fd.general import sizing
+from bogolon.fd.general.ground import SOFT, relaxed
+from bogolon.fd.general.guess import gaussians
+from bogolon.fd.general.linearisation import Linearisation
+from bogolon.fd.general.solution import Equation, Solution
+from bogolon.fd.general.stationary import descend
+from bogolon.model import Model
+from bogolon.results.oscillators import Array
+
+SPACINGS = (1.0, 0.8, 0.6, 1.2)  # times the roton's k: well below the transition droplets lie wider
+ROOM = 1.2  # k times the rms size, from which on a cloud has room for a wave
+CONTRAST = 0.9  # of a start's ψ
+SAME = 0.03  # the distance between two ψ that are one state in rough bases
+CLOSE = 1e-3  # relative: so near the lowest energy, a rough basis cannot tell which is lower
+DECIDING = 7.5  # the depth at which such rivals are compared
+
+
+def minima(model: Model, edge: float) -> list[Solution]:
+    """The distinct states that the starts lead to, from the lowest energy."""
+    found: list[Solution] = []
+    failure, tried = None, list[Solution]()
+    for gaussian in gaussians(model, model.a):
+        smooth = sizing.first_guess(model, model.a, gaussian)
+        for _ in range(3):  # too few steps for a roton to grow
+            smooth = descend(smooth, steps=10)[0]
+            smooth = smooth.on(sizing.refitted(smooth, sizing.ROUGH))
+        for pattern in _patterns(smooth):
+            progress.report(f"searching the minima: {len(found)} so far")
+            c = smooth.basis.project(smooth.psi * (1 + CONTRAST * pattern))
+            state = descend(replace(smooth, c=c / np.linalg.norm(c)))[0]
+            if _is_new(state, tried):
+                tried.append(state)
+                try:
+                    found += [state] * _is_new(state := _bottom(state, edge), found)
+                except Unbound as error:
+                    failure = error
+    if failure and not found:
+        raise failure
+    lowest = min(state.energy for state in found)
+    close = [state.energy < lowest + CLOSE * state.motion for state in found]
+    found = [
+        _deeper(x) if near and sum(close) > 1 else x for x, near in zip(found, close, strict=True)
+    ]
+    found.sort(key=lambda state: state.energy)
+    return [state for i, state in enumerate(found) if _is_new(state, found[:i])]
+
+
+def followed(model: Model, neighbour: Solution, edge: float) -> tuple[Solution, bool]:
+    """The minimum to which a neighbour's state slides, and whether it jumped: there is no way back."""
+
+    def slid(state: Solution, to: Model) -> Solution:
+        return _bottom(replace(state.on(Equation(to, state.basis, sizing.ROUGH)), a=to.a), edge)
+
+    state, jumped = slid(neighbour, model), False
+    if distance(state, neighbour) > SAME:
+        with suppress(Unbound):
+            jumped = distance(slid(state, neighbour.model), neighbour) > SAME
+    return state, jumped
+
+
+def distance(first: Solution, second: Solution) -> float:
+    """Between two ψ, or one and the other's mirror image along a whole line."""
+    basis = first.basis
+    other, images = basis.values(second.on(first.equation).c), [first.psi]
+    for i, axis in enumerate(basis.axes):
+        if axis.whole and np.allclose(axis.nodes, -axis.nodes[::-1]):
+            images += [np.flip(image, i) for image in images]
+    return min(sqrt(np.vdot(basis.weights, (abs(x) - abs(other)) ** 2)) for x in images)
+
+
+def _is_new(state: Solution, known: Sequence[Solution]) -> bool:
+    return all(distance(state, other) > SAME for other in known)
+
+
+def _bottom(state: Solution, edge: float) -> Solution:
+    """Atoms tunnel slowly between droplets, so that a small gradient does not mean a minimum."""
+    return relaxed(descend(relaxed(state, edge), *SOFT)[0], edge)
+
+
+def _deeper(state: Solution) -> Solution:
+    for _ in range(3):
+        state = descend(state.on(sizing.refitted(state, DECIDING)), *SOFT)[0]
+        if sizing.resolves(state):
+            break
+    return state
+
+
+def _patterns(state: Solution) -> Iterator[Array | float]:
+    """None; stripes along the longest axis; and lattices, if there is room along a second one."""
+    yield 0.0
+    axes, grid = state.basis.axes, np.ix_(*(axis.nodes for axis in state.basis.axes))
+    rotons = [(_roton(state, x), i) for i, x in enumerate(grid) if state.attraction]
+    sizes = [
+        sqrt(square / axis.dimension) for square, axis in zip(state.squares, axes, strict=True)
+    ]
+    wide = sorted(((k * sizes[i], k, i) for k, i in rotons if k * sizes[i] > ROOM), reverse=True)
+    for spacing in SPACINGS if wide else ():
+        k, i = spacing * wide[0][1], wide[0][2]
+        for phase in (0, pi, pi / 2)[: 2 + axes[i].whole]:
+            yield np.cos(k * grid[i] + phase)
+        for _, _, j in wide[1:2]:
+            for along, across in (i, j), (j, i):
+                x, y = k * grid[along], k * grid[across]
+                # The centre is a droplet, the middle between two, or that among three.
+                for dx in (0, pi, 4 * pi / 3)[: 2 + axes[along].whole]:
+                    rows = np.cos((x + dx) / 2) * np.cos(sqrt(0.75) * y)
+                    yield (np.cos(x + dx) + 2 * rows) / 1.5
+
+
+def _roton(state: Solution, x: Array) -> float:
+    """The wave number along this coordinate at which a ripple of the density costs least."""
+    k = np.linspace(0, sqrt(2 * state.attraction), 17)[1:]
+    ripples = np.array([state.basis.project(state.psi * np.cos(each * x)).ravel() for each in k])
+    costs = np.sum(ripples * Linearisation(state).plus(ripples), axis=1) / np.sum(
+        ripples**2, axis=1
+    )
+    return float(k[np.argmin(costs)])
