@@ -15,12 +15,13 @@ from bogolon.drivers.physical import SIZES
 from bogolon.energy.expressions import NAME, parse
 from bogolon.energy.expressions import names as names_in
 from bogolon.errors import InputError
+from bogolon.generated.terms import PARAMETERS
 from bogolon.model import LARGEST_A, Model
 from bogolon.problems.line import MOST_POINTS, parameters, require_parameter
 from bogolon.units.constants import scaled_constant
 from bogolon.units.reading import in_si
 from bogolon.units.scales import IN_UNITS, units_of
-from bogolon.validation import integer, number
+from bogolon.validation import angle, integer, number
 
 # What each range runs over, and the options that would say the same again.
 RANGES = {
@@ -84,13 +85,16 @@ def line_from(args: Namespace, asked: Range) -> tuple[Model, dict[str, Any]]:
             file.overridden += {name} - {*file.overridden}
         elif name in (args.constants or {}):
             logging.getLogger("bogolon").info("%s takes the place of --set %s", flag, name)
-        # A 0 may lack the unit, and may bind nothing.
-        texts = [(args.constants or {}).get(name, "0"), plain(first), plain(last)]
-        value = next((x for x in texts if not re.match(r"[-+]?[0.]+(?![.\d])", x)), texts[1])
+        value = _not_zero((args.constants or {}).get(name, "0"), first, last)
         args.constants = (args.constants or {}) | {name: value}
-    elif name not in RANGES and name in parameters(Model):  # its term may be all that binds
-        setattr(args, name, options.number_of(flag, first) or options.number_of(flag, last))
-    model = options.model_from(args) if constant else _model(args, asked, first)
+    elif name in PARAMETERS and name not in RANGES:  # its term may be all that binds
+        setattr(args, name, options.number_of(flag, _not_zero(first, last)))
+    tilted = name == "a_dd" and args.dipole_angle  # there must be dipoles to tilt
+    if tilted and not args.mass:
+        args.a_dd = options.number_of(flag, _not_zero(first, last))
+    elif tilted:
+        args.dipolar_length = _not_zero(first, last)
+    model = options.model_from(args) if constant or tilted else _model(args, asked, first)
     if args.range:
         require_parameter(model, name)
     ends = [_end(model, asked, end) for end in (first, last)]
@@ -103,6 +107,12 @@ def line_from(args: Namespace, asked: Range) -> tuple[Model, dict[str, Any]]:
     keywords = {"range": {name: values}} if args.range else {name: values}
     out, args.out = args.out, None  # the driver writes this file itself, since it can resume
     return model, keywords | options.settings_from(args) | {"jobs": args.jobs, "out": out}
+
+
+def _not_zero(*texts: str) -> str:
+    """A stand-in for what varies. A 0 may lack the unit, and may bind nothing."""
+    others = (x for x in map(plain, texts) if not re.match(r"[-+]?[0.]+(?![.\d])", x))
+    return next(others, plain(texts[-1]))
 
 
 def _in_expressions(args: Namespace) -> set[str]:
@@ -174,6 +184,8 @@ def _end(model: Model, asked: Range, text: str) -> float:
         value = options.scaled(model, IN_UNITS[name], flag, text)
     elif name not in parameters(model) and (units := units_of(model)):
         value = scaled_constant(units, name, plain(text))
+    elif name == "dipole_angle":
+        value = angle(flag, options.number_or_text(plain(text)))
     elif name == "total_mass" and (units := units_of(model)):
         return float(in_si(flag, plain(text), "kg") / units.mass)
     else:

@@ -36,7 +36,7 @@ def frame_of(function: Any, rms: tuple[float, ...], faint: float) -> Frame:
     inside = np.nonzero(size >= faint * size.max())
     for axis, x, at, places in zip(function.axes, lines, top, inside, strict=True):
         high = x[min(places.max() + 1, len(x) - 1)]
-        low = x[max(places.min() - 1, 0)] if getattr(axis, "whole", False) else -high
+        low = x[max(places.min() - 1, 0)] if axis.whole else -high
         found += [(low, high, x[at])] + [(low, high, 0.0)] * (axis.dimension - 1)
     return Frame(*np.array(found).T)
 
@@ -48,4 +48,5 @@ def _samples(axis: Functions) -> NDArray[np.float64]:
         return np.unique(np.concatenate([np.linspace(a, b, degree + 2) for a, b, degree in pieces]))
     beyond_last_turn = 2 * np.sqrt(axis.size + axis.order) + 4
     s = np.linspace(0, beyond_last_turn, axis.size + 60)
+    s = np.append(-s[:0:-1], s) if axis.whole else s
     return axis.length * (np.sinh(axis.stretch * s) / axis.stretch if axis.stretch else s)

@@ -174,6 +174,17 @@ def test_a_constant_with_a_unit(capsys, caplog):
     assert "have no unit" in caplog.text
 
 
+def test_tilted_dipoles(capsys):
+    """In a round trap their direction changes no energy."""
+    gas = "scan --trap 1 -a 1 --modes 0 --tol 1e-3"
+    turned = command(f"{gas} --a-dd 0.5 --range dipole-angle 0 90 deg 2", capsys)[1]["points"]
+    grown = command(f"{gas} --dipole-angle 30 deg --a-dd-range 0 0.5 2", capsys)[1]["points"]
+    assert [point["dipole_angle"] for point in turned] == pytest.approx([0, np.pi / 2])
+    upright, flat, _, tilted = (point["state"] for point in turned + grown)
+    assert [flat["mu"], tilted["mu"]] == pytest.approx([upright["mu"]] * 2, rel=2e-3)
+    assert flat["rms"] == pytest.approx(upright["rms"][::-1], rel=2e-3)
+
+
 @pytest.mark.parametrize(
     ("line", "cause"),
     [

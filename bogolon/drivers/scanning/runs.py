@@ -23,6 +23,7 @@ from bogolon.units.constants import scaled_constant
 from bogolon.units.reading import carries_unit, in_si
 from bogolon.units.scales import IN_UNITS, PhysicalModel, units_of
 from bogolon.units.words import constant
+from bogolon.validation import angle
 
 LARGEST_TABLE = 2_000_000_000  # bytes
 # A solver may finish a whole run before it yields a point. These limits on the points and modes
@@ -103,6 +104,8 @@ def checked(line: Line, name: str, values: Any) -> Values:
                 "If you meant another, write the unit",
                 *(name, constant(units, name, 1.0)),
             )
+    elif name == "dipole_angle" and carries_unit(values) and not isinstance(values, str):
+        values = [angle(name, each) for each in values]
     elif carries_unit(values):
         raise InputError(f"{name} takes plain numbers, without a unit")
     try:

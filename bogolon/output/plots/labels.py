@@ -20,6 +20,7 @@ from bogolon.units.scales import IN_UNITS, SOLAR_MASS, Units, units_of
 SYMBOLS = {
     "a": ("$a$", "$a_s$"),
     "a_dd": (r"$a_\mathrm{dd}$",) * 2,
+    "dipole_angle": (r"dipole angle $\theta$ (rad)",) * 2,
     "trap": (r"$\gamma$", r"$\omega_\mathrm{trap}/2\pi$"),
     "aspect": (r"aspect ratio $\gamma_z/\gamma_x$", r"aspect ratio $\omega_z/\omega_x$"),
 }

@@ -41,6 +41,8 @@ def additions(model: Model, *without: str) -> list[str]:
             phrases.append(f"in {value} dimension{'s' * (value > 1)}")
         elif name == "broken":
             phrases.append(f"{' and '.join(value)} broken")
+        elif name == "dipole_angle" and name not in without:
+            phrases.append(f"dipoles at {numbers(np.degrees(value), 7)}° to z")
         elif callable(value):
             phrases.append(f"{words} by the Python function {function_name(value)}")
         elif isinstance(value, str):
