@@ -45,7 +45,14 @@ def critical(model: Model, settings: Settings) -> Critical:
         found = Search(solve, settings.tol).settled(0.0, SLOPE, REACH)
     except LevelsOff:
         raise NoStateError(
-            f"with {size(units)} no critical scattering length above 0 was found: take more"
+            f"with {size(units)} no critical scattering length above 0 was found: take more atoms"
+        ) from None
+    except NoStateError:  # its numbers are those of a fixed lhy
+        if not (model.trapped or model.external):
+            raise
+        raise NoStateError(
+            "no mode was found to go soft: with quantum fluctuations a trapped gas does not "
+            "collapse, and may turn into a droplet smoothly. `scan --a-range` follows it"
         ) from None
     if found.excess > 1:
         raise ConvergenceError(
