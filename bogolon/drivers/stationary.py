@@ -1,5 +1,6 @@
 """`spectrum`, `critical` and `compare`: one model, by any method."""
 
+import logging
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
@@ -18,6 +19,8 @@ from bogolon.results.functions import with_length
 from bogolon.results.stationary import Critical, Spectrum
 from bogolon.units import validity
 from bogolon.validation import known_keywords
+
+log = logging.getLogger("bogolon")
 
 
 @known_keywords

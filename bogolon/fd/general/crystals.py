@@ -57,7 +57,7 @@ def minima(model: Model, edge: float) -> list[Solution]:
 
 
 def followed(model: Model, neighbour: Solution, edge: float) -> tuple[Solution, bool]:
-    """The minimum to which a neighbour's state slides, and whether it jumped: there is no way back."""
+    """Where a neighbour's state slides to, and whether it jumped: then there is no way back."""
 
     def slid(state: Solution, to: Model) -> Solution:
         return _bottom(replace(state.on(Equation(to, state.basis, sizing.ROUGH)), a=to.a), edge)

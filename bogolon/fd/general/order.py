@@ -14,7 +14,7 @@ POINTS = (121, 4001)  # along each axis of the search for maxima, and along the 
 
 
 def crystal_order(state: Solution) -> dict[str, float]:
-    """`droplets`; and if the line density along the longest axis has two peaks, that cell's rest."""
+    """The last two are of the strongest cell of the line density along the longest axis."""
     if state.equation.model.geometry.radial:  # its other maxima are rings
         return {}
     found: dict[str, float] = {"droplets": _droplets(state)}
