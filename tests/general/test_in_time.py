@@ -26,7 +26,12 @@ def within(run, got, exact):
     [
         ({"potential": "r**2"}, {"trap": 1}, {"a": 2}),
         ({"potential": "rho**2 + 4*z**2", "a_dd": 0.5}, {"trap": (1, 2), "a_dd": 0.5}, {"a": 1.5}),
-        ({"potential": lambda z: 3 * z**2, "trap": 1}, {"trap": (1, 2)}, {"mode": ("2+", 0, 0.1)}),
+        pytest.param(
+            {"potential": lambda z: 3 * z**2, "trap": 1},
+            {"trap": (1, 2)},
+            {"mode": ("2+", 0, 0.1)},
+            marks=pytest.mark.slow,
+        ),
         ({"potential": "r**2"}, {"trap": 1}, {"displacement": (0, 0, 0.5)}),
         ({"potential": "y**2", "trap": (1, 0, 1.5)}, {"trap": (1, 1.5)}, {"tilt": 0.1}),
     ],
@@ -39,6 +44,7 @@ def test_a_trap_as_a_potential(stated, plain, change):
     assert run.psi([0.3, 0.2, -0.4]) == pytest.approx(exact.psi([0.3, 0.2, -0.4]), abs=1e-3)
 
 
+@pytest.mark.slow
 def test_tilted_dipoles_against_the_opposite_tilt_of_the_trap():
     given = {"a": 1, "a_dd": 0.8, "trap": (1, 1.5)}
 
