@@ -105,6 +105,12 @@ def test_a_narrow_feature_that_moves_against_split_steps():
     assert abs(centre) > 5 * run.error.max()
 
 
+def test_a_released_cloud_falls_out_of_its_first_box():
+    run = evolve(Model(dimensions=1, trap=1, potential="2*x"), 2, trap=0)
+    within(run, run.centre[:, 0], -1 - 2 * run.t**2)
+    within(run, run.sizes[:, 0], np.sqrt(0.5 + 2 * run.t**2))
+
+
 @pytest.mark.parametrize("k", [0, 1])
 def test_a_soliton_keeps_its_shape_and_the_box_grows_for_it(k):
     run = evolve(SOLITON, 5, psi=(lambda x: np.exp(1j * k * x) / np.cosh(x)) if k else None)
@@ -247,7 +253,8 @@ def test_refusals(given, options, words):
 @pytest.mark.parametrize(
     "words",
     [
-        "--dimensions 1 --trap 1 --potential energy*x --set energy=1 --quench energy=2 --ramp 1",
+        "--dimensions 1 --trap 1 --potential energy*x+V --set energy=1 --set V=0 "
+        "--quench energy=2 --quench V=1 --ramp 1",
         "--dimensions 2 --trap 1 2 -a 1 --displace 1 0 --loss 1 --quench-trap-to 1 1.5",
     ],
 )

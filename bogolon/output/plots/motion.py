@@ -122,7 +122,7 @@ def schedule(ax: Axes, result: Trajectory, parameter: str | None = None) -> None
     """One parameter in time; by default the first that varies."""
     every = schedules(result)
     name = [*varying(result), "a"][0] if parameter is None else parameter
-    values = every[name := choice("parameter", name, list(every))]
+    values = every[name := name if name in list(every) else choice("parameter", name, list(every))]
     values = values * labels.parameter(ax.yaxis, result.model, name, values)
     _draw(ax, result, _by_axis(values) if values.ndim > 1 else {"": values})
 

@@ -106,7 +106,7 @@ def _boxes(experiment: Experiment[Cloud], tol: float, care: Care) -> Iterator[Pr
             return
         latest = Fixed(experiment, Box(experiment, axes, cutoffs), *care(finer))
         crowded = latest.crowding + latest.missed / len(axes) > 0.03 * min(tol, 1e-3)
-        if not rung and crowded.any():  # by the start alone
+        if crowded.any():  # by the start alone
             cutoffs, wider = cutoffs * SLOWEST ** (power * crowded), np.ones(ends.shape)
             continue
         latest.info["omitted"] = unconfirmed
