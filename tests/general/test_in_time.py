@@ -270,3 +270,24 @@ def test_tables_files_and_plots(words, tmp_path, capsys):
     assert onwards.rms[0] == pytest.approx(run.rms[-1], rel=1e-4)
     with pytest.raises(InputError, match="has no rms_z"):
         bogolon.frequencies(run, "rms_z")
+
+
+@pytest.mark.parametrize(
+    ("given", "psi"),
+    [
+        ({"a_dd": 0.5, "trap": (1, 1.3)}, lambda x, y, z: z * np.exp(-(x * x + y * y + z * z) / 2)),
+        ({"dimensions": 2, "trap": 1}, lambda x, y: (x - 1j * y) * np.exp(-(x * x + y * y) / 2)),
+        ({"dimensions": 2, "trap": (1, 1.3)}, lambda x, y: (x + 1j * y) / np.exp(x * x + y * y)),
+        ({"dimensions": 2, "trap": 1}, lambda x, y: x * np.exp(-(x * x + (y - 0.3) ** 2) / 2)),
+    ],
+)
+def test_the_frame_and_the_box_agree_on_starts_with_nodes(given, psi):
+    frame, box = (
+        evolve(Model(a=0.5, potential=U, **given), 0.5, psi=psi, samples=3, method="fd", tol=1e-4)
+        for U in (None, "1e-12*r**2")
+    )
+    assert "box" in box.info and "box" not in frame.info
+    for name in ("rms", "centre", "energy"):
+        assert getattr(frame, name) == pytest.approx(getattr(box, name), abs=1e-4)
+    point = [0.5, -0.4, 0.6][: frame.model.dimensions]
+    assert frame.psi(point) == pytest.approx(box.psi(point), abs=2e-3)
