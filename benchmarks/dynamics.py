@@ -56,7 +56,7 @@ def call(case: str, method: str, tol: float):
 def gaussians(experiment: Experiment, l_max: int) -> Iterator[partial]:
     channels = tuple((l, 0) for l in range(2, l_max + 1, 2))
     for N, ridge in product((3, 4, 5, 6), (1e-6, 1e-7, 1e-8, 1e-9)):
-        A, D, _ = best_fit(experiment.start, N, 0.3 * ridge**0.5)
+        A, D, *_ = best_fit(experiment.start, N, 0.3 * ridge**0.5)
         for accuracy in (1e-5, 3e-6, 1e-6):
             yield partial(RidgedFlow, experiment, channels, A, D, ridge, accuracy)
 

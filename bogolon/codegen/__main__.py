@@ -4,7 +4,7 @@ import sys
 from pathlib import Path
 
 from bogolon.codegen.ellipsoidal.operators import left_out
-from bogolon.codegen.render import render, render_terms
+from bogolon.codegen.render import render, render_moments, render_terms
 from bogolon.codegen.tableau import render_tableau
 from bogolon.errors import InputError
 from bogolon.runtime.spec import SHIPPED
@@ -12,6 +12,7 @@ from bogolon.verification.kernels import sample
 
 try:
     sources = {"terms.py": render_terms(), "tableau.py": render_tableau()}
+    sources["moments.pxi"] = render_moments()
     sources |= {f"{spec.name}.pyx": render(spec) for spec in SHIPPED}
 except InputError as refusal:
     sys.exit(f"nothing was written: {refusal}")

@@ -50,5 +50,9 @@ def render(spec: Spec) -> str:
     return _TEMPLATES.get_template(template).render(context, is_complex=spec.kind != "radial")
 
 
+def render_moments() -> str:
+    return _TEMPLATES.get_template("moments.pxi.j2").render(vars(formulas(False, Form())))
+
+
 def render_terms() -> str:
     return _TEMPLATES.get_template("terms.py.j2").render(terms.description())

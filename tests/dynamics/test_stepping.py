@@ -165,8 +165,8 @@ def test_the_fit_finds_a_sum_of_gaussians(chirp):
     widths = np.array([0.4, 1.1 + 0.2j, 3]) + 1j * chirp
     start = starts.from_function(lambda r: np.exp(-np.outer(r**2, widths)) @ [1, 0.7, -0.3])
     found = best_fit(start, 3, 1e-9)
-    order = np.argsort(found.widths.real)
-    assert found.widths[order] == pytest.approx(widths, abs=1e-5)
+    order = np.argsort(found.shapes.real)
+    assert found.shapes[order] == pytest.approx(widths, abs=1e-5)
     amplitudes = found.amplitudes[0, order]
     assert amplitudes / amplitudes[0] == pytest.approx([1, 0.7, -0.3], abs=1e-5)
 
@@ -174,7 +174,7 @@ def test_the_fit_finds_a_sum_of_gaussians(chirp):
 def test_a_fit_to_a_sharp_edge_puts_nothing_beyond_it():
     spectrum = bogolon.spectrum(Model(a=1000, trap=1), method="fd", l_max=0, modes=1)
     found, r = best_fit(starts.of_state(spectrum), 10, 6e-6), np.linspace(0, 200, 20001)
-    density = abs(np.exp(-np.outer(r**2, found.widths)) @ found.amplitudes[0]) ** 2
+    density = abs(np.exp(-np.outer(r**2, found.shapes)) @ found.amplitudes[0]) ** 2
     assert density @ r**4 * r[1] == pytest.approx(spectrum.state.r_rms**2, rel=1e-4)
 
 

@@ -6,7 +6,7 @@ import pytest
 import sympy as sp
 
 import bogolon
-from bogolon.codegen.render import render
+from bogolon.codegen.render import render, render_moments
 from bogolon.codegen.spherical import angular
 from bogolon.runtime.spec import SHIPPED
 
@@ -17,6 +17,10 @@ GENERATED = Path(bogolon.__file__).with_name("generated")
 def test_regenerating_changes_nothing(spec):
     found = (GENERATED / f"{spec.name}.pyx").read_text("utf-8")
     assert found == render(spec), "run `python -m bogolon.codegen`"
+
+
+def test_the_moments_are_the_derived_ones():
+    assert (GENERATED / "moments.pxi").read_text("utf-8") == render_moments()
 
 
 def test_no_other_kernel_is_checked_in():

@@ -1,20 +1,13 @@
 """The Gaussians nearest to a given ψ. `slack` is the misfit that is traded for a regular K."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from bogolon.problems.experiment import Array, Start
-from bogolon.variational.dynamics.least_squares import Problem
+from bogolon.variational.dynamics import marquardt
+from bogolon.variational.dynamics.marquardt import Fit
 
 FEW = 8  # Gaussians, which a fifth of the samples pins down
 OUTSIDE = 0.25 * (np.arange(12) + 0.5)  # log(r / extent) of radii at which ψ must vanish
-
-
-class Fit(NamedTuple):
-    widths: Array
-    amplitudes: Array  # [channel, k]
-    misfit: float  # with the penalties
 
 
 def best_fit(start: Start, N: int, slack: float) -> Fit:
@@ -27,21 +20,42 @@ def best_fit(start: Start, N: int, slack: float) -> Fit:
     line = centre * 1.8 ** (k - 0.3 * (N - 1))
     w = min(0.7, 0.3 + 0.025 * N) * np.exp(2j * np.pi * k / N)
     ring = 1.5 * centre * (1 + w) / (1 - w)
-    return min((fit(start, A + 1j * chirp, slack) for A in (line, ring)), key=lambda f: f.misfit)
+    return min((fit(start, A + 1j * chirp, slack) for A in (line, ring)), key=lambda f: f.cost)
 
 
 def fit(start: Start, widths: Array, slack: float) -> Fit:
     """The local optimum that these widths lead to."""
-    r, weight, R = start.samples
-    thinned = r[2::5], 5 * weight[2::5], R[:, 2::5]  # again a midpoint rule
-    norm = (abs(thinned[2]) ** 2 @ thinned[1]).sum()
-    if len(widths) <= FEW and abs(norm / start.norm - 1) < 1e-9:
-        r, weight, R = thinned
-    # Or else wide Gaussians could cancel within the samples, and hold most of the norm beyond them.
-    far = start.extent * np.exp(OUTSIDE)
-    r, root = np.append(r, far), np.sqrt(np.append(weight, (OUTSIDE[1] - OUTSIDE[0]) * far**3))
-    l, size = np.array(start.channels)[:, 0], np.sqrt(start.norm)
-    targets = root * np.hstack([R / size, np.zeros((len(R), len(far)))])
-    problem = Problem(l, r**2, root * r ** l[:, None], targets, widths, slack)
-    widths, amplitudes, misfit = problem.solve()
-    return Fit(widths, size * amplitudes, misfit)
+    found = marquardt.fit(Shells(start, len(widths)), widths[:, None] + 0j, slack)
+    return found._replace(shapes=found.shapes[:, 0], amplitudes=start.norm**0.5 * found.amplitudes)
+
+
+class Shells:
+    """A start's channels at its radii, as a `Problem` for N Gaussians."""
+
+    stiffness, gain, most_steps = 1.0, 1.03, 60
+
+    def __init__(self, start: Start, N: int) -> None:
+        r, weight, R = start.samples
+        thinned = r[2::5], 5 * weight[2::5], R[:, 2::5]  # again a midpoint rule
+        norm = (abs(thinned[2]) ** 2 @ thinned[1]).sum()
+        if N <= FEW and abs(norm / start.norm - 1) < 1e-9:
+            r, weight, R = thinned
+        # Or else wide Gaussians could cancel within the samples, and hold most of the norm beyond.
+        far = start.extent * np.exp(OUTSIDE)
+        r, root = np.append(r, far), np.sqrt(np.append(weight, (OUTSIDE[1] - OUTSIDE[0]) * far**3))
+        self.targets = root * np.hstack([R / start.norm**0.5, np.zeros((len(R), len(far)))])
+        self.monomials, self.factors = (
+            r[None] ** 2,
+            root * r ** np.array(start.channels)[:, :1, None],
+        )
+
+    def terms(self, shapes: Array) -> Array:
+        return self.factors * np.exp(-shapes * self.monomials)
+
+    def units(self, shapes: Array) -> Array:
+        return abs(shapes)
+
+    def resolved(self, shapes: Array, origin: Array) -> bool:
+        """Not if a Gaussian would oscillate too fast."""
+        least = np.minimum(0.1, origin.real / abs(origin) / 3)
+        return bool((shapes.real > least * abs(shapes)).all())

@@ -3,12 +3,24 @@
 """Norms and means of ψ = Σ D[channel, k] r^l Y_lm exp(-A[k] r²), in y = (A, D); see family.hpp."""
 
 from cpython.pycapsule cimport PyCapsule_New
-from libc.math cimport M_PI
+from libc.math cimport sqrt
 from libcpp.vector cimport vector
 
 from bogolon.stepping.family cimport Geometry
 
-include "numbers.pxi"
+include "../../generated/moments.pxi"
+
+cdef extern from "memory.hpp" namespace "bogolon":
+    void* address(object array, size_t size) except NULL
+
+cdef extern from "scalars.hpp" namespace "bogolon" nogil:
+    # Cython takes this for a double and passes its arithmetic on to C++, which knows better.
+    ctypedef double number "bogolon::Complex<double>"
+    const double zero "{}"
+    number conj(number x)
+    number inverse_root(number x)
+    double re(number x)
+    double abs2(number x)
 
 
 cdef struct Product:  # a mean's term: weight ⟨R[bra]| r^2 order |R[ket]⟩, without their r^l
@@ -55,9 +67,9 @@ cdef class Spherical:
         for i in range(N):
             for k in range(i, N):
                 root = inverse_root(conj(A[i]) + A[k])
-                moment = root * (sqrt(M_PI) / 2)
+                moment = root * MOMENT_0
                 for n in range(orders):
-                    moment = moment * (root * root * (n + 0.5))
+                    moment = moment * (root * root * moment_ratio(n))
                     self.radial[(n * N + i) * N + k] = moment
                     if i != k:
                         self.radial[(n * N + k) * N + i] = conj(moment)
@@ -113,7 +125,7 @@ cdef class Spherical:
         cdef Py_ssize_t k
         for k in range(self.N):
             total += y[self.N + k]
-        return abs2(total) / (4 * M_PI)
+        return abs2(total) / (D_00 * D_00)
 
     cdef void observe(self, number* y, number* out) noexcept nogil:
         cdef number* D = y + self.N
@@ -124,6 +136,15 @@ cdef class Spherical:
             out[i] = zero
         for p in self.products:
             out[p.mean] += self.element(p.order, D + p.bra * self.N, D + p.ket * self.N) * p.weight
+
+
+cdef double natural_amplitude(int l, number A) noexcept nogil:
+    """That which normalises r^l Y_lm exp(-A r²)."""
+    cdef double s = 2 * re(A), moment = MOMENT_0 / sqrt(s)
+    cdef int n
+    for n in range(l + 1):
+        moment *= moment_ratio(n) / s
+    return 1 / sqrt(moment)
 
 
 cdef void gram(void* work, double* y, double* u, double* v, double* out) noexcept nogil:

@@ -11,9 +11,9 @@ from bogolon.results.gaussians import GaussianField
 from bogolon.results.trajectory import EvolveSettings
 from bogolon.runtime.loader import load_kernel
 from bogolon.runtime.spec import KernelSpec
-from bogolon.variational.dynamics.ellipsoids.fitting import LEAST_SLACK
 from bogolon.variational.dynamics.ellipsoids.starts import Beginning, displaced
 from bogolon.variational.dynamics.ellipsoids.system import EllipsoidFlow
+from bogolon.variational.dynamics.marquardt import LEAST_SLACK
 from bogolon.variational.dynamics.regularised import RIDGES, care
 
 TERMS = tuple(load_kernel(KernelSpec("ellipsoidal")).TERMS)

@@ -11,6 +11,8 @@ from bogolon.runtime.ellipsoids import symmetric
 POINTS = {2: 28, 3: 12}  # along half an axis, by the number of dimensions
 CORE = 1.5  # rms sizes, beyond which the points spread out
 FAINT, MARGIN = 1e-4, 1.5  # they reach so many times as far as ψ is above that share of its peak
+WIDEST = 0.02  # a smaller Re A could hold norm beyond the samples
+DECAY = 0.15  # a smaller Re A / |A| would oscillate between them
 
 # The monomials of the exponent rᵀA r + pᵀr, for the elements of A and then of p.
 POWERS = np.vstack([np.eye(3)[ROWS, :] + np.eye(3)[COLUMNS, :], np.eye(3)]).astype(int)
@@ -20,7 +22,10 @@ class Samples:
     """In units of the rms sizes, without ψ's mean chirp, and with the weights' roots multiplied in.
 
     A Gaussian with ψ's symmetry is exp(-shape · monomials). The first `axes` shapes are widths.
+    It is a `Problem` for the least-squares fit.
     """
+
+    stiffness, gain, most_steps = 0.2, 1.03, 40
 
     def __init__(self, start: Cloud) -> None:
         self.axial, self.even = start.axial, all(start.even)
@@ -49,7 +54,7 @@ class Samples:
                 current = weights @ (values.conj() * stretched).imag / 1e-6
                 self.chirp[axis] = -current / (2 * weights @ abs(values * points[:, axis]) ** 2)
         self.root = np.sqrt(weights)
-        self.target = self.normalised(values)
+        self.targets = self.normalised(values)[None]
 
     def _rule(self, start: Cloud, mirrored: Array) -> tuple[Array, Array]:
         """In arcsinh(x / CORE): midpoints along an axis, and Gauss's points along ρ."""
@@ -77,17 +82,26 @@ class Samples:
         held = values * self.root * np.exp(1j * (self.points / self.rms) ** 2 @ self.chirp)
         return held / np.linalg.norm(held)
 
-    def gaussians(self, shapes: Array) -> Array:
-        """[k, point]. A monomial takes few different values, so few exponentials are needed."""
+    def terms(self, shapes: Array) -> Array:
+        """A monomial takes few different values, so few exponentials are needed."""
         found = np.tile(self.root + 0j, (len(shapes), 1))
         for shape, (values, places) in zip(shapes.T, self.tables, strict=True):
             found *= np.exp(np.multiply.outer(-shape, values)).take(places, axis=1)
-        return found
+        return found[None]
 
     def units(self, shapes: Array) -> Array:
-        """For each shape, the change that alters its Gaussian by about itself."""
         roots = np.sqrt(abs(shapes[:, [0, self.axes - 2, self.axes - 1]]))
         return (roots[:, None] ** self.powers).prod(axis=2)
+
+    def resolved(self, shapes: Array, origin: Array) -> bool:
+        A, first = shapes[:, : self.axes], origin[:, : self.axes]
+        least = np.minimum(np.maximum(WIDEST, DECAY * abs(A)), first.real / 2)
+        if not (A.real > least).all():
+            return False
+        if not self.kept[3:6].any():  # A is diagonal
+            return True
+        matrices = self.field(shapes[:, 0], shapes).widths.real * np.outer(self.rms, self.rms)
+        return bool((np.linalg.eigvalsh(matrices)[:, 0] > least.min(axis=1)).all())
 
     def shapes(self, widths: Array) -> Array:
         """Those of ellipsoidal Gaussians with these A[k, 3, 3]."""
@@ -102,4 +116,6 @@ class Samples:
         if self.axial:
             full[:, 1] = full[:, 0]
         full /= (self.rms**POWERS).prod(axis=1)
-        return GaussianField(amplitudes, symmetric(full[:, :6]), None if self.even else full[:, 6:])
+        return GaussianField(
+            amplitudes.ravel(), symmetric(full[:, :6]), None if self.even else full[:, 6:]
+        )

@@ -9,8 +9,9 @@ from bogolon.errors import InputError
 from bogolon.problems.starts import Array, Cloud
 from bogolon.results.gaussians import GaussianField
 from bogolon.runtime.ellipsoids import split
-from bogolon.variational.dynamics.ellipsoids.fitting import LEAST_SLACK, best_fit, fit
+from bogolon.variational.dynamics.ellipsoids.fitting import best_fit
 from bogolon.variational.dynamics.ellipsoids.samples import Samples
+from bogolon.variational.dynamics.marquardt import LEAST_SLACK, fit
 
 FURTHEST = 200  # rᵀA r at a displacement: exp(-γ) must hold twice that exponent, and room to move
 NOTICEABLE = 1e-4  # a misfit
@@ -43,7 +44,7 @@ class Beginning:
         samples = self.samples
         found = fit(samples, samples.shapes(state.widths), LEAST_SLACK)
         before = samples.normalised(state(samples.points))
-        kick = np.linalg.norm(samples.target - before * np.vdot(before, samples.target))
+        kick = np.linalg.norm(samples.targets - before * np.vdot(before, samples.targets))
         if found.misfit > 0.5 * kick > LEAST_SLACK:
             log.warning(
                 "these Gaussians miss %.0f%% of the kick, since they reach only l ≤ 2 at small "
