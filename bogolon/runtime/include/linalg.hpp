@@ -12,12 +12,6 @@ template <class T> struct InLanes { using type = Lanes; };
 template <> struct InLanes<Wide> { using type = Twofold<Lanes>; };
 template <class T> struct InLanes<Complex<T>> { using type = Complex<typename InLanes<T>::type>; };
 
-// The principal root of any complex number, where `inverse_root` needs Re x > 0.
-INLINE Wide pivot_root(Wide x) { return inverse_root(x); }
-INLINE Complex<Wide> pivot_root(Complex<Wide> x) {
-    return x.re.hi > 0 ? inverse_root(x) : times_i(inverse_root(-x));
-}
-
 template <class T> INLINE void elementwise(int operation, size_t n, T* x, T* y, T* out) {
     for (size_t i = 0; i < n; i++) switch (operation) {
         case ADD: out[i] = x[i] + y[i]; break;
@@ -49,21 +43,6 @@ INLINE void matmul(size_t rows, size_t inner, size_t columns, T* x, T* y, T* out
             const V sums[4] = {a, b, c, d};
             for (size_t m = 0; m < 4 && i + m < rows; m++)
                 for (size_t t = 0; t < filled; t++) out[(i + m) * columns + j + t] = lane(sums[m], t);
-        }
-    }
-}
-
-// The lower triangular X with X S Xᵀ = 1, for symmetric S, which is overwritten. X starts at 0.
-template <class T> INLINE void inverse_cholesky(size_t n, T* S, T* X) {
-    for (size_t j = 0; j < n; j++) {
-        T root = pivot_root(S[j * n + j]);
-        X[j * n + j] = 1.0;
-        for (size_t k = 0; k <= j; k++) X[j * n + k] *= root;
-        for (size_t k = j + 1; k < n; k++) S[j * n + k] *= root;
-        for (size_t i = j + 1; i < n; i++) {
-            T factor = S[j * n + i];
-            for (size_t k = i; k < n; k++) S[i * n + k] -= factor * S[j * n + k];
-            for (size_t k = 0; k <= j; k++) X[i * n + k] -= factor * X[j * n + k];
         }
     }
 }

@@ -12,11 +12,11 @@ from numpy.typing import NDArray
 from bogolon.model import Model
 from bogolon.problems.settings import Settings
 from bogolon.runtime.spec import PRECISIONS
-from bogolon.runtime.twofold import EPSILON
 from bogolon.variational import single_gaussian as gaussian
 from bogolon.variational.converged.placement import Extent, response_widths, state_widths
 from bogolon.variational.core.engine import Basis, Point
 from bogolon.variational.core.failures import IllConditioned, Lost
+from bogolon.variational.fixed.precision import limits
 from bogolon.variational.gaussians.search import best_guess
 from bogolon.variational.spherical import single
 from bogolon.variational.terms import couplings
@@ -102,13 +102,12 @@ class Level:
     def _basis(self, l: int, widths: NDArray, margin: float, of: Basis | None) -> Basis:
         """In float64 if its measured condition number magnifies rounding to less than `margin`."""
         rest = of, ROOM // self.sectors if of and self.reused else 0, self.extent.form
-        if self.settings.precision != "auto":
-            return Basis(l, widths, self.settings.precision, *rest)
-        with suppress(IllConditioned):
-            basis = Basis(l, widths, "float64", *rest)
-            if basis.condition * EPSILON["float64"] < margin:
-                return basis
-        return Basis(l, widths, "double-double", *rest)
+        *earlier, last = limits(self.settings, margin)
+        for limit in earlier:
+            with suppress(IllConditioned):
+                if (basis := Basis(l, widths, "float64", *rest)).condition < limit:
+                    return basis
+        return Basis(l, widths, PRECISIONS[not last], *rest)
 
     def _relaxed(self, guess: gaussian.Guess, near: Point | None) -> Point:
         g, held = couplings(guess.model), guess.compactness
