@@ -88,4 +88,5 @@ def description() -> dict[str, Any]:
     first = {row.parameter: row.term for row in reversed(rows) if row.parameter}
     order = dict.fromkeys([*map(str, hamiltonian.PARAMETERS), *(row.parameter for row in rows)])
     parameters = {name: first[name] for name in order if name in first}
-    return {"rows": rows, "parameters": parameters, "fields": FIELDS}
+    local = {x.name: map(float, x.e.as_coeff_exponent(hamiltonian.n)) for x in hamiltonian.LOCAL}
+    return {"rows": rows, "local": local, "parameters": parameters, "fields": FIELDS}

@@ -7,9 +7,10 @@ from dataclasses import replace
 from functools import cache
 from typing import Any, NamedTuple, Protocol
 
+from bogolon.energy.pieces import powers
 from bogolon.errors import BogolonError, ConvergenceError, InputError, NoStateError
 from bogolon.fd import scope
-from bogolon.generated.terms import TERMS
+from bogolon.generated.terms import LOCAL, TERMS
 from bogolon.model import Model, require_terms
 from bogolon.problems.line import Line, Values
 from bogolon.problems.settings import Settings
@@ -116,6 +117,9 @@ def stationary(model: Model, settings: Settings) -> Stationary:
     spherical = model.symmetry == "spherical" and settings.ansatz == "harmonic"
     if settings.method == "fd" and spherical:  # the radial grid has the paper's terms alone
         spherical = {*model.features} <= {*scope.TERMS}
+    if spherical and settings.gaussians:  # only the ellipsoids' solver has any power of n
+        others = settings.gaussians == 1 and {x.k for x in powers(model.energy_density)} - {2, 3}
+        spherical = not (others or any(term.name in LOCAL for term in model.terms))
     for solver in SOLVERS:
         if solver[:3] == (settings.method, spherical, bool(settings.gaussians)):
             alone = not settings.modes and solver.load is not _general

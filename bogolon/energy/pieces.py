@@ -21,7 +21,8 @@ HIGHEST_POWER = 32  # of r; its moments must fit a double
 POTENTIAL, DENSITY = "the potential", "the energy density"
 CLOSED = {
     POTENTIAL: f"a sum of c*r**k*exp(-b*r**2) with -2 < k <= {HIGHEST_POWER} and b >= 0",
-    DENSITY: "a sum of c*n**2 and c*n**3, with the powers as numbers",
+    DENSITY: "a sum of c*n**2 and c*n**3, with the powers as numbers (or for --gaussians 1, "
+    "with no potential, of any c*n**p with p > 1)",
 }
 REMEDY = "use --method fd, without --gaussians"
 THREE_BODY = "three_body"
@@ -129,6 +130,16 @@ def expansion(potential: Any, energy_density: str | None) -> Expansion:
             _refuse(DENSITY, _shown(piece, "n", {}))
         densities[piece.k] = piece.c
     return Expansion((*pieces, *moments), len(pieces), (densities[2.0], densities[3.0]))
+
+
+@lru_cache(64)
+def powers(energy_density: str | None) -> tuple[Piece, ...]:
+    """As a sum of c n^k, which one Gaussian integrates whatever the k."""
+    found = _pieces(parse(energy_density or "0", DENSITY), "n", DENSITY)
+    for piece in found:
+        if piece.b != 0 or (isinstance(piece.k, float) and piece.k <= 1):
+            _refuse(DENSITY, _shown(piece, "n", {}))
+    return tuple(found)
 
 
 def _pieces(whole: Tree, variable: str, what: str) -> list[Piece]:

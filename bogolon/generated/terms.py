@@ -27,6 +27,10 @@ TERMS = (
     Term("dipolar", 2, -3, "cylindrical", "a_dd", lambda a_dd: 25.132741228718345908*a_dd),
     Term("lhy", 2, -4.5, "spherical", "lhy", lambda lhy: lhy),
 )
+# A local term's energy density, without its coupling, is c n^p: each (c, p).
+LOCAL = {
+    "lhy": (0.4, 2.5),
+}
 PARAMETERS = {
     "a": Parameter("number", "scattering length"),
     "trap": Parameter("axes", "trap strength"),

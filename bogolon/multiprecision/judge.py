@@ -12,6 +12,7 @@ from mpmath import mp
 from bogolon import progress
 from bogolon.codegen import ansatz
 from bogolon.errors import ConvergenceError, InputError
+from bogolon.generated.terms import LOCAL
 from bogolon.multiprecision import functions, linear, modes
 from bogolon.multiprecision.carlson import Powers
 from bogolon.multiprecision.ellipsoids import DIMENSIONS, Ellipsoids, Hamiltonian
@@ -37,6 +38,7 @@ def check(spectrum: Spectrum, digits: int = 50) -> Accuracy:
     """How many digits of a variational spectrum's state and frequencies are right."""
     digits = integer("digits", digits, *DIGITS)
     _require_variational(spectrum)
+    _require_terms(spectrum)
     with mp.workdps(digits + GUARD), progress.shown("check"):
         spherical = (
             spectrum.model.symmetry == "spherical" and spectrum.settings.ansatz == "harmonic"
@@ -60,6 +62,13 @@ def _require_variational(spectrum: Spectrum) -> None:
         )
     if "widths" not in spectrum.info:
         raise InputError("this spectrum lacks its widths: compute it anew with bogolon.spectrum")
+
+
+def _require_terms(spectrum: Spectrum) -> None:
+    """Of powers of the density it has only the n² and n³ of spherical Gaussians."""
+    model, by_axis = spectrum.model, np.ndim(spectrum.info["widths"]) > 1
+    if any(term.name in LOCAL for term in model.terms) or (by_axis and model.energy_density):
+        raise InputError("the mpmath check lacks lhy and such powers of n: use --compare instead")
 
 
 def _is_assigned(mode: Mode) -> bool:

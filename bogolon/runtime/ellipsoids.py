@@ -1,6 +1,6 @@
 """Ellipsoidal and general Gaussians as their kernels take them: couplings and parameters."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from types import ModuleType
 
 import numpy as np
@@ -13,8 +13,9 @@ from bogolon.results.gaussians import COLUMNS, ROWS
 SHAPES = {"ellipsoidal": 3, "general": 9}  # the elements of A and p in one Gaussian
 
 
-def couplings(kernel: ModuleType, model: Model) -> NDArray[np.float64]:
-    require_terms(model, kernel.TERMS, "the kernel of anisotropic Gaussians")
+def couplings(kernel: ModuleType, model: Model, others: Sequence[str] = ()) -> NDArray[np.float64]:
+    """The caller sees to any `others` of the model's terms."""
+    require_terms(model, [*kernel.TERMS, *others], "the kernel of anisotropic Gaussians")
     by_axis = {name for name, element in kernel.COUPLINGS if element}
     matrices = {
         term.name: np.diag([term.coupling(x) for x in axes_of(getattr(model, term.parameter))])

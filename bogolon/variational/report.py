@@ -1,5 +1,6 @@
 """From the records of either family of Gaussians to the result types."""
 
+import logging
 from collections.abc import Callable, Iterable
 from math import isnan
 from typing import Any
@@ -66,7 +67,7 @@ def table(line: Line, values: Values, found: Spectra) -> NDArray[np.void]:
     rows["errors"] = errors[:, BOUND]
     if line.model.additions:
         rows["stated_virial"] = found.stated_virial()
-        rows["emission_threshold"] = np.where(found.thresholds < np.inf, found.thresholds, np.nan)
+    rows["emission_threshold"] = np.where(found.thresholds < np.inf, found.thresholds, np.nan)
     omega, *others = _listed(found)
     names = "omega", "growth", "error", "theorem_defect", "kind"
     for name, column in zip(names, (omega.real, omega.imag, *others), strict=True):
@@ -78,6 +79,14 @@ def table(line: Line, values: Values, found: Spectra) -> NDArray[np.void]:
         labels = x.l, x.m, PARITY_LABELS.index(x.parity)
         rows["fastest_sector"][(growths > 0) & (places == place)] = np.array(labels, float)
     return rows
+
+
+def warn_of_false_growth(model: Model, settings: Settings) -> None:
+    """For a sphere that has a growing mode."""
+    if settings.branch == "ground" and model.harmonic:
+        logging.getLogger("bogolon").warning(
+            "the true ground state is stable: its growing modes here come from too few Gaussians"
+        )
 
 
 def notes(common: dict[str, Any], A: NDArray, D: NDArray, **columns: NDArray) -> list[dict]:

@@ -72,7 +72,7 @@ def _listed(result: Spectrum) -> list[Block]:
     blocks: list[Block] = [_modes(result.model, result.modes)] if result.modes else []
     sectors, found = result.settings.sectors(result.model), Counter(m.sector for m in result.modes)
     short = any(found[sector] < result.settings.modes for sector in sectors)
-    if short and result.emission_threshold is not None:
+    if short and result.emission_threshold is not None and not result.settings.gaussians:
         blocks.append("Only bound modes are listed: above them lies a continuum.")
         if empty := [sector for sector in sectors if not found[sector]]:
             blocks[-1] = f"{blocks[-1]} None is bound with {'; '.join(map(str, empty))}."

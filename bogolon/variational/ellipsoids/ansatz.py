@@ -7,6 +7,8 @@ from math import isclose
 import numpy as np
 from numpy.typing import NDArray
 
+from bogolon.energy.expressions import evaluate
+from bogolon.energy.pieces import DENSITY, HIGHEST_POWER, REMEDY, powers
 from bogolon.errors import InputError
 from bogolon.generated import terms
 from bogolon.model import Model
@@ -17,17 +19,19 @@ from bogolon.variational.ellipsoids.engine import HIGHEST_M, KERNEL, MOST_GAUSSI
 
 Floats = NDArray[np.float64]
 
-TERMS: list[str] = KERNEL.TERMS
+LOCAL = [*terms.LOCAL, "energy_density"]  # sums of powers of n, for one Gaussian
+TERMS: list[str] = [*KERNEL.TERMS, *LOCAL]
 GROUPS = {"spherical": [0, 0, 0], "cylindrical": [0, 0, 1], "triaxial": [0, 1, 2]}  # of x, y, z
 _KNOWN = {term.name: term for term in terms.TERMS}
-BODIES = np.array([_KNOWN[name].bodies for name in TERMS])
+BODIES = np.array([_KNOWN[name].bodies for name in KERNEL.TERMS])
 OWNERS = [_KNOWN[name] for name, _ in KERNEL.COUPLINGS]  # the term of each coupling
 PER_A = np.array([term.coupling(1.0) * (term.parameter == "a") for term in OWNERS])
+POWERS = slice(len(OWNERS) + 1, None, 2)  # where the couplings hold each p
 TRAP = [n for n, term in enumerate(OWNERS) if term.name == "trap"]  # γx², γy² and γz²
 
 
 def couplings(model: Model) -> Floats:
-    """At a = 0."""
+    """At a = 0: the kernel's, and then the c and p of each c n^p in the energy density."""
     for term in OWNERS:
         linear = term.bodies == 2 and isclose(term.coupling(-2), -2 * term.coupling(1))
         if term.parameter == "a" and not linear:
@@ -35,7 +39,15 @@ def couplings(model: Model) -> Floats:
                 f"these Gaussians need a to be the strength of an interaction, and in the "
                 f"{term.name} term it is not: give that term a parameter of its own"
             )
-    return ellipsoids.couplings(KERNEL, model) * (PER_A == 0)
+    local = [(c * model.strengths[name], p) for name, (c, p) in terms.LOCAL.items()]
+    for piece in powers(model.energy_density):
+        c, p = (evaluate(x, model.constants, DENSITY) for x in piece[:2])
+        if not 1 < p <= HIGHEST_POWER:
+            raise InputError(
+                f"one Gaussian takes n**p with 1 < p <= {HIGHEST_POWER}, not {p:g}: {REMEDY}"
+            )
+        local.append((c, p))
+    return np.append(ellipsoids.couplings(KERNEL, model, LOCAL) * (PER_A == 0), local)
 
 
 class Ansatz:
@@ -48,6 +60,15 @@ class Ansatz:
                 f"at most {MOST_GAUSSIANS} Gaussians can have a width along each axis, not "
                 f"{self.N}: give fewer, or leave --gaussians out to converge"
             )
+        self.local = [term.name for term in model.terms if term.name in LOCAL]
+        if self.local and self.N > 1:
+            raise InputError(
+                f"only one Gaussian has a closed form for the {self.local[0].replace('_', ' ')} "
+                f"term: give --gaussians 1, or {REMEDY}"
+            )
+        if self.local and settings.jacobian != "exact":
+            raise InputError(f"the flow lacks the {self.local[0]} term: use --jacobian exact")
+        self.curves: dict[tuple, list] = {}  # the last that `Droplet` has traced
         self.axes = GROUPS[model.symmetry]
         self.groups = self.axes[-1] + 1
         self.top = 1 if self.groups == 3 else HIGHEST_M if self.name == "harmonic" else 2

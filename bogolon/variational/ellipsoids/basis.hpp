@@ -85,6 +85,11 @@ public:
         Numbers V(N * N * count), contact(V), exchange(V), swapped(V);
         contract(N, E, count, rest.data(), D.data(), 1, V.data(), exchange.data());
         contract(N, E, count, per_a.data(), D.data(), 1, contact.data(), swapped.data());
+        Real surplus = 0.0;  // of the local energies over half their mean potentials
+        for_each_power(point, 0, ONE, [&](double p, const Numbers& W) {
+            for (int e = 0; e < count; e++) V[e] += W[E + e], exchange[e] += W[E + e] * p - W[E + e];
+            surplus += W[E].re * c[0] * c[0] * (inverse(Real(p)) + -0.5);
+        });
         auto field = [&](const Numbers& of, int rows) {
             return real_matrix(rows, n, [&](int g, int i, int h, int k) { return of[(i * N + k) * count + both(g, h)]; });
         };
@@ -92,7 +97,7 @@ public:
         const Dense<Real> W = field(V, n), F = field(contact, n), S = overlap.block(0, 0, n, n);
         const Values force = c * F, psi = c * S;
         const Real single = dot(c, c * L), distant = dot(c, c * W), local = dot(c, force), norm = dot(c, psi);
-        point.norm = norm, point.compactness = local * 0.5, point.energy_less_a = single + distant * 0.5;
+        point.norm = norm, point.compactness = local * 0.5, point.energy_less_a = single + distant * 0.5 + surplus;
         point.energy_scale = std::abs(leading(single)) + std::abs(leading(distant)) + std::abs(a * leading(local));
         if (!core::given(point.mu)) point.mu = leading(single + distant + local * a) / leading(norm);
         add(L.data, 1, W.data), add(L.data, a, F.data), add(L.data, -point.mu, S.data);
@@ -132,6 +137,12 @@ public:
         return mean(D, M.data(), bodies == 1 ? ONE : 1);
     }
 
+    Vector local_energies(const Point& point) const override {
+        Vector found;
+        for_each_power(point, 0, ONE, [&](double p, const Numbers& W) { found.push_back(mean(amplitudes(point), &W[E], 1) / p); });
+        return found;
+    }
+
     Vector square_sizes(const Point& point) const override {
         Vector found;
         for (int g = 1; g < T; g++) found.push_back(mean(amplitudes(point), one.data() + E + g, ONE));
@@ -146,6 +157,9 @@ public:
         const Numbers D = amplitudes(point), single = one_body(couplings, sectors.top, 3 * count);
         Numbers V(N * N * 2 * count), exchange(V);
         contract(N, 2 * count, 2 * count, two_body(couplings, sectors.top, 2 * count).data(), D.data(), 1, V.data(), exchange.data());
+        for_each_power(point, sectors.top, 3 * count, [&](double p, const Numbers& W) {
+            for (int s = 0; s < count; s++) V[2 * s] += W[3 * s], exchange[2 * s + 1] += W[3 * s] * p - W[3 * s];
+        });
         Dense<Real> L[2] = {{N, N}, {N, N}}, work(N, N);
         for (size_t s = 0; s < found.size(); s++) {
             auto at = [&](int i, int k) { return (i * N + k) * count + sectors.places[s]; };
@@ -190,6 +204,24 @@ private:
         Numbers out(N * N * entries);
         kernels[WIDE]->one_body(G, N, A.data(), N, A.data(), couplings.data(), top, unit, out.data());
         return out;
+    }
+    // The potential c p n^(p - 1) of one Gaussian is a Gaussian too. So its matrix W is the overlap
+    // at p times the widths, and its exchange is (p - 1) W. An absent one is not visited.
+    template <class Visit> void for_each_power(const Point& point, int top, int entries, Visit visit) const {
+        const Vector& g = point.model.g;
+        for (size_t t = kernel_couplings; t < g.size(); t += 2) {
+            if (!g[t]) continue;
+            if (N > 1) throw std::invalid_argument("only one Gaussian has powers of the density");
+            const double p = g[t + 1];
+            const Wide peak = point.c[0] * point.c[0], guess = std::log(peak.hi);
+            const Wide logarithm = guess + (peak * exp(-guess) + -1.0);
+            const Real weight = core::narrowed<Real>(exp(logarithm * p - logarithm) * p * g[t]);
+            Numbers narrower = A, W(entries);
+            for (Number& width : narrower) width = width * p;
+            kernels[WIDE]->one_body(G, 1, narrower.data(), 1, narrower.data(), g.data(), top, unit, W.data());
+            for (Number& entry : W) entry = entry * weight;
+            visit(p, W);
+        }
     }
     Numbers two_body(const Vector& couplings, int top, int entries) const {
         Numbers out(N * (N + 1) / 2 * N * (N + 1) / 2 * entries);

@@ -1,11 +1,10 @@
-"""Ellipsoidal Gaussians along a line. More than one have several minima, at any a."""
+"""Ellipsoidal Gaussians along a line. More than one, or powers of n, leave several minima."""
 
 from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
 
-from bogolon.generated.terms import PARAMETERS
 from bogolon.problems.line import Line, Values
 from bogolon.results.rows import Batch
 from bogolon.variational.ellipsoids import fixed_point
@@ -18,11 +17,11 @@ WORK = 8000  # of a batch, in points × N³
 
 
 def follow(line: Line, values: Values) -> Iterator[Batch]:
-    ansatz = Ansatz(line.model, line.settings)
+    ansatz = Ansatz(line.fullest(values), line.settings)
     family = following.Family(
         partial(fixed_point.solve, ansatz),
         partial(Track, line),
-        rivals=lambda values: np.full(len(values), ansatz.N > 1),
+        rivals=lambda values: np.full(len(values), ansatz.N > 1 or bool(ansatz.local)),
         size=max(100, WORK // ansatz.N**3),
         spacing=0.07,
         margin=1,
@@ -38,7 +37,7 @@ class Track:
         self.follower = Follower(start.point, value, line.settings.branch == "excited", *demands)
 
     def follow(self, values: Values) -> following.Run | None:
-        line, (rest, a) = self.line, _couplings(self.line, values)
+        line, (rest, a) = self.line, _couplings(self.line, values, bool(self.ansatz.local))
         records, described = self.follower.follow(values, rest, a, self.ansatz.plan)
         if not len(records):
             return None
@@ -47,10 +46,10 @@ class Track:
         return found, found.notes()[: following.leading(found.excess(line.settings.tol) <= 1)]
 
 
-def _couplings(line: Line, values: Values) -> tuple[Floats, Floats]:
-    """At each value, the couplings at a = 0, and a."""
+def _couplings(line: Line, values: Values, local: bool) -> tuple[Floats, Floats]:
+    """At each value, the couplings at a = 0, and a. A `local` term may follow a, as lhy does."""
     name = line.parameter
-    if name not in PARAMETERS or PARAMETERS[name].takes != "number":
+    if local or name not in [x.parameter for x in OWNERS if x.name != "trap"]:
         models = [line.at(value) for value in values.tolist()]
         return np.array([couplings(model) for model in models]), np.array([x.a for x in models])
     rest = np.tile(couplings(line.model), (len(values), 1))

@@ -29,6 +29,8 @@ def spectrum(model: Model, settings: Settings) -> Spectrum:
             "this fixed point is a minimum among real ψ: the growing mode of its own symmetry "
             "comes from too few Gaussians"
         )
+    elif ansatz.local and model.symmetry == "spherical" and found.fastest()[0].item():
+        report.warn_of_false_growth(model, settings)
 
     def modes(s: int, omega: NDArray, order: list[int]) -> list:
         return functions.modes(ansatz, point, ansatz.examined[s], blocks[s], omega, order)
@@ -45,4 +47,5 @@ def critical(model: Model, settings: Settings) -> Critical:
 
 def _state(model: Model, found: Records) -> State:
     psi, phi = functions.state(found.ansatz, model, found.A[0], found.D[0])
-    return report.state(model, found, found.parts(model.parts), psi=psi, phi=phi)
+    parts, virial = found.parts(model.parts), found.stated_virial().item()
+    return report.state(model, found, parts, psi=psi, phi=phi, stated_virial=virial)

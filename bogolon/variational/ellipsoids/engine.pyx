@@ -23,6 +23,7 @@ cdef extern from "line.hpp" namespace "bogolon":
 
 cdef extern from "line.hpp" namespace "bogolon::ellipsoids" nogil:
     const BlockFunctions* kernels[2]
+    size_t kernel_couplings
     cppclass Hamiltonian:
         Vector g, per_a
         double a
@@ -69,13 +70,15 @@ MOST_GAUSSIANS, HIGHEST_M = MOST_ELLIPSOIDS, HIGHEST_DEGREE
 for _wide, _precision in enumerate(PRECISIONS):
     KERNEL = load_kernel(KernelSpec("ellipsoidal_blocks", _precision))
     kernels[<int>_wide] = <BlockFunctions*>PyCapsule_GetPointer(KERNEL.FUNCTIONS, b"BlockFunctions")
+kernel_couplings = len(KERNEL.COUPLINGS)
 
 
 cdef Hamiltonian hamiltonian_of(rest, per_a, double a) except *:
     cdef Hamiltonian found
     found.g, found.per_a, found.a = vector_of(rest), vector_of(per_a), a
-    if not found.g.size() == found.per_a.size() == len(KERNEL.COUPLINGS):
-        raise ValueError(f"a model has {len(KERNEL.COUPLINGS)} couplings")
+    found.per_a.resize(found.g.size())
+    if len(rest) not in range(kernel_couplings, len(rest) + 1, 2):
+        raise ValueError(f"a model has {kernel_couplings} couplings, and two for each power of n")
     return found
 
 

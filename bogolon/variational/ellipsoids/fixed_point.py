@@ -9,6 +9,7 @@ from bogolon.errors import NoStateError
 from bogolon.model import Model
 from bogolon.variational.ellipsoids import differences, threshold
 from bogolon.variational.ellipsoids.ansatz import Ansatz, Floats, couplings
+from bogolon.variational.ellipsoids.droplet import Droplet
 from bogolon.variational.ellipsoids.engine import Point
 from bogolon.variational.ellipsoids.records import Records
 from bogolon.variational.ellipsoids.search import Endless, Search
@@ -90,10 +91,11 @@ def _in_enough_precision(
 ) -> Result:
     settings = ansatz.settings
     rest, accuracy = couplings(model), min(1e-9, 1e-3 * settings.tol)
+    kind = Droplet if ansatz.local else Search
     share = 1 / 300 if settings.jacobian == "exact" else 0
     try:
         return in_enough_precision(
-            lambda narrow: attempt(Search(ansatz, rest, narrow, accuracy)),
+            lambda narrow: attempt(kind(ansatz, rest, narrow, accuracy)),
             model,
             settings,
             share,

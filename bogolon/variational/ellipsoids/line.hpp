@@ -19,9 +19,14 @@ inline std::pair<Vector, Vector> report(const Point& point, const Terms& terms, 
     double scale = 0;
     for (size_t term = 0; term < terms.bodies.size(); term++) {
         Vector own = couplings;
-        for (size_t n = 0; n < own.size(); n++) own[n] *= terms.owners[n] == int(term);
+        for (size_t n = 0; n < own.size(); n++) own[n] *= n < kernel_couplings && terms.owners[n] == int(term);
         parts.push_back(length(own) ? basis.energy(point, own, terms.bodies[term]) + 0.0 : 0);
         scale += std::abs(parts.back()) * terms.bodies[term];
+    }
+    const Vector local = basis.local_energies(point);
+    for (size_t t = kernel_couplings, n = 0; t < couplings.size(); t += 2) {
+        parts.push_back(couplings[t] ? local[n++] : 0);
+        scale += std::abs(parts.back()) * couplings[t + 1];
     }
     Pairs A;
     for (auto width : basis.widths.A) A.push_back(rounded(width));

@@ -10,7 +10,10 @@ using core::Block, core::Coefficients, core::Dense, core::IllConditioned, core::
 using core::Pair, core::Pairs, core::Vector, core::NONE;
 using core::add, core::dot, core::length, core::magnitude, core::rounded, core::operator*;
 
-// The couplings are g + a per_a. The compactness ∂E/∂a is 4π∫ψ⁴.
+inline size_t kernel_couplings;  // set at import
+
+// The couplings are g + a per_a. The compactness ∂E/∂a is 4π∫ψ⁴. After the kernel's couplings come
+// the c and p of each energy density c n^p, which only one Gaussian may have.
 struct Hamiltonian {
     Vector g, per_a;
     double a;
@@ -66,6 +69,7 @@ struct Basis : core::Span {
     virtual Vector components(const Point&) const = 0;  // of another ψ, along the first N functions
     virtual void evaluate(Point&, bool with_widths = false) const = 0;  // in N orbitals, or in all
     virtual double energy(const Point&, const Vector& couplings, int bodies) const = 0;
+    virtual Vector local_energies(const Point&) const = 0;
     virtual Vector square_sizes(const Point&) const = 0;  // ⟨r²⟩ of each group
     virtual std::vector<SectorBlock> blocks(const Point&, const Sectors&) const = 0;
 };

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bogolon.variational import report
-from bogolon.variational.ellipsoids.ansatz import TERMS, TRAP, Ansatz, Floats
+from bogolon.variational.ellipsoids.ansatz import LOCAL, POWERS, TERMS, TRAP, Ansatz, Floats
 from bogolon.variational.ellipsoids.peak import peak
 from bogolon.variational.fixed import errors
 from bogolon.variational.records import Spectra
@@ -22,7 +22,13 @@ class Records(Spectra):
         moved = enumerate(map(ansatz.moved_axis, ansatz.examined))
         kohn = {s: 4 * rest[:, TRAP[axis]] for s, axis in moved if harmonic and axis is not None}
         sectors = ansatz.labels, ansatz.examined, ansatz.listed
-        super().__init__(records, len(TERMS), ansatz.count, ansatz.settings, *sectors, kohn)
+        self.powers, traps = rest[:, POWERS], np.sqrt(rest[:, TRAP])
+        self.names = np.array(TERMS[:-1] + TERMS[-1:] * (self.powers.shape[1] + 1 - len(LOCAL)))
+        # A droplet emits particles along a free axis, in the ground state of the others.
+        edges = np.where(traps.all(axis=1) | (not ansatz.local), np.inf, traps.sum(axis=1))
+        super().__init__(
+            records, len(self.names), ansatz.count, ansatz.settings, *sectors, kohn, edges
+        )
         self.ansatz, N, G = ansatz, ansatz.N, ansatz.groups
         self.epsilon, self.beyond, self.sizes = (
             described[:, 0],
@@ -42,12 +48,22 @@ class Records(Spectra):
 
     def bound(self, more: Floats | float = 0) -> "Records":
         """Fills in the errors, with any `more` noise in ω²."""
-        rounding = 2e-15 * np.fmax.reduce(np.abs(self.squares), axis=2, keepdims=True)
-        errors.bound(self, self["widths_error"] + self["branch_error"], rounding + more)
+        rounding = 1e-15 * errors.scales(self) ** 2
+        if self.ansatz.N == 1:  # L₋ of its own sector is kinetic, however large the other energies
+            rounding[:, 0] = 4e-15 * errors.scales(self)[:, 0] * 8 * np.abs(self.A).max(axis=2)
+        rounding += 2e-15 * np.fmax.reduce(np.abs(self.squares), axis=2, keepdims=True) + more
+        relative = self["widths_error"] + self["branch_error"]
+        errors.bound(self, relative, errors.of_squares(self, relative, rounding))
         return self
 
     def parts(self, names: Sequence[str]) -> Floats:
-        return self.means(len(TERMS))[:, [TERMS.index(name) for name in names]]
+        return self.means(len(self.names)) @ (self.names[:, None] == np.array(names))
+
+    def stated_virial(self) -> Floats:
+        stated = (self.means(len(self.names)) * (self.names == TERMS[-1]))[
+            :, -self.powers.shape[1] :
+        ]
+        return 3 * (stated * (self.powers - 1)).sum(axis=1)
 
     def rms(self) -> Floats:
         return np.sqrt(self.sizes / np.bincount(self.ansatz.axes))[:, self.ansatz.axes]

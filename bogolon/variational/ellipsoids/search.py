@@ -119,7 +119,11 @@ class Search:
     @property
     def _safe_a(self) -> float:
         """Above it, repulsion outweighs whatever else there is."""
-        return 2 * np.abs(self.rest[[term.bodies == 2 for term in OWNERS]]).sum() / PER_A.sum()
+        return (
+            2
+            * sum(abs(g) for g, term in zip(self.rest, OWNERS, strict=False) if term.bodies == 2)
+            / PER_A.sum()
+        )
 
     def towards(self, point: Point, a: float, excited: bool) -> tuple[Point, bool]:
         """The point with this a on one branch, or else the fold; and whether it is the fold."""

@@ -15,6 +15,8 @@ SPACING, CLEAR, FARTHEST = 0.08, 5, 80  # steps back from the fold in log C; how
 
 def first_soft(search: Search, fold: Point, model: Model) -> tuple[Point, int, float]:
     """The point, the place of the soft mode's sector, and the error of its log C."""
+    if search.ansatz.local and search.step(fold, 1e-3).slope < 0:  # here a droplet evaporates
+        return _at_fold(search, fold)
     point, bracket, stable = fold, None, 0
     soft = softest(search, fold, model)[0] < 0
     for _ in range(FARTHEST):
@@ -37,10 +39,14 @@ def first_soft(search: Search, fold: Point, model: Model) -> tuple[Point, int, f
             "which comes from the ansatz: try another --gaussians or --ansatz, or leave both out"
         )
     if bracket is None:
-        point, miss = search.root(lambda x: x.slope, search.step(fold, -1e-6), fold)
-        return point, 0, miss
+        return _at_fold(search, fold)
     point, miss = search.root(lambda x: softest(search, x, model)[0], *bracket)
     return point, softest(search, point, model)[1], miss
+
+
+def _at_fold(search: Search, fold: Point) -> tuple[Point, int, float]:
+    point, miss = search.root(lambda x: x.slope, search.step(fold, -1e-6), fold)
+    return point, 0, miss
 
 
 def softest(search: Search, point: Point, model: Model) -> tuple[float, int]:

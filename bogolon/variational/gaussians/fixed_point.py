@@ -48,15 +48,12 @@ def notes(descriptions: Floats, precision: str) -> list[dict[str, Any]]:
     )
 
 
-def bound(found: Spectra, like: States, precision: str) -> Spectra:
-    """Fills in the errors of a fixed point that is as uncertain as `like`."""
-    return errors.bound(found, _relative_error(like, precision))
-
-
-def _relative_error(found: States, precision: str) -> Floats:
-    rounding = 3 * found["noise"] + EPSILON[precision] * errors.magnified(found)
-    sensitivity = np.where(found["a"] < 0, SENSITIVITY["attractive"], SENSITIVITY["repulsive"])
-    return found["branch_error"] + sensitivity * found["widths_error"] + rounding
+def bound(found: Spectra, like: States, precision: str, more: Floats | float = 0) -> Spectra:
+    """Fills in the errors of a fixed point as uncertain as `like`, with `more` noise in ω²."""
+    rounding = 3 * like["noise"] + EPSILON[precision] * errors.magnified(like)
+    sensitivity = np.where(like["a"] < 0, SENSITIVITY["attractive"], SENSITIVITY["repulsive"])
+    relative = like["branch_error"] + sensitivity * like["widths_error"] + rounding
+    return errors.bound(found, relative, errors.of_squares(found, relative) + more)
 
 
 def solve(model: Model, settings: Settings) -> Solved:
@@ -154,8 +151,7 @@ def _differenced(model: Model, settings: Settings, solved: Solved) -> Solved:
     blocks = differenced(model, point, list(solution.bases[: settings.l_max + 1]))
     solution = solution._replace(blocks=[*blocks, *solution.blocks[len(blocks) :]])
     found = _read(solution, settings)
-    relative = _relative_error(bounded, search.precision)
-    errors.bound(found, relative, 2 * np.abs(found.squares - exact.squares))
+    bound(found, bounded, search.precision, 2 * np.abs(found.squares - exact.squares))
     found.state_errors = bounded.state_errors
     found.errors = bounded.errors + 2 * _distance(found, exact)
     return Solved(search, solution, found)
