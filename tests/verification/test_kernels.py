@@ -54,7 +54,9 @@ FAULTS = [last_digits, pytest.param(scaled, marks=pytest.mark.slow)]
 def faulty(module, entry, fault, output=-1):
     def call(*arguments):
         result = getattr(module, entry)(*arguments)
-        fault(arguments[output].view(float).reshape(-1))
+        # The radial `one_body` takes the arguments of stated terms after its result.
+        place = 5 if entry == "one_body" and hasattr(module, "LOCAL") else output
+        fault(arguments[place].view(float).reshape(-1))
         return result
 
     return SimpleNamespace(**vars(module) | {entry: call})
@@ -138,7 +140,7 @@ def test_a_faulty_kernel_fails_the_command(monkeypatch, capsys):
     kernel = faulty(radial.kernel(), "two_body", scaled)
     monkeypatch.setattr(radial, "kernel", lambda *scalar: kernel)
     assert main(["verify", "--l-max", "1"]) == 1
-    assert "Checks: holds 10, fails 1" in capsys.readouterr().out
+    assert "Checks: holds 14, fails 1" in capsys.readouterr().out
 
 
 def test_what_has_no_check_does_not_pass():

@@ -62,7 +62,7 @@ class Extent:
             found,
             binding=bindings.min(),
             form=terms.form,
-            escapes=terms.edges(g).min() < inf,
+            escapes=bool(terms.edges(g).min() < inf),
             damping=damping,
             cusp=cusp,
         )
