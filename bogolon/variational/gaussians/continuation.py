@@ -25,7 +25,7 @@ def follow(line: Line, values: Values) -> Iterator[Batch]:
         partial(Track, line),
         rivals=lambda values: stated | ~terms_of(line.model).attractive(along(line, values)),
         size=int(np.clip(WORK / cost, 16, 2000)),
-        spacing=0.11,
+        spacing=0.14,
         dip=0.8,
     )
     return following.follow(family, line, values)
