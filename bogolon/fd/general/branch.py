@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from dataclasses import replace
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,7 @@ from bogolon.errors import NoStateError, Unbound
 from bogolon.fd.general.collapse import Ending
 from bogolon.fd.general.continuation import Point, beside_fold, fold_near, point_near, root
 from bogolon.fd.general.continuum import edges
-from bogolon.fd.general.crystals import SAME, distance, followed, minima
+from bogolon.fd.general.crystals import ALIKE, SAME, distance, followed, minima
 from bogolon.fd.general.ground import Collapsed, broken, minimum
 from bogolon.fd.general.order import crystal_order
 from bogolon.fd.general.ramp import is_stable, ramp_of
@@ -110,7 +111,10 @@ class Branch:
         self.minimum, *others = minima(model, self.edge)
         if slid is not None:
             self.notes["jumped"] = self.notes.get("jumped") or distance(self.minimum, slid) > SAME
-        if others:
+        # A turned copy of a crystal is no other state.
+        energies = [state.energy for state in (self.minimum, *others)]
+        apart = np.diff(energies) > ALIKE * self.minimum.motion
+        if others := list(compress(others, apart)):
             self.notes["other_energies"] = [state.energy for state in others]
             if counts := [order["droplets"] for order in map(crystal_order, others) if order]:
                 self.notes["other_droplets"] = counts

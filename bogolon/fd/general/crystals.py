@@ -10,7 +10,7 @@ import numpy as np
 from bogolon import progress
 from bogolon.errors import Unbound
 from bogolon.fd.general import sizing
-from bogolon.fd.general.ground import SOFT, relaxed
+from bogolon.fd.general.ground import relaxed
 from bogolon.fd.general.guess import gaussians
 from bogolon.fd.general.linearisation import Linearisation
 from bogolon.fd.general.solution import Equation, Solution
@@ -21,39 +21,32 @@ from bogolon.results.oscillators import Array
 SPACINGS = (1.0, 0.8, 0.6, 1.2)  # times the roton's k: well below the transition droplets lie wider
 ROOM = 1.2  # k times the rms size, from which on a cloud has room for a wave
 CONTRAST = 0.9  # of a start's ψ
+HEAT, FINALISTS = 150, 4  # so many steps from every start; so many of the best go on
+SLIDING = (1e-6, 400)  # goal and steps: atoms tunnel slowly, so that a small gradient says little
 SAME = 0.03  # the distance between two ψ that are one state in rough bases
+ALIKE = 1e-5  # relative: energies that a rough basis cannot tell apart at all
 CLOSE = 1e-3  # relative: so near the lowest energy, a rough basis cannot tell which is lower
 DECIDING = 7.5  # the depth at which such rivals are compared
 
 
 def minima(model: Model, edge: float) -> list[Solution]:
     """The distinct states that the starts lead to, from the lowest energy."""
-    found: list[Solution] = []
-    failure, tried = None, list[Solution]()
-    for gaussian in gaussians(model, model.a):
-        smooth = sizing.first_guess(model, model.a, gaussian)
-        for _ in range(3):  # too few steps for a roton to grow
-            smooth = descend(smooth, steps=10)[0]
-            smooth = smooth.on(sizing.refitted(smooth, sizing.ROUGH))
-        for pattern in _patterns(smooth):
-            progress.report(f"searching the minima: {len(found)} so far")
-            c = smooth.basis.project(smooth.psi * (1 + CONTRAST * pattern))
-            state = descend(replace(smooth, c=c / np.linalg.norm(c)))[0]
-            if _is_new(state, tried):
-                tried.append(state)
-                try:
-                    found += [state] * _is_new(state := _bottom(state, edge), found)
-                except Unbound as error:
-                    failure = error
+    found, failure = list[Solution](), None
+    for start in _distinct(list(_starts(model)))[:FINALISTS]:
+        progress.report(f"searching the minima: {len(found)} so far")
+        try:
+            found.append(_bottom(start, edge))
+        except Unbound as error:
+            failure = error
     if failure and not found:
         raise failure
+    found = _distinct(found)
     lowest = min(state.energy for state in found)
     close = [state.energy < lowest + CLOSE * state.motion for state in found]
     found = [
         _deeper(x) if near and sum(close) > 1 else x for x, near in zip(found, close, strict=True)
     ]
-    found.sort(key=lambda state: state.energy)
-    return [state for i, state in enumerate(found) if _is_new(state, found[:i])]
+    return _distinct(found)
 
 
 def followed(model: Model, neighbour: Solution, edge: float) -> tuple[Solution, bool]:
@@ -79,18 +72,33 @@ def distance(first: Solution, second: Solution) -> float:
     return min(sqrt(np.vdot(basis.weights, (abs(x) - abs(other)) ** 2)) for x in images)
 
 
-def _is_new(state: Solution, known: Sequence[Solution]) -> bool:
-    return all(distance(state, other) > SAME for other in known)
+def _starts(model: Model) -> Iterator[Solution]:
+    """Each pattern on the smooth cloud, after enough of a descent to tell a poor one."""
+    for gaussian in gaussians(model, model.a):
+        smooth = sizing.first_guess(model, model.a, gaussian)
+        for _ in range(3):  # too few steps for a roton to grow
+            smooth = descend(smooth, steps=10)[0]
+            smooth = smooth.on(sizing.refitted(smooth, sizing.ROUGH))
+        for count, pattern in enumerate(_patterns(smooth), 1):
+            progress.report(f"searching the minima: start {count}")
+            c = smooth.basis.project(smooth.psi * (1 + CONTRAST * pattern))
+            yield descend(replace(smooth, c=c / np.linalg.norm(c)), steps=HEAT)[0]
+
+
+def _distinct(states: Sequence[Solution]) -> list[Solution]:
+    found: list[Solution] = []
+    for state in sorted(states, key=lambda state: state.energy):
+        found += [state] * all(distance(state, other) > SAME for other in found)
+    return found
 
 
 def _bottom(state: Solution, edge: float) -> Solution:
-    """Atoms tunnel slowly between droplets, so that a small gradient does not mean a minimum."""
-    return relaxed(descend(relaxed(state, edge), *SOFT)[0], edge)
+    return relaxed(descend(relaxed(state, edge), *SLIDING)[0], edge)
 
 
 def _deeper(state: Solution) -> Solution:
     for _ in range(3):
-        state = descend(state.on(sizing.refitted(state, DECIDING)), *SOFT)[0]
+        state = descend(state.on(sizing.refitted(state, DECIDING)), *SLIDING)[0]
         if sizing.resolves(state):
             break
     return state
