@@ -107,7 +107,9 @@ def test_what_converges_too_slowly_says_why():
     with pytest.raises(ConvergenceError, match=r"cusp that r\*\*-1.5 makes"):
         bogolon.spectrum(well(d=-0.5, j=-1.5, trap=1), method="variational", tol=1e-9, modes=0)
     with pytest.raises(ConvergenceError, match="another well"):
-        bogolon.spectrum(well(-5e-14, 30, 0.6, trap=1), method="variational", tol=1e-3, **FEW)
+        bogolon.spectrum(
+            well(-5e-14, 30, 0.6, trap=1, a=0.1), method="variational", tol=1e-4, l_max=1, modes=3
+        )
     with pytest.raises(NoStateError, match="continuum"):
         bogolon.spectrum(well(-10, a=30), gaussians=4)
 

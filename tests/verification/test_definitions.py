@@ -47,6 +47,7 @@ def test_a_derivation_that_drops_a_factor_fails(verdicts, monkeypatch):
     """A Gaussian well that is taken for a constant."""
     constant = integrals.one_body(hamiltonian.OVERLAP)
     monkeypatch.setattr(integrals, "one_body", lambda term: constant)
+    monkeypatch.setattr(integrals, "damping", lambda term: 0)
     assert verdicts(OneBody("well", b, lambda f, l: sp.exp(-(r**2)) * f)) == ["fails"]
 
 
