@@ -25,7 +25,7 @@ if __name__ == "__main__":
     logging.basicConfig(level=logging.INFO, format="%(message)s")
     sys.modules["bogolon.codegen.render"] = types.SimpleNamespace(render=lambda spec: SOURCE)
     sys.modules["bogolon.multiprecision.samples"] = types.SimpleNamespace(
-        flow_sample=lambda channels: [("rounding_error", (1.0, 1e-20))]
+        spherical_sample=lambda spec: [("rounding_error", (1.0, 1e-20))]
     )
     if "--without-locks" in sys.argv:
         import errno
