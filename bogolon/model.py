@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 from bogolon.energy.constants import Constants, checked_constants
 from bogolon.energy.density import EnergyDensity
 from bogolon.energy.expressions import names, parse, text_of
-from bogolon.energy.geometry import Geometry, Probe, checked_broken, of_dipoles
+from bogolon.energy.geometry import Geometry, Probe, checked_axes, of_dipoles
 from bogolon.energy.pieces import Expansion, expansion
 from bogolon.energy.potential import Potential
 from bogolon.errors import InputError
@@ -19,6 +19,7 @@ from bogolon.validation import angle, integer, number
 LARGEST_PARAMETER = 1e12
 LARGEST_A = 1e100  # beyond LARGEST_PARAMETER only the Thomas-Fermi limit has an answer
 WEAKEST_TRAP = 1e-12
+HIGHEST_CHARGE = 20  # stability takes 2S sectors, each with up to S anomalous modes
 ALWAYS_LISTED = ("kinetic", "trap", "contact", "monopolar")  # among the energy's parts, even as 0
 ALWAYS_GIVEN = ("a", "trap", "monopolar", "a_dd")  # among a model's arguments, even as 0
 # The terms that a user states. They have no one power of the size, and so their scaling is 0.
@@ -30,6 +31,8 @@ FEATURES = {
     "dimensions": "models in one or two dimensions",
     "broken": "broken symmetries",
     "dipole_angle": "tilted dipoles",
+    "charge": "vortices",
+    "odd": "odd states",
     "free axis": "an axis without a trap",
 }
 
@@ -67,6 +70,8 @@ class Model(Parameters):
         constants: The values of the other names in those two.
         dimensions: 3; or 2 for the coordinates x and y; or 1 for x.
         dipole_angle: By how much the dipoles lean from z towards x: radians, or "30 deg".
+        charge: S of a vortex along z, in which ψ ∝ exp(iSφ).
+        odd: The axes ("x", "y", "z") along which the state is odd, as a dark soliton is.
         broken: The reflections ("x", "y", "z") or the rotation ("phi") that the state need not
             share with the Hamiltonian.
         varied: Constants or parameters whose special values shall lend no symmetry, as in a scan.
@@ -78,6 +83,8 @@ class Model(Parameters):
     constants: Mapping[str, float] = Constants()
     dimensions: int = 3
     dipole_angle: float = 0.0
+    charge: int = 0
+    odd: Sequence[str] = ()
     broken: Sequence[str] = ()
     varied: Sequence[str] = ()
 
@@ -85,6 +92,7 @@ class Model(Parameters):
         checked = {name: checked_parameter(name, getattr(self, name)) for name in PARAMETERS}
         checked["dimensions"] = integer("dimensions", self.dimensions, 1, 3)
         checked["dipole_angle"] = angle("dipole_angle", self.dipole_angle)
+        checked["charge"] = integer("charge", self.charge, -HIGHEST_CHARGE, HIGHEST_CHARGE)
         vars(self).update(checked)
         object.__setattr__(self, "_cache", {})
         if self.additions:
@@ -99,7 +107,8 @@ class Model(Parameters):
 
     def _check_additions(self) -> None:
         found: dict[str, Any] = {"constants": checked_constants(self.constants or {})}
-        found["broken"] = checked_broken(self.broken or (), self.dimensions)
+        found["broken"] = checked_axes("break", self.broken or (), self.dimensions)
+        found["odd"] = checked_axes("odd", self.odd or (), self.dimensions)
         found["varied"] = tuple(self.varied)
         for name in ("potential", "energy_density"):
             given = getattr(self, name)
@@ -219,7 +228,13 @@ class Model(Parameters):
     @_kept
     def geometry(self) -> Geometry:
         """The symmetry of the state."""
-        return self.invariance.without(self.broken) if self.broken else self.invariance
+        found = self.invariance.without(self.broken) if self.broken else self.invariance
+        return found.holding(self.charge, self.odd) if self.nodal else found
+
+    @property
+    def nodal(self) -> bool:
+        """Whether the state has a node by its symmetry."""
+        return bool(self.charge or self.odd)
 
     @property
     def symmetry(self) -> str:
@@ -234,7 +249,8 @@ class Model(Parameters):
     @property
     def competing(self) -> bool:
         """Whether rotons may crystallise a confined cloud, rather than make it collapse."""
-        return bool(self.a_dd and (self.lhy or self.local) and (self.trapped or self.external))
+        confined = (self.trapped or self.external) and not self.nodal
+        return bool(self.a_dd and (self.lhy or self.local) and confined)
 
     @property
     def parts(self) -> tuple[str, ...]:
@@ -246,7 +262,7 @@ class Model(Parameters):
         """What a solver must have: the terms by name, and whatever else is out of the ordinary."""
         loose = 0 in self.axes and not (self.monopolar or self._otherwise_confined)
         others = {"dimensions": self.dimensions < 3, "broken": self.broken, "free axis": loose}
-        others["dipole_angle"] = self.dipole_angle
+        others |= {name: vars(self)[name] for name in ("dipole_angle", "charge", "odd")}
         return (*(term.name for term in self.terms), *(x for x in others if others[x]))
 
     @property

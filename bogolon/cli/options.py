@@ -101,6 +101,10 @@ def add_model(parser: ArgumentParser, a: bool = True) -> None:
             group.add_argument(flag_of(name), type=real, help=f"{meaning} (default: 0)")
     add_stated(group)
     add_quantity(group, "--dipole-angle", "ANGLE", help="lean from z towards x: 0.5, or 30 deg")
+    group.add_argument("--charge", type=whole, metavar="S", help="a vortex along z, exp(iSφ)")
+    group.add_argument(
+        "--odd", nargs="+", action=_Words, metavar="AXIS", help="a state that is odd in x, y or z"
+    )
     group.add_argument("--dimensions", type=whole, metavar="D", help="1 (x), 2 (x, y) or 3")
     group.add_argument(
         "--break",

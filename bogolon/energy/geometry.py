@@ -53,6 +53,22 @@ class Geometry:
         radial = 0 if {0, 1} & {*axes} else min(self.radial, 2) if axes else self.radial
         return Geometry(radial, tuple(e and i not in axes for i, e in enumerate(self.even)))
 
+    def holding(self, charge: int, odd: Sequence[str]) -> "Geometry":
+        """What a vortex along z leaves, and a nodal plane across each of these axes."""
+        axes = ["xyz".index(x) for x in odd]
+        if charge and (self.radial < 2 or {0, 1} & {*axes}):
+            raise InputError(
+                "--charge needs circular symmetry about z: two or three dimensions, equal traps "
+                "along x and y, a potential in rho, upright dipoles, and x and y neither broken "
+                "nor odd"
+            )
+        for name in (x for x, i in zip(odd, axes, strict=True) if not self.even[i]):
+            raise InputError(
+                f"--odd {name} needs the reflection of {name}, which the potential, the tilt of "
+                "the dipoles or --break has taken away"
+            )
+        return Geometry(0 if {0, 1} & {*axes} else min(self.radial, 2), self.even)
+
 
 def leans(angle: float) -> bool:
     """Whether dipoles at this angle to z lie along neither z nor x."""
@@ -109,9 +125,9 @@ class Probe:
         )
 
 
-def checked_broken(given: Any, dimensions: int) -> tuple[str, ...]:
-    words = given.replace(",", " ").split() if isinstance(given, str) else given
-    allowed = [*"xyz"[:dimensions], *["phi"] * (dimensions > 1)]
+def checked_axes(option: str, given: Any, dimensions: int) -> tuple[str, ...]:
+    words = given.lower().replace(",", " ").split() if isinstance(given, str) else given
+    allowed = [*"xyz"[:dimensions], *["phi"] * (dimensions > 1 and option == "break")]
     if not isinstance(words, Collection) or not all(x in allowed for x in words):
-        raise InputError(f"--break takes any of {', '.join(allowed)}, not {given!r:.60}")
+        raise InputError(f"--{option} takes any of {', '.join(allowed)}, not {given!r:.60}")
     return tuple(x for x in BREAKABLE if x in words)

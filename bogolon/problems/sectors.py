@@ -12,7 +12,10 @@ PARITIES = tuple(map("".join, product("+-", repeat=3)))  # in x, y and z
 
 @dataclass(frozen=True, slots=True)
 class Sector:
-    """l for a sphere; m ≥ 0 about an axis; and a sign, or "." for none, for each other axis."""
+    """l for a sphere; m about an axis; and a sign, or "." for none, for each other axis.
+
+    Only about a vortex is m ever negative.
+    """
 
     l: int | None = None
     m: int | None = None
@@ -34,11 +37,11 @@ class Sector:
         return ", ".join(f"{name} = {label}" for name, label in self.labels.items())
 
 
-def sectors(geometry: Geometry, l_max: int, m_max: int) -> tuple[Sector, ...]:
+def sectors(geometry: Geometry, l_max: int, m_max: int, signed: bool = False) -> tuple[Sector, ...]:
     """Those that a spectrum lists, in its order. The first is the state's own."""
     if geometry.radial == 3:
         return tuple(Sector(l=l) for l in range(l_max + 1))
     signs = ("+-" if even else "." for even in geometry.even[geometry.radial :])
     parities = ["".join(x) or None for x in product(*signs)]
-    turns = range(m_max + 1) if geometry.radial else [None]
+    turns = sorted(range(-m_max * signed, m_max + 1), key=abs) if geometry.radial else [None]
     return tuple(Sector(m=m, parity=parity) for m in turns for parity in parities)

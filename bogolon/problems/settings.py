@@ -72,7 +72,7 @@ class Settings:
 
     def sectors(self, model: Model) -> tuple[Sector, ...]:
         """Those that are listed for this model."""
-        return sectors(model.geometry, self.l_max, self.m_max)
+        return sectors(model.geometry, self.l_max, self.m_max, bool(model.charge))
 
 
 def is_whole(arguments: Mapping[str, Any]) -> bool:

@@ -31,7 +31,7 @@ def axis_functions(
     """The basis along one axis as [point, n], orthonormal with dx or 2πρ dρ."""
     s = np.arcsinh(stretch * x / length) / stretch if stretch else x / length
     norm = np.sqrt(volume(dimension, stretch, s)) * sqrt(length) ** dimension
-    return oscillators(dimension, order, count, s) / norm[:, None]
+    return oscillators(dimension, abs(order), count, s) / norm[:, None]
 
 
 @dataclass(frozen=True, eq=False)

@@ -46,7 +46,7 @@ class Polynomials:
     def __call__(self, x: Array, slope: bool = False) -> Array:
         """As [point, polynomial]."""
         breaks, degrees = np.array(self.breaks), np.array(self.degrees)
-        sign, x = (1, x) if self.whole else (np.where(x < 0, (-1) ** self.order, 1), abs(x))
+        sign, x = (1, x) if self.whole else (np.where(x < 0, (-1) ** abs(self.order), 1), abs(x))
         element = (np.searchsorted(breaks, x) - 1).clip(0, len(degrees) - 1)
         half = np.diff(breaks)[element] / 2
         t, top = ((x - breaks[element]) / half - 1).clip(-1, 1), degrees.max()

@@ -87,6 +87,7 @@ class Stability:
     l: int | None = None
     m: int | None = None
     parity: str | None = None
+    anomalous: bool | None = None  # of a state with a node: whether a mode lowers its energy
 
     @classmethod
     def of(cls, growths: dict[Sector, float]) -> "Stability":
@@ -112,6 +113,11 @@ class Spectrum(Printable):
     info: dict[str, Any]  # how it was computed: numbers, strings and lists of them
     stability: Stability | None = None  # None in a file of format 1, and for a state alone
     emission_threshold: float | None = None  # the ω at which a continuum begins, if there is one
+    # Of a vortex: ⟨Lz⟩ per particle; the rate of rotation above which it has less energy than the
+    # ground state; and that at which its last anomalous mode passes 0.
+    angular_momentum: float | None = None
+    critical_rotation: float | None = None
+    stabilising_rotation: float | None = None
 
     def __post_init__(self) -> None:
         if self.model.symmetry == "spherical":

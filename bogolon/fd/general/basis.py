@@ -4,7 +4,7 @@ Arrays end in one index for each axis. They are real, and may have leading indic
 """
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, reduce
 from math import prod
 
@@ -13,6 +13,7 @@ import numpy as np
 from bogolon.energy.geometry import Geometry
 from bogolon.fd.general.axis import Axis
 from bogolon.fd.general.products import Product
+from bogolon.model import Model
 from bogolon.problems.sectors import Sector
 from bogolon.results.functions import Field
 from bogolon.results.oscillators import Array, OscillatorField
@@ -39,8 +40,13 @@ class Basis:
     def orders(self) -> Orders:
         return tuple(axis.order for axis in self.axes)
 
+    @property
+    def own(self) -> Orders:
+        """The sector of a change of density that keeps all of a state's symmetry."""
+        return (0,) * len(self.axes)
+
     def of_orders(self, orders: Orders) -> "Basis":
-        return Basis(tuple(a.of_order(order) for a, order in zip(self.axes, orders, strict=True)))
+        return Basis(tuple(a.of_order(abs(k)) for a, k in zip(self.axes, orders, strict=True)))
 
     @cached_property
     def weights(self) -> Array:
@@ -81,13 +87,17 @@ class Basis:
                 density = along(rows[other], density, other - len(rows))
         return density.reshape(*density.shape[: -len(rows)], -1)
 
-    def field(self, coefficients: Array) -> Field:
-        """The function with these coefficients, at Cartesian points."""
+    def field(self, coefficients: Array, backwards: bool = False) -> Field:
+        """The function with these coefficients, at Cartesian points. It may wind `backwards`."""
         functions, matrices = zip(*(axis.stored() for axis in self.axes), strict=True)
+        if backwards:
+            functions = (replace(functions[0], order=-self.orders[0]), *functions[1:])
         harmonic = all(isinstance(f, Harmonics) and not f.whole for f in functions)
         if harmonic and sum(axis.dimension for axis in self.axes) == 3:
             lengths, stretches = zip(*((f.length, f.stretch) for f in functions), strict=True)
-            return OscillatorField(coefficients, self.orders, lengths, stretches)
+            return OscillatorField(
+                coefficients, tuple(f.order for f in functions), lengths, stretches
+            )
         return ProductField(transform(matrices, coefficients), functions)
 
 
@@ -114,6 +124,16 @@ def transform(matrices: Sequence[Array], array: Array) -> Array:
 
 def outer(vectors: Iterable[Array], operation: np.ufunc = np.multiply) -> Array:
     return reduce(operation.outer, vectors)
+
+
+def particle_orders(model: Model, sector: Orders = (), sign: int = 1) -> Orders:
+    """Those of ψ; or of a mode's u, and with the sign -1 of its v*. A radius's may be negative."""
+    geometry = model.geometry
+    found = []
+    for i, k in zip(geometry.leading, sector or [0] * len(geometry.leading), strict=True):
+        turning = i < geometry.radial
+        found.append(model.charge + sign * k if turning else ("xyz"[i] in model.odd) ^ k)
+    return tuple(found)
 
 
 def orders_of(sector: Sector) -> Orders:

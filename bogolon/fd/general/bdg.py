@@ -1,20 +1,25 @@
 """The lowest Bogoliubov modes of one sector, by Davidson's method.
 
 With f = u + v and g = (u - v)/ω the equations read L₊ f = ω² g and L₋ g = f. A state without
-nodes has L₋ > 0 apart from ψ itself, so ω² is real, and negative where L₊ is.
+nodes has L₋ > 0 apart from ψ itself, so ω² is real, and negative where L₊ is. Where a mode need
+not share the state's node, `krein` takes over.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from scipy.linalg.lapack import dpotrf, dtrtrs
 
-from bogolon.fd.general.basis import Basis, Orders
+from bogolon.fd.general.basis import Basis, Orders, particle_orders
 from bogolon.fd.general.extent import Extent, extent
-from bogolon.fd.general.linearisation import Linearisation, Sketch
+from bogolon.fd.general.krein import signed_band
+from bogolon.fd.general.linearisation import Linearisation, Sketch, dots, orthonormal
 from bogolon.fd.general.solution import Diverged, Solution
 from bogolon.fd.general.symmetries import fixed_modes
+from bogolon.model import Model
 from bogolon.results.oscillators import Array
 
 ITERATIONS = 200
@@ -42,7 +47,7 @@ class Band:
         """Of u + v and u - v together, for the bound modes."""
         omega = np.sqrt(np.abs(self.squares))
         pairs = np.hstack([self.f, self.g * omega[:, None]])[self.bound]
-        return extent(self.basis, pairs / np.sqrt(_dots(pairs, pairs))[:, None], self.motion)
+        return extent(self.basis, pairs / np.sqrt(dots(pairs, pairs))[:, None], self.motion)
 
     @property
     def highest(self) -> float:
@@ -56,6 +61,37 @@ class Band:
         return f.reshape(self.basis.shape) / np.linalg.norm(f)
 
     @property
+    def sizes(self) -> Array:
+        return np.sqrt(np.abs(self.squares))
+
+    @property
+    def negatives(self) -> int:
+        """The directions in which the energy falls."""
+        return int(self.lowest < 0)
+
+    def complete(self, count: int) -> bool:
+        """Whether so many are bound."""
+        return bool(self.bound[:count].all())
+
+    def errors(self, coarse: "Band", safety: float, gain: float, floor: float) -> Array:
+        """Of |ω|, from a coarser band. For a zero mode, the error of ω² over the next mode's ω."""
+        size = np.abs(self.squares)
+        change = safety * np.abs(self.squares - coarse.squares) * (self.bound | coarse.bound)
+        change += size * np.max(change) / size.max() / 8
+        change += self.noise * gain + 2 * self.sizes * floor * self.bound
+        errors = change / np.maximum(self.sizes + np.sqrt(np.maximum(size - change, 0)), 1e-300)
+        errors = np.minimum(errors, np.sqrt(2 * change))
+        for n in self.zeros:
+            errors[n] = max(change[n], size[n]) / np.sqrt(size.max())
+        return errors
+
+    def matters(self, coarse: "Band", count: int) -> Array:
+        """Those that are listed, and those that may grow."""
+        found = np.arange(len(self.squares)) < count
+        found |= self.squares < 4 * np.abs(self.squares - coarse.squares)
+        return found & (self.bound | coarse.bound)
+
+    @property
     def zeros(self) -> dict[int, str]:
         return {n: kind for n, kind in self.fixed.items() if kind != "centre"}
 
@@ -65,22 +101,29 @@ class Band:
         return next(x for n, x in enumerate(self.squares.tolist()) if n not in self.fixed)
 
 
+def indefinite(model: Model, sector: Orders) -> bool:
+    """Whether u or v may lack the state's node, so that L₋ has negative directions."""
+    return model.nodal and any(a and b for a, b in zip(particle_orders(model), sector, strict=True))
+
+
 def band(
     state: Solution,
     orders: Orders,
     count: int = 1,
-    start: Band | None = None,
+    start: Any = None,
     accuracy: float = 0.0,
     worst: bool = False,
-    edge: float = np.inf,
-) -> Band:
+    edge: Callable[[Orders], float] = lambda _: np.inf,
+) -> Any:
     """At least `count` modes, and enough to hold the softest. `start` is a similar band.
 
-    Those above the frequency `edge` are iterated only until that is sure.
+    Those above the frequency `edge` of a particle's orders are iterated only until that is sure.
     """
+    if indefinite(state.equation.model, orders):
+        return signed_band(state, orders, count, start, accuracy, worst, edge)
     operator = Linearisation(state, orders, worst)
-    basis, signs = operator.basis, fixed_modes(state, operator.basis)
-    count, top = max(count, 1 + len(signs)), edge * abs(edge)
+    basis, signs = operator.basis, fixed_modes(state, operator.basis, orders)
+    count, top = max(count, 1 + len(signs)), edge(basis.orders) * abs(edge(basis.orders))
     ground = np.empty((0, basis.size)) if any(orders) else state.c.reshape(1, -1)
     # A good start leaves too few iterations to repay a large dense block.
     easy = start and not state.attraction and not any(axis.graded for axis in basis.axes)
@@ -106,7 +149,7 @@ def band(
             fixed[int(np.argmax(shares))] = kind
     scale = state.energy_scale + np.sqrt(np.abs(squares))
     # The iteration's `errors` are true to first order, and so need a margin to be bounds.
-    noise = 2 * errors + 10 * state.rounding * scale * (_dots(f, f) + np.abs(squares) * _dots(g, g))
+    noise = 2 * errors + 10 * state.rounding * scale * (dots(f, f) + np.abs(squares) * dots(g, g))
     gauge = np.sum(plus_f @ ground.T, axis=1)
     bound = (
         (squares < top) | np.isin(np.arange(count), list(fixed)) if top < np.inf else squares < top
@@ -130,7 +173,7 @@ def _davidson(
     small = np.zeros((2, len(space), len(space)))  # L₊ and L₋ in the subspace
     previous = np.empty((0, 0))
     for _ in range(ITERATIONS):
-        new = _orthonormal(new, ground, space[:used])
+        new = orthonormal(new, ground, space[:used])
         added, used = slice(used, used + len(new)), used + len(new)
         space[added], plus[added], minus[added] = new, operator.plus(new), operator.minus(new)
         small[:, added, :used] = stored[1:, added] @ space[:used].T
@@ -140,7 +183,7 @@ def _davidson(
         f, g = (current @ space[:used]).reshape(2, len(x), -1)
         plus_f, minus_g = x @ plus[:used], y @ minus[:used]
         # In this quotient the rounding of the small eigenproblem enters only squared.
-        squares = _dots(f, plus_f) * _dots(g, minus_g) / _dots(f, g) ** 2
+        squares = dots(f, plus_f) * dots(g, minus_g) / dots(f, g) ** 2
         residuals = np.empty((2, *f.shape))
         np.subtract(plus_f, squares[:, None] * g, residuals[0])
         np.subtract(minus_g, f, residuals[1])
@@ -179,7 +222,7 @@ class _Guide:
             squares, self.f, self.g = _modes(plus, minus)
         # More modes are iterated than wanted, lest one be missed. A roton's ω² is a small
         # difference of large energies, so the sketch may have put it far from its place.
-        doubt = DOUBT * np.maximum(_dots(self.f, self.f @ minus) - squares, 0)
+        doubt = DOUBT * np.maximum(dots(self.f, self.f @ minus) - squares, 0)
         rivals = np.flatnonzero(squares - doubt <= np.sort(squares + doubt)[count - 1])
         self.block = block = min(max(count + 2 + count // 4, rivals[-1] + 2), len(squares) - 1)
         # Outside the dense block each function is a mode. Inside it, these two are not used.
@@ -200,7 +243,7 @@ class _Guide:
         p, q = found[0][:, low] @ self.f.T, found[1][:, low] @ self.g.T
         drive = p + shifts * q
         of_f = drive / np.maximum(np.abs(self.squares - shifts), self.gap)
-        errors = _dots(drive, of_f) + weights * _dots(q, q)
+        errors = dots(drive, of_f) + weights * dots(q, q)
         found[:, :, low] = 0
         for n, (first, second) in enumerate(found.swapaxes(0, 1)):  # row by row, for the cache
             scaled = second / self.minus
@@ -230,20 +273,3 @@ def _modes(plus: Array, minus: Array, count: int | None = None) -> tuple[Array, 
             squares, vectors = sizes**-2 - shift, vectors.T
     vectors = vectors[:, :count]
     return squares[:count], (factor @ vectors).T, dtrtrs(factor, vectors, lower=True, trans=1)[0].T
-
-
-def _orthonormal(rows: Array, *others: Array) -> Array:
-    """Orthonormal rows for what these add to the others."""
-    rows = rows / (np.sqrt(_dots(rows, rows))[:, None] + 1e-300)
-    for least in (1e-13, 0.1):
-        for other in filter(len, others):
-            rows -= (rows @ other.T) @ other
-        sizes, vectors = np.linalg.eigh(rows @ rows.T)
-        rows = (vectors[:, sizes > least] / np.sqrt(sizes[sizes > least])).T @ rows
-        if sizes.min(initial=1) > 0.01:  # no digits were lost
-            break
-    return rows
-
-
-def _dots(a: Array, b: Array) -> Array:
-    return np.einsum("ij,ij->i", a, b)

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from bogolon.errors import NoStateError, Unbound
+from bogolon.fd.general.basis import particle_orders
 from bogolon.fd.general.collapse import Ending
 from bogolon.fd.general.continuation import Point, beside_fold, fold_near, point_near, root
 from bogolon.fd.general.continuum import edges
@@ -43,7 +44,7 @@ class Branch:
         """The state in a rough basis; or that at the fold, if a is too near it for such a basis."""
         self.model, self.point, a = model, None, model.a
         self.edges = edges(model, self.settings.tol)
-        self.edge = self.edges((0,) * len(model.geometry.dimensions))
+        self.edge = self.edges(tuple(map(abs, particle_orders(model))))
         self.notes: dict[str, Any] = {}  # for the result's `info`
         if competing(model) and not self.excited:
             return self._crystal(model)

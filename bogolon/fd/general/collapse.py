@@ -37,17 +37,15 @@ def fold(ramp: Walk, settings: Settings) -> Threshold:
     rough = ramp.end()
     if ramp.shrinks:
         return _refined(
-            rough, rough.state.basis.orders, settings, lambda p, on: townes(p.on(on)), limit=True
+            rough, rough.state.basis.own, settings, lambda p, on: townes(p.on(on)), limit=True
         )
     if not ramp.sharp:
-        return _refined(
-            rough, rough.state.basis.orders, settings, lambda p, on: fold_near(p.on(on))
-        )
+        return _refined(rough, rough.state.basis.own, settings, lambda p, on: fold_near(p.on(on)))
     # Another basis moves a sharp fold by more than its width, so each walks up to it anew.
     start = next(ramp.back(SHARP), ramp.top)
     return _refined(
         rough,
-        rough.state.basis.orders,
+        rough.state.basis.own,
         settings,
         lambda _, on: Walk(start.on(on), adapt=False).end(),
     )
@@ -107,7 +105,8 @@ class Ending:
     def _refusal(self, model: Model, end: Threshold) -> NoStateError:
         if self.ramp.sense > 0:
             return Evaporates(model, end.rounded)
-        if (model.a_dd or model.external) and self.first is None:  # else the fold comes first
+        # Without these the fold comes first, and a state with a node may grow anywhere.
+        if (model.a_dd or model.external) and not model.nodal and self.first is None:
             self.first = threshold(self.ramp, end.settings, end)
         if self.first is None or self.first.orders == end.orders:
             return BelowFold(model, end.rounded)
@@ -127,7 +126,7 @@ def _first_soft(ramp: Walk) -> tuple[Point, Orders]:
             unseen, bands = 0.0, survey(end.state, sample=True, own=False)
             if (orders := softest(bands)) and bands[orders].lowest < 0:
                 return _soft_before(ramp.steps[: index + 1], orders), orders
-    return end, end.state.basis.orders
+    return end, end.state.basis.own
 
 
 def _soft_before(steps: Sequence[Step], orders: Orders) -> Point:

@@ -1,18 +1,22 @@
 """The entry points: a spectrum, the collapse threshold, and either along a sequence of models."""
 
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from math import inf, sqrt
+from typing import Any
 
 from threadpoolctl import ThreadpoolController
 
-from bogolon.errors import BogolonError, InputError
+from bogolon.errors import BogolonError, ConvergenceError, InputError, NoStateError
 from bogolon.fd.general import collapse, report, sizing, terms
-from bogolon.fd.general.basis import orders_of, sector_of
+from bogolon.fd.general.basis import orders_of, particle_orders, sector_of
+from bogolon.fd.general.bdg import indefinite
 from bogolon.fd.general.branch import Branch
 from bogolon.fd.general.continuum import edges
 from bogolon.fd.general.ground import unbound
+from bogolon.fd.general.krein import Signed
 from bogolon.fd.general.landscape import landscape_of
 from bogolon.fd.general.order import crystal_order
 from bogolon.fd.general.ramp import ramp_of
@@ -99,7 +103,9 @@ def _ramp(model: Model, settings: Settings, neighbour: Walk | None = None) -> Wa
             "`critical` finds where the symmetric state goes soft, in any sector: leave --break "
             "out. A scan with --break follows the state beyond"
         )
-    return ramp_of(model, edges(model, settings.tol)((0,) * len(model.geometry.leading)), neighbour)
+    return ramp_of(
+        model, edges(model, settings.tol)(tuple(map(abs, particle_orders(model)))), neighbour
+    )
 
 
 @_one_thread
@@ -117,19 +123,22 @@ def _critical(ramp: Walk, settings: Settings, functions: bool) -> Critical:
 def _spectrum(branch: Branch, model: Model, settings: Settings, functions: bool) -> Spectrum:
     _require_breakable(model, settings)
     sizing.require_size(model, max(model.a, safe_a(model)), settings, max(settings.modes, 1))
-    sectors = map(orders_of, settings.sectors(model) if settings.modes else ())
-    listed = {orders: settings.modes - (not any(orders)) for orders in sectors}  # less the gauge
+    sectors = [*map(orders_of, settings.sectors(model) if settings.modes else ())]
+    listed = {x: settings.modes - (not any(x)) for x in sectors if x[0] >= 0}  # less the gauge
     rough, review = branch.rough(model), partial(_add_unlisted, tol=settings.tol)
     judged = listed or competing(model)  # a saddle must not pass for the lowest minimum
     levels = refine(rough, branch.solve, settings, listed, branch.edges, review if judged else None)
     fine, modes = levels.fine, []
     if fine.state.mu >= branch.edge:
         raise unbound(branch.edge)
-    for orders in listed:
-        band, errors = fine.bands[orders], levels.mode_errors(orders)
-        modes += report.mode_results(fine.state, band, errors, settings.modes, functions)
-    growths = {fine.sector(key): sqrt(max(-band.lowest, 0)) for key, band in fine.bands.items()}
-    verdict = Stability.of(growths if fine.state.can_grow else {})
+    for orders in sectors:
+        key = (abs(orders[0]), *orders[1:])
+        band, errors = fine.bands[key], levels.mode_errors(key)
+        modes += report.mode_results(fine.state, orders, band, errors, settings.modes, functions)
+    doubted = {k: x for k, x in fine.bands.items() if fine.state.can_grow or indefinite(model, k)}
+    verdict = Stability.of({fine.sector(k): sqrt(max(-x.lowest, 0)) for k, x in doubted.items()})
+    if model.nodal:
+        verdict = replace(verdict, anomalous=any(band.negatives for band in doubted.values()))
     found, info = report.state_result(levels, functions)
     threshold = branch.edge - found.mu if branch.edge < inf else None
     info |= branch.notes | (crystal_order(fine.state) if competing(model) else {})
@@ -137,10 +146,24 @@ def _spectrum(branch: Branch, model: Model, settings: Settings, functions: bool)
         info["saddle"] = _to_break(model, verdict.sector)
     if droplet(model):
         info["metastable"] = bool(found.energy > branch.edge)
-    known = judged or not fine.state.can_grow
-    return Spectrum(
-        model, settings, found, tuple(modes), info, verdict if known else None, threshold
-    )
+    known = judged or not (fine.state.can_grow or model.nodal)
+    turning = _rotation(model, settings, levels, bool(judged)) if model.charge else {}
+    stability = verdict if known else None
+    return Spectrum(model, settings, found, tuple(modes), info, stability, threshold, **turning)
+
+
+def _rotation(model: Model, settings: Settings, levels: Comparison, judged: bool) -> dict[str, Any]:
+    """A frame that turns at the rate Ω lowers the energy by ΩS, and a mode's ω by Ωm."""
+    found = {"angular_momentum": float(model.charge)}
+    with suppress(NoStateError, ConvergenceError):  # a vortex outlasts the ground state's collapse
+        alone = replace(settings, modes=0, branch="ground")
+        ground = _spectrum(Branch(alone), replace(model, charge=0), alone, functions=False)
+        found["critical_rotation"] = (levels.fine.state.energy - ground.state.energy) / model.charge
+    signed = [(k[0], x) for k, x in levels.fine.bands.items() if isinstance(x, Signed)]
+    rates = [w / m if m else 1j for m, x in signed for w in x.omega[x.anomalous].tolist()]
+    if judged and rates and all(not rate.imag and rate.real * model.charge > 0 for rate in rates):
+        found["stabilising_rotation"] = max((rate.real for rate in rates), key=abs)
+    return found
 
 
 def _to_break(model: Model, sector: Sector) -> str:
@@ -157,7 +180,9 @@ def _add_unlisted(levels: Comparison, tol: float) -> None:
     bands = survey(coarse.state, coarse.bands, edge=partial(coarse.edge, tol=tol))
     lowest = min((band.lowest for band in bands.values()), default=0.0)
     for orders, band in bands.items():
-        if orders not in levels.fine.bands and band.lowest <= lowest + 0.01 * abs(lowest):
+        anomalous = coarse.state.equation.model.nodal and band.negatives
+        rival = band.lowest <= lowest + 0.01 * abs(lowest)
+        if orders not in levels.fine.bands and (rival or anomalous):
             coarse.bands[orders] = band
             coarse.add(orders, 1, coarse, tol)
             levels.fine.add(orders, 1, coarse, tol)

@@ -112,7 +112,7 @@ def _off_saddle(state: Solution) -> Solution | None:
         return None
     try:
         state = settled(state)
-        modes = band(state, state.basis.orders, accuracy=1e-3)
+        modes = band(state, state.basis.own, accuracy=1e-3)
     except Diverged:  # the next basis will tell
         return None
     if modes.lowest >= 0:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bogolon.fd.general.basis import outer
+from bogolon.fd.general.basis import outer, particle_orders
 from bogolon.fd.general.landscape import Landscape, landscape_of
 from bogolon.fd.general.solution import CONTACT, competing
 from bogolon.fd.general.terms import Local
@@ -55,6 +55,8 @@ def _balanced(
     dipolar = model.strengths["dipolar"] * (
         competing(model) or not (model.monopolar or all(model.axes))
     )
+    orders = zip(particle_orders(model), dimensions, centres, strict=True)
+    knots = [1 + 2 * abs(k) / d * (not x) for k, d, x in orders]  # a node multiplies Δx Δp so
     for _ in range(200):
         volumes = map(_volume, dimensions, landscape.whole, centres, widths)
         n = 1 / prod(volumes)  # the mean density
@@ -68,7 +70,7 @@ def _balanced(
         before = list(widths)
         for i, (w, gamma) in enumerate(zip(before, landscape.gammas, strict=True)):
             outwards = pressure, external[i], dipolar * n * dipoles[i]
-            push = 1 / (2 * w**2) + sum(x for x in outwards if x > 0)
+            push = knots[i] ** 2 / (2 * w**2) + sum(x for x in outwards if x > 0)
             pull = (2 * gamma**2 + gravity) * w**2 - sum(x for x in outwards if x < 0)
             widths[i] *= min(max(float(push / (pull + 1e-9 * push)) ** DAMPING, 0.3), 3)
         if not min(widths) > NARROWEST * min(start) or max(widths) > WIDEST * max(start):
@@ -79,6 +81,9 @@ def _balanced(
             break
     each = zip(dimensions, widths, landscape.gammas, centres, strict=True)
     one_body = sum(d / (4 * w**2) + gamma**2 * (d * w**2 + x**2) for d, w, gamma, x in each)
+    one_body += sum(
+        (k**2 - 1) * d / 4 / w**2 for k, d, w in zip(knots, dimensions, widths, strict=True)
+    )
     return Gaussian(centres, tuple(widths), mu=one_body + mean + float(local(n, contact, 1)))
 
 

@@ -7,11 +7,13 @@ They are applied axis by axis and never stored. A `Sketch` of them preconditions
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import reduce
 from typing import Any
 
 import numpy as np
 
-from bogolon.fd.general.basis import Basis, Orders, outer, transform
+from bogolon.fd.general.basis import Orders, outer, particle_orders, transform
+from bogolon.fd.general.long_range import LongRange
 from bogolon.fd.general.products import Product
 from bogolon.fd.general.solution import Equation, Solution, safe_a
 from bogolon.results.oscillators import Array
@@ -20,31 +22,57 @@ CHUNK = 2**14  # grid values that are worked on at once, to stay in the cache
 DENSE = (48, 500)  # the least and the most functions in a sketch's dense block
 STIFF = 1e4  # times the energies of interest: a function above it would drown them in rounding
 
+Places = Sequence[Array]  # of some products, along each axis
+
 
 class Linearisation:
     """Vectors are rows of flattened coefficients.
 
-    With `worst`, the dipolar part of X is replaced by the strongest attraction that it has at
-    any k. That bounds L₊ from below.
+    The sector is that of the change in density. About a vortex this is u's side of the equations,
+    and one that is `like` it is v's. With `worst`, the dipolar part of X is replaced by the
+    strongest attraction that it has at any k. That bounds L₊ from below.
     """
 
-    def __init__(self, state: Solution, orders: Orders = (), worst: bool = False) -> None:
-        self.state, self.equation, self.a = state, state.equation, state.a
-        model, depth = state.equation.model, state.equation.depth
-        self.basis = basis = state.basis.of_orders(orders) if any(orders) else state.basis
-        pairs = list(zip(basis.axes, state.basis.axes, strict=True))
-        if any(len(new.nodes) != len(old.nodes) for new, old in pairs):  # a high m has more nodes
-            wider = Basis(tuple(new.of_order(0) for new, _ in pairs))
-            state = replace(state, equation=Equation(model, wider, depth))
-        if worst:
-            self.a = state.a - safe_a(model)
-        if worst or any(orders):
-            self.equation = Equation(model, basis, depth, dipoles=not worst)
-        self.psi, self.mean_field, self.cuts = state.psi, state.mean_field, state.cuts
+    wide: Solution  # the state on this sector's nodes
+
+    def __init__(
+        self,
+        state: Solution,
+        sector: Orders = (),
+        worst: bool = False,
+        like: "Linearisation | None" = None,
+    ) -> None:
+        self.state, equation = state, state.equation
+        model, basis = equation.model, state.basis
+        self.basis, self.long_range, one_body = basis, equation.long_range, equation.one_body
+        if any(sector):
+            sides = [particle_orders(model, sector, sign) for sign in (1, -1)]
+            highest = basis.of_orders(tuple(map(int, np.abs([sector, *sides]).max(axis=0))))
+            self.basis = highest.of_orders(sides[like is not None])
+            one_body = self.basis.one_body(equation.landscape.gammas)
+            if highest.weights.shape != basis.weights.shape:  # a high m has more nodes
+                basis = highest.of_orders(basis.orders)
+                state = (
+                    like.wide
+                    if like
+                    else replace(state, equation=Equation(model, basis, equation.depth))
+                )
+        if like:
+            self.long_range = like.long_range
+        elif self.long_range and (worst or any(sector)):
+            strengths = model.strengths | ({"dipolar": 0} if worst else {})
+            density = basis.of_orders(sector or basis.own)
+            self.long_range = LongRange(density, strengths, equation.depth, model.dipole_angle)
+        self.wide, self.psi, self.mean_field, self.cuts = (
+            state,
+            state.psi,
+            state.mean_field,
+            state.cuts,
+        )
         self.potential = state.equation.with_external(state.mean_field)
-        self.stiffness = state.equation.stiffness(self.psi**2, self.a)
+        self.stiffness = equation.stiffness(self.psi**2, state.a - worst * safe_a(model))
         # μ joins the matrices, as the quadrature is exact only for what falls off like a density.
-        first, *others = self.equation.one_body
+        first, *others = one_body
         self.one_body = [first - state.mu * np.eye(len(first)), *others]
         self.linear = Product(self.one_body).summed
         self.twice_psi = 2 * self.psi
@@ -54,7 +82,7 @@ class Linearisation:
         """L₊ on a vector, or on each row."""
         c, basis = vectors.reshape(-1, *self.basis.shape), self.basis
         found = self.linear(c)
-        if long_range := self.equation.long_range:
+        if long_range := self.long_range:
             step = max(1, CHUNK // self.psi.size)
             for start in range(0, len(c), step):
                 f = basis.values(c[start : start + step])
@@ -66,6 +94,11 @@ class Linearisation:
         else:
             found += basis.times(self.local, c)
         return found.reshape(vectors.shape)
+
+    def exchange(self, f: Array) -> Array:
+        """X on functions on the grid."""
+        local = self.stiffness * f
+        return local + self.psi * self.long_range(self.psi * f) if self.long_range else local
 
     def minus(self, vectors: Array) -> Array:
         c = vectors.reshape(-1, *self.basis.shape)
@@ -82,7 +115,7 @@ class Sketch:
     """
 
     def __init__(self, operator: Linearisation, least: int = 0, most: int = DENSE[1]) -> None:
-        basis, psi, equation = operator.basis, operator.psi, operator.equation
+        basis, psi = operator.basis, operator.psi
         self.shape, rotations = basis.shape, []
         one_body, functions = [], []
         peak: Any = np.unravel_index(np.argmax(abs(psi)), psi.shape)
@@ -101,32 +134,42 @@ class Sketch:
         share = 3 if any(axis.graded for axis in basis.axes) else 8
         # A roton has a high kinetic energy, and is soft all the same.
         rotons = min(int(np.sum(self.minus < 2 * operator.state.attraction)), 2 * DENSE[1])
-        rotons *= not equation.landscape.limits  # there the box's own levels would fill the count
+        rotons *= (
+            not operator.state.equation.landscape.limits
+        )  # there the box's own levels would fill the count
         count = min(
             max(min(basis.size // share, most, DENSE[1]), DENSE[0], least, rotons), basis.size
         )
         needed = np.partition(self.minus, top := min(max(least // 2, 8), count - 1))[top]
         count = min(count, int(np.sum(self.minus <= STIFF * (abs(needed) + operator.state.motion))))
         self.low = np.sort(np.argpartition(self.minus, count - 1)[:count])
-        places = np.unravel_index(self.low, self.shape)
-        self.low_minus = _block(functions, field, places)
+        self.places = places = np.unravel_index(self.low, self.shape)
+        self.low_minus = _block(functions, functions, field, places, places)
         same = [place[:, None] == place for place in places]
         for i, (matrix, place) in enumerate(zip(one_body, places, strict=True)):
             self.low_minus += matrix[place][:, place] * np.all(same[:i] + same[i + 1 :], axis=0)
 
         # X is local with the mean coupling. For the rest of V(k), ψ is taken to be a product.
         mean = 0.0
-        if "dipolar" in equation.long_range.strengths:
+        if "dipolar" in operator.long_range.strengths:
             mean = 2 * operator.state.parts["dipolar"] / operator.state.quartic
-        terms = [(functions, (operator.stiffness + mean * psi**2) * basis.weights)]
-        if long_range := equation.long_range:
+        self.terms = terms = [(functions, (operator.stiffness + mean * psi**2) * basis.weights)]
+        if long_range := operator.long_range:
             factors = [np.sqrt(basis.marginal(psi**2, i)) for i in range(psi.ndim)]
             triples = zip(long_range.forward, factors, functions, strict=True)
             terms.append(([(to * g) @ f for to, g, f in triples], long_range.kernel - mean))
         exchange = sum(_diagonal(*term) for term in terms)
         self.plus = np.maximum(self.minus + 2 * np.ravel(exchange), self.minus / 4)
         self.plus[self.low] = 1.0  # unused, and possibly 0
-        self.low_plus = self.low_minus + 2 * sum(_block(*term, places) for term in terms)
+        self.low_plus = self.low_minus + 2 * self.exchange(self)
+
+    def exchange(self, other: "Sketch") -> Array:
+        """X between this one's dense functions and those of another on the same grid."""
+        pairs = zip(self.terms, other.terms, strict=True)
+        blocks = (
+            _block(f, g, weights, self.places, other.places) for (f, weights), (g, _) in pairs
+        )
+        return reduce(np.add, blocks)
 
     def into(self, vectors: Array) -> Array:
         """From the basis's coefficients to the sketch's."""
@@ -140,22 +183,43 @@ def _diagonal(functions: Sequence[Array], weights: Array) -> Array:
     return transform([f.T**2 for f in functions], weights)
 
 
-def _block(functions: Sequence[Array], weights: Array, places: Sequence[Array]) -> Array:
-    """Σ weights f_p f_q over the grid, for the products f at these places: one axis at a time."""
-    order = np.argsort([place.max() for place in places])  # the costliest axis comes last
-    total, group = weights.transpose(order).reshape(1, 1, -1), np.zeros(len(places[0]), int)
-    for index in order:
-        place, groups = places[index], len(total)
-        n = place.max() + 1
-        f = functions[index][:, :n]
-        total = total.reshape(groups**2, len(f), -1)
-        if total.shape[-1] == 1 and groups**2 < 2 * n:
-            total = f.T @ (total * f)
+def _block(
+    left: Sequence[Array], right: Sequence[Array], weights: Array, rows: Places, columns: Places
+) -> Array:
+    """Σ weights f_p g_q over the grid, for the products at these places: one axis at a time."""
+    order = np.argsort([place.max() for place in rows])  # the costliest axis comes last
+    total = weights.transpose(order).reshape(1, 1, -1)
+    p, q = np.zeros(len(rows[0]), int), np.zeros(len(columns[0]), int)
+    for i in order:
+        (a, b), n, k = total.shape[:2], rows[i].max() + 1, columns[i].max() + 1
+        f, g = left[i][:, :n], right[i][:, :k]
+        total = total.reshape(a * b, len(f), -1)
+        if total.shape[-1] == 1 and a * b < n + k:
+            total = f.T @ (total * g)
         else:
-            pairs = (f[:, :, None] * f[:, None]).reshape(len(f), -1)
+            pairs = (f[:, :, None] * g[:, None]).reshape(len(f), -1)
             total = total[..., 0] @ pairs if total.shape[-1] == 1 else pairs.T @ total
-        kept, group = np.unique(group * n + place, return_inverse=True)
-        old, new = np.divmod(kept, n)
-        rows = (old[:, None] * groups + old) * n**2 + new[:, None] * n + new
-        total = total.reshape((groups * n) ** 2, -1)[rows]
-    return total[group[:, None], group, 0]
+        across, p = down, _ = np.unique(p * n + rows[i], return_inverse=True)
+        down, q = (
+            (down, p) if columns is rows else np.unique(q * k + columns[i], return_inverse=True)
+        )
+        places = (across // n * b * n * k + across % n * k)[:, None] + down // k * n * k + down % k
+        total = total.reshape(a * b * n * k, -1)[places]
+    return total[p[:, None], q, 0]
+
+
+def orthonormal(rows: Array, *others: Array) -> Array:
+    """Orthonormal rows for what these add to the others."""
+    rows = rows / (np.sqrt(dots(rows, rows))[:, None] + 1e-300)
+    for least in (1e-13, 0.1):
+        for other in filter(len, others):
+            rows -= (rows @ other.T) @ other
+        sizes, vectors = np.linalg.eigh(rows @ rows.T)
+        rows = (vectors[:, sizes > least] / np.sqrt(sizes[sizes > least])).T @ rows
+        if sizes.min(initial=1) > 0.01:  # no digits were lost
+            break
+    return rows
+
+
+def dots(a: Array, b: Array) -> Array:
+    return np.einsum("ij,ij->i", a, b)

@@ -11,6 +11,7 @@ import numpy as np
 
 from bogolon.errors import ConvergenceError, Unbound
 from bogolon.fd.general import sizing
+from bogolon.fd.general.bdg import band
 from bogolon.fd.general.continuation import Point, point_near
 from bogolon.fd.general.ground import Collapsed, minimum
 from bogolon.fd.general.guess import gaussians
@@ -76,8 +77,11 @@ def _top(model: Model, edge: float, above: float) -> Solution:
 
 
 def is_stable(state: Solution) -> bool:
+    """A state with a node need only be so within its own symmetry."""
     if not (state.attraction or state.equation.landscape.potentials):
         return True
+    if state.equation.model.nodal:
+        return bool(band(settled(state), state.basis.own, accuracy=1e-3).lowest > 0)
     return all(modes.lowest > 0 for modes in survey(settled(state), sample=True).values())
 
 

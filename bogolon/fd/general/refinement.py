@@ -2,8 +2,9 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 from math import log, sqrt
+from typing import Any
 
 import numpy as np
 
@@ -35,7 +36,7 @@ class Level:
     """What one basis gives."""
 
     state: Solution
-    bands: dict[Orders, Band] = field(default_factory=dict)
+    bands: dict[Orders, Any] = field(default_factory=dict)
     gain: float = 1.0  # how much the nearness of a fold amplifies rounding
     at_threshold: bool = False
     limit: bool = False  # whether the state at the threshold is a point, so that only a counts
@@ -64,12 +65,14 @@ class Level:
         progress.report(f"modes of {self.sector(orders)} in {_shape(self.state)} functions")
         start, accuracy = before.bands.get(orders) if before else None, ITERATED * tol / self.gain
         self.bands[orders] = band(
-            self.state, orders, count, start, accuracy, edge=self.edge(orders, tol)
+            self.state, orders, count, start, accuracy, edge=partial(self.edge, tol=tol)
         )
 
     def far(self, listed: Mapping[Orders, int], tol: float) -> float:
         """How far an open axis must reach to show that a sector has no more bound modes."""
-        lacking = [key for key, count in listed.items() if not self.bands[key].bound[:count].all()]
+        lacking = [
+            self.bands[k].basis.orders for k, n in listed.items() if not self.bands[k].complete(n)
+        ]
         margins = (self.edges(key) - self.state.mu - self.edge(key, tol) for key in lacking)
         return max((DECAY_LENGTHS / sqrt(abs(margin)) for margin in margins), default=0.0)
 
@@ -107,19 +110,10 @@ class Comparison:
         return change
 
     def mode_errors(self, orders: Orders) -> Array:
-        """Of |ω|. For a zero mode, the error of ω² over the next mode's ω."""
-        fine, coarse = self.fine.bands[orders], self.coarse.bands[orders]
-        size = np.abs(fine.squares)
-        change = SAFETY * np.abs(fine.squares - coarse.squares) * (fine.bound | coarse.bound)
-        change += size * np.max(change) / size.max() / 8
-        change += fine.noise * self.fine.gain
-        if self.fine.state.potentials:  # an element that met its goal is the same in both levels
-            change += 2 * np.sqrt(size) * fine.motion * np.exp(-2 * self.fine.depth) * fine.bound
-        errors = change / np.maximum(np.sqrt(size) + np.sqrt(np.maximum(size - change, 0)), 1e-300)
-        errors = np.minimum(errors, np.sqrt(2 * change))
-        for n in fine.zeros:
-            errors[n] = max(change[n], size[n]) / np.sqrt(size.max())
-        return errors
+        fine, floor = self.fine, 0.0
+        if fine.state.potentials:  # an element that met its goal is the same in both levels
+            floor = fine.bands[orders].motion * np.exp(-2 * fine.depth)
+        return fine.bands[orders].errors(self.coarse.bands[orders], SAFETY, fine.gain, floor)
 
     def worst(self, listed: Mapping[Orders, int]) -> tuple[float, str]:
         """The largest error in the tolerance's measure, and whose it is."""
@@ -127,11 +121,8 @@ class Comparison:
         names = [f"the rms size in {name}" if name in "xyz" else name for name in BOUND]
         found = list(zip(shares.tolist(), names[: 1 if self.fine.limit else None], strict=False))
         for orders, fine in self.fine.bands.items():
-            shares = self.mode_errors(orders) / np.maximum(1, np.sqrt(np.abs(fine.squares)))
-            # A mode that is not listed matters only if it may grow.
-            matters = np.arange(len(shares)) < listed.get(orders, 0)
-            matters |= fine.squares < 4 * np.abs(fine.squares - self.coarse.bands[orders].squares)
-            matters &= fine.bound | self.coarse.bands[orders].bound
+            shares = self.mode_errors(orders) / np.maximum(1, fine.sizes)
+            matters = fine.matters(self.coarse.bands[orders], listed.get(orders, 0))
             found.append((shares[matters].max(initial=0), f"a mode of {self.fine.sector(orders)}"))
         return max(found)
 

@@ -4,16 +4,16 @@ A basis of depth D holds every function down to amplitudes of exp(-D), in space 
 coefficients. Energies and frequencies are then wrong by about exp(-2D).
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from math import exp, log
+from math import exp, log, sqrt
 
 import numpy as np
 
 from bogolon.errors import InputError
 from bogolon.fd.general import meshing, spacing
 from bogolon.fd.general.axis import Axis
-from bogolon.fd.general.basis import Basis, outer
+from bogolon.fd.general.basis import Basis, outer, particle_orders
 from bogolon.fd.general.bdg import Band
 from bogolon.fd.general.elements import Elements
 from bogolon.fd.general.extent import Extent, worst
@@ -55,9 +55,7 @@ def first_guess(model: Model, a: float, gaussian: Gaussian) -> Solution:
 
     def within(basis: Basis) -> Solution:
         each = zip(_checked(basis).axes, gaussian.centres, gaussian.widths, strict=True)
-        c = outer(
-            axis.projector @ np.exp(-(((axis.nodes - x) / w) ** 2) / 4) for axis, x, w in each
-        )
+        c = outer(axis.projector @ _bell(axis, x, w) for axis, x, w in each)
         return Solution(Equation(model, basis, ROUGH), c / np.linalg.norm(c), a, gaussian.mu)
 
     state = within(_estimated(model, gaussian, ROUGH))
@@ -70,7 +68,15 @@ def first_guess(model: Model, a: float, gaussian: Gaussian) -> Solution:
         else axis
         for i, axis in enumerate(state.basis.axes)
     )
-    return sown(within(Basis(tuple(axes))), gaussian.mu)
+    return sown(within(_holding(model, axes)), gaussian.mu)
+
+
+def _bell(axis: Axis, centre: float, width: float) -> Array:
+    """A Gaussian of this rms width on the nodes, with the zero that the axis's order asks for."""
+    if not centre:
+        width /= sqrt(1 + 2 * axis.order / axis.dimension)
+    x = axis.nodes / (centre + width)
+    return x**axis.order * np.exp(-(((axis.nodes - centre) / width) ** 2) / 4)
 
 
 def sown(state: Solution, mu: float) -> Solution:
@@ -115,7 +121,7 @@ def fitted(
     along which a particle can escape reaches at least so `far`.
     """
     axes: list[Axis] = []
-    modes = max((len(band.f) for band in bands), default=expected.modes + 2 if expected else 1)
+    modes = max((len(band.noise) for band in bands), default=expected.modes + 2 if expected else 1)
     for i, (old, tails) in enumerate(zip(state.basis.axes, _extent(state, bands), strict=True)):
         quanta = 0.0
         if expected:
@@ -130,7 +136,7 @@ def fitted(
         else:
             half = spacing.fitted(state, i, tails, depth, finer, quanta / (1 + old.whole))
             axes.append(Whole(half) if old.whole else half)
-    return _checked(Basis(tuple(axes)), modes if bands else 1)
+    return _checked(_holding(state.equation.model, axes), modes if bands else 1)
 
 
 def refitted(state: Solution, depth: float) -> Equation:
@@ -175,4 +181,10 @@ def _estimated(model: Model, gaussian: Gaussian, depth: float) -> Basis:
             axes.append(Whole(axis) if landscape.whole[i] else axis)
         else:
             axes.append(meshing.first(landscape, i, gaussian.centres[i], width, gaussian.mu))
-    return Basis(tuple(axes))
+    return _holding(model, axes)
+
+
+def _holding(model: Model, axes: Iterable[Axis]) -> Basis:
+    """The basis of the model's state."""
+    basis = Basis(tuple(axes))
+    return basis.of_orders(particle_orders(model)) if model.nodal else basis

@@ -7,7 +7,7 @@ from math import exp
 import numpy as np
 
 from bogolon.errors import ConvergenceError
-from bogolon.fd.general.basis import Basis, along, outer
+from bogolon.fd.general.basis import Basis, along, outer, particle_orders
 from bogolon.fd.general.extent import Extent, extent
 from bogolon.fd.general.landscape import landscape_of, on_grid
 from bogolon.fd.general.long_range import LongRange
@@ -35,14 +35,14 @@ class TooLarge(ConvergenceError):
 class Equation:
     """A model in a basis, for any a. The basis should hold its functions to exp(-depth)."""
 
-    def __init__(self, model: Model, basis: Basis, depth: float, dipoles: bool = True) -> None:
+    def __init__(self, model: Model, basis: Basis, depth: float) -> None:
         self.model, self.basis, self.depth = model, basis, depth
         self.landscape, strengths = landscape_of(model), model.strengths
         self.one_body = basis.one_body(self.landscape.gammas)
         self.linear = Product(self.one_body).summed
         self.local = Local(model, strengths)
-        strengths |= {} if dipoles else {"dipolar": 0}
-        self.long_range = LongRange(basis, strengths, depth, model.dipole_angle)
+        density = basis.of_orders(basis.own) if model.nodal else basis
+        self.long_range = LongRange(density, strengths, depth, model.dipole_angle)
         # Iterations stop well below the error of the basis, which is the square of its tail.
         self.accuracy = max(1e-2 * exp(-2 * depth), ROUNDING)
 
@@ -196,7 +196,7 @@ class Solution:
 
     @property
     def can_grow(self) -> bool:
-        """Whether any mode can. If nothing attracts, X ≥ 0 and so L₊ ≥ L₋ ≥ 0."""
+        """Whether a mode can where L₋ ≥ 0. If nothing attracts, X ≥ 0 and so L₊ ≥ L₋."""
         return bool(self.attraction or self.equation.model.monopolar)
 
     @property
@@ -208,6 +208,7 @@ class Solution:
         """Whether its basis can be adapted to this model: it has the same U, and the same axes."""
         ours, theirs = self.equation.landscape, landscape_of(model)
         alike = ours.geometry == theirs.geometry and ours.potentials == theirs.potentials
+        alike &= particle_orders(self.equation.model) == particle_orders(model)
         return alike and [g > 0 for g in ours.gammas] == [g > 0 for g in theirs.gammas]
 
     def on(self, equation: Equation) -> "Solution":

@@ -1,6 +1,6 @@
 """Which sectors can go soft, and how soft each of them is."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from itertools import product
 from math import ceil, pi, sqrt
 
@@ -9,7 +9,7 @@ import numpy as np
 from bogolon import progress
 from bogolon.errors import ConvergenceError
 from bogolon.fd.general.basis import Orders, sector_of
-from bogolon.fd.general.bdg import Band, band
+from bogolon.fd.general.bdg import Band, band, indefinite
 from bogolon.fd.general.solution import Solution
 
 HIGHEST_M = 400
@@ -30,10 +30,14 @@ def survey(
     """
     found = dict(known or {})
     for orders in _doubtful(state):
-        skipped = sample and orders[0] % max(1, 2 ** (orders[0].bit_length() - 3))
+        skipped = (
+            sample
+            and not state.equation.model.nodal
+            and orders[0] % max(1, 2 ** (orders[0].bit_length() - 3))
+        )
         if orders not in found and not skipped and (own or any(orders)):
             progress.report(f"stability of {sector_of(state.equation.model.geometry, orders)}")
-            found[orders] = band(state, orders, accuracy=GLANCE, edge=edge(orders))
+            found[orders] = band(state, orders, accuracy=GLANCE, edge=edge)
     return found
 
 
@@ -43,9 +47,11 @@ def softest(bands: Mapping[Orders, Band]) -> Orders | None:
 
 def _doubtful(state: Solution) -> Sequence[Orders]:
     model = state.equation.model
+    parities = [(0,) if axis.whole else (0, 1) for axis in state.basis.axes]
+    if model.nodal:
+        return [x for x in _nodal(state, parities) if state.can_grow or indefinite(model, x)]
     if not state.can_grow:
         return []
-    parities = [(0,) if axis.whole else (0, 1) for axis in state.basis.axes]
     if not model.geometry.radial:
         return list(product(*parities))
     even = _centrifugal(state)
@@ -57,6 +63,26 @@ def _doubtful(state: Solution) -> Sequence[Orders]:
     while odd < even and band(state, (odd, 1), accuracy=GLANCE, worst=True).lowest <= 0:
         odd += 1 + odd // 3
     return [(m, 0) for m in range(even)] + [(m, 1) for m in range(min(odd, even))]
+
+
+def _nodal(state: Solution, parities: Sequence[Orders]) -> Iterator[Orders]:
+    """Up to the m from which on no direction lowers the energy, so that nothing can grow.
+
+    Past |S| the barriers of u and v rise with m, and so does M with the dipoles at their worst.
+    """
+    model = state.equation.model
+    if not model.geometry.radial:
+        yield from product(*parities)
+        return
+    S, barrier = abs(model.charge), _centrifugal(state) if state.can_grow else 0
+    for rest in product(*parities[1:]):
+        # A vortex has L₋ ≥ 0 again where v has its own order: (m - S)² - S² ≥ barrier² does.
+        lacks_plane = any(k and x in model.odd for k, x in zip(rest, "z", strict=False))
+        sure = HIGHEST_M if lacks_plane else S + ceil(sqrt(S**2 + barrier**2))
+        m = max(2 * S, 1)
+        while m < sure and band(state, (m, *rest), accuracy=GLANCE, worst=True).negatives:
+            m += 1 + m // 4
+        yield from ((k, *rest) for k in range(min(m, sure)))
 
 
 def _centrifugal(state: Solution) -> int:

@@ -2,21 +2,23 @@
 
 import numpy as np
 
-from bogolon.fd.general.basis import Basis, transform
+from bogolon.fd.general.basis import Basis, Orders, transform
+from bogolon.fd.general.landscape import landscape_of
 from bogolon.fd.general.solution import Solution
+from bogolon.model import Model
 from bogolon.results.oscillators import Array
 
 UNBROKEN = 1e-3  # a state that changes less in a turn by one radian is symmetric
 
 
-def fixed_modes(state: Solution, basis: Basis) -> dict[str, Array]:
+def fixed_modes(state: Solution, basis: Basis, sector: Orders) -> dict[str, Array]:
     """Those of this basis's sector, as vectors of norm 1 to recognise u + v by.
 
     The kinds are "centre", Kohn's oscillation in a trap; "translation" without one; and "rotation".
     """
-    if sum(basis.orders) != 1:
+    if sum(sector) != 1:
         return {}
-    i, landscape, model = basis.orders.index(1), state.equation.landscape, state.equation.model
+    i, landscape, model = sector.index(1), state.equation.landscape, state.equation.model
 
     def applied(times: int | None, slope: int | None = None) -> Array:
         """ψ times one coordinate, and differentiated along another."""
@@ -37,3 +39,20 @@ def fixed_modes(state: Solution, basis: Basis) -> dict[str, Array]:
             turned = applied(j, i) - applied(i, j)
             found |= {"rotation": turned} if np.linalg.norm(turned) > UNBROKEN else {}
     return {kind: vector / np.linalg.norm(vector) for kind, vector in found.items()}
+
+
+def zero_modes(model: Model, sector: Orders) -> list[tuple[str, bool]]:
+    """Those that move or turn a state's node: the kind, and whether ω = 0 is a double root.
+
+    It is simple only where a vortex precesses, as a top does.
+    """
+    landscape, leading = landscape_of(model), model.geometry.leading
+    moved = [i for i, k in enumerate(sector) if k]
+    if sum(sector) != len(moved):
+        return []
+    if len(moved) == 1 and not (landscape.gammas[moved[0]] or landscape.varies[moved[0]]):
+        return [("translation", True)]
+    turning = len(moved) == 2 and all(leading[i] < model.invariance.radial for i in moved)
+    unlike = len({"xyz"[leading[i]] in model.odd for i in moved}) == 2
+    distinct = model.charge or unlike or (len(model.odd) > 1)
+    return [("rotation", not model.charge)] if turning and distinct else []

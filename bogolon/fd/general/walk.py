@@ -162,7 +162,7 @@ class Walk:
 
     def _watch(self, start: Point, end: Point) -> None:
         """Refuse a step that went past a sharp fold, and look out for one."""
-        before, own = self.own, band(end.state, end.state.basis.orders, 1, self.own, 1e-6)
+        before, own = self.own, band(end.state, end.state.basis.own, 1, self.own, 1e-6)
         if own.lowest <= 0:
             raise Diverged("the step went past a sharp fold")
         self.own, self.ahead = own, np.inf

@@ -1,0 +1,311 @@
+"""The Bogoliubov modes about a state with a node, where L₋ is not positive.
+
+For w = (u, v) the equations read M w = ω σ w. M is the energy's second variation, which is real and
+symmetric, and σ = diag(1, -1) gives the norm. By Krein's theorem M has one negative direction for
+each real mode of negative energy and each complex pair. So a subspace that holds those directions
+holds every mode that can grow, whatever its frequency.
+
+A mode of negative norm is the same motion as one of positive norm with -ω and -m, so one band
+serves m and -m.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.linalg import eig, eigh
+
+from bogolon.errors import ConvergenceError
+from bogolon.fd.general.basis import Basis, Orders, sector_of
+from bogolon.fd.general.extent import Extent, extent, worst
+from bogolon.fd.general.linearisation import Linearisation, Sketch, dots, orthonormal
+from bogolon.fd.general.solution import Diverged, Solution
+from bogolon.fd.general.symmetries import zero_modes
+from bogolon.results.oscillators import Array
+
+ITERATIONS = 200
+SPARE = 2  # modes of each norm that are iterated beyond those wanted, lest one be missed
+DEGENERATE = 1e-9  # relative: closer frequencies are one, and have no eigenvectors of their own
+NULL = 1e-6  # relative to the energies in a cloud: a direction that costs less is not negative
+
+
+@dataclass(frozen=True, eq=False)
+class Signed:
+    """Modes in order of Re ω. Of a complex pair there is the one that grows."""
+
+    bases: tuple[Basis, Basis]  # of u and of v
+    omega: Array
+    w: Array  # rows of norm 1
+    norms: Array  # the sign of u² - v², and 0 for a pair
+    noise: Array  # of ω, from rounding and from the iteration
+    zeros: dict[int, str]  # the kinds of those that a symmetry makes 0
+    seeds: Array
+    bound: Array
+    motion: float
+    negatives: int  # of M's directions
+
+    @property
+    def basis(self) -> Basis:
+        return self.bases[0]
+
+    @property
+    def sizes(self) -> Array:
+        return abs(self.omega)
+
+    @property
+    def highest(self) -> float:
+        return float(self.sizes[self.bound].max(initial=0))
+
+    @property
+    def widest(self) -> Array:
+        u = self.parts(self.w[self.bound][-1])[0].real
+        return u / np.linalg.norm(u)
+
+    @cached_property
+    def extent(self) -> Extent:
+        w = self.w[self.bound]
+        w = np.concatenate([w.real, w.imag[w.imag.any(axis=1)]])
+        pairs = zip(self.bases, self.parts(w), strict=True)
+        return worst([extent(basis, c, self.motion) for basis, c in pairs])
+
+    @property
+    def anomalous(self) -> Array:
+        """Whether each lowers the energy, or grows."""
+        return (self.norms * self.omega.real <= 0) & self._free
+
+    @property
+    def lowest(self) -> float:
+        """-growth², or else the square of half the least gap to a collision, which continues it."""
+        if (growth := self.omega.imag[self._free].max(initial=0)) > 0:
+            return -(float(growth) ** 2)
+        return float(np.min(self._gaps, initial=self.motion) / 2) ** 2
+
+    def ranked(self, norm: int) -> list[int]:
+        """Those of this norm and the pairs: zero modes first, and then as norm × Re ω rises."""
+        ours = np.flatnonzero((self.norms != -norm) & self.bound).tolist()[::norm]
+        return sorted(ours, key=lambda n: n not in self.zeros)
+
+    def complete(self, count: int) -> bool:
+        return all(len(self.ranked(norm)) >= count for norm in (1, -1))
+
+    def errors(self, coarse: "Signed", safety: float, gain: float, floor: float) -> Array:
+        """Of ω. For a zero mode, the error of ω² over the next mode's ω."""
+        change = safety * abs(self.omega[:, None] - coarse.omega).min(axis=1) * self.bound
+        size, zeros = self.sizes, list(self.zeros)
+        change += self.noise * gain
+        change[zeros] = np.maximum(change, size)[zeros] ** 2 / size.max()
+        alone = self.norms != 0  # a pair at its birth errs as the root of what the others do
+        change += np.max(change * alone) / 8 * size / size.max() + floor * self.bound
+        return change
+
+    def matters(self, coarse: "Signed", count: int) -> Array:
+        """Those that are listed, and those that decide the verdict."""
+        found = self.anomalous.copy()
+        found[self.ranked(1)[:count] + self.ranked(-1)[:count]] = True
+        return (found | (self._gaps < 4 * self.errors(coarse, 1, 1, 0))) & self.bound
+
+    def parts(self, w: Array) -> list[Array]:
+        """u and v of a vector, or of each row."""
+        halves = np.split(w, [self.basis.size], axis=-1)
+        return [x.reshape(*w.shape[:-1], *b.shape) for x, b in zip(halves, self.bases, strict=True)]
+
+    @property
+    def _free(self) -> Array:
+        return ~np.isin(np.arange(len(self.omega)), list(self.zeros))
+
+    @cached_property
+    def _gaps(self) -> Array:
+        """From each mode to the nearest of the opposite norm."""
+        norms = self.norms * self._free
+        apart = abs(self.omega[:, None] - self.omega)
+        return np.where(np.outer(norms, norms) < 0, apart, np.inf).min(axis=1)
+
+
+class Hessian:
+    """M, and a rough inverse of it."""
+
+    def __init__(self, state: Solution, sector: Orders, count: int, worst: bool) -> None:
+        self.u = Linearisation(state, sector, worst)
+        self.v = Linearisation(state, sector, worst, like=self.u)
+        self.split = self.u.basis.size
+        self.sigma = np.repeat([1.0, -1.0], [self.split, self.v.basis.size])
+        graded = state.attraction or any(axis.graded for axis in state.basis.axes)
+        most = 300 if graded else max(2 * max(state.basis.shape), 60)
+        u = Sketch(self.u, 4 * count + 12, most)
+        v = u if self.v.basis == self.u.basis else Sketch(self.v, 4 * count + 12, most)
+        self.sketches, exchange = (u, v), u.exchange(v)
+        self.low = np.concatenate([u.low, self.split + v.low])
+        self.diagonal = np.concatenate([(x.plus + x.minus) / 2 for x in (u, v)])
+        own = [(x.low_plus + x.low_minus) / 2 for x in (u, v)]
+        self.dense = np.block([[own[0], exchange], [exchange.T, own[1]]])
+        self.levels, self.vectors = eigh(self.dense, driver="evd", check_finite=False)
+
+    def __call__(self, w: Array) -> Array:
+        sides = self.u, self.v
+        c = [x.reshape(-1, *s.basis.shape) for x, s in zip(self._halves(w), sides, strict=True)]
+        f = [side.basis.values(x) for side, x in zip(sides, c, strict=True)]
+        exchange = self.u.exchange(f[0] + f[1])
+        found = (
+            side.linear(x) + side.basis.project(side.potential * y + exchange)
+            for side, x, y in zip(sides, c, f, strict=True)
+        )
+        return np.hstack([x.reshape(len(w), -1) for x in found])
+
+    def lowest(self, count: int) -> Array:
+        """The sketch's negative directions and so many more, each with its image under σ."""
+        rows = np.zeros((min(count + np.sum(self.levels < 0), len(self.low)), len(self.sigma)))
+        rows[:, self.low] = self.vectors.T[: len(rows)]
+        rows = self._turned(rows, Sketch.out_of)
+        return np.concatenate([rows, rows * self.sigma])
+
+    def corrections(self, omega: Array, residuals: Array, gap: float) -> tuple[Array, Array]:
+        """Roughly |M - ωσ|⁻¹ on each row, and the change of energy that this promises."""
+        force = self._turned(residuals, Sketch.into)
+        found = force / np.maximum(abs(self.diagonal - omega[:, None] * self.sigma), gap)
+        low = force[:, self.low] @ self.vectors / np.maximum(abs(self.levels), gap)
+        found[:, self.low] = low @ self.vectors.T
+        return self._turned(found, Sketch.out_of), dots(force, found)
+
+    def _halves(self, w: Array) -> list[Array]:
+        return np.split(w, [self.split], axis=1)
+
+    def _turned(self, w: Array, turn: Callable[[Sketch, Array], Array]) -> Array:
+        return np.hstack([turn(*x) for x in zip(self.sketches, self._halves(w), strict=True)])
+
+
+def signed_band(
+    state: Solution,
+    sector: Orders,
+    count: int,
+    start: Signed | None,
+    accuracy: float,
+    worst: bool,
+    edge: Callable[[Orders], float],
+) -> Signed:
+    """At least `count` modes of each norm, and all that lower the energy or grow."""
+    M, zeros = Hessian(state, sector, count, worst), zero_modes(state.equation.model, sector)
+    bases, scale = (M.u.basis, M.v.basis), state.motion
+    window = -edge(bases[1].orders), edge(bases[0].orders)
+    if not window[0] < 0 < window[1]:
+        raise ConvergenceError(
+            f"the modes of {sector_of(state.equation.model.geometry, sector)} lie in a continuum: "
+            "an atom gains energy by leaving this state. Trap every axis, or ask for --modes 0"
+        )
+    count += len(zeros)
+    new = M.lowest(2 * (count + SPARE) * (2 - bool(start)))
+    if start:
+        each = zip(bases, start.bases, start.parts(start.seeds), strict=True)
+        known = [ours.taken_from(old, c).reshape(len(c), -1) for ours, old, c in each]
+        new = np.concatenate([np.hstack(known), new[: len(new) // 2]])
+    accuracy = max(accuracy, state.equation.accuracy)
+    space, images = np.empty((2, 0, len(M.sigma)))
+    previous = np.empty((0, 0))
+    for _ in range(ITERATIONS):
+        new = orthonormal(new, space)
+        space, images = np.concatenate([space, new]), np.concatenate([images, M(new)])
+        small, metric = space @ images.T, (space * M.sigma) @ space.T
+        omega, x, norms, spare = _wanted(*_pencil(small, metric, scale), count)
+        levels, directions = np.linalg.eigh(small)
+        negatives = int(np.sum(levels < -NULL * scale))
+        directions = directions.T[: negatives + len(zeros) + 1]
+
+        # Real rows: the modes, the imaginary parts of the pairs, and M's lowest directions.
+        pairs = np.flatnonzero(norms == 0)
+        rows = np.concatenate([x.real, x.imag[pairs], directions])
+        driven = omega[:, None] * x
+        residuals = rows @ images
+        residuals[: -len(directions)] -= (
+            np.concatenate([driven.real, driven.imag[pairs]]) @ space * M.sigma
+        )
+        residuals[-len(directions) :] -= levels[: len(directions), None] * directions @ space
+        shifts = np.concatenate([omega.real, omega.real[pairs], np.zeros(len(directions))])
+        gap = np.ptp(omega.real) / len(omega) / 2 + NULL * scale
+        new, promised = M.corrections(shifts, residuals, gap)
+        errors = promised[: len(x)].copy()
+        errors[pairs] += promised[len(x) : len(x) + len(pairs)]
+        errors = np.minimum(errors / abs(dots(x @ metric, x) + 1e-300), np.sqrt(errors * scale))
+
+        size = abs(omega)
+        beyond = np.where(norms, np.maximum(omega.real - window[1], window[0] - omega.real), -1)
+        allowed = accuracy * np.maximum(size, gap) + 0.03 * np.maximum(beyond, 0)
+        allowed += 0.03 * spare + 1e-4 * gap * (spare > 0)
+        near = np.argsort(size)[: 2 * len(zeros)]  # a double root is known only as its square
+        allowed[near] += np.sqrt(accuracy) * gap * (size[near] < 1e-2 * gap)
+        unsure = promised[-len(directions) :] > 0.03 * abs(levels[: len(directions)]) + NULL * scale
+        late = errors > allowed
+        new = new[np.concatenate([late, late[pairs], unsure])]
+        if not len(new) or not len(new := orthonormal(new, space)):
+            break
+        if len(space) + len(new) > 4 * len(rows):  # keep this step's vectors and the last one's
+            previous = np.pad(previous, ((0, 0), (0, len(space) - previous.shape[1])))
+            kept = np.linalg.qr(np.concatenate([rows, previous]).T)[0].T
+            space, images, rows = kept @ space, kept @ images, rows @ kept.T
+        previous = rows
+    else:
+        raise Diverged("the iteration for the modes did not converge")
+
+    w, seeds = x @ space, rows @ space
+    noise = 2 * errors + 10 * state.rounding * (state.energy_scale + size)
+    fixed, kept = _without_doubles(omega, norms, zeros)
+    kept &= spare == 0
+    places = np.cumsum(kept) - 1
+    bound = (beyond < 0) | (norms == 0) | np.isin(np.arange(len(omega)), list(fixed))
+    kinds = {int(places[n]): kind for n, kind in fixed.items()}
+    found = omega[kept], w[kept], norms[kept], noise[kept]
+    return Signed(bases, *found, kinds, seeds, bound[kept], scale, negatives)
+
+
+def _pencil(M: Array, sigma: Array, scale: float) -> tuple[Array, Array, Array]:
+    """ω, the vectors as rows, and the signs of their norms, in order of Re ω.
+
+    The inverse problem keeps the digits of the low modes, and σ may be singular in a subspace.
+    """
+    shift = scale * 0.0123456789  # any that is no mode's frequency
+    inverse, x = eig(np.linalg.solve(M - shift * sigma, sigma), check_finite=False)
+    kept = (abs(inverse) > 1e-12 * abs(inverse).max()) & (inverse.imag <= 0)
+    omega, x = shift + 1 / inverse[kept], x.T[kept].astype(complex)
+    order = np.argsort(omega.real)
+    omega, x = omega[order], x[order]
+    found: list[tuple[complex, Array]] = []
+    near = DEGENERATE * (scale + abs(omega))
+    for group in np.split(np.arange(len(x)), np.flatnonzero(abs(np.diff(omega)) > near[1:]) + 1):
+        if omega[group[0]].imag > near[group[0]] or not (len(group) > 1 or omega[group].imag.any()):
+            found += zip(omega[group], x[group], strict=True)
+            continue
+        span = np.concatenate([x[group].real, x[group].imag[omega[group].imag > 0]])
+        span = np.linalg.qr(span.T)[0].T
+        found += (
+            (omega[group[0]].real, y) for y in np.linalg.eigh(span @ sigma @ span.T)[1].T @ span
+        )
+    omega, x = np.array([z for z, _ in found], complex), np.array([y for _, y in found], complex)
+    return omega, x, np.sign(dots(x.real @ sigma, x.real)) * (omega.imag == 0)
+
+
+def _wanted(omega: Array, x: Array, norms: Array, count: int) -> tuple[Array, ...]:
+    """The modes between the last of each norm that matters, and how far beyond that each lies."""
+    ends = []
+    bad = np.flatnonzero(norms * omega.real <= 0)
+    for norm in (-1, 1):
+        ours = np.flatnonzero(norms != -norm)[::norm]
+        # Past the last mode that may collide comes one that it may collide with.
+        passed = np.sum(norm * ours <= np.max(norm * bad, initial=-len(omega)))
+        last = max(count, int(passed) + 1)
+        ends.append(ours[np.minimum([last, last + SPARE], len(ours)) - 1])
+    (low, lowest), (high, highest) = ends
+    kept = slice(min(lowest, *bad[:1], high), max(highest, *bad[-1:], low) + 1)
+    outside = np.maximum(omega[low].real - omega.real, omega.real - omega[high].real)
+    outside[bad] = 0
+    return omega[kept], x[kept], norms[kept], np.maximum(outside, 0)[kept]
+
+
+def _without_doubles(
+    omega: Array, norms: Array, zeros: Sequence[tuple[str, bool]]
+) -> tuple[dict[int, str], Array]:
+    """Which modes are the zero ones, and which to keep. A double root counts once, as a pair."""
+    fixed, kept, nearest = {}, np.ones(len(omega), bool), np.argsort(abs(omega)).tolist()
+    for kind, double in zeros:
+        fixed[n := nearest.pop(0)] = kind
+        if double and norms[n]:
+            kept[nearest.pop(0)], norms[n] = False, 0
+    return fixed, kept
