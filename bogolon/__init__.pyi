@@ -15,6 +15,8 @@ from .errors import BuildError as BuildError
 from .errors import ConvergenceError as ConvergenceError
 from .errors import InputError as InputError
 from .errors import NoStateError as NoStateError
+from .mixture import Component as Component
+from .mixture import Mixture as Mixture
 from .model import Model as Model
 from .output.files.datasets import to_xarray as to_xarray
 from .output.files.formats import load as load

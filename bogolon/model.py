@@ -31,6 +31,7 @@ FEATURES = {
     "dimensions": "models in one or two dimensions",
     "broken": "broken symmetries",
     "dipole_angle": "tilted dipoles",
+    "mixture": "mixtures",
     "charge": "vortices",
     "odd": "odd states",
     "free axis": "an axis without a trap",
@@ -40,7 +41,7 @@ Axes = tuple[float, ...]
 T = TypeVar("T")
 
 
-def _kept(method: Callable[[Any], T]) -> Callable[[Any], T]:
+def kept(method: Callable[[Any], T]) -> Callable[[Any], T]:
     """Caches as `cached_property` does, but leaves vars(model) the keywords that make the model."""
 
     @wraps(method)
@@ -87,6 +88,7 @@ class Model(Parameters):
     odd: Sequence[str] = ()
     broken: Sequence[str] = ()
     varied: Sequence[str] = ()
+    mass = fraction = 1.0  # as one of its `species`
 
     def __post_init__(self) -> None:
         checked = {name: checked_parameter(name, getattr(self, name)) for name in PARAMETERS}
@@ -164,13 +166,13 @@ class Model(Parameters):
         return {f.name: getattr(self, f.name) for f in fields(self) if f.name not in unused}
 
     @property
-    @_kept
+    @kept
     def external(self) -> Potential | None:
         """U, as a function."""
         return None if self.potential is None else self._potential(self.constants)
 
     @property
-    @_kept
+    @kept
     def local(self) -> EnergyDensity | None:
         """e, as a function."""
         given = self.energy_density
@@ -214,7 +216,7 @@ class Model(Parameters):
         return strengths(vars(self) | {"trap": self.gamma_r})
 
     @property
-    @_kept
+    @kept
     def invariance(self) -> Geometry:
         """The symmetry of the Hamiltonian at t = 0."""
         d, axes = self.dimensions, self.axes
@@ -225,11 +227,16 @@ class Model(Parameters):
         return reduce(and_, self._invariances(), Geometry(radial, (True,) * d))
 
     @property
-    @_kept
+    @kept
     def geometry(self) -> Geometry:
         """The symmetry of the state."""
         found = self.invariance.without(self.broken) if self.broken else self.invariance
         return found.holding(self.charge, self.odd) if self.nodal else found
+
+    @property
+    def species(self) -> tuple["Model", ...]:
+        """Each of its fields, with its own trap, potential, mass and share of the particles."""
+        return (self,)
 
     @property
     def nodal(self) -> bool:

@@ -30,7 +30,7 @@ def ranked(model: Model, settings: Settings, task: str) -> tuple[str, ...]:
     """The methods to try, the quickest first. One that the user named stands alone."""
     if settings.method != "auto":
         return (settings.method,)
-    if model.symmetry != "spherical" or model.additions:
+    if model.symmetry != "spherical" or model.additions or model.species[1:]:
         return ("fd",)
     if task == "critical":
         return ("variational", "fd")

@@ -18,6 +18,16 @@ SHAPE = ("central_density", "peak_density", "core_radius")  # these only carry t
 
 
 @dataclass(frozen=True)
+class ComponentState:
+    """One component's part of a mixture's state. Its ψ is normalised to its fraction."""
+
+    mu: float
+    rms: tuple[float, ...]  # of its own particles
+    errors: dict[str, float]  # absolute estimates, for mu and the largest of rms
+    psi: Function | None = field(default=None, repr=False, compare=False)
+
+
+@dataclass(frozen=True)
 class State:
     """A stationary state, normalised to 1. Its functions are Profiles if it is spherical."""
 
@@ -34,6 +44,8 @@ class State:
     core_radius: float | None = None  # where a sphere's density is half the central one
     # What a stated potential and energy density add to the virial: they scale as no one power.
     stated_virial: float = 0.0
+    # Of a mixture, whose `mu` is their mean, and which has no `psi` of its own.
+    components: tuple[ComponentState, ...] | None = None
 
     def __post_init__(self) -> None:
         if not self.rms:
@@ -72,6 +84,11 @@ class Mode:
     parity: str | None = None
     # Where ω is a theorem's value (Kohn's, or a zero mode): the computed ω² less its square.
     theorem_defect: float | None = None
+    # In a mixture u and v are the first component's and these the second's; the norm is their sum.
+    u2: Function | None = field(default=None, repr=False, compare=False)
+    v2: Function | None = field(default=None, repr=False, compare=False)
+    # 2 ∫ δn1 δn2 / ∫ (δn1² + δn2²), each δn per particle: 1 is in phase, and -1 out of phase.
+    in_phase: float | None = None
 
     @property
     def sector(self) -> Sector:

@@ -31,7 +31,7 @@ from bogolon.problems.settings import Settings
 from bogolon.results.rows import Batch, point_by_point
 from bogolon.results.stationary import Critical, Spectrum, Stability
 
-TERMS = (*terms.NAMES, *FEATURES)
+TERMS = (*terms.NAMES, *(x for x in FEATURES if x != "mixture"))
 # The matrices are small, and the threads of NumPy's BLAS and of SciPy's would wait for each other.
 _one_thread = ThreadpoolController().wrap(limits=1)
 

@@ -80,7 +80,7 @@ def _state(cloud: Cloud, profiles: bool) -> State:
     sizes = values | {x: max(abs(values[x]), parts["contact"]) for x in ("mu", "energy")}
     errors = {name: validity.state_error(cloud) * size for name, size in sizes.items()}
     psi, phi = state_profiles(cloud) if profiles else (None, None)
-    return State(parts=parts, errors=errors, psi=psi, phi=phi, rms=(), **values)
+    return State(parts=parts, errors=errors, psi=psi, phi=phi, rms=(), **values)  # type: ignore[arg-type]
 
 
 def _band(cloud: Cloud, l: int, settings: Settings, size: int, profiles: bool) -> list[Mode]:
