@@ -19,7 +19,7 @@ from bogolon.results.diagram import StabilityDiagram
 from bogolon.results.functions import Field, Profile
 from bogolon.results.lines import COLUMNS, Lines
 from bogolon.results.rows import NUMBERS
-from bogolon.results.scan import Scan
+from bogolon.results.scan import ORDER, Scan
 from bogolon.results.stationary import OBSERVABLES, SHAPE, Critical, Mode, Spectrum, State
 from bogolon.results.trajectory import Trajectory
 from bogolon.units.scales import QUANTITIES
@@ -31,7 +31,7 @@ FAINT = 1e-4  # of its peak, where they end
 # What the other arrays and columns of a scan or a diagram are called, or start with.
 TAKEN = {*OBSERVABLES, *SHAPE, *MODE_FIELDS, *NUMBERS, *RMS, *QUANTITIES}
 TAKEN |= {of for of, _ in QUANTITIES.values()} | {"point", "sector", "l", "m", "parity", "branch"}
-TAKEN |= {"state", "status", "fastest_growth", "a_crit", "biconcave"}
+TAKEN |= {"state", "status", "fastest_growth", "a_crit", "biconcave", *ORDER}
 PREFIXES = ("energy_", "soft_")
 
 
@@ -260,6 +260,7 @@ def _scan(result: Scan) -> Arrays:
     }.items():
         points |= zip(names, result.table[column].T, strict=True)
     points |= zip(RMS, result.rms.T, strict=False)
+    points |= result.order
     points |= {key: result.table[key] for key in NUMBERS if np.isfinite(result.table[key]).any()}
     axis, labels = _sector_axis(result.sectors)
     if not result.settings.modes:

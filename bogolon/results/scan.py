@@ -15,8 +15,10 @@ from bogolon.problems.sectors import Sector
 from bogolon.problems.settings import Settings
 from bogolon.results.functions import with_length
 from bogolon.results.printable import Printable
-from bogolon.results.rows import BRANCHES, KINDS, STATUSES, Point, point_of
+from bogolon.results.rows import BRANCHES, KINDS, STATUSES, Point, distinct, point_of
 from bogolon.results.stationary import Critical
+
+ORDER = ("droplets", "contrast", "superfluid_fraction", "jumped")  # keys of a crystal's `info`
 
 
 def _column(name: str, doc: str) -> property:
@@ -63,6 +65,13 @@ class Scan(Printable):
     kind = _labels("kind", KINDS, "The modes' kinds, [point, sector, n].")
     branch = _labels("branch", BRANCHES, "ground or excited.")
     status = _labels("status", STATUSES, "ok, no-state or not-converged.")
+
+    @property
+    def order(self) -> dict[str, NDArray[np.float64]]:
+        """Of a crystal: droplets, contrast, superfluid_fraction and jumped, if a point has them."""
+        known = {key for note in distinct(self.notes)[0] for key in note}
+        keys = (key for key in ORDER if key in known)
+        return {key: np.array([x.get(key, np.nan) for x in self.notes], float) for key in keys}
 
     @cached_property
     def line(self) -> Line:

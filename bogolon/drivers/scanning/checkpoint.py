@@ -161,7 +161,7 @@ def resumable(out: PathLike | None, line: Line) -> Iterator[Checkpoint | None]:
             kept = f"the finished points are in {checkpoint.path}: repeat the scan to resume"
         elif checkpoint:
             checkpoint.path.unlink(missing_ok=True)
-            kept = "no point was finished: repeat the scan"
+            kept = "no point was kept: repeat the scan"
         elif out is not None:
             kept = "no point was kept"
         else:

@@ -168,7 +168,7 @@ def _follow(
     messages.explain(line, (table, notes))
     messages.report_missing(line, (table, notes))
     sweep.report_false_growth(line, table)
-    sweep.report_jumps(line, (table, notes))
+    messages.report_jumps(line, (table, notes))
     settings = line.settings
     if settings.method == "auto":
         shared = distinct(notes)[0]

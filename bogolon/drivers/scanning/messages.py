@@ -40,6 +40,16 @@ def report_missing(line: Line, batch: Batch) -> None:
             )
 
 
+def report_jumps(line: Line, batch: Batch) -> None:
+    table, notes = batch
+    for i in (i for i, note in enumerate(notes) if note.get("jumped")):
+        log.warning(
+            "the state jumps to another branch between %s and %s. Scanned the other way, it may "
+            "jump elsewhere",
+            *(_place(line, value) for value in table["value"][i - 1 : i + 1].tolist()),
+        )
+
+
 def explain(line: Line, batch: Batch) -> None:
     """Put the message of each missing point in the terms of the user's model."""
     table, notes = batch

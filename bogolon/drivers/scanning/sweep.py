@@ -26,7 +26,14 @@ def solve(line: Line, values: Values, workers: Workers, checkpoint: Checkpoint |
         table.view(whole)[indices], notes[indices] = batch[0].view(whole), batch[1]
         done[indices] = True
 
-    if checkpoint is not None and not line.hysteretic(values):  # it may hold another way's points
+    if line.hysteretic(values):  # a checkpoint may hold another way's points
+        why = "each state of this scan slides from the one before, so it is one run"
+        if (workers.jobs or 1) > 1 or workers.executor:
+            log.warning("%s, and more than one worker gains nothing", why)
+        if checkpoint is not None:
+            log.warning("%s, and starts again if it is cut short", why)
+        checkpoint = None
+    if checkpoint is not None:
         ascending = np.argsort(values)
         for batch in checkpoint:
             keep(*_wanted(batch, line, values, ascending))
@@ -65,16 +72,6 @@ def _wanted(batch: Batch, line: Line, values: Values, ascending: Indices) -> tup
         & (rows["status"] != STATUSES.index("not-converged"))
     )
     return indices[wanted], (rows[wanted], [notes[index] for index in wanted])
-
-
-def report_jumps(line: Line, batch: Batch) -> None:
-    values = batch[0]["value"]
-    for i in (i for i, note in enumerate(batch[1]) if note.get("jumped")):
-        log.warning(
-            "the state jumps to another branch between points %d and %d (%s = %.6g and %.6g, in "
-            "the model's units). Scanned the other way, it may jump elsewhere",
-            *(i, i + 1, line.parameter, values[i - 1], values[i]),
-        )
 
 
 def report_false_growth(line: Line, table: np.ndarray) -> None:

@@ -14,7 +14,7 @@ from bogolon.fd.general.ground import relaxed
 from bogolon.fd.general.guess import gaussians
 from bogolon.fd.general.linearisation import Linearisation
 from bogolon.fd.general.solution import Equation, Solution
-from bogolon.fd.general.stationary import descend
+from bogolon.fd.general.stationary import SLIDING, descend
 from bogolon.model import Model
 from bogolon.results.oscillators import Array
 
@@ -22,7 +22,6 @@ SPACINGS = (1.0, 0.8, 0.6, 1.2)  # times the roton's k: well below the transitio
 ROOM = 1.2  # k times the rms size, from which on a cloud has room for a wave
 CONTRAST = 0.9  # of a start's ψ
 HEAT, FINALISTS = 150, 4  # so many steps from every start; so many of the best go on
-SLIDING = (1e-6, 400)  # goal and steps: atoms tunnel slowly, so that a small gradient says little
 SAME = 0.03  # the distance between two ψ that are one state in rough bases
 ALIKE = 1e-5  # relative: energies that a rough basis cannot tell apart at all
 CLOSE = 1e-3  # relative: so near the lowest energy, a rough basis cannot tell which is lower

@@ -14,6 +14,7 @@ from bogolon.model import Model
 
 # Times the ideal gas's size. A stated energy may have a minimum on any scale, or several.
 STARTS = (1, 1 / 30, 30, 1e-3, 1e3)
+THIN = 1 / 30  # the same across a filament
 NARROWEST, WIDEST = 1e-7, 1e7  # a Gaussian that passes these has collapsed, or spread
 DAMPING = 0.18  # a force goes as up to the fifth power of a width, so 1/5 would just not overshoot
 STEPS = (np.arange(24) + 0.5) / 24  # of the rule for ⟨U⟩
@@ -37,8 +38,11 @@ def gaussians(model: Model, a: float) -> list[Gaussian]:
     plain = not (landscape.potentials or local.others) and (model.monopolar or all(model.axes))
     plateau = min(landscape.limits.values(), default=np.inf) if landscape.potentials else np.inf
     plateau -= 1e-6 * min(abs(plateau), 1e300)  # forces vanish there, but nothing is bound
-    for start in STARTS[:1] if plain else STARTS:
-        new = _balanced(model, landscape, local, CONTACT * a, [start * w for w in ideal])
+    starts = [[start * w for w in ideal] for start in (STARTS[:1] if plain else STARTS)]
+    if competing(model):  # dipoles do not bind a round cloud, however small
+        starts += np.where(np.eye(len(ideal)), ideal, THIN * np.array(ideal)).tolist()
+    for start in starts:
+        new = _balanced(model, landscape, local, CONTACT * a, start)
         if new.fate == "bound" and found and new.mu >= plateau:
             continue
         if not any(x.fate == new.fate and np.allclose(x.widths, new.widths, 0.3, 0) for x in found):

@@ -9,8 +9,10 @@ from scipy.sparse.linalg import LinearOperator, gmres
 from bogolon.fd.general.basis import outer
 from bogolon.fd.general.linearisation import Linearisation, Sketch
 from bogolon.fd.general.products import Product
-from bogolon.fd.general.solution import CONTACT, ROUNDING, Diverged, Solution
+from bogolon.fd.general.solution import CONTACT, ROUNDING, Diverged, Solution, competing
 from bogolon.results.oscillators import Array
+
+SLIDING = (1e-6, 400)  # goal and steps: atoms tunnel slowly, so that a small gradient says little
 
 
 def descend(state: Solution, goal: float = 1e-4, steps: int = 400) -> tuple[Solution, bool]:
@@ -75,7 +77,13 @@ def settled(guess: Solution) -> Solution:
         guess, reached = descend(guess, goal, 150)
         if reached:
             return guess
-    return newton(guess)
+    try:
+        return newton(guess)
+    except Diverged:
+        if not competing(equation.model):
+            raise
+    # A crystal is soft, so that a finer basis may move it further than Newton's method reaches.
+    return newton(descend(guess, *SLIDING)[0])
 
 
 class Jacobian:

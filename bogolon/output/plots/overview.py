@@ -75,7 +75,9 @@ def _scan(result: Scan) -> Choice:
         parts = [{"l": l} for l in range(len(result.sectors))]  # two branches crowd one panel
     parts *= bool(result.settings.modes)
     single = len(result.model.geometry.leading) == 1
-    rest = _named(energy=True, radius=single, sizes=not single, density=len(parts) % 2)
+    crystal = "droplets" in result.order
+    rest = _named(energy=True, radius=single, sizes=not single, order=crystal)
+    rest += _named(density=(len(parts) + crystal) % 2)
     return [("frequencies", options) for options in parts] + rest
 
 

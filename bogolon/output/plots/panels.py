@@ -39,6 +39,7 @@ PANELS: dict[type, Panels] = {
         "radius": scans.radius,
         "sizes": scans.sizes,
         "density": scans.density,
+        "order": scans.order,
     },
     StabilityDiagram: {"threshold": diagrams.threshold},
     Trajectory: {

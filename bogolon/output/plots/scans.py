@@ -29,6 +29,9 @@ def _frame(ax: Axes, scan: Scan) -> float:
         cause = "fold" if turns(scan) else f"{labels.sector_name(scan.fold.soft_mode)} goes soft"
         words = f"{cause} at {labels.reading(ax.xaxis, unit * x)}"
         ax.axvline(unit * x, color="gray", linewidth=0.6, label=words, gid=SHARED)
+    for i in np.flatnonzero(scan.order.get("jumped", np.zeros(0)) == 1):
+        ax.axvspan(*unit * scan.values[i - 1 : i + 1], color="0.9", lw=0, zorder=0)
+        key(ax, "a jump", color="0.9", lw=6, gid=SHARED)
     return unit
 
 
@@ -199,3 +202,17 @@ def density(ax: Axes, scan: Scan) -> None:
         columns = {"peak": columns[""], "centre": _column(scan, "central_density")}
     which, kind = "peak " * (len(columns) == 1), labels.density_kind(scan.model)
     _state(ax, scan, kind, columns, lambda of: labels.density(ax.yaxis, scan.model, of, which))
+
+
+def order(ax: Axes, scan: Scan) -> None:
+    """A crystal's contrast and superfluid fraction, with its number of droplets where it changes."""
+    if "droplets" not in (found := scan.order):
+        raise InputError("this scan has no crystal's order, which takes dipoles, lhy and a trap")
+    x, counts = _frame(ax, scan) * scan.values, found["droplets"]
+    for index, (name, smooth) in enumerate({"contrast": 0, "superfluid_fraction": 1}.items()):
+        y = np.where(counts == 1, smooth, found.get(name, np.nan))
+        ax.plot(x, y, ".-", ms=3, color=colour(index), label=name.replace("_", " "))
+    for i in np.flatnonzero((np.diff(counts, prepend=0) != 0) & (counts > 0)):
+        ax.text(x[i], 1.04, f"{counts[i]:g}", ha="center", fontsize="small")
+    ax.set(ylim=(-0.03, 1.15), ylabel="order, and number of droplets")
+    legend_above(ax)

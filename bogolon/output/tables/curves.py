@@ -18,16 +18,19 @@ def scan(result: Scan) -> list[Block]:
     """One row a point, with the lowest mode of each sector that is not a zero mode."""
     listed = np.fmax.reduce(result.growth, (1, 2), initial=np.nan)  # all that format 1 has
     state = np.where(result.status == "ok", result.branch, result.status)
-    along = varied_name(result)
+    along, order = varied_name(result), result.order
+    if (jumped := order.pop("jumped", None)) is not None:
+        state = np.where(jumped == 1, "jumped", state)
     columns: dict[str, Any] = {along: result.values, "state": state}
     columns |= {"mu": result.mu, "energy": result.energy, "r_rms": result.r_rms}
     columns |= {"growth": np.fmax(listed, result.fastest_growth)}
+    columns |= {name: values.round(4) for name, values in order.items()}
     frequencies = _lowest(result)
     if np.isfinite(result.emission_threshold).any():
         frequencies["emission_threshold"] = result.emission_threshold
     columns |= frequencies
     converted: dict[str, str] = {}
-    kept = [along, "state"]
+    kept = [along, "state", *order]
     if units := units_of(result.model):
         if result.parameter in IN_UNITS:
             converted[result.parameter] = IN_UNITS[result.parameter]
