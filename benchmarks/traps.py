@@ -37,9 +37,9 @@ WORK = """
 import json, resource, sys, time, bogolon, bogolon.fd.general.driver
 command, model, options = json.loads(sys.argv[1])
 work, model = getattr(bogolon, command), bogolon.Model(**model)
-start = time.perf_counter()
+start = time.process_time()
 result = work(model, **options)
-seconds = time.perf_counter() - start
+seconds = time.process_time() - start
 peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
 peak *= 1 if sys.platform == "darwin" else 1024
 state = result.state
@@ -52,7 +52,7 @@ class Case(NamedTuple):
     command: str
     model: dict
     options: dict
-    other: float  # the factor on the atoms in the second row
+    other: float | None  # the factor on the atoms in a second row
     seconds: float | None = None
     bytes: float = float("inf")
     known: tuple[float, ...] = ()  # the first values that WORK prints, by another code
@@ -79,6 +79,14 @@ CASES = {
     "State and 16 modes to 1e-5": Case(
         "spectrum", {"trap": (1, 1.4, 2), "a": 50}, {"modes": 2, "tol": 1e-5}, 10
     ),
+    # 30,000 atoms of 162Dy at 93 bohr, in a trap of 30, 90 and 110 Hz.
+    "A supersolid's search and 24 modes to 1e-3": Case(
+        "spectrum",
+        {"trap": (1, 3, 3.6666667), "a": 102.3533, "a_dd": 143.9549, "lhy": 2235.172},
+        *({"modes": 3, "tol": 1e-3}, None, 30, 2e9),
+        known=(102.3533, 55.3274, 40.4266),
+        known_to=2e-4,
+    ),
 }
 
 # For each accuracy, about the cheapest settings that reach it: bogolon's tol; and pygpe's points,
@@ -102,7 +110,7 @@ def describe(trap: tuple[float, ...], **lengths: float) -> str:
 
 def rows(name: str, case: Case) -> list[list[object]]:
     found: list[list[object]] = []
-    for atoms in (1, case.other):
+    for atoms in filter(None, (1, case.other)):
         model = {key: x if key == "trap" else atoms * x for key, x in case.model.items()}
         command = [sys.executable, "-c", WORK, json.dumps([case.command, model, case.options])]
         rounds = 3 if atoms == 1 and case.seconds and case.seconds < 1 else 1
@@ -180,8 +188,8 @@ def run() -> list[Table]:
             "Cylindrical and triaxial traps",
             ("Task", "Model", "Functions", "Time", "Peak memory", "Target"),
             [row for name, case in CASES.items() for row in rows(name, case)],
-            "The first call in a new process, without the imports; the memory is the whole "
-            "process's. Every spectrum includes the verdict on stability.",
+            "The CPU time of the first call in a new process, without the imports; the memory is "
+            "the whole process's. Every spectrum includes the verdict on stability.",
         ),
         Table(
             "The ground state alone, against pygpe's 3D split-step method",

@@ -292,7 +292,7 @@ def test_a_droplet_exists_up_to_its_critical_point_and_no_further():
     bohr = bogolon.physical(fold)["scattering_length"].m_as("bohr")
     assert "evaporates above" in str(fold)
     assert bogolon.spectrum(droplet(1e4, bohr - 0.1), modes=0, tol=1e-3).state.energy > 0
-    with pytest.raises(bogolon.NoStateError, match="critical value that `critical` finds"):
+    with pytest.raises(bogolon.NoStateError, match="atoms evaporates at a scattering length of"):
         bogolon.spectrum(droplet(1e4, bohr + 0.1), modes=0, tol=1e-3)
     fewest = bogolon.largest_condensate(**DYSPROSIUM, scattering_length=f"{bohr} bohr", tol=1e-4)
     assert fewest.model.units.particles == pytest.approx(1e4, rel=1e-3)  # N goes as a^11 here

@@ -126,6 +126,12 @@ def in_users_units(error: BelowFold, settings: Settings) -> NoStateError:
     """The same refusal, which for a physical model names the largest stable size."""
     if not isinstance(model := error.model, PhysicalModel):
         return error
+    if model.evaporates and model.units.fluctuations:  # its a_crit is at a fixed lhy
+        return NoStateError(
+            f"no stationary state, since a droplet of {size(model.units)} evaporates at a "
+            f"scattering length of {in_unit(model.units, 'scattering_length', model.a)}. Choose a "
+            "smaller one, more atoms or a trap. `critical` finds the limits of the first two"
+        )
     if model.evaporates or model.units.fluctuations:
         return NoStateError(f"with {size(model.units)}, {lengths_in_units(str(error), model)}")
     limit = None

@@ -63,7 +63,10 @@ class Branch:
             with suppress(Collapsed, *[Unbound] * droplet(model)):  # then the ramp says where
                 self.minimum = minimum(model, a, self.edge, self.minimum)
                 return self.minimum
-        ending = self._ending(model)
+        return self._on_ramp(model)
+
+    def _on_ramp(self, model: Model) -> Solution:
+        a, ending = model.a, self._ending(model)
         short_of = ending.ramp.short_of
         for step in ending.ramp.ground():
             if short_of(a, step.end) >= 0:
@@ -82,7 +85,10 @@ class Branch:
         """The state of the last `rough` call in another basis, if that basis has one."""
         if self.point is None:
             assert self.minimum is not None
-            return Level(settled((last.state if last else self.minimum).on(equation)))
+            with suppress(*[Diverged] * droplet(self.model)):  # a descent may halt past the fold
+                return Level(settled((last.state if last else self.minimum).on(equation)))
+            self._on_ramp(self.model)
+        assert self.point is not None
         a, found, ending = self.model.a, None, self._ending(self.model)
         direction = equation.basis.taken_from(self.point.state.basis, self.point.direction)
         with suppress(Diverged):

@@ -205,7 +205,7 @@ def density(ax: Axes, scan: Scan) -> None:
 
 
 def order(ax: Axes, scan: Scan) -> None:
-    """A crystal's contrast and superfluid fraction, with its number of droplets where it changes."""
+    """A crystal's contrast and superfluid fraction, and each change in its droplets."""
     if "droplets" not in (found := scan.order):
         raise InputError("this scan has no crystal's order, which takes dipoles, lhy and a trap")
     x, counts = _frame(ax, scan) * scan.values, found["droplets"]
