@@ -27,6 +27,7 @@ public:
             least = std::min(least, std::abs(rounded(B))),
             most = std::max(most, std::abs(rounded(B)));
         }
+        twins.reserve(N), norms.reserve(size());
         for (int k = 0; k < N; k++) twins.push_back(twin(widths, k));
         if (!(least > 1e-200 && most < 1e200)) throw IllConditioned();
         unit = std::ldexp(1, 2 * int(std::nearbyint((std::log2(least) + std::log2(most)) / 4)));
@@ -78,13 +79,14 @@ public:
         Stack<Real> blocks[3];  // the mean field depends only on the sum of the orders
         for (int k = 0; k < 2 * orders - 1; k++)
             blocks[k] = integrals_->two_body(false, k, 0, c, wanted);
-        const Stack<Real> direct = assembled([&](int q, int p) { return blocks[q + p]; });
+        const auto block = [&](int q, int p) -> const Stack<Real>& { return blocks[q + p]; };
+        const Stack<Real> direct = orders == 1 ? std::move(blocks[0]) : assembled(block);
         const Dense<Real> applied = applied_to(c, one_body, direct);
         const Values means = c * applied.transposed();
         point.means.assign(means.begin(), means.end());
         if (!given(point.mu)) point.mu = dot(point.model.g, rounded(means)) / point.norm();
-        Values weights(point.model.g.begin(), point.model.g.end());
-        weights.push_back(-point.mu);
+        Values weights(terms.count() + 1, -point.mu);
+        std::copy(point.model.g.begin(), point.model.g.end(), weights.begin());
         const Values residual = (weights * applied) * XT;
         point.residual = rounded(residual), point.x = project(applied.row(terms.count()));
         point.force = project(Values(terms.per_a.begin(), terms.per_a.end()) * applied);
@@ -141,7 +143,7 @@ private:
     // Symmetric matrices, from their blocks between orders q ≥ p.
     template <class Block> Stack<Real> assembled(Block block) const {
         if (orders == 1) return block(0, 0);
-        const Stack<Real> upper = block(0, 0), mixed = block(1, 0), lower = block(1, 1);
+        const Stack<Real>&upper = block(0, 0), &mixed = block(1, 0), &lower = block(1, 1);
         Stack<Real> stack(upper.size());
         for (size_t t = 0; t < stack.size(); t++) {
             if (!upper[t].rows) continue;

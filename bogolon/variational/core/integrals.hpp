@@ -153,6 +153,7 @@ public:
     Stack<Real> one_body(int q, int p, const Vector& arguments) const override {
         const Dense<Number> all = matrices(l, q, p, B, arguments);
         Stack<Real> stack;
+        stack.reserve(1 + terms.one_body);  // for few Gaussians, allocating is a quarter of the time
         for (int t = 0; t <= terms.one_body; t++)
             stack.push_back(real_form(all.block(t * n, 0, n, n), widths,
                                       scale(t ? terms.dimensions[t - 1] : 0)));
@@ -166,6 +167,7 @@ public:
     Stack<Real> two_body(bool exchange, int q, int p, const std::vector<Real>& c,
                          const Wanted& wanted) override {
         Stack<Real> stack(terms.two_body);
+        if (std::count(wanted.begin(), wanted.end(), 1) == 0) return stack;
         for (int bodies = 2; bodies <= terms.bodies.back(); bodies++) {
             Wanted some = wanted;
             for (int t = 0; t < terms.two_body; t++)
@@ -244,6 +246,7 @@ private:
 
     std::vector<std::pair<int, int>> rows(bool symmetric) const {
         std::vector<std::pair<int, int>> found;
+        found.reserve(n * n);
         for (int i = 0; i < n; i++)
             for (int j = symmetric ? i : 0; j < n; j++) {
                 std::pair<int, int> mirror{twin(widths, i), twin(widths, j)};

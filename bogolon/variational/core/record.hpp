@@ -40,6 +40,7 @@ inline Vector record(const Point& point, const std::vector<Block>& blocks, int c
 }
 inline Vector record(const Point& point, const std::vector<SharedBasis>& bases, int count) {
     std::vector<Block> blocks;
+    blocks.reserve(bases.size());
     for (const SharedBasis& basis : bases) blocks.push_back(block_of(point, *basis));
     return record(point, blocks, count);
 }

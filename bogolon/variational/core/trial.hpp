@@ -53,6 +53,7 @@ template <class Basis> struct Trial : Operators {
     }
     Vector sizes() const {  // the norm of each Gaussian of ψ
         Vector found;
+        found.reserve(c.size());
         for (Pair amplitude : amplitudes())
             found.push_back(magnitude(amplitude) * basis->norms[found.size()]);
         return found;

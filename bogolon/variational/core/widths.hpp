@@ -11,11 +11,13 @@ constexpr size_t STATE_ROOM = 1 << 24;  // bytes for each table of the state's o
 
 inline Pairs rounded(const Widths& widths) {
     Pairs plain;
+    plain.reserve(widths.size());
     for (auto A : widths) plain.push_back(rounded(A));
     return plain;
 }
 inline Widths widened(const Pairs& plain) {
     Widths widths;
+    widths.reserve(plain.size());
     for (Pair A : plain) widths.emplace_back(A.real(), A.imag());
     return widths;
 }
