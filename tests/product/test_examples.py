@@ -60,9 +60,15 @@ def test_command_lines(page):
             assert main(words) == 0, words
 
 
-@pytest.mark.parametrize("script", sorted(ROOT.glob("examples/*.py")), ids=lambda p: p.name)
+SCRIPTS = [
+    pytest.param(path, id=path.name, marks=[pytest.mark.slow] * (path.stem == "supersolid"))
+    for path in sorted(ROOT.glob("examples/*.py"))
+]
+
+
+@pytest.mark.parametrize("script", SCRIPTS)
 def test_scripts(script, monkeypatch, capsys):
-    quick = {"stability_diagram.py": ["1"]}  # one aspect ratio
+    quick = {"stability_diagram.py": ["1"], "supersolid.py": ["97"]}  # one point
     monkeypatch.setattr(sys, "argv", [str(script), *quick.get(script.name, [])])
     runpy.run_path(str(script), run_name="__main__")
     assert capsys.readouterr().out

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from math import pi, sqrt
+from math import pi, prod, sqrt
 
 import numpy as np
 
@@ -72,13 +72,14 @@ def distance(first: Solution, second: Solution) -> float:
 
 
 def _starts(model: Model) -> Iterator[Solution]:
-    """Each pattern on the smooth cloud, after enough of a descent to tell a poor one."""
-    for gaussian in gaussians(model, model.a):
+    """Each smooth cloud, and patterns on the widest, after a descent that tells a poor start."""
+    widest = max(clouds := gaussians(model, model.a), key=lambda cloud: prod(cloud.widths))
+    for gaussian in clouds:
         smooth = sizing.first_guess(model, model.a, gaussian)
         for _ in range(3):  # too few steps for a roton to grow
             smooth = descend(smooth, steps=10)[0]
             smooth = smooth.on(sizing.refitted(smooth, sizing.ROUGH))
-        for count, pattern in enumerate(_patterns(smooth), 1):
+        for count, pattern in enumerate(_patterns(smooth) if gaussian is widest else [0.0], 1):
             progress.report(f"searching the minima: start {count}")
             c = smooth.basis.project(smooth.psi * (1 + CONTRAST * pattern))
             yield descend(replace(smooth, c=c / np.linalg.norm(c)), steps=HEAT)[0]

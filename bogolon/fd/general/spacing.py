@@ -20,6 +20,7 @@ GROWTH = 1.4  # the size goes as this power of the depth, between a Gaussian's 1
 SHRINK, GROW, GROW_FIRST = 0.7, 1.6, 2.2  # the most that one measured tail may change the size
 FINER = 1.08  # the least growth that shows an axis's error
 ROTON = 1.2  # times the highest wave number at which a mode can be soft
+HARMONIC = 1.4  # along a crystal, its modes hold one more harmonic of the lattice than ψ does
 CORE = (6, 11)  # in rms widths: a self-bound cloud's, which is sharper, and a large trapped one's
 FEWEST = 6
 
@@ -49,6 +50,8 @@ def fitted(
     size = old.size * min(max(growth, SHRINK), GROW_FIRST if quanta else GROW)
     if quanta:
         rim, size = _orbit(rim, gamma, model.monopolar, quanta), size + quanta
+        if model.competing and old.dimension == 1 and state.squares[i] > max(state.squares) / 2:
+            size *= HARMONIC
     reach = _reach(rim, gamma, model.monopolar, depth)
     if finer:
         size = max(size, FINER * old.size + 1)
