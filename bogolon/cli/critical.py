@@ -10,12 +10,16 @@ from bogolon.cli import options, output, ranges
 from bogolon.cli.model_file import released
 from bogolon.drivers.physical import SIZES
 from bogolon.errors import ConvergenceError, InputError
+from bogolon.mixture import LENGTHS
 
 SETTINGS = "nodes", "method", "gaussians", "ansatz", "precision", "scheme", "tol"
 
 
 def configure(parser: ArgumentParser) -> None:
     options.add_model(parser, a=False)
+    parser.add_argument(
+        "--vary", type=str.lower, choices=LENGTHS, help="of a mixture: what to find (default: a12)"
+    )
     options.add_settings(parser, *SETTINGS)
     ranges.add(parser, "a_dd", "aspect", required=False)
     output.add_files(parser)
@@ -30,7 +34,9 @@ def run(args: Namespace) -> output.Report:
     if args.jobs is not None or args.log:
         what = "--log spaces" if args.log else "--jobs shares out"
         raise InputError(f"{what} a range: add --range, --a-dd-range or --aspect-range")
-    given, settings = options.physical_from(args), options.settings_from(args)
+    options.require_mixture(args)
+    given = {} if args.components else options.physical_from(args)
+    settings = options.settings_from(args)
     if "scattering_length" not in given:
         if given and not given.keys() & SIZES:
             raise InputError(

@@ -3,11 +3,12 @@
 import json
 import re
 from argparse import Namespace
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from bogolon.cli import options
-from bogolon.cli.parsing import Parser, hyphenated, normalise_dashes
+from bogolon.cli import mixtures, options
+from bogolon.cli.parsing import Parser, hyphenated, normalise_dashes, real
 from bogolon.errors import InputError
 from bogolon.model import ADDITIONS
 
@@ -18,6 +19,9 @@ TYPESET = str.maketrans(
     | dict.fromkeys("\xa0\u2007\u2009\u202f\u3000", " ")
     | dict.fromkeys("\ufeff\u200b\u2060\xad\x1a")
 )
+SHARES = ("fraction", "mass_ratio")  # the keys that have no option
+SYNONYMS = {"scattering_length_12": "a12"}
+COMPONENT = r"""\s*\[\[\s*["']?components?\b"""
 # An option replaces the file's other ways to say the same.
 ALTERNATIVES = (
     {"atoms", "total_mass", "core_radius", "central_density"},
@@ -32,7 +36,8 @@ class ModelFile:
         self.path, self.lines = path, _text(path).split("\n")
         self.taken: set[str] = set()
         self.overridden: list[str] = []
-        self.values = self._options(self._document())
+        self._first = 0  # the line after which the table that is being read stands
+        self.values = self._model(self._document())
         if not self.values:
             raise InputError(f"the model file {path} sets nothing: write a key, as in trap = 1")
 
@@ -62,25 +67,48 @@ class ModelFile:
         except ValueError as error:
             at = re.search(r"line (\d+)", str(error))
             line = self.lines[int(at[1]) - 1 if at else -1].strip()
+            if re.match(r"\[\s*components?\s*\]", line):
+                raise InputError(f"{self.path}: write {line!r:.40} as [[component]]") from None
             raise InputError(
                 f"{self.path} is not TOML at {line!r:.80}: {error}. Write each key once, as in "
                 'a = 0.5, trap = [1, 2], monopolar = true or mass = "87Rb": with a decimal point, '
                 "and quotes around text and units"
             ) from None
 
-    def _options(self, table: dict[str, Any]) -> dict[str, Any]:
+    def _model(self, table: dict[str, Any]) -> dict[str, Any]:
+        if not (word := next((x for x in ("component", "components") if x in table), None)):
+            return self._options(table)
+        tables = table.pop(word)
+        if not isinstance(tables, list) or [*map(type, tables)] != [dict, dict]:
+            raise self._refusal(word, "a mixture has two tables, each headed [[component]]")
+        found = self._options(table, "mixture", [x.get("potential") for x in tables])
+        starts = [i for i, line in enumerate(self.lines) if re.match(COMPONENT, line)]
+        found["components"] = []
+        for self._first, each in zip(starts or [0, 0], tables, strict=False):
+            found["components"].append(self._options(each, "component"))
+        return found
+
+    def _options(
+        self, table: dict[str, Any], of: str = "model", texts: Sequence[Any] = ()
+    ) -> dict[str, Any]:
         """Each value is read by the option of its name, so that the two cannot differ."""
-        options.add_model(parser := Parser())
-        actions = {x.dest: x for x in parser._actions if x.dest not in ("help", "model_file")}
+        actions = {x.dest: x for x in _parser()._actions if x.dest not in ("help", "model_file")}
+        alone = [x for x in actions if x not in (*SHARES, "a12")]
+        every = {"model": alone, "mixture": mixtures.SHARED, "component": mixtures.OWN}[of]
+        keys = [x for x in every if x not in ("a1", "a2")]
         found: dict[str, Any] = {}
         for written, value in table.items():
-            if (key := written.replace("-", "_")) in found:
+            if (key := SYNONYMS.get(key := written.replace("-", "_"), key)) in found:
                 raise self._refusal(written, f"{key} is given twice")
-            if key not in actions:
-                flags = {x.option_strings[0].lstrip("-"): name for name, x in actions.items()}
-                raise self._refusal(written, _unknown(key, flags | {x: x for x in actions}))
+            if key in actions and key not in keys:
+                raise self._refusal(written, _misplaced(key, of))
+            if key not in keys:
+                known = {actions[x].option_strings[0].lstrip("-"): x for x in keys}
+                known |= {x: x for x in (*keys, *["component"] * (of != "component"))}
+                known |= {x: x for x, same in SYNONYMS.items() if same in keys}
+                raise self._refusal(written, _unknown(key, known, of))
             if key == "constants":
-                found[key] = self._constants(value, table, set(actions))
+                found[key] = self._constants(value, [*table.values(), *texts], set(actions))
                 continue
             flag, switch = actions[key].option_strings[0], actions[key].nargs in (0, "?")
             if isinstance(value, bool) and switch:
@@ -92,19 +120,18 @@ class ModelFile:
             if actions[key].nargs == 0 and not isinstance(value, bool):
                 raise self._refusal(written, f"{key} is true or false, without quotes")
             try:
-                options.add_model(parser := Parser())
                 if words and (value != [] or key not in ADDITIONS):
-                    found[key] = getattr(parser.parse_args(words), key)
+                    found[key] = getattr(_parser().parse_args(words), key)
             except InputError as error:
                 cause = re.sub(r"^argument \S+ | \(see .*", "", str(error))
                 raise self._refusal(written, f"{key}: {cause}") from None
         return found
 
-    def _constants(self, given: Any, table: dict[str, Any], keys: set[str]) -> dict[str, str]:
+    def _constants(self, given: Any, texts: list[Any], keys: set[str]) -> dict[str, str]:
         if not isinstance(given, dict):
             raise self._refusal("constants", "write constants = { V0 = 30, w = 2 }")
         for name in given.keys() & keys:
-            if not any(re.search(rf"\b{name}\b", x) for x in table.values() if isinstance(x, str)):
+            if not any(re.search(rf"\b{name}\b", x) for x in texts if isinstance(x, str)):
                 raise self._refusal(name, f"{name} counts as a constant: move it above [constants]")
         return {name: self._word(name, value) for name, value in given.items()}
 
@@ -115,7 +142,8 @@ class ModelFile:
 
     def _refusal(self, key: str, cause: str) -> InputError:
         pattern = re.compile(rf"""(^[\s\[]*|^[^#]*[{{,.]\s*)["']?{re.escape(key)}["']?\s*[=.\]]""")
-        line = next((f", line {i}" for i, x in enumerate(self.lines, 1) if pattern.match(x)), "")
+        lines = list(enumerate(self.lines, 1))[self._first :]
+        line = next((f", line {i}" for i, x in lines if pattern.match(x)), "")
         return InputError(f"{self.path}{line}: {cause}")
 
 
@@ -129,7 +157,24 @@ def released(args: Namespace, key: str) -> bool:
     return True
 
 
-def _unknown(key: str, known: dict[str, str]) -> str:
+def _parser() -> Parser:
+    options.add_model(parser := Parser())
+    for name in SHARES:
+        parser.add_argument(options.flag_of(name), type=real)
+    return parser
+
+
+def _misplaced(key: str, of: str) -> str:
+    if of == "model":
+        return f"{key} belongs to a mixture, which has two [[component]] tables"
+    if key in ("a1", "a2"):
+        return f"write {key} as the a, or the scattering_length, of its [[component]]"
+    if key in mixtures.SHARED:
+        return f"{key} belongs to the whole mixture: move it above the first [[component]]"
+    return mixtures.misplaced(key, key)
+
+
+def _unknown(key: str, known: dict[str, str], of: str) -> str:
     if key in options.SETTINGS:
         return f"{key} is no part of the model: give {options.flag_of(key)} on the command line"
     from difflib import get_close_matches
@@ -137,7 +182,7 @@ def _unknown(key: str, known: dict[str, str]) -> str:
     near = get_close_matches(key.lower(), known, 1, 0.5)
     keys = ", ".join(dict.fromkeys(known.values()))
     remedy = f"Did you mean {known[near[0]]}?" if near else f"The keys are {keys}"
-    return f"{key!r:.40} is no key of a model. {remedy}"
+    return f"{key!r:.40} is no key of a {of}. {remedy}"
 
 
 def _text(path: str) -> str:

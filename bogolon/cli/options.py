@@ -7,9 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from bogolon.cli.parsing import EXPRESSION, Assignments, Store, hyphenated, real, whole
+from bogolon.cli import mixtures
+from bogolon.cli.parsing import EXPRESSION, Assignments, Store, hyphenated, number_of, real, whole
 from bogolon.errors import InputError
 from bogolon.generated.terms import PARAMETERS
+from bogolon.mixture import LENGTHS
 from bogolon.model import ADDITIONS, Model
 from bogolon.problems.settings import CHOICES, Settings
 from bogolon.units import arguments
@@ -114,6 +116,10 @@ def add_model(parser: ArgumentParser, a: bool = True) -> None:
         metavar="AXIS",
         help="drop the reflection of x, y or z, or the rotation phi, and descend to a minimum",
     )
+    group = parser.add_argument_group("mixture, whose --model file has two [[component]] tables")
+    for name, whose in zip(LENGTHS, ("between them", "of the first", "of the second"), strict=True):
+        add_quantity(group, f"--{name}", help=f"the scattering length {whose}")
+    parser.set_defaults(components=None)
     group = parser.add_argument_group("model in physical units, in place of the numbers above")
     for name, meaning in PHYSICAL.items():
         if name == "atoms":
@@ -127,6 +133,9 @@ def add_model(parser: ArgumentParser, a: bool = True) -> None:
 
 
 def model_from(args: Namespace) -> Model:
+    if args.components:
+        return _mixture(args)
+    require_mixture(args)
     if not (given := physical_from(args)):
         return Model(**_parameters(args), **additions(args, number_of))
     from bogolon.drivers.physical import physical_model
@@ -141,6 +150,23 @@ def model_from(args: Namespace) -> Model:
         settings = settings_from(args)
         given |= {name: settings[name] for name in settings.keys() & {"branch", "nodes", "tol"}}
     return physical_model(**given)
+
+
+def require_mixture(args: Namespace) -> None:
+    """For the options that only a mixture has."""
+    for name in () if args.components else (*LENGTHS, "vary"):
+        if getattr(args, name, None) is not None:
+            raise InputError(
+                f"--{name} belongs to a mixture: give a --model file with two [[component]] tables"
+            )
+
+
+def _mixture(args: Namespace) -> Model:
+    given = {name: value for name in PHYSICAL if (value := getattr(args, name)) is not None}
+    given |= _parameters(args) | additions(args, lambda _, text: text)
+    for name in (name for name in given if name not in mixtures.SHARED):
+        raise InputError(mixtures.misplaced(name, flag_of(name)))
+    return mixtures.mixture_from(args, given)
 
 
 def _parameters(args: Namespace) -> dict[str, Any]:
@@ -199,13 +225,6 @@ def scaled(model: Model, kind: str, flag: str, text: str) -> Any:
         hint = "" if units_of(model) or "," in text else " (units need a physical model: --mass …)"
         raise InputError(f"argument {flag}: {error}{hint}") from None
     except InputError as error:
-        raise InputError(f"argument {flag}: {error}") from None
-
-
-def number_of(flag: str, text: str) -> float:
-    try:
-        return real(text)
-    except ArgumentTypeError as error:
         raise InputError(f"argument {flag}: {error}") from None
 
 

@@ -126,6 +126,13 @@ def real(text: str) -> float:
     return _read(_float, text, "a number such as -0.4 or 1e-7")
 
 
+def number_of(flag: str, text: str) -> float:
+    try:
+        return real(text)
+    except ArgumentTypeError as error:
+        raise InputError(f"argument {flag}: {error}") from None
+
+
 def complex_number(text: str) -> complex:
     return _read(complex, text, "a number such as 0.1, 0.1i or 0.1+0.2j")
 

@@ -16,11 +16,12 @@ from bogolon.energy.expressions import NAME, parse
 from bogolon.energy.expressions import names as names_in
 from bogolon.errors import InputError
 from bogolon.generated.terms import PARAMETERS
+from bogolon.mixture import LENGTHS
 from bogolon.model import LARGEST_A, Model
 from bogolon.problems.line import MOST_POINTS, parameters, require_parameter
 from bogolon.units.constants import scaled_constant
 from bogolon.units.reading import in_si
-from bogolon.units.scales import IN_UNITS, units_of
+from bogolon.units.scales import IN_UNITS, kinds_of, units_of
 from bogolon.validation import angle, integer, number
 
 # What each range runs over, and the options that would say the same again.
@@ -72,7 +73,11 @@ def line_from(args: Namespace, asked: Range) -> tuple[Model, dict[str, Any]]:
     name, flag, words = asked
     first, last, written = _parts(flag, words)
     constant = args.range and name in _in_expressions(args)
-    twins = RANGES[name][1] if name in RANGES else {name} & {*parameters(Model)}
+    if args.components and not constant and name not in (*LENGTHS, "atoms"):
+        raise InputError(
+            f"a mixture has no {flag}: give --range with a12, a1, a2, atoms or a constant"
+        )
+    twins = RANGES[name][1] if name in RANGES else {name} & {*parameters(Model), *LENGTHS}
     for twin in () if constant else twins:
         if getattr(args, twin, None) is not None and not released(args, twin):
             raise InputError(f"{flag} replaces {options.flag_of(twin)}: do not give it twice")
@@ -87,6 +92,8 @@ def line_from(args: Namespace, asked: Range) -> tuple[Model, dict[str, Any]]:
             logging.getLogger("bogolon").info("%s takes the place of --set %s", flag, name)
         value = _not_zero((args.constants or {}).get(name, "0"), first, last)
         args.constants = (args.constants or {}) | {name: value}
+    elif args.components and name in LENGTHS:
+        setattr(args, name, _not_zero(first, last))
     elif name in PARAMETERS and name not in RANGES:  # its term may be all that binds
         setattr(args, name, options.number_of(flag, _not_zero(first, last)))
     tilted = name == "a_dd" and args.dipole_angle  # there must be dipoles to tilt
@@ -94,8 +101,9 @@ def line_from(args: Namespace, asked: Range) -> tuple[Model, dict[str, Any]]:
         args.a_dd = options.number_of(flag, _not_zero(first, last))
     elif tilted:
         args.dipolar_length = _not_zero(first, last)
-    model = options.model_from(args) if constant or tilted else _model(args, asked, first)
-    if args.range:
+    complete = constant or tilted or args.components
+    model = options.model_from(args) if complete else _model(args, asked, first)
+    if args.range or args.components:
         require_parameter(model, name)
     ends = [_end(model, asked, end) for end in (first, last)]
     if count == 1 and ends[0] != ends[1]:
@@ -117,7 +125,8 @@ def _not_zero(*texts: str) -> str:
 
 def _in_expressions(args: Namespace) -> set[str]:
     texts = {"the potential": args.potential, "the energy density": args.energy_density}
-    return {x for what, text in texts.items() if text for x in names_in(parse(text, what))}
+    each = [*texts.items(), *(("the potential", x.get("potential")) for x in args.components or ())]
+    return {x for what, text in each if text for x in names_in(parse(text, what))}
 
 
 def _parts(flag: str, words: list[str]) -> list[str]:
@@ -180,8 +189,8 @@ def _model(args: Namespace, asked: Range, first: str) -> Model:
 
 def _end(model: Model, asked: Range, text: str) -> float:
     name, flag, _ = asked
-    if name in IN_UNITS:
-        value = options.scaled(model, IN_UNITS[name], flag, text)
+    if kind := kinds_of(model).get(name):
+        value = options.scaled(model, kind, flag, text)
     elif name not in parameters(model) and (units := units_of(model)):
         value = scaled_constant(units, name, plain(text))
     elif name == "dipole_angle":

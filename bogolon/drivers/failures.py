@@ -17,7 +17,7 @@ Result = TypeVar("Result", Spectrum, Critical)
 
 LOOSER = (1e1, 1e2, 1e4, 1e7)  # times tol: few, since each failure may take as long as the first
 MOST_ASPECT = 50  # of the traps that are tested
-VALUE_OF_A = r"\b(a|a_crit) = (-?\d+(?:\.\d+)?(?:e[-+]?\d+)?)"
+VALUE_OF_A = r"\b(a|a_crit|a12|a1|a2) = (-?\d+(?:\.\d+)?(?:e[-+]?\d+)?)"
 
 
 def lengths_in_units(text: str, model: Model) -> str:
@@ -32,7 +32,8 @@ def lengths_in_units(text: str, model: Model) -> str:
         # Messages round a, so the last of its digits would come back wrong.
         digits = len(match[2].partition("e")[0].replace(".", "").lstrip("-0"))
         shown = float(f"{value:.{min(6, max(3, digits - 1))}g}")
-        return f"{match[1].replace('a', 'a_s', 1)} = {shown:g} {unit}"
+        name = match[1] if model.species[1:] else match[1].replace("a", "a_s", 1)
+        return f"{name} = {shown:g} {unit}"
 
     return re.sub(VALUE_OF_A, converted, text)
 

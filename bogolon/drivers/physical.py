@@ -1,7 +1,8 @@
 """Real condensates: their model, their results in SI units, and their largest stable size."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
+from inspect import signature
 from typing import Any
 
 from bogolon import progress
@@ -15,6 +16,7 @@ from bogolon.problems.settings import Settings, settings_for
 from bogolon.results.functions import with_length
 from bogolon.results.stationary import Critical
 from bogolon.units import validity
+from bogolon.units.mixtures import KEYS, read_mixture
 from bogolon.units.models import FURTHER, Quantities, Quantity, read_gas
 from bogolon.units.reading import one, positive
 from bogolon.units.registry import for_results, registry
@@ -31,7 +33,7 @@ def _with_further(function: Callable[P, R]) -> Callable[P, R]:
 @_with_further
 def physical_model(
     *,
-    mass: Quantity,
+    mass: Quantity | None = None,
     atoms: float | None = None,
     total_mass: Quantity | None = None,
     core_radius: Quantity | None = None,
@@ -47,6 +49,8 @@ def physical_model(
     energy_density: Any = None,
     constants: Mapping[str, Quantity] | None = None,
     dimensions: int = 3,
+    components: Sequence[Mapping[str, Any]] | None = None,
+    scattering_length_12: Quantity = 0,
     branch: str = "ground",
     nodes: int = 0,
     tol: float = 1e-7,
@@ -78,6 +82,9 @@ def physical_model(
         constants: Of those two, with their units. m, g, G, hbar, h, kB and muB are known.
         dimensions: With 1 or 2, the last trap frequencies are those of tight axes, whose ground
             state is integrated out.
+        components: For a mixture, two dicts with each one's `mass` and `atoms`, and any of
+            `scattering_length`, `trap_frequency`, `potential`, `charge` and `odd`.
+        scattering_length_12: That between the two.
         branch: Of the state that is to have this `core_radius` or `central_density`.
         nodes: Of the same state.
         tol: The bound on the relative error of the size that these give, and on its state's.
@@ -87,6 +94,10 @@ def physical_model(
         NoStateError: No size gives that core radius or central density.
     """
     given = locals()
+    if components is not None:
+        return _mixture(given)
+    if mass is None or not _is_default(given, "scattering_length_12"):
+        raise InputError("give the mass of one particle or, for a mixture, its two components")
     gas = read_gas(given)
     if sum(given[name] is not None for name in SIZES) != 1:
         raise InputError(
@@ -113,6 +124,20 @@ def physical_model(
         return model_of(gas, atoms)
     with progress.shown("size"):
         return matching(gas, target, settings)
+
+
+def _is_default(given: dict[str, Any], name: str) -> bool:
+    default = signature(physical_model).parameters[name].default
+    return isinstance(given[name], type(default) | float) and given[name] == default
+
+
+def _mixture(given: dict[str, Any]) -> PhysicalModel:
+    further = given.pop("further")
+    used = {name: x for name, x in given.items() if not _is_default(given, name)} | further
+    for name in used.keys() - signature(read_mixture).parameters.keys():
+        remedy = "give it in each of the components" if name in KEYS else "leave it out"
+        raise InputError(f"a mixture has no {name}: {remedy}")
+    return read_mixture(**{"scattering_length_12": 0} | used)
 
 
 def physical(result: Any) -> dict[str, Any]:

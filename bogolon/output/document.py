@@ -14,6 +14,7 @@ from typing import Any, Union, get_args, get_origin, get_type_hints
 
 import numpy as np
 
+from bogolon.mixture import Mixture
 from bogolon.model import Model
 from bogolon.output.unstored import Unstored, holds_function
 from bogolon.problems.line import Line
@@ -23,6 +24,7 @@ from bogolon.results.functions import Field
 from bogolon.results.rows import NOTED, Missing, Point, blank, distinct, tabulate
 from bogolon.results.scan import Scan
 from bogolon.results.stationary import Critical, Spectrum
+from bogolon.units.mixtures import PhysicalMixture
 from bogolon.units.scales import PhysicalModel
 
 INFINITIES = {"Infinity": math.inf, "-Infinity": -math.inf}
@@ -41,6 +43,12 @@ def to_document(value: Any, whole: bool = False) -> Any:
         return value
     if isinstance(value, Scan):
         return _shared(value, whole) | {"points": [_point(value.line, point) for point in value]}
+    if isinstance(value, Mixture):
+        components = [
+            vars(x) | ({"potential": Unstored.of(alone)} if holds_function(alone) else {})
+            for x, alone in zip(value.components, value.species, strict=True)
+        ]
+        return to_document(value.arguments | {"components": components}, whole)
     if isinstance(value, Model):
         stand_in = {"potential": Unstored.of(value)} if holds_function(value) else {}
         return to_document(value.arguments | stand_in, whole)
@@ -106,6 +114,8 @@ def from_document(kind: Any, document: Any) -> Any:
         return _first_fit(arguments, document)
     if origin is Scan:
         return _scan(document)
+    if origin is Model and "components" in document:
+        return _dataclass(PhysicalMixture if "units" in document else Mixture, document)
     if origin is Model and "units" in document:
         return _dataclass(PhysicalModel, document)
     if origin is Callable:

@@ -49,4 +49,4 @@ def function_name(function: Any) -> str:
 
 
 def holds_function(model: Model) -> bool:
-    return callable(model.potential)
+    return any(callable(x.potential) for x in model.species)

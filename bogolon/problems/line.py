@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from bogolon.errors import InputError
 from bogolon.generated.terms import PARAMETERS
+from bogolon.mixture import LENGTHS, Mixture
 from bogolon.model import Model, part_names
 from bogolon.problems.sectors import Sector
 from bogolon.problems.settings import Settings, settings_for
@@ -38,6 +39,10 @@ class Line:
     @classmethod
     def through(cls, model: Model, parameter: str, arguments: Mapping[str, Any]) -> "Line":
         """With the settings among a function's arguments, and the lowest symmetry on the way."""
+        if isinstance(model, Mixture) and parameter not in model.constants:
+            require_parameter(model, parameter := model.vary if parameter == "a" else parameter)
+            if parameter != "atoms":
+                return cls(model, parameter, settings_for(model, arguments))
         if parameter == "aspect" and model.dimensions == 1:
             raise InputError("a trap in one dimension has no aspect ratio: scan the trap")
         if parameter == "a_dd" and model.dimensions < 3:
@@ -116,17 +121,22 @@ class Line:
     def hysteretic(self, values: Values) -> bool:
         """Whether a point depends on the way to it, so that the values must keep their order."""
         followed = not (self.critical or self.settings.gaussians) and len(values)
+        if followed and isinstance(self.model, Mixture):
+            return any(self.at(float(end)).competing for end in (values.min(), values.max()))
         return bool(followed and self.fullest(values).competing)
 
     def towards_fold(self, values: Values) -> NDArray[np.intp]:
         """The order that ends at the collapse: at low a or aspect, or at more of anything else."""
         if self.hysteretic(values):
             return np.arange(len(values))
-        return np.argsort(-values if self.parameter in ("a", "aspect") else values, kind="stable")
+        falling = not self.constant and self.parameter in ("a", "aspect", *LENGTHS)
+        return np.argsort(-values if falling else values, kind="stable")
 
 
 def parameters(model: Model | type[Model]) -> tuple[str, ...]:
     """What a scan can vary, beside the constants."""
+    if isinstance(model, Mixture):
+        return (*LENGTHS, "atoms")
     return (*(field.name for field in fields(model) if field.type is float), *DERIVED)
 
 

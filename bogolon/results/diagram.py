@@ -1,7 +1,7 @@
 """The threshold of collapse along a line of models."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from math import nan
 
 import numpy as np
@@ -73,5 +73,5 @@ def unpacked(point: Point) -> Critical | Missing:
     if isinstance(point, Missing):
         return point
     a_crit, error, labels = point.info.pop("threshold")
-    model = replace(point.model, a=a_crit)
+    model = point.model.changed(a=a_crit)
     return Critical(model, point.settings, error, point.state, point.info, Sector(**labels))

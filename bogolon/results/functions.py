@@ -102,7 +102,10 @@ def with_length(result: T) -> T:
     def measure(owner: Any, *names: str) -> Any:
         return replace(owner, **{x: measured(getattr(owner, x), found.model) for x in names})
 
-    changes = {"state": measure(found.state, "psi", "phi")}
+    state = measure(found.state, "psi", "phi")
+    if state.components:
+        state = replace(state, components=tuple(measure(x, "psi") for x in state.components))
+    changes = {"state": state}
     if hasattr(found, "modes"):
-        changes["modes"] = tuple(measure(mode, "u", "v") for mode in found.modes)
+        changes["modes"] = tuple(measure(mode, "u", "v", "u2", "v2") for mode in found.modes)
     return replace(found, **changes)

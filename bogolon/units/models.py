@@ -107,7 +107,7 @@ def read_gas(given: dict[str, Any]) -> Gas:
     elif given["coupling"] is not None:
         raise InputError("--coupling is the strength of the 1/r attraction: add --monopolar")
     d = integer("dimensions", given["dimensions"], 1, 3)
-    omega, tight = _loose_and_tight(_trap(given["trap_frequency"]), d)
+    omega, tight = read_trap(given["trap_frequency"], d)
     form, stated = checked_form(given["quantum_fluctuations"]), read_stated(given, m, d)
     if form and tight:
         raise InputError(
@@ -126,7 +126,9 @@ def read_gas(given: dict[str, Any]) -> Gas:
     return Gas(m, a_s, a_dd, omega, coupling, tight, form, stated, given["further"])
 
 
-def _loose_and_tight(omega: Axes, dimensions: int) -> tuple[Axes, Axes]:
+def read_trap(frequency: Any, dimensions: int) -> tuple[Axes, Axes]:
+    """ω of the loose axes, and of the tight ones."""
+    omega = _trap(frequency)
     if dimensions == 3:
         return omega, ()
     loose, tight = omega[:-1], omega[-1:]

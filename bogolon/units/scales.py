@@ -13,6 +13,7 @@ from typing import Any
 
 import numpy as np
 
+from bogolon import mixture
 from bogolon.errors import InputError
 from bogolon.generated.terms import TERMS, Term
 from bogolon.model import Model
@@ -270,6 +271,16 @@ class PhysicalModel(Model):
 
 def units_of(model: object) -> Units | None:
     return model.units if isinstance(model, PhysicalModel) else None
+
+
+def mean_mass(model: PhysicalModel) -> float:
+    """Of its particles, in kg."""
+    return model.units.mass * sum(x.mass * x.fraction for x in model.species)
+
+
+def kinds_of(model: Model) -> dict[str, str]:
+    """IN_UNITS, for the parameters of this model."""
+    return dict.fromkeys(("a", *mixture.LENGTHS), IN_UNITS["a"]) if model.species[1:] else IN_UNITS
 
 
 def dipolar_length(mass: float, moment: float) -> float:

@@ -78,7 +78,9 @@ class Stated:
         return found | {"constants": values}
 
 
-def read_stated(given: Mapping[str, Any], mass: float, dimensions: int) -> Stated:
+def read_stated(
+    given: Mapping[str, Any], mass: float, dimensions: int, densities: tuple[str, ...] = ("n",)
+) -> Stated:
     """From the keywords of `physical_model`."""
     own = given.get("constants") or {}
     checked = checked_constants(dict.fromkeys(own, 0) if isinstance(own, Mapping) else own)
@@ -93,20 +95,24 @@ def read_stated(given: Mapping[str, Any], mass: float, dimensions: int) -> State
     used = set().union(*(names(parse(text, WHAT[name])) for name, text in texts.items()))
     read |= {name: x for name, x in supplied(mass).items() if name in used - {*read}}
     units = [unit for _, unit in read.values()]
-    expressions = {name: _scalable(name, text, units, dimensions) for name, text in texts.items()}
+    expressions = {
+        name: _scalable(name, text, units, dimensions, densities) for name, text in texts.items()
+    }
     constants = {unit: value for value, unit in read.values()}
     return Stated(tuple(texts.items()), expressions, function, constants)
 
 
-def _scalable(name: str, text: str, constants: list[Constant], dimensions: int) -> str:
+def _scalable(
+    name: str, text: str, constants: list[Constant], dimensions: int, densities: tuple[str, ...]
+) -> str:
     what, per = WHAT[name], dimensions * (name == "energy_density")
-    variables = {"n": dim.power_of(m=-per)} if per else COORDINATES
+    variables = dict.fromkeys(densities, dim.power_of(m=-per)) if per else COORDINATES
     known = {x.name: x.dimension for x in constants} | variables
     angular = {x.name for x in constants if x.dimension and x.dimension[2] and not x.cycles}
     tree = dim.Analysis(what, known, angular, per).energy(text)
     _warn_of_cycles(tree, [x for x in constants if x.cycles], what)
     if per:  # the model's n is normalised to 1, and its energy is that of one particle
-        tree = ("/", substituted(tree, {"n": ("*", ATOMS, "n")}, what), ATOMS)
+        tree = ("/", substituted(tree, {n: ("*", ATOMS, n) for n in densities}, what), ATOMS)
     return text if tree == parse(text, what) else written(tree)
 
 

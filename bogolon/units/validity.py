@@ -7,7 +7,7 @@ from typing import Any
 
 from bogolon.model import Model
 from bogolon.units.fluctuations import lhy
-from bogolon.units.scales import GRAVITY, LIGHT, units_of
+from bogolon.units.scales import GRAVITY, LIGHT, kinds_of, units_of
 
 MOST_RELATIVISTIC = 1e-2  # v²/c², which is the order of the relative corrections
 DENSEST = 1e-3  # n|a|³; the Lee-Huang-Yang term then adds a fifth to the chemical potential
@@ -44,12 +44,13 @@ def warn_extremes(points: Iterable[tuple[Model, float | None, float, float]]) ->
             peak = (model.dimensions / (2 * pi * r_rms**2)) ** (
                 model.dimensions / 2
             )  # a Gaussian's
-        if units.fluctuations:
+        if units.fluctuations or getattr(model, "fluctuations", False):
             densest = DENSEST_WITH_LHY
+        length = max(abs(getattr(model, x)) for x in kinds_of(model) if x != "trap")
         if units.tight:
-            thawed = max(thawed, 8 * pi * abs(model.a) * peak / (min(units.tight) * units.time))
+            thawed = max(thawed, 8 * pi * length * peak / (min(units.tight) * units.time))
             peak *= sqrt(2) ** len(units.tight) / units.section
-        length = max(abs(model.a), abs(model.a_dd)) * units.section
+        length *= units.section
         gas = max(gas, peak * length * (length / units.particles) ** 2)
     if compactness > MOST_RELATIVISTIC:
         log.warning(

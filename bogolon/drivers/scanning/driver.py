@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from concurrent.futures import Executor
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -14,6 +15,7 @@ from bogolon.drivers.scanning import fold, messages, runs, sweep
 from bogolon.drivers.scanning.checkpoint import Checkpoint, resumable
 from bogolon.drivers.scanning.workers import Workers
 from bogolon.errors import InputError
+from bogolon.mixture import LENGTHS, Mixture
 from bogolon.model import Model, require_model
 from bogolon.output.files.formats import save
 from bogolon.paths import PathLike
@@ -76,6 +78,9 @@ def scan(
         out: A file to save the result to. The same call then resumes a scan that was cut short.
     """
     line, values = _line(locals(), "a", "trap", "a_dd", "aspect", "atoms", "total_mass")
+    if isinstance(line.model, Mixture) and line.parameter in LENGTHS:
+        with suppress(InputError):  # quantum fluctuations follow a1 and a2, as the solver's do not
+            line = replace(line, model=line.model.changed(vary=line.parameter))
     if round_fold and line.model.broken:
         raise InputError("--break descends to a minimum, and the excited state is none: drop one")
     workers = Workers(jobs, executor)
@@ -112,11 +117,12 @@ def stability_diagram(
             "--quantum-fluctuations changes with a, so each critical point is a search of its "
             "own: run `critical` for one value at a time"
         )
-    if line.parameter in ("a", "atoms"):
+    if line.parameter in (getattr(model, "vary", "a"), "atoms"):
         raise InputError(f"`critical` finds a at a given size, so it cannot vary {line.parameter}")
     named = ("fd" if line.settings.method == "auto" else line.settings.method,)
     settings = next(methods.serving(line.fullest(values), line.settings, named))[0]
-    line = Line(replace(line.model, a=0.0), line.parameter, settings, critical=True)
+    start = line.model if model.species[1:] else replace(line.model, a=0.0)  # a12 has two sides
+    line = Line(start, line.parameter, settings, critical=True)
     workers = Workers(jobs, executor)
     with resumable(out, line) as checkpoint, progress.shown("stability diagram"):
         batch = sweep.solve(line, values, workers, checkpoint)
@@ -163,7 +169,8 @@ def _follow(
             rows, more = sweep.solve(other, back, workers, checkpoint)
             table, notes = np.concatenate([table, rows]), notes + more
     if units_of(line.model):
-        messages.collapse_in_units(line, (table, notes), critical)
+        if not line.model.species[1:]:
+            messages.collapse_in_units(line, (table, notes), critical)
         messages.warn_beyond_theory(line, table)
     messages.explain(line, (table, notes))
     messages.report_missing(line, (table, notes))

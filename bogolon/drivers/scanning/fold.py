@@ -2,7 +2,7 @@
 
 import logging
 from dataclasses import replace
-from functools import cache
+from functools import cache, reduce
 from math import exp
 from typing import Any
 
@@ -15,6 +15,7 @@ from bogolon.drivers.sizes.collapse import at_root, moved
 from bogolon.drivers.sizes.root import LevelsOff
 from bogolon.drivers.sizes.search import ASIDE, Search, Trial
 from bogolon.errors import ConvergenceError, InputError, NoStateError
+from bogolon.mixture import LENGTHS, Mixture
 from bogolon.problems.line import Line, Values
 from bogolon.results.rows import STATUSES
 from bogolon.results.stationary import Critical
@@ -33,6 +34,7 @@ def way_back(line: Line, table: NDArray[np.void]) -> tuple[Line, Values]:
 def collapsed(line: Line, table: NDArray[np.void]) -> NDArray[np.bool_]:
     """The points beyond the critical one: past the fold, or past an angular roton's softening."""
     round_and_harmonic = line.model.symmetry == "spherical" and line.model.harmonic
+    round_and_harmonic &= not line.model.species[1:]  # two components may slide apart
     angular = not round_and_harmonic and line.settings.branch == "ground"
     return past_fold(line, table) | (angular & (table["fastest_growth"] > 0))
 
@@ -70,6 +72,8 @@ def locate(line: Line, table: NDArray[np.void]) -> Critical | None:
         return at_root(found, tol, key)
 
     try:
+        if isinstance(line.model, Mixture):
+            return _of_mixture(line, table["value"], beyond)
         if line.parameter == "a":
             return droplets.critical(line.at(0.0), line.settings)
         from scipy.optimize import brentq
@@ -91,12 +95,23 @@ def locate(line: Line, table: NDArray[np.void]) -> Critical | None:
     return None
 
 
+def _of_mixture(line: Line, values: Values, beyond: NDArray[np.bool_]) -> Critical | None:
+    """The sign of a12 tells `critical` whether it separates or collapses."""
+    if line.parameter != getattr(line.model, "vary", None) or beyond.all() or not beyond.any():
+        return None
+    found = methods.critical(line.at(values[beyond][0].item()), line.settings)
+    return found if values.min() <= found.a_crit <= values.max() else None
+
+
 def past_fold(line: Line, table: NDArray[np.void]) -> NDArray[np.bool_]:
     return (table["status"] == STATUSES.index("no-state")) & _attractive(line, table)
 
 
 def _attractive(line: Line, table: NDArray[np.void]) -> NDArray[np.bool_]:
     """Whether the contact and dipolar terms together attract in some direction, or e(n) may."""
+    if isinstance(model := line.model, Mixture):
+        each = (table["value"] if x == line.parameter else getattr(model, x) for x in LENGTHS)
+        return reduce(np.minimum, each, np.full(len(table), -1.0 * bool(model.local))) < 0
     values: dict[str, Any] = {
         "a": line.model.a,
         "a_dd": line.model.a_dd,

@@ -18,7 +18,7 @@ from bogolon.results.rows import STATUSES, Batch
 from bogolon.results.stationary import Critical
 from bogolon.units import validity
 from bogolon.units.limits import fold_in_units
-from bogolon.units.scales import IN_UNITS, units_of
+from bogolon.units.scales import kinds_of, units_of
 from bogolon.units.words import constant, in_unit, size
 
 log = logging.getLogger("bogolon")
@@ -65,11 +65,13 @@ def _place(line: Line, value: float) -> str:
     units = units_of(line.at(value))
     if units and line.constant:
         return f"{line.parameter} = {constant(units, line.parameter, value)}"
-    if units is None or line.parameter not in ("atoms", *IN_UNITS):
+    if units is None or line.parameter not in ("atoms", *kinds_of(line.model)):
         return f"{line.parameter} = {value:.10g}"
     if line.parameter == "atoms":
         return size(units)
-    quantity = IN_UNITS[line.parameter]
+    quantity = kinds_of(line.model)[line.parameter]
+    if line.model.species[1:]:
+        return f"{line.parameter} = {in_unit(units, quantity, value)}"
     return f"a {quantity.replace('_', ' ')} of {in_unit(units, quantity, value)}"
 
 

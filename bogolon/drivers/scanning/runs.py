@@ -21,7 +21,7 @@ from bogolon.results.rows import Batch, point_by_point, row_type
 from bogolon.units.arguments import plain_numbers, scaled, warn_if_plain
 from bogolon.units.constants import scaled_constant
 from bogolon.units.reading import carries_unit, in_si
-from bogolon.units.scales import IN_UNITS, PhysicalModel, units_of
+from bogolon.units.scales import PhysicalModel, kinds_of, mean_mass, units_of
 from bogolon.units.words import constant
 from bogolon.validation import angle
 
@@ -91,10 +91,10 @@ def checked(line: Line, name: str, values: Any) -> Values:
     if isinstance(values, Sized) and getattr(values, "shape", None) != ():
         require_room(len(values), line)
     if name == "total_mass" and isinstance(line.model, PhysicalModel):
-        values = in_si(name, values, "kg") / line.model.units.mass
-    elif name in IN_UNITS:
-        warn_if_plain(line.model, IN_UNITS[name], values, name)
-        values = scaled(line.model, IN_UNITS[name], values, name)
+        values = in_si(name, values, "kg") / mean_mass(line.model)
+    elif kind := kinds_of(line.model).get(name):
+        warn_if_plain(line.model, kind, values, name)
+        values = scaled(line.model, kind, values, name)
     elif line.constant and (units := units_of(line.model)) and units.constant(name).unit:
         if carries_unit(values):
             values = scaled_constant(units, name, values)
