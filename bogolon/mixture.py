@@ -164,8 +164,13 @@ class Mixture(Model):
     @property
     def couplings(self) -> Any:
         """The matrix of n_k in H_j."""
+        return self.couplings_at(self.a)
+
+    def couplings_at(self, a: float) -> Any:
+        """The same for another value of the length that varies."""
+        a12, a1, a2 = (a if name == self.vary else getattr(self, name) for name in LENGTHS)
         inverse = np.array([1 / x.mass_ratio for x in self.components])
-        return 4 * pi * np.add.outer(inverse, inverse) * [[self.a1, self.a12], [self.a12, self.a2]]
+        return 4 * pi * np.add.outer(inverse, inverse) * [[a1, a12], [a12, a2]]
 
     @property
     @kept

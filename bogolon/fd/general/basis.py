@@ -7,6 +7,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, reduce
 from math import prod
+from typing import Any
 
 import numpy as np
 
@@ -74,10 +75,33 @@ class Basis:
         pairs = zip(self.axes, other.axes, strict=True)
         return transform([new.overlap(old) for new, old in pairs], coefficients)
 
-    def one_body(self, gammas: Sequence[float]) -> list[Array]:
+    def one_body(self, gammas: Sequence[float], mass: float = 1.0) -> list[Array]:
         """The kinetic energy and the trap, as a matrix for each axis."""
         pairs = zip(self.axes, gammas, strict=True)
-        return [axis.kinetic + gamma**2 * axis.square for axis, gamma in pairs]
+        return [axis.kinetic / mass + gamma**2 * axis.square for axis, gamma in pairs]
+
+    @property
+    def fields(self) -> Sequence["Basis"]:
+        """The basis of each field. A `Stack` has several."""
+        return (self,)
+
+    def split(self, c: Array) -> Sequence[Array]:
+        """Each field's coefficients."""
+        return (c,)
+
+    def joined(self, parts: Sequence[Array]) -> Array:
+        return parts[0]
+
+    def dots(self, first: Array, second: Array) -> Any:
+        """For each field the scalar product, over its norm: a number, or else an array of them."""
+        return float(np.vdot(first, second))
+
+    def scaled(self, c: Array, factors: Any) -> Array:
+        """With a factor for each field."""
+        return np.multiply(factors, c)
+
+    def normalised(self, c: Array) -> Array:
+        return self.scaled(c, self.dots(c, c) ** -0.5)
 
     def marginal(self, density: Array, index: int) -> Array:
         """A density on the grid, integrated over all axes but one."""
@@ -99,6 +123,65 @@ class Basis:
                 coefficients, tuple(f.order for f in functions), lengths, stretches
             )
         return ProductField(transform(matrices, coefficients), functions)
+
+
+@dataclass(frozen=True)
+class Stack(Basis):
+    """Several fields on one grid, each in its own sector and with its own norm.
+
+    Their coefficients follow each other in one index. On the grid the field's index leads.
+    """
+
+    bases: tuple[Basis, ...]
+    norms: tuple[float, ...]
+
+    @classmethod
+    def of(cls, bases: Sequence[Basis], norms: Sequence[float] = ()) -> Basis:
+        return cls(bases[0].axes, tuple(bases), tuple(norms)) if bases[1:] else bases[0]
+
+    @cached_property
+    def shape(self) -> tuple[int, ...]:
+        return (sum(basis.size for basis in self.bases),)
+
+    @property
+    def fields(self) -> Sequence[Basis]:
+        return self.bases
+
+    def values(self, c: Array) -> Array:  # type: ignore[override]
+        each = [basis.values(x) for basis, x in zip(self.bases, self.split(c), strict=True)]
+        return np.stack(each, axis=-1 - len(self.axes))
+
+    def project(self, f: Array) -> Array:  # type: ignore[override]
+        each = zip(self.bases, np.moveaxis(f, -1 - len(self.axes), 0), strict=True)
+        return self.joined([basis.project(x) for basis, x in each])
+
+    def taken_from(self, other: Basis, coefficients: Array) -> Array:
+        each = zip(self.bases, other.fields, other.split(coefficients), strict=True)
+        return self.joined([new.taken_from(old, c) for new, old, c in each])
+
+    def split(self, c: Array) -> Sequence[Array]:
+        parts = np.split(c, np.cumsum([basis.size for basis in self.bases[:-1]]), axis=-1)
+        return [x.reshape(*c.shape[:-1], *b.shape) for x, b in zip(parts, self.bases, strict=True)]
+
+    def joined(self, parts: Sequence[Array]) -> Array:
+        return np.concatenate([x.reshape(*x.shape[: -len(self.axes)], -1) for x in parts], axis=-1)
+
+    def dots(self, first: Array, second: Array) -> Any:
+        return np.array([x.sum() for x in self.split(first * second)]) / self.norms
+
+    def scaled(self, c: Array, factors: Any) -> Array:
+        return np.repeat(factors, [basis.size for basis in self.bases]) * c
+
+
+def holding(model: Model, axes: Iterable[Axis], sector: Orders = ()) -> Basis:
+    """The basis of the model's state, on nodes that also serve the modes of this sector."""
+    basis, species = Basis(tuple(axes)), model.species
+    if not (model.nodal or species[1:] or any(sector)):
+        return basis
+    orders = [particle_orders(x, sector, sign) for x in species for sign in (1, -1)]
+    basis = basis.of_orders(tuple(np.abs([sector or basis.own, *orders]).max(axis=0).tolist()))
+    bases = [basis.of_orders(particle_orders(x)) for x in species]
+    return Stack.of(bases, [x.fraction for x in species])
 
 
 def along(matrix: Array, array: Array, index: int) -> Array:

@@ -14,6 +14,7 @@ import numpy as np
 from scipy.linalg.lapack import dpotrf, dtrtrs
 
 from bogolon.fd.general.basis import Basis, Orders, particle_orders
+from bogolon.fd.general.coupling import linearised, sketched
 from bogolon.fd.general.extent import Extent, extent
 from bogolon.fd.general.krein import signed_band
 from bogolon.fd.general.linearisation import Linearisation, Sketch, dots, orthonormal
@@ -35,7 +36,7 @@ class Band:
     squares: Array  # ω²
     f: Array
     g: Array
-    gauge: Array  # ψ·L₊f: u - v has this part along ψ, over ω
+    gauge: Array  # the part of L₊f along each field's ψ, which u - v has too, over ω
     noise: Array  # of ω², from rounding and from the iteration
     fixed: dict[int, str]  # the kinds of those that a symmetry fixes
     seeds: Array  # f and g of these modes and of the next few, to start a similar band
@@ -47,7 +48,8 @@ class Band:
         """Of u + v and u - v together, for the bound modes."""
         omega = np.sqrt(np.abs(self.squares))
         pairs = np.hstack([self.f, self.g * omega[:, None]])[self.bound]
-        return extent(self.basis, pairs / np.sqrt(dots(pairs, pairs))[:, None], self.motion)
+        pairs /= np.sqrt(dots(pairs, pairs))[:, None]
+        return extent(self.basis, pairs.reshape(len(pairs), 2, -1), self.motion)
 
     @property
     def highest(self) -> float:
@@ -103,7 +105,8 @@ class Band:
 
 def indefinite(model: Model, sector: Orders) -> bool:
     """Whether u or v may lack the state's node, so that L₋ has negative directions."""
-    return model.nodal and any(a and b for a, b in zip(particle_orders(model), sector, strict=True))
+    own = (zip(particle_orders(x), sector, strict=True) for x in model.species if x.nodal)
+    return any(a and b for pairs in own for a, b in pairs)
 
 
 def band(
@@ -113,22 +116,23 @@ def band(
     start: Any = None,
     accuracy: float = 0.0,
     worst: bool = False,
-    edge: Callable[[Orders], float] = lambda _: np.inf,
+    edge: Callable[[Basis], float] = lambda _: np.inf,
 ) -> Any:
     """At least `count` modes, and enough to hold the softest. `start` is a similar band.
 
-    Those above the frequency `edge` of a particle's orders are iterated only until that is sure.
+    Those above the frequency `edge` of a basis are iterated only until that is sure.
     """
     if indefinite(state.equation.model, orders):
         return signed_band(state, orders, count, start, accuracy, worst, edge)
-    operator = Linearisation(state, orders, worst)
+    operator = linearised(state, orders, worst)
     basis, signs = operator.basis, fixed_modes(state, operator.basis, orders)
-    count, top = max(count, 1 + len(signs)), edge(basis.orders) * abs(edge(basis.orders))
-    ground = np.empty((0, basis.size)) if any(orders) else state.c.reshape(1, -1)
+    count, top = max(count, 1 + len(signs)), edge(basis) * abs(edge(basis))
+    ground = np.empty((0, basis.size)) if any(orders) else state.directions
+    ground = ground / np.sqrt(dots(ground, ground))[:, None]
     # A good start leaves too few iterations to repay a large dense block.
     easy = start and not state.attraction and not any(axis.graded for axis in basis.axes)
-    most = max(3 * max(basis.shape), 120) if easy else basis.size
-    guide = _Guide(Sketch(operator, 6 * count + 12, most), ground, count)
+    most = max(3 * max(basis.fields[0].shape), 120) * len(basis.fields) if easy else basis.size
+    guide = _Guide(sketched(operator, 6 * count + 12, most), ground, count)
     guesses = np.empty((0, basis.size))
     if start is not None:
         known = basis.taken_from(start.basis, start.seeds.reshape(-1, *start.basis.shape))
@@ -150,7 +154,7 @@ def band(
     scale = state.energy_scale + np.sqrt(np.abs(squares))
     # The iteration's `errors` are true to first order, and so need a margin to be bounds.
     noise = 2 * errors + 10 * state.rounding * scale * (dots(f, f) + np.abs(squares) * dots(g, g))
-    gauge = np.sum(plus_f @ ground.T, axis=1)
+    gauge = plus_f @ ground.T @ ground if len(ground) else np.zeros((count, 1))
     bound = (
         (squares < top) | np.isin(np.arange(count), list(fixed)) if top < np.inf else squares < top
     )
@@ -188,7 +192,7 @@ def _davidson(
         np.subtract(plus_f, squares[:, None] * g, residuals[0])
         np.subtract(minus_g, f, residuals[1])
         if len(ground):
-            residuals -= (residuals @ ground.T) * ground
+            residuals -= residuals @ ground.T @ ground
         corrections, errors = guide.corrections(squares, residuals)
         allowed = accuracy * np.maximum(np.abs(squares), 1e-6 * np.abs(squares).max())
         extra = squares[count:]  # these need only be sure not to fall among the others
@@ -215,7 +219,9 @@ class _Guide:
         self.sketch = sketch
         plus, minus = sketch.low_plus, sketch.low_minus
         if len(ground):
-            others = np.linalg.qr(sketch.into(ground)[:, sketch.low].T, "complete")[0][:, 1:]
+            others = np.linalg.qr(sketch.into(ground)[:, sketch.low].T, "complete")[0][
+                :, len(ground) :
+            ]
             squares, f, g = _modes(others.T @ plus @ others, others.T @ minus @ others)
             self.f, self.g = f @ others.T, g @ others.T
         else:

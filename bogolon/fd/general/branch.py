@@ -8,10 +8,9 @@ from typing import Any
 import numpy as np
 
 from bogolon.errors import NoStateError, Unbound
-from bogolon.fd.general.basis import particle_orders
 from bogolon.fd.general.collapse import Ending
 from bogolon.fd.general.continuation import Point, beside_fold, fold_near, point_near, root
-from bogolon.fd.general.continuum import edges
+from bogolon.fd.general.continuum import edges, own_edge
 from bogolon.fd.general.crystals import ALIKE, SAME, distance, followed, minima
 from bogolon.fd.general.ground import Collapsed, broken, minimum
 from bogolon.fd.general.order import crystal_order
@@ -25,6 +24,7 @@ from bogolon.fd.general.solution import (
     competing,
     droplet,
     safe_a,
+    with_a,
 )
 from bogolon.fd.general.stationary import settled
 from bogolon.model import Model
@@ -44,23 +44,26 @@ class Branch:
         """The state in a rough basis; or that at the fold, if a is too near it for such a basis."""
         self.model, self.point, a = model, None, model.a
         self.edges = edges(model, self.settings.tol)
-        self.edge = self.edges(tuple(map(abs, particle_orders(model))))
+        self.edge = own_edge(model, self.edges)
         self.notes: dict[str, Any] = {}  # for the result's `info`
         if competing(model) and not self.excited:
             return self._crystal(model)
-        if model.broken:
+        mixed = len(model.species) > 1
+        if model.broken and not mixed:
             symmetric = Branch(self.settings).rough(replace(model, broken=()))
             self.minimum = broken(model, symmetric, self.edge)
             return self.minimum
         minimal = a >= safe_a(model) or bounded(model)
-        if self.excited and minimal and not (model.local or model.lhy):
+        if self.excited and minimal and not (model.local or model.lhy or mixed):
             where = f"only below a = {safe_a(model):g}" if model.dimensions > 1 else "on no line"
             raise NoStateError(
                 f"there is no excited branch at a = {a:g}: it is the barrier against collapse, "
                 f"and exists {where}. Choose a smaller a, or --branch ground"
             )
-        if minimal and not self.excited:
-            with suppress(Collapsed, *[Unbound] * droplet(model)):  # then the ramp says where
+        if (minimal or mixed) and not self.excited:
+            # A ramp says where the state ends, if the a that it varies is the cause.
+            ends = [Collapsed] * (a < 0 or not mixed) + [Unbound] * (droplet(model) and not mixed)
+            with suppress(*ends):
                 self.minimum = minimum(model, a, self.edge, self.minimum)
                 return self.minimum
         return self._on_ramp(model)
@@ -130,7 +133,7 @@ class Branch:
     def _ending(self, model: Model) -> Ending:
         """With the model's ramp, which is the last one's if only a has changed."""
         ramp = self.ending.ramp if self.ending else None
-        same = ramp and replace(ramp.model, a=model.a) == model
+        same = ramp and with_a(ramp.model, model.a) == model
         if not (ramp and same and (ramp.sense > 0 or ramp.top.state.a >= model.a)):
             self.ending = Ending(ramp_of(model, self.edge, ramp, model.a), self.settings)
         assert self.ending is not None

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from math import sqrt
+from typing import Any
 
 import numpy as np
 
@@ -17,7 +18,7 @@ class Point:
 
     state: Solution
     direction: Array  # dψ/ds, of norm 1
-    mu_slope: float
+    mu_slope: Any
     slope: float  # da/ds, which is 0 at a fold
     blur: float = 0.0  # how far off along the branch it may be
 
@@ -53,13 +54,13 @@ def point_near(
     jacobian = Jacobian(guess, held)
     accuracy = min(accuracy, guess.equation.accuracy)
     state = newton(guess, jacobian, accuracy)
-    right = np.zeros(state.c.size + 2)
+    right = np.zeros(state.c.size + len(jacobian.units))
     right[-1] = -1 if held is None else 1
-    near = np.append(jacobian.held, slopes / jacobian.units) if slopes else None
+    near = np.append(jacobian.held, np.append(*slopes) / jacobian.units) if slopes else None
     tangent = jacobian.solve(state, right, max(10 * accuracy, 1e-13), near)
-    tangent /= np.linalg.norm(tangent[:-2])
-    mu_slope, slope = (tangent[-2:] * jacobian.units).tolist()
-    return Point(state, tangent[:-2].reshape(state.c.shape), mu_slope, slope)
+    tangent /= np.linalg.norm(tangent[: state.c.size])
+    mu_slope, slope = jacobian.parameters(tangent)
+    return Point(state, tangent[: state.c.size].reshape(state.c.shape), mu_slope, slope)
 
 
 def distance(first: Point, second: Point) -> float:

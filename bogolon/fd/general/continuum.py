@@ -1,5 +1,6 @@
 """The energy at which a particle escapes: the lowest level across each open end of an axis."""
 
+from collections.abc import Callable
 from functools import cache
 from typing import Any
 
@@ -9,28 +10,42 @@ from bogolon.energy.geometry import Geometry
 from bogolon.energy.potential import Landmark
 from bogolon.errors import Unbound
 from bogolon.fd.general import sizing
-from bogolon.fd.general.basis import Orders
+from bogolon.fd.general.basis import Orders, particle_orders
 from bogolon.fd.general.ground import minimum
 from bogolon.fd.general.landscape import FAR, Landscape, landscape_of
 from bogolon.fd.general.refinement import Edges, Level, refine
 from bogolon.fd.general.solution import Equation
 from bogolon.fd.general.stationary import settled
-from bogolon.fd.general.terms import Local
+from bogolon.fd.general.terms import local_terms
+from bogolon.mixture import Species
 from bogolon.model import Model
 from bogolon.problems.settings import Settings
+
+Levels = Callable[[Orders], float]
 
 
 def edges(model: Model, tol: float) -> Edges:
     if all(sizing.harmonic_axes(model)):
         return lambda _: np.inf
+    empty = np.squeeze(np.zeros((len(model.species), 2)))
+    vacuum = np.round(local_terms(model)(empty, 0.0, 1)[..., 0], 20)  # e'(0)
+    each = [_alone(x, tol) for x in model.species]
+    return lambda orders: vacuum + np.squeeze([f(k) for f, k in zip(each, orders, strict=True)])
+
+
+def own_edge(model: Model, found: Edges) -> Any:
+    """That in the state's own sector, for each field."""
+    return found([tuple(map(abs, particle_orders(x))) for x in model.species])
+
+
+def _alone(model: Model, tol: float) -> Levels:
     landscape = landscape_of(model)
-    vacuum = round(float(Local(model, model.strengths)(np.zeros(1), 0.0, 1)[0]), 20)  # e'(0)
-    across = {end: _across(landscape, *end, tol) for end in landscape.limits}
+    across = {end: _across(landscape, model.mass, *end, tol) for end in landscape.limits}
 
     @cache
     def edge(orders: Orders) -> float:
         levels = (level(orders[:i] + orders[i + 1 :]) for (i, _), level in across.items())
-        return vacuum + min(levels, default=np.inf)
+        return min(levels, default=np.inf)
 
     return edge
 
@@ -59,7 +74,7 @@ class _Section:
         return self.landscape.potential([*along[: self.i], self.side * FAR, *along[self.i :]])
 
 
-def _across(landscape: Landscape, i: int, side: int, tol: float) -> Edges:
+def _across(landscape: Landscape, mass: float, i: int, side: int, tol: float) -> Levels:
     """The lowest level of a single particle in each sector of the other axes."""
     section, floor = _Section(landscape, i, side), landscape.limits[i, side]
     others = [j for j in range(len(landscape.gammas)) if j != i]
@@ -67,11 +82,13 @@ def _across(landscape: Landscape, i: int, side: int, tol: float) -> Edges:
     lines = [np.append(points, [x for x, _ in landscape.features[j]]) for j in others]
     lines.insert(i, np.array([side * FAR]))
     if not np.nanmax(abs(landscape.external(lines) - floor)) > 1e-2 * tol:  # only the trap is left
-        pairs = [(landscape.gammas[j], landscape.geometry.dimensions[j]) for j in others]
+        pairs = [
+            (landscape.gammas[j] / mass**0.5, landscape.geometry.dimensions[j]) for j in others
+        ]
         return lambda orders: floor + sum(g * (d + 2 * k) for (g, d), k in zip(pairs, orders))  # noqa: B905
     trap = section.trap if len(section.trap) > 1 else section.trap[0]
-    model = Model(trap=trap, potential=section, dimensions=len(section.trap))
-    beyond, settings = edges(model, tol), Settings(tol=max(tol / 10, 1e-12), modes=1, m_max=0)
+    model = Species(trap=trap, potential=section, dimensions=len(section.trap), mass=mass)
+    beyond, settings = _alone(model, tol), Settings(tol=max(tol / 10, 1e-12), modes=1, m_max=0)
     try:
         rough = minimum(model, 0.0, beyond((0,) * len(others)))
     except Unbound:
@@ -82,7 +99,9 @@ def _across(landscape: Landscape, i: int, side: int, tol: float) -> Edges:
 
     @cache
     def level(orders: Orders) -> float:
-        fine = refine(rough, solve, settings, {orders: 1} if any(orders) else {}, beyond).fine
+        fine = refine(
+            rough, solve, settings, {orders: 1} if any(orders) else {}, edges(model, tol)
+        ).fine
         omega = np.sqrt(max(fine.bands[orders].squares[0], 0)) if any(orders) else 0.0
         return min(fine.state.mu + float(omega), beyond(orders))
 

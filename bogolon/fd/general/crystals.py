@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from math import pi, prod, sqrt
+from typing import Any
 
 import numpy as np
 
@@ -28,7 +29,7 @@ CLOSE = 1e-3  # relative: so near the lowest energy, a rough basis cannot tell w
 DECIDING = 7.5  # the depth at which such rivals are compared
 
 
-def minima(model: Model, edge: float) -> list[Solution]:
+def minima(model: Model, edge: Any) -> list[Solution]:
     """The distinct states that the starts lead to, from the lowest energy."""
     found, failure = list[Solution](), None
     for start in _distinct(list(_starts(model)))[:FINALISTS]:
@@ -48,7 +49,7 @@ def minima(model: Model, edge: float) -> list[Solution]:
     return _distinct(found)
 
 
-def followed(model: Model, neighbour: Solution, edge: float) -> tuple[Solution, bool]:
+def followed(model: Model, neighbour: Solution, edge: Any) -> tuple[Solution, bool]:
     """Where a neighbour's state slides to, and whether it jumped: then there is no way back."""
 
     def slid(state: Solution, to: Model) -> Solution:
@@ -67,8 +68,8 @@ def distance(first: Solution, second: Solution) -> float:
     other, images = basis.values(second.on(first.equation).c), [first.psi]
     for i, axis in enumerate(basis.axes):
         if axis.whole and np.allclose(axis.nodes, -axis.nodes[::-1]):
-            images += [np.flip(image, i) for image in images]
-    return min(sqrt(np.vdot(basis.weights, (abs(x) - abs(other)) ** 2)) for x in images)
+            images += [np.flip(image, i - len(basis.axes)) for image in images]
+    return min(sqrt(np.sum(basis.weights * (abs(x) - abs(other)) ** 2)) for x in images)
 
 
 def _starts(model: Model) -> Iterator[Solution]:
@@ -79,10 +80,11 @@ def _starts(model: Model) -> Iterator[Solution]:
         for _ in range(3):  # too few steps for a roton to grow
             smooth = descend(smooth, steps=10)[0]
             smooth = smooth.on(sizing.refitted(smooth, sizing.ROUGH))
-        for count, pattern in enumerate(_patterns(smooth) if gaussian is widest else [0.0], 1):
+        patterns = _separations if smooth.equation.mixed else _patterns
+        for count, pattern in enumerate(patterns(smooth) if gaussian is widest else [0.0], 1):
             progress.report(f"searching the minima: start {count}")
             c = smooth.basis.project(smooth.psi * (1 + CONTRAST * pattern))
-            yield descend(replace(smooth, c=c / np.linalg.norm(c)), steps=HEAT)[0]
+            yield descend(replace(smooth, c=smooth.basis.normalised(c)), steps=HEAT)[0]
 
 
 def _distinct(states: Sequence[Solution]) -> list[Solution]:
@@ -92,7 +94,7 @@ def _distinct(states: Sequence[Solution]) -> list[Solution]:
     return found
 
 
-def _bottom(state: Solution, edge: float) -> Solution:
+def _bottom(state: Solution, edge: Any) -> Solution:
     return relaxed(descend(relaxed(state, edge), *SLIDING)[0], edge)
 
 
@@ -124,6 +126,19 @@ def _patterns(state: Solution) -> Iterator[Array | float]:
                 for dx in (0, pi, 4 * pi / 3)[: 2 + axes[along].whole]:
                     rows = np.cos((x + dx) / 2) * np.cos(sqrt(0.75) * y)
                     yield (np.cos(x + dx) + 2 * rows) / 1.5
+
+
+def _separations(state: Solution) -> Iterator[Array | float]:
+    """Either component inside the other, all round or along one axis; and the two side by side."""
+    yield 0.0
+    axes, grid = state.basis.axes, np.ix_(*(axis.nodes for axis in state.basis.axes))
+    scaled = [
+        x / sqrt(square) + 0 * state.density for x, square in zip(grid, state.squares, strict=True)
+    ]
+    shapes = [x**2 - 1 for x in scaled] + [x for x, a in zip(scaled, axes, strict=True) if a.whole]
+    for shape in [*shapes, *[np.mean(shapes[: len(axes)], axis=0)] * (len(axes) > 1)]:
+        for sign in (1, -1):
+            yield np.multiply.outer([sign, -sign], np.tanh(2 * shape))
 
 
 def _roton(state: Solution, x: Array) -> float:

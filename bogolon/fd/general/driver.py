@@ -7,14 +7,15 @@ from functools import partial
 from math import inf, sqrt
 from typing import Any
 
+import numpy as np
 from threadpoolctl import ThreadpoolController
 
 from bogolon.errors import BogolonError, ConvergenceError, InputError, NoStateError
 from bogolon.fd.general import collapse, report, sizing, terms
-from bogolon.fd.general.basis import orders_of, particle_orders, sector_of
+from bogolon.fd.general.basis import orders_of, sector_of
 from bogolon.fd.general.bdg import indefinite
 from bogolon.fd.general.branch import Branch
-from bogolon.fd.general.continuum import edges
+from bogolon.fd.general.continuum import edges, own_edge
 from bogolon.fd.general.ground import unbound
 from bogolon.fd.general.krein import Signed
 from bogolon.fd.general.landscape import landscape_of
@@ -24,6 +25,7 @@ from bogolon.fd.general.refinement import Comparison, refine
 from bogolon.fd.general.solution import competing, droplet, safe_a
 from bogolon.fd.general.stability import survey
 from bogolon.fd.general.walk import Walk
+from bogolon.mixture import Mixture
 from bogolon.model import FEATURES, Model
 from bogolon.problems.line import Line, Values
 from bogolon.problems.sectors import Sector
@@ -31,7 +33,7 @@ from bogolon.problems.settings import Settings
 from bogolon.results.rows import Batch, point_by_point
 from bogolon.results.stationary import Critical, Spectrum, Stability
 
-TERMS = (*terms.NAMES, *(x for x in FEATURES if x != "mixture"))
+TERMS = (*terms.NAMES, *FEATURES)
 # The matrices are small, and the threads of NumPy's BLAS and of SciPy's would wait for each other.
 _one_thread = ThreadpoolController().wrap(limits=1)
 
@@ -85,9 +87,9 @@ def _require(settings: Settings) -> None:
 def _require_breakable(model: Model, settings: Settings) -> None:
     if not (model.broken or model.dipole_angle):
         return
-    landscape = landscape_of(model)
-    each = zip(landscape.whole, landscape.gammas, landscape.varies, strict=True)
-    if any(whole and not (gamma or varies) for whole, gamma, varies in each):
+    landscapes = [landscape_of(x) for x in model.species]
+    held = np.any([np.logical_or(V.gammas, V.varies) for V in landscapes], axis=0)
+    if np.any(landscapes[0].whole & ~held):
         remedy = "do not --break that one" if model.broken else "turn the axes, not the dipoles"
         raise InputError(f"along a free axis the cloud may sit anywhere: {remedy}")
     if model.broken and settings.branch != "ground":
@@ -103,16 +105,14 @@ def _ramp(model: Model, settings: Settings, neighbour: Walk | None = None) -> Wa
             "`critical` finds where the symmetric state goes soft, in any sector: leave --break "
             "out. A scan with --break follows the state beyond"
         )
-    return ramp_of(
-        model, edges(model, settings.tol)(tuple(map(abs, particle_orders(model)))), neighbour
-    )
+    return ramp_of(model, own_edge(model, edges(model, settings.tol)), neighbour)
 
 
 @_one_thread
 def _critical(ramp: Walk, settings: Settings, functions: bool) -> Critical:
     orders, point, levels, _ = collapse.threshold(ramp, settings)
     found, info = report.state_result(levels, functions)
-    model = replace(ramp.model, a=point.state.a)
+    model = point.state.model
     if ramp.shrinks and not any(orders):
         info["limit"] = "the state shrinks to a point; this is its shape, Townes's, on the way"
     soft = sector_of(model.geometry, orders)
@@ -124,13 +124,14 @@ def _spectrum(branch: Branch, model: Model, settings: Settings, functions: bool)
     _require_breakable(model, settings)
     sizing.require_size(model, max(model.a, safe_a(model)), settings, max(settings.modes, 1))
     sectors = [*map(orders_of, settings.sectors(model) if settings.modes else ())]
-    listed = {x: settings.modes - (not any(x)) for x in sectors if x[0] >= 0}  # less the gauge
+    gauges = min(len(model.species), settings.modes)
+    listed = {x: settings.modes - gauges * (not any(x)) for x in sectors if x[0] >= 0}
     rough, review = branch.rough(model), partial(_add_unlisted, tol=settings.tol)
     judged = listed or competing(model)  # a saddle must not pass for the lowest minimum
     levels = refine(rough, branch.solve, settings, listed, branch.edges, review if judged else None)
     fine, modes = levels.fine, []
-    if fine.state.mu >= branch.edge:
-        raise unbound(branch.edge)
+    if (threshold := fine.threshold(fine.state.basis)) <= 0:
+        raise unbound(fine.state, branch.edge)
     for orders in sectors:
         key = (abs(orders[0]), *orders[1:])
         band, errors = fine.bands[key], levels.mode_errors(key)
@@ -140,30 +141,39 @@ def _spectrum(branch: Branch, model: Model, settings: Settings, functions: bool)
     if model.nodal:
         verdict = replace(verdict, anomalous=any(band.negatives for band in doubted.values()))
     found, info = report.state_result(levels, functions)
-    threshold = branch.edge - found.mu if branch.edge < inf else None
+    edge = threshold if threshold < inf else None
     info |= branch.notes | (crystal_order(fine.state) if competing(model) else {})
-    if competing(model) and not verdict.stable and settings.branch == "ground":
+    if competing(model) and model.a_dd and not verdict.stable and settings.branch == "ground":
         info["saddle"] = _to_break(model, verdict.sector)
     if droplet(model):
-        info["metastable"] = bool(found.energy > branch.edge)
+        fractions = [x.fraction for x in model.species]
+        info["metastable"] = bool(found.energy > np.dot(np.ravel(branch.edge), fractions))
     known = judged or not (fine.state.can_grow or model.nodal)
     turning = _rotation(model, settings, levels, bool(judged)) if model.charge else {}
     stability = verdict if known else None
-    return Spectrum(model, settings, found, tuple(modes), info, stability, threshold, **turning)
+    return Spectrum(model, settings, found, tuple(modes), info, stability, edge, **turning)
 
 
 def _rotation(model: Model, settings: Settings, levels: Comparison, judged: bool) -> dict[str, Any]:
     """A frame that turns at the rate Ω lowers the energy by ΩS, and a mode's ω by Ωm."""
-    found = {"angular_momentum": float(model.charge)}
-    with suppress(NoStateError, ConvergenceError):  # a vortex outlasts the ground state's collapse
+    found = {"angular_momentum": (spin := sum(x.charge * x.fraction for x in model.species))}
+    with suppress(
+        NoStateError, ConvergenceError, ZeroDivisionError
+    ):  # a vortex outlasts the ground state's collapse
         alone = replace(settings, modes=0, branch="ground")
-        ground = _spectrum(Branch(alone), replace(model, charge=0), alone, functions=False)
-        found["critical_rotation"] = (levels.fine.state.energy - ground.state.energy) / model.charge
+        ground = _spectrum(Branch(alone), _still(model), alone, functions=False)
+        found["critical_rotation"] = (levels.fine.state.energy - ground.state.energy) / spin
     signed = [(k[0], x) for k, x in levels.fine.bands.items() if isinstance(x, Signed)]
     rates = [w / m if m else 1j for m, x in signed for w in x.omega[x.anomalous].tolist()]
     if judged and rates and all(not rate.imag and rate.real * model.charge > 0 for rate in rates):
         found["stabilising_rotation"] = max((rate.real for rate in rates), key=abs)
     return found
+
+
+def _still(model: Model) -> Model:
+    if isinstance(model, Mixture):
+        return replace(model, components=[replace(x, charge=0) for x in model.components])
+    return replace(model, charge=0)
 
 
 def _to_break(model: Model, sector: Sector) -> str:

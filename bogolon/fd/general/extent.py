@@ -14,6 +14,9 @@ Extent = list[Tails]  # for each axis
 
 def extent(basis: Basis, parts: Array, energy: float) -> Extent:
     """Of functions of norm 1, as [function, part, …], for which this energy is typical."""
+    if basis.fields[1:]:
+        each = zip(basis.fields, basis.split(parts), strict=True)
+        return worst([extent(field, c, energy) for field, c in each])
     found, count = [], len(parts)
     for i, axis in enumerate(basis.axes):
         split = parts.reshape(count, -1, axis.size, prod(basis.shape[i + 1 :])).swapaxes(1, 2)

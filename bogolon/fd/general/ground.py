@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from math import sqrt
+from typing import Any
 
 import numpy as np
 
@@ -30,7 +31,7 @@ class Collapsed(NoStateError):
 
 
 def minimum(
-    model: Model, a: float, edge: float = np.inf, neighbour: Solution | None = None
+    model: Model, a: float, edge: Any = np.inf, neighbour: Solution | None = None
 ) -> Solution:
     """The lowest that the starts lead to. Its μ lies below the `edge` of the continuum.
 
@@ -39,7 +40,7 @@ def minimum(
     if neighbour is not None and neighbour.resembles(model) and not neighbour.attraction:
         guess = neighbour.on(Equation(model, neighbour.basis, sizing.ROUGH))
         state = descend(replace(guess, a=a))[0]
-        if sizing.fits(state) and state.mu < edge and not state.attraction:
+        if sizing.fits(state) and np.all(state.mu < edge) and not state.attraction:
             return state
     found, failures = [], []
     for gaussian in gaussians(model, a):
@@ -52,7 +53,7 @@ def minimum(
     return min(found, key=lambda state: state.energy) if found[1:] else found[0]
 
 
-def broken(model: Model, symmetric: Solution, edge: float) -> Solution:
+def broken(model: Model, symmetric: Solution, edge: Any) -> Solution:
     """The minimum to which a state of the full symmetry falls, once the model lets it."""
     rms = [
         sqrt(square / axis.dimension)
@@ -73,10 +74,10 @@ def broken(model: Model, symmetric: Solution, edge: float) -> Solution:
     return relaxed(state, edge)
 
 
-def relaxed(state: Solution, edge: float) -> Solution:
+def relaxed(state: Solution, edge: Any) -> Solution:
     """The minimum below a guess. Where that is a saddle, the descent goes on beside it."""
     reaches, spike = np.array([axis.reach for axis in state.basis.axes]), np.inf
-    if state.equation.local.others or state.attraction:
+    if state.equation.local.others or state.attraction or state.equation.mixed:
         spike = SPIKE * max(state.parts["kinetic"], np.max(reaches**-2))
     unsown = state.equation.external is not None
     for _ in range(ROUNDS):
@@ -85,10 +86,10 @@ def relaxed(state: Solution, edge: float) -> Solution:
             raise Collapsed
         fits = sizing.fits(state)
         wide = any(a.reach > SPILL * r for a, r in zip(state.basis.axes, reaches, strict=True))
-        if state.mu >= edge and (fits or wide):
-            raise unbound(edge)
+        if np.any(state.mu >= edge) and (fits or wide):
+            raise unbound(state, edge)
         if fits and state.equation.external is not None and (unsown or _has_node(state)):
-            state, unsown = descend(sizing.sown(state, state.mu), *SOFT)[0], False
+            state, unsown = descend(sizing.sown(state), *SOFT)[0], False
         elif fits:
             if (lower := _off_saddle(state)) is None:
                 return state
@@ -96,13 +97,13 @@ def relaxed(state: Solution, edge: float) -> Solution:
         else:
             progress.report("sizing the basis")
             state = state.on(sizing.refitted(state, sizing.ROUGH))
-    if state.mu >= edge:
-        raise unbound(edge)
+    if np.any(state.mu >= edge):
+        raise unbound(state, edge)
     return state
 
 
 def _has_node(state: Solution) -> bool:
-    return bool(min(state.psi.max(), -state.psi.min()) > NODE * abs(state.psi).max())
+    return any(min(x.psi.max(), -x.psi.min()) > NODE * abs(x.psi).max() for x in state.fields)
 
 
 def _off_saddle(state: Solution) -> Solution | None:
@@ -119,14 +120,20 @@ def _off_saddle(state: Solution) -> Solution | None:
         return None
     f = modes.f[0].reshape(state.c.shape) / np.linalg.norm(modes.f[0])
     axis, change = state.basis.axes[whole[0]], state.psi * state.basis.values(f)
-    shift = state.basis.marginal(change, whole[0]) @ (axis.weights * axis.nodes)
+    shift = np.ravel(state.basis.marginal(change, whole[0]) @ (axis.weights * axis.nodes))[0]
     c = state.c + np.copysign(PUSH, shift) * f
-    return replace(state, c=c / np.linalg.norm(c))
+    return replace(state, c=state.basis.normalised(c))
 
 
-def unbound(edge: float) -> Unbound:
+def unbound(state: Solution, edge: Any) -> Unbound:
+    if state.equation.mixed and not np.all(free := state.mu >= edge):
+        j = int(np.argmax(free)) + 1
+        return Unbound(
+            f"the cloud cannot hold all of component {j}: its μ would not lie below the continuum, "
+            f"so the excess is shed and there is no state. Lower its fraction, or trap it"
+        )
     return Unbound(
         "nothing binds the condensate: it spreads or tunnels away, since its μ would not lie below "
-        f"{edge:.6g}, where the continuum begins. Give a trap along every axis, a deeper "
+        f"{np.min(edge):.6g}, where the continuum begins. Give a trap along every axis, a deeper "
         "potential, or a smaller a"
     )

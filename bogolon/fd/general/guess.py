@@ -2,14 +2,15 @@
 
 from functools import lru_cache
 from math import cos, pi, prod, sin, sqrt
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from bogolon.fd.general.basis import outer, particle_orders
 from bogolon.fd.general.landscape import Landscape, landscape_of
-from bogolon.fd.general.solution import CONTACT, competing
-from bogolon.fd.general.terms import Local
+from bogolon.fd.general.solution import competing
+from bogolon.fd.general.terms import CONTACT, Between, Local
+from bogolon.mixture import Mixture
 from bogolon.model import Model
 
 # Times the ideal gas's size. A stated energy may have a minimum on any scale, or several.
@@ -27,13 +28,36 @@ class Gaussian(NamedTuple):
     widths: tuple[float, ...]
     fate: str = "bound"  # or "collapses" or "spreads", and then the widths are those of the start
     mu: float = 0.0  # roughly, and only where there is a U
+    others: tuple[Any, ...] = ()  # the same for the other fields of a mixture
 
 
 @lru_cache(4)
 def gaussians(model: Model, a: float) -> list[Gaussian]:
     """The distinct bound ones or, failing that, one that is not."""
-    landscape, local = landscape_of(model), Local(model, model.strengths)
-    ideal = [1 / sqrt(2 * gamma + 0.3 * model.monopolar or 2) for gamma in landscape.gammas]
+    if not isinstance(model, Mixture):
+        return _of_field(model, a, Local(model, model.strengths))
+    # Each field feels the pressure that the two would have if they had one shape.
+    each = [_of_field(x, a, _Mingled(model))[0] for x in model.species]
+    bound = [x for x in each if x.fate == "bound"] or each
+    first, *others = (x if x in bound else x._replace(widths=bound[0].widths) for x in each)
+    return [first._replace(fate=bound[0].fate, others=tuple(others))]
+
+
+class _Mingled(Between):
+    """A mixture's energy as that of one density, of which each field has its fraction."""
+
+    def __call__(self, n: Any, contact: float, k: int = 0) -> Any:
+        fractions = np.array([x.fraction for x in self.model.species])
+        found = super().__call__(fractions * n, contact, k)
+        return fractions @ found if k else found
+
+
+def _of_field(model: Model, a: float, local: Local | Between) -> list[Gaussian]:
+    landscape = landscape_of(model)
+    ideal = [
+        1 / sqrt(2 * gamma * sqrt(model.mass) + 0.3 * model.monopolar or 2)
+        for gamma in landscape.gammas
+    ]
     found: list[Gaussian] = []
     plain = not (landscape.potentials or local.others) and (model.monopolar or all(model.axes))
     plateau = min(landscape.limits.values(), default=np.inf) if landscape.potentials else np.inf
@@ -51,7 +75,7 @@ def gaussians(model: Model, a: float) -> list[Gaussian]:
 
 
 def _balanced(
-    model: Model, landscape: Landscape, local: Local, contact: float, widths: list[float]
+    model: Model, landscape: Landscape, local: Local | Between, contact: float, widths: list[float]
 ) -> Gaussian:
     """By the virial theorem for each axis. Dipoles count where they can bind the cloud."""
     start, dimensions = tuple(widths), landscape.geometry.dimensions
@@ -74,7 +98,7 @@ def _balanced(
         before = list(widths)
         for i, (w, gamma) in enumerate(zip(before, landscape.gammas, strict=True)):
             outwards = pressure, external[i], dipolar * n * dipoles[i]
-            push = knots[i] ** 2 / (2 * w**2) + sum(x for x in outwards if x > 0)
+            push = knots[i] ** 2 / (2 * model.mass * w**2) + sum(x for x in outwards if x > 0)
             pull = (2 * gamma**2 + gravity) * w**2 - sum(x for x in outwards if x < 0)
             widths[i] *= min(max(float(push / (pull + 1e-9 * push)) ** DAMPING, 0.3), 3)
         if not min(widths) > NARROWEST * min(start) or max(widths) > WIDEST * max(start):

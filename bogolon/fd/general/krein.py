@@ -17,9 +17,10 @@ import numpy as np
 from scipy.linalg import eig, eigh
 
 from bogolon.errors import ConvergenceError
-from bogolon.fd.general.basis import Basis, Orders, sector_of
+from bogolon.fd.general.basis import Basis, Orders, Stack, sector_of
+from bogolon.fd.general.coupling import Coupled, Sketches
 from bogolon.fd.general.extent import Extent, extent, worst
-from bogolon.fd.general.linearisation import Linearisation, Sketch, dots, orthonormal
+from bogolon.fd.general.linearisation import dots, orthonormal
 from bogolon.fd.general.solution import Diverged, Solution
 from bogolon.fd.general.symmetries import zero_modes
 from bogolon.results.oscillators import Array
@@ -126,52 +127,33 @@ class Hessian:
     """M, and a rough inverse of it."""
 
     def __init__(self, state: Solution, sector: Orders, count: int, worst: bool) -> None:
-        self.u = Linearisation(state, sector, worst)
-        self.v = Linearisation(state, sector, worst, like=self.u)
-        self.split = self.u.basis.size
-        self.sigma = np.repeat([1.0, -1.0], [self.split, self.v.basis.size])
+        self.operator, K = Coupled(state, sector, worst, (1, -1)), len(state.fields)
+        sides = self.operator.basis.fields
+        self.bases = Stack.of(sides[:K]), Stack.of(sides[K:])
+        self.sigma = np.repeat([1.0, -1.0], [basis.size for basis in self.bases])
         graded = state.attraction or any(axis.graded for axis in state.basis.axes)
-        most = 300 if graded else max(2 * max(state.basis.shape), 60)
-        u = Sketch(self.u, 4 * count + 12, most)
-        v = u if self.v.basis == self.u.basis else Sketch(self.v, 4 * count + 12, most)
-        self.sketches, exchange = (u, v), u.exchange(v)
-        self.low = np.concatenate([u.low, self.split + v.low])
-        self.diagonal = np.concatenate([(x.plus + x.minus) / 2 for x in (u, v)])
-        own = [(x.low_plus + x.low_minus) / 2 for x in (u, v)]
-        self.dense = np.block([[own[0], exchange], [exchange.T, own[1]]])
-        self.levels, self.vectors = eigh(self.dense, driver="evd", check_finite=False)
+        most = 300 if graded else K * max(2 * max(sides[0].shape), 60)
+        self.sketch = sketch = Sketches(self.operator, 4 * count + 12, most)
+        self.low, self.diagonal = sketch.low, sketch.plus
+        self.levels, self.vectors = eigh(sketch.low_plus, driver="evd", check_finite=False)
 
     def __call__(self, w: Array) -> Array:
-        sides = self.u, self.v
-        c = [x.reshape(-1, *s.basis.shape) for x, s in zip(self._halves(w), sides, strict=True)]
-        f = [side.basis.values(x) for side, x in zip(sides, c, strict=True)]
-        exchange = self.u.exchange(f[0] + f[1])
-        found = (
-            side.linear(x) + side.basis.project(side.potential * y + exchange)
-            for side, x, y in zip(sides, c, f, strict=True)
-        )
-        return np.hstack([x.reshape(len(w), -1) for x in found])
+        return self.operator.plus(w)
 
     def lowest(self, count: int) -> Array:
         """The sketch's negative directions and so many more, each with its image under σ."""
         rows = np.zeros((min(count + np.sum(self.levels < 0), len(self.low)), len(self.sigma)))
         rows[:, self.low] = self.vectors.T[: len(rows)]
-        rows = self._turned(rows, Sketch.out_of)
+        rows = self.sketch.out_of(rows)
         return np.concatenate([rows, rows * self.sigma])
 
     def corrections(self, omega: Array, residuals: Array, gap: float) -> tuple[Array, Array]:
         """Roughly |M - ωσ|⁻¹ on each row, and the change of energy that this promises."""
-        force = self._turned(residuals, Sketch.into)
+        force = self.sketch.into(residuals)
         found = force / np.maximum(abs(self.diagonal - omega[:, None] * self.sigma), gap)
         low = force[:, self.low] @ self.vectors / np.maximum(abs(self.levels), gap)
         found[:, self.low] = low @ self.vectors.T
-        return self._turned(found, Sketch.out_of), dots(force, found)
-
-    def _halves(self, w: Array) -> list[Array]:
-        return np.split(w, [self.split], axis=1)
-
-    def _turned(self, w: Array, turn: Callable[[Sketch, Array], Array]) -> Array:
-        return np.hstack([turn(*x) for x in zip(self.sketches, self._halves(w), strict=True)])
+        return self.sketch.out_of(found), dots(force, found)
 
 
 def signed_band(
@@ -181,12 +163,12 @@ def signed_band(
     start: Signed | None,
     accuracy: float,
     worst: bool,
-    edge: Callable[[Orders], float],
+    edge: Callable[[Basis], float],
 ) -> Signed:
     """At least `count` modes of each norm, and all that lower the energy or grow."""
     M, zeros = Hessian(state, sector, count, worst), zero_modes(state.equation.model, sector)
-    bases, scale = (M.u.basis, M.v.basis), state.motion
-    window = -edge(bases[1].orders), edge(bases[0].orders)
+    bases, scale = M.bases, state.motion
+    window = -edge(bases[1]), edge(bases[0])
     if not window[0] < 0 < window[1]:
         raise ConvergenceError(
             f"the modes of {sector_of(state.equation.model.geometry, sector)} lie in a continuum: "

@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from bogolon.fd.general.basis import Orders, outer, particle_orders, transform
+from bogolon.fd.general.basis import Orders, holding, outer, particle_orders, transform
 from bogolon.fd.general.long_range import LongRange
 from bogolon.fd.general.products import Product
 from bogolon.fd.general.solution import Equation, Solution, safe_a
@@ -28,49 +28,34 @@ Places = Sequence[Array]  # of some products, along each axis
 class Linearisation:
     """Vectors are rows of flattened coefficients.
 
-    The sector is that of the change in density. About a vortex this is u's side of the equations,
-    and one that is `like` it is v's. With `worst`, the dipolar part of X is replaced by the
+    It is of one field, and the sector is that of the change in density. About a vortex the `sign`
+    chooses u's side of the equations or v's. With `worst`, the dipolar part of X is replaced by the
     strongest attraction that it has at any k. That bounds L₊ from below.
     """
-
-    wide: Solution  # the state on this sector's nodes
 
     def __init__(
         self,
         state: Solution,
         sector: Orders = (),
         worst: bool = False,
-        like: "Linearisation | None" = None,
+        sign: int = 1,
+        long_range: LongRange | None = None,
     ) -> None:
-        self.state, equation = state, state.equation
-        model, basis = equation.model, state.basis
-        self.basis, self.long_range, one_body = basis, equation.long_range, equation.one_body
+        self.state = state = widened(state, sector)
+        equation, model = state.equation, state.equation.model
+        self.basis, self.long_range, one_body = state.basis, equation.long_range, equation.one_body
         if any(sector):
-            sides = [particle_orders(model, sector, sign) for sign in (1, -1)]
-            highest = basis.of_orders(tuple(map(int, np.abs([sector, *sides]).max(axis=0))))
-            self.basis = highest.of_orders(sides[like is not None])
-            one_body = self.basis.one_body(equation.landscape.gammas)
-            if highest.weights.shape != basis.weights.shape:  # a high m has more nodes
-                basis = highest.of_orders(basis.orders)
-                state = (
-                    like.wide
-                    if like
-                    else replace(state, equation=Equation(model, basis, equation.depth))
-                )
-        if like:
-            self.long_range = like.long_range
+            self.basis = state.basis.of_orders(particle_orders(model, sector, sign))
+            one_body = self.basis.one_body(equation.landscape.gammas, model.mass)
+        if long_range is not None:
+            self.long_range = long_range
         elif self.long_range and (worst or any(sector)):
             strengths = model.strengths | ({"dipolar": 0} if worst else {})
-            density = basis.of_orders(sector or basis.own)
+            density = state.basis.of_orders(sector or state.basis.own)
             self.long_range = LongRange(density, strengths, equation.depth, model.dipole_angle)
-        self.wide, self.psi, self.mean_field, self.cuts = (
-            state,
-            state.psi,
-            state.mean_field,
-            state.cuts,
-        )
-        self.potential = state.equation.with_external(state.mean_field)
-        self.stiffness = equation.stiffness(self.psi**2, state.a - worst * safe_a(model))
+        self.psi, self.mean_field, self.cuts = state.psi, state.mean_field, state.cuts
+        self.potential = equation.with_external(state.mean_field)
+        self.stiffness = state.stiffness(state.a - worst * safe_a(model))
         # μ joins the matrices, as the quadrature is exact only for what falls off like a density.
         first, *others = one_body
         self.one_body = [first - state.mu * np.eye(len(first)), *others]
@@ -107,6 +92,18 @@ class Linearisation:
         return found.reshape(vectors.shape)
 
 
+def widened(state: Solution, sector: Orders) -> Solution:
+    """The same state on the nodes of a sector. A high m has more."""
+    if not any(sector):
+        return state
+    model, depth = state.equation.model, state.equation.depth
+    basis = holding(model, state.basis.axes, sector)
+    same = all(
+        len(a.nodes) == len(b.nodes) for a, b in zip(basis.axes, state.basis.axes, strict=True)
+    )
+    return state if same else replace(state, equation=Equation(model, basis, depth))
+
+
 class Sketch:
     """L± roughly: dense among the functions of lowest energy, and diagonal among the others.
 
@@ -134,9 +131,8 @@ class Sketch:
         share = 3 if any(axis.graded for axis in basis.axes) else 8
         # A roton has a high kinetic energy, and is soft all the same.
         rotons = min(int(np.sum(self.minus < 2 * operator.state.attraction)), 2 * DENSE[1])
-        rotons *= (
-            not operator.state.equation.landscape.limits
-        )  # there the box's own levels would fill the count
+        if operator.state.equation.landscape.limits:  # the box's own levels would fill the count
+            rotons = 0
         count = min(
             max(min(basis.size // share, most, DENSE[1]), DENSE[0], least, rotons), basis.size
         )
@@ -163,8 +159,10 @@ class Sketch:
         self.plus[self.low] = 1.0  # unused, and possibly 0
         self.low_plus = self.low_minus + 2 * self.exchange(self)
 
-    def exchange(self, other: "Sketch") -> Array:
-        """X between this one's dense functions and those of another on the same grid."""
+    def exchange(self, other: "Sketch", weights: Array | None = None) -> Array:
+        """X between these dense functions and others on the grid. `weights` are another field's."""
+        if weights is not None:
+            return _block(self.terms[0][0], other.terms[0][0], weights, self.places, other.places)
         pairs = zip(self.terms, other.terms, strict=True)
         blocks = (
             _block(f, g, weights, self.places, other.places) for (f, weights), (g, _) in pairs

@@ -2,14 +2,16 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import lru_cache
-from itertools import islice, pairwise
+from itertools import chain, islice, pairwise
 from math import ceil, exp, log
+from typing import Any
 
 import numpy as np
 
 from bogolon.fd.general.axis import OUTSIDE, Tails
 from bogolon.fd.general.bdg import Band
 from bogolon.fd.general.elements import BEFORE_LAST, Elements
+from bogolon.fd.general.guess import Gaussian
 from bogolon.fd.general.landscape import Landscape
 from bogolon.fd.general.mismatch import Mismatch
 from bogolon.fd.general.solution import Solution, TooLarge
@@ -27,19 +29,23 @@ UNSEEN = 1e-5  # times the goal: an element that holds less is dropped, and its 
 MOST_ELEMENTS = 400  # more would pass the limit on functions
 
 
-def first(landscape: Landscape, i: int, centre: float, width: float, energy: float) -> Elements:
-    """For a Gaussian of this rms width, and the other wells that its energy reaches."""
-    whole, ends = landscape.whole[i], []
-    for side in (-1, 1):
-        rim = centre + side * 2 * width
-        ends.append(landscape.beyond(i, rim, side * 4 * width, 1 / width, 4.0))
-    low, high = ends[0] if whole else max(ends[0], 0), ends[1]
+def first(clouds: Sequence[tuple[Landscape, Gaussian]], i: int) -> Elements:
+    """For each field's Gaussian, and the other wells that its energy reaches."""
+    landscape, ends = clouds[0][0], []
+    for V, gaussian in clouds:
+        centre, width = gaussian.centres[i], gaussian.widths[i]
+        ends += [
+            V.beyond(i, centre + x * 2 * width, x * 4 * width, 1 / width, 4.0) for x in (-1, 1)
+        ]
+    whole, width = landscape.whole[i], min(gaussian.widths[i] for _, gaussian in clouds)
+    low, high = min(ends) if whole else max(min(ends), 0), max(ends)
     low *= whole or low > width
-    breaks = np.linspace(low, high, 1 + round((high - low) / (2.5 * width)) or 2).tolist()
-    pieces = [(a, b, FIRST) for a, b in pairwise(breaks)]
+    count = min(1 + round((high - low) / (2.5 * width)) or 2, MOST_ELEMENTS // 10)
+    pieces = [(a, b, FIRST) for a, b in pairwise(np.linspace(low, high, count).tolist())]
     pieces = _extended(pieces, -1, low if whole else 0, FAR_DEGREE)
-    pieces = _with_wells(pieces, landscape.wells(i, (low, high), energy), whole)
-    pieces = [x for piece in pieces for x in graded(piece, landscape.features[i], high - low)]
+    for V, gaussian in clouds:
+        pieces = _with_wells(pieces, V.wells(i, (low, high), gaussian.mu), whole)
+        pieces = [x for piece in pieces for x in graded(piece, V.features[i], high - low)]
     return _axis(landscape.geometry.dimensions[i], pieces, whole)
 
 
@@ -53,11 +59,11 @@ def fitted(
     far: float,
 ) -> Elements:
     """For a state and its modes, with these tails. An open end reaches at least to `far`."""
-    energy = state.mu + max((band.highest for band in bands), default=0)
-    axis, landscape = state.basis.axes[i], state.equation.landscape
+    highest = max((band.highest for band in bands), default=0)
+    axis, landscapes = state.basis.axes[i], [x.landscape for x in state.equation.fields]
     assert isinstance(axis, Elements) and tails.shares is not None
     goal = exp(-2 * depth) / (len(axis.degrees) + 2)
-    kinks = [x for x, width in landscape.features[i] if not width]
+    kinks = [x for V in landscapes for x, width in V.features[i] if not width]
     each = np.split(tails.shares[:-2], axis.starts[1:])
     held = np.flatnonzero([shares.sum() > UNSEEN * goal for shares in each])
     kept = slice(held[0] * axis.whole, held[-1] + 1)
@@ -70,13 +76,15 @@ def fitted(
             # The tail goes on as it fell from its rim to the wall, and faster where V rises.
             decay = log(max(OUTSIDE / wall, 2)) / 2 / max(abs(end - rim), axis.reach / 20)
             exponent = log(wall / goal) / 2 + 1.5
-            end = landscape.beyond(i, end, 2 * side * axis.reach, decay, exponent)
+            ends = (V.beyond(i, end, 2 * side * axis.reach, decay, exponent) for V in landscapes)
+            end = max(ends, key=lambda x, side=side: side * x)  # type: ignore[misc]
             pieces = _extended(pieces, side, end, min(LOWEST + 1 + ceil(exponent), HIGHEST))
-        if far and (i, side) in landscape.limits:
-            pieces = _extended(pieces, side, landscape.bottom[i] + side * far, FAR_DEGREE)
-    pieces = _with_wells(pieces, landscape.wells(i, tails.rims, energy), axis.whole)
+        for V in (V for V in landscapes if far and (i, side) in V.limits):
+            pieces = _extended(pieces, side, V.bottom[i] + side * far, FAR_DEGREE)
     size = tails.rims[1] - tails.rims[0]
-    pieces = [x for piece in pieces for x in graded(piece, landscape.features[i], size)]
+    for V, field in zip(landscapes, state.fields, strict=True):
+        pieces = _with_wells(pieces, V.wells(i, tails.rims, field.mu + highest), axis.whole)
+        pieces = [x for piece in pieces for x in graded(piece, V.features[i], size)]
     return integrating(state, bands, i, _axis(axis.dimension, pieces, axis.whole), goal, size)
 
 
@@ -84,15 +92,18 @@ def integrating(
     state: Solution, bands: tuple[Band, ...], i: int, axis: Elements, goal: float, size: float
 ) -> Elements:
     """The axis, refined until no element errs by more than the goal with U."""
-    landscape = state.equation.landscape
-    if not landscape.varies[i]:
-        return axis
-    kinks = [x for x, width in landscape.features[i] if not width]
-    miss = Mismatch(state, bands, i)
-    pieces = (x for piece in axis.pieces for x in _integrating(piece, miss, goal, kinks, size))
-    if len(found := list(islice(pieces, MOST_ELEMENTS + 1))) > MOST_ELEMENTS:
-        raise TooLarge(f"the potential needs more than {MOST_ELEMENTS} elements along an axis")
+    found = axis.pieces
+    for miss in _mismatches(state, bands, i):
+        kinks = [x for x, width in miss.landscape.features[i] if not width]
+        pieces = chain(*(_integrating(piece, miss, goal, kinks, size) for piece in found))
+        if len(found := list(islice(pieces, MOST_ELEMENTS + 1))) > MOST_ELEMENTS:
+            raise TooLarge(f"the potential needs more than {MOST_ELEMENTS} elements along an axis")
     return _axis(axis.dimension, found, axis.whole)
+
+
+def _mismatches(state: Solution, bands: tuple[Band, ...], i: int) -> list[Mismatch]:
+    fields = enumerate(state.equation.fields)
+    return [Mismatch(state, j, bands, i) for j, field in fields if field.landscape.varies[i]]
 
 
 def with_room(axis: Elements, tails: Tails, quanta: float) -> Elements:
@@ -108,10 +119,8 @@ def with_room(axis: Elements, tails: Tails, quanta: float) -> Elements:
 @lru_cache(8)
 def missed(state: Solution, bands: tuple[Band, ...], i: int) -> float:
     """The relative error in energy that the nodes of this axis make with the potential."""
-    axis = state.basis.axes[i]
-    if not (isinstance(axis, Elements) and state.equation.landscape.varies[i]):
-        return 0.0
-    return sum(map(Mismatch(state, bands, i), axis.pieces))
+    axis: Any = state.basis.axes[i]
+    return sum(miss(piece) for miss in _mismatches(state, bands, i) for piece in axis.pieces)
 
 
 def _resolving(

@@ -21,14 +21,16 @@ ALIASED = 0.25  # of U's variance in an element: if its polynomials miss more, n
 class Mismatch:
     """Call it with any element along axis i, for its relative error in energy.
 
-    That is the worst of the state's and of the two modes that reach furthest.
+    That is the worst of field j's, in the state and in the two modes that reach furthest.
     """
 
-    def __init__(self, state: Solution, bands: Sequence[Band], i: int) -> None:
+    def __init__(self, whole: Solution, j: int, bands: Sequence[Band], i: int) -> None:
+        state = whole.fields[j]
         self.state, self.i, self.landscape = state, i, state.equation.landscape
         self.scale = state.motion
         ends = [*bands[:1], *bands[1:][-1:]]
-        functions = [(state.basis, state.c), *((b.basis, b.widest) for b in ends if b.bound.any())]
+        modes = ((b.basis.fields[j], b.basis.split(b.widest)[j]) for b in ends if b.bound.any())
+        functions = [(state.basis, state.c / state.equation.model.fraction**0.5), *modes]
         self.functions = [(basis, self._across(basis, c)) for basis, c in functions]
         kinks = np.array([x for x, width in self.landscape.features[i] if not width])
         self.poles = [x for x in kinks if self._least(x + 1e-9) < -POLE * self.scale]

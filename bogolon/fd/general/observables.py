@@ -1,6 +1,7 @@
 """The numbers that describe a state."""
 
 from math import sqrt
+from typing import Any
 
 import numpy as np
 
@@ -14,25 +15,36 @@ NAMES = (*BOUND, "central_density", "peak_density", "midplane_peak")
 
 def observables(state: Solution) -> Array:
     """The values that NAMES lists. In fewer than three dimensions the last rms size repeats."""
-    pairs = zip(state.basis.axes, state.squares, strict=True)
-    rms = [sqrt(square / a.dimension) for a, square in pairs for _ in range(a.dimension)]
+    rms, r_rms = _sizes(state), sqrt(sum(state.squares))
     rms += rms[-1:] * (3 - len(rms))
-    r_rms = sqrt(sum(state.squares))
-    return np.array([state.a, state.mu, state.energy, r_rms, *rms, *_densities(state)])
+    mu = sum(field.mu * field.equation.model.fraction for field in state.fields)
+    return np.array([state.a, mu, state.energy, r_rms, *rms, *_densities(state)])
+
+
+def of_components(state: Solution) -> Array:
+    """A row for each field: μ, and the rms sizes of its own particles."""
+    return np.array([[x.mu, *_sizes(x, x.equation.model.fraction)] for x in state.fields])
+
+
+def _sizes(state: Solution, norm: float = 1.0) -> list[float]:
+    pairs = zip(state.basis.axes, state.squares, strict=True)
+    return [sqrt(square / norm / a.dimension) for a, square in pairs for _ in range(a.dimension)]
 
 
 def stated_virial(state: Solution) -> float:
     """-dE / d log(size) of the user's U and e. Integrating by parts spares U a derivative."""
-    basis, n, model = state.basis, state.psi**2, state.equation.model
-    total = np.zeros_like(n)
+    n, model = state.psi**2, state.equation.model
+    total = np.zeros_like(state.density)
     if model.local:
-        total += model.dimensions * (n * model.local(n, 1) - model.local(n))
-    for i, axis in enumerate(basis.axes):
-        if model.external and state.equation.landscape.varies[i]:
-            stretched = [a.slopes * a.nodes[:, None] if a is axis else a.values for a in basis.axes]
-            change = axis.dimension * n + 2 * state.psi * transform(stretched, state.c)
-            total += state.potentials["potential"] * change
-    return float(np.vdot(basis.weights, total))
+        work = (n * model.local(n, 1)).reshape(-1, *total.shape).sum(axis=0)
+        total += model.dimensions * (work - model.local(n))
+    for field in (x for x in state.fields if x.equation.model.external):
+        for i in np.flatnonzero(field.equation.landscape.varies).tolist():
+            axes = enumerate(field.basis.axes)
+            stretched = [a.slopes * a.nodes[:, None] if j == i else a.values for j, a in axes]
+            change = field.basis.axes[i].dimension * field.psi + 2 * transform(stretched, field.c)
+            total += field.potentials["potential"] * field.psi * change
+    return float(np.vdot(state.basis.weights, total))
 
 
 def core_radius(state: Solution) -> tuple[float, float] | None:
@@ -54,8 +66,11 @@ def _densities(state: Solution) -> tuple[float, float, float]:
     """At the origin, at the peak, and at the peak where the last coordinate is 0."""
     axes = state.basis.axes
 
-    def density(points: list[Array]) -> Array:
-        return transform([axis.at(x) for axis, x in zip(axes, points, strict=True)], state.c) ** 2
+    def density(points: list[Array]) -> Any:
+        tables = (
+            [a.at(x) for a, x in zip(f.basis.axes, points, strict=True)] for f in state.fields
+        )
+        return sum(transform(t, f.c) ** 2 for t, f in zip(tables, state.fields, strict=True))
 
     def peak(points: list[Array], values: Array) -> float:
         for closer in range(6):

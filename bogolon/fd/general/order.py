@@ -15,7 +15,7 @@ POINTS = (121, 4001)  # along each axis of the search for maxima, and along the 
 
 def crystal_order(state: Solution) -> dict[str, float]:
     """The last two are of the strongest cell of the line density along the longest axis."""
-    if state.equation.model.geometry.radial:  # its other maxima are rings
+    if state.equation.mixed or state.equation.model.geometry.radial:  # its other maxima are rings
         return {}
     found: dict[str, float] = {"droplets": _droplets(state)}
     i = int(np.argmax(state.squares))

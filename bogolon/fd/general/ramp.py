@@ -6,6 +6,7 @@ narrow as the basis allows. So states there are reached by continuation from abo
 
 from contextlib import suppress
 from math import prod
+from typing import Any
 
 import numpy as np
 
@@ -19,6 +20,7 @@ from bogolon.fd.general.solution import Equation, Solution, droplet, safe_a
 from bogolon.fd.general.stability import survey
 from bogolon.fd.general.stationary import settled
 from bogolon.fd.general.walk import Walk
+from bogolon.mixture import Mixture
 from bogolon.model import Model
 
 RUN_UP = 0.15  # a neighbour's ramp is taken up this far before its last point
@@ -26,14 +28,13 @@ FIRST_STEP = 0.2  # in a, over the cloud's size to the power d - 2: a third of t
 TRIES = 30
 
 
-def ramp_of(
-    model: Model, edge: float, neighbour: Walk | None = None, above: float = -np.inf
-) -> Walk:
+def ramp_of(model: Model, edge: Any, neighbour: Walk | None = None, above: float = -np.inf) -> Walk:
     """The model's branch downwards: from an a of at least `above`, or else from a stable state.
 
-    A droplet's leads upwards.
+    A droplet's leads upwards, and so does that of a mixture whose components repel each other.
     """
-    if droplet(model):
+    separating = isinstance(model, Mixture) and model.vary == "a12" and model.a >= 0 > above
+    if droplet(model) or separating:
         state = _top(model, edge, -np.inf)
         return Walk(point_near(state.on(sizing.refitted(state, sizing.RAMP))).reversed())
     alike = neighbour and neighbour.top.state.resembles(model)
@@ -43,7 +44,7 @@ def ramp_of(
     return Walk(point_near(state.on(sizing.refitted(state, sizing.RAMP))))
 
 
-def _top(model: Model, edge: float, above: float) -> Solution:
+def _top(model: Model, edge: Any, above: float) -> Solution:
     """At `safe_a`, unless only an attraction binds the cloud, or another term attracts too."""
     a, low, high = max(safe_a(model), above), -np.inf, np.inf
     widths = gaussians(model, a)[0].widths
@@ -78,7 +79,7 @@ def _top(model: Model, edge: float, above: float) -> Solution:
 
 def is_stable(state: Solution) -> bool:
     """A state with a node need only be so within its own symmetry."""
-    if not (state.attraction or state.equation.landscape.potentials):
+    if not (state.attraction or state.equation.external is not None):
         return True
     if state.equation.model.nodal:
         return bool(band(settled(state), state.basis.own, accuracy=1e-3).lowest > 0)

@@ -1,6 +1,6 @@
 """Solving in deeper and deeper bases until two of them agree to the tolerance."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property, partial
 from math import log, sqrt
@@ -11,10 +11,10 @@ import numpy as np
 from bogolon import progress
 from bogolon.errors import ConvergenceError
 from bogolon.fd.general import sizing
-from bogolon.fd.general.basis import Orders, sector_of
+from bogolon.fd.general.basis import Basis, Orders, sector_of
 from bogolon.fd.general.bdg import Band, band
 from bogolon.fd.general.elements import Elements
-from bogolon.fd.general.observables import BOUND, observables
+from bogolon.fd.general.observables import BOUND, observables, of_components
 from bogolon.fd.general.solution import Diverged, Equation, Solution, TooLarge
 from bogolon.problems.sectors import Sector
 from bogolon.problems.settings import Settings
@@ -28,7 +28,7 @@ LEVELS = 16
 DECAY_LENGTHS = 3  # of a mode that is bound by the tolerance: so far must an open axis reach
 SAFETY = 1.5  # times the difference of two levels, which bounds the error if that falls to 0.6
 
-Edges = Callable[[Orders], float]  # the energy of each sector's continuum, or inf
+Edges = Callable[[Sequence[Orders]], Any]  # for each field's orders, its continuum's energy or inf
 
 
 @dataclass(eq=False)
@@ -56,9 +56,13 @@ class Level:
     def depth(self) -> float:
         return float(sizing.depths(self.state, self.resolved).min())
 
-    def edge(self, orders: Orders, tol: float) -> float:
+    def threshold(self, basis: Basis) -> float:
+        """The frequency at which a particle of these functions can escape."""
+        return float(np.min(self.edges([x.orders for x in basis.fields]) - self.state.mu))
+
+    def edge(self, basis: Basis, tol: float) -> float:
         """The frequency below which a mode is bound for certain."""
-        omega = self.edges(orders) - self.state.mu
+        omega = self.threshold(basis)
         return omega - min(tol * max(1, omega), omega / 100) if omega < np.inf else omega
 
     def add(self, orders: Orders, count: int, before: "Level | None", tol: float) -> None:
@@ -70,10 +74,8 @@ class Level:
 
     def far(self, listed: Mapping[Orders, int], tol: float) -> float:
         """How far an open axis must reach to show that a sector has no more bound modes."""
-        lacking = [
-            self.bands[k].basis.orders for k, n in listed.items() if not self.bands[k].complete(n)
-        ]
-        margins = (self.edges(key) - self.state.mu - self.edge(key, tol) for key in lacking)
+        lacking = [self.bands[k].basis for k, n in listed.items() if not self.bands[k].complete(n)]
+        margins = (self.threshold(x) - self.edge(x, tol) for x in lacking)
         return max((DECAY_LENGTHS / sqrt(abs(margin)) for margin in margins), default=0.0)
 
     def sector(self, orders: Orders) -> Sector:
@@ -109,9 +111,18 @@ class Comparison:
         change[0] *= self.fine.at_threshold  # otherwise a is given
         return change
 
+    @cached_property
+    def component_errors(self) -> Array:
+        """Of each field's μ and rms sizes, in a mixture."""
+        fine, coarse = (of_components(level.state) for level in (self.fine, self.coarse))
+        change = SAFETY * np.abs(fine - coarse)
+        return change + np.where(np.arange(fine.shape[1]), self.errors[3], self.errors[1])
+
     def mode_errors(self, orders: Orders) -> Array:
         fine, floor = self.fine, 0.0
-        if fine.state.potentials:  # an element that met its goal is the same in both levels
+        if (
+            fine.state.equation.external is not None
+        ):  # an element that met its goal is the same in both levels
             floor = fine.bands[orders].motion * np.exp(-2 * fine.depth)
         return fine.bands[orders].errors(self.coarse.bands[orders], SAFETY, fine.gain, floor)
 
@@ -120,6 +131,9 @@ class Comparison:
         shares = self.errors / np.maximum(1, np.abs(self.fine.values))
         names = [f"the rms size in {name}" if name in "xyz" else name for name in BOUND]
         found = list(zip(shares.tolist(), names[: 1 if self.fine.limit else None], strict=False))
+        if self.fine.state.equation.mixed and not self.fine.limit:
+            shares = self.component_errors / np.maximum(1, abs(of_components(self.fine.state)))
+            found.append((shares.max(), "a component's mu or size"))
         for orders, fine in self.fine.bands.items():
             shares = self.mode_errors(orders) / np.maximum(1, fine.sizes)
             matters = fine.matters(self.coarse.bands[orders], listed.get(orders, 0))
@@ -149,7 +163,7 @@ def refine(
         if listed or depth > sizing.ROUGH:
             basis = sizing.fitted(rough, depth, expected=settings if listed else None)
         for _ in range(LEVELS):
-            progress.report(f"state in {' × '.join(map(str, basis.shape))} functions")
+            progress.report(f"state in {' × '.join(map(str, basis.fields[0].shape))} functions")
             level = solve(Equation(model, basis, depth), last)
             if level is None:
                 depth += DEEPER
@@ -194,4 +208,4 @@ def refine(
 
 
 def _shape(state: Solution) -> str:
-    return " × ".join(map(str, state.basis.shape))
+    return " × ".join(map(str, state.basis.fields[0].shape))

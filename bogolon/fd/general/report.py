@@ -1,23 +1,25 @@
 """From coefficients to the result types."""
 
+from dataclasses import replace
 from math import hypot, pi, sqrt
 from typing import Any
 
 import numpy as np
 
-from bogolon.fd.general.basis import Basis, Orders, particle_orders, sector_of, transform
+from bogolon.fd.general.basis import Basis, Orders, particle_orders, sector_of
 from bogolon.fd.general.bdg import Band
 from bogolon.fd.general.elements import Elements
 from bogolon.fd.general.krein import Signed
+from bogolon.fd.general.linearisation import widened
 from bogolon.fd.general.long_range import coulomb_field
-from bogolon.fd.general.observables import NAMES, core_radius, stated_virial
+from bogolon.fd.general.observables import NAMES, core_radius, of_components, stated_virial
 from bogolon.fd.general.oscillators import Oscillators
 from bogolon.fd.general.refinement import Comparison
 from bogolon.fd.general.solution import Solution
 from bogolon.model import Model
 from bogolon.results.functions import Function, Profile
 from bogolon.results.oscillators import Array
-from bogolon.results.stationary import Mode, State
+from bogolon.results.stationary import ComponentState, Mode, State
 
 SAMPLES = 4  # of a radial function, for each polynomial
 EXACT = ("gauge", "translation", "rotation")
@@ -31,7 +33,7 @@ def state_result(levels: Comparison, functions: bool) -> tuple[State, dict[str, 
     state, arrays = levels.fine.state, (levels.fine.values, levels.errors)
     value, error = (dict(zip(NAMES, x.tolist(), strict=True)) for x in arrays)
     model, psi, phi = state.equation.model, None, None
-    if functions:
+    if functions and not state.equation.mixed:
         psi = _function(state.basis, state.c * _sign(state), model.charge < 0)
         if model.monopolar:
             strength = model.strengths["monopolar"]
@@ -39,7 +41,7 @@ def state_result(levels: Comparison, functions: bool) -> tuple[State, dict[str, 
                 state.equation.long_range.basis, state.psi**2, strength, state.equation.depth
             )
     errors = {x: error[x] for x in ("mu", "energy", "r_rms", "central_density", "peak_density")}
-    if core := model.symmetry == "spherical" and core_radius(state):
+    if core := model.symmetry == "spherical" and not state.equation.mixed and core_radius(state):
         errors["core_radius"] = 1.5 * error["central_density"] / abs(core[1])
     axes, coordinates = state.basis.axes, "xyz"[: model.dimensions]
     found = State(
@@ -55,18 +57,30 @@ def state_result(levels: Comparison, functions: bool) -> tuple[State, dict[str, 
         value["peak_density"],
         core[0] if core else None,
         stated_virial(state),
+        _components(levels, functions) if state.equation.mixed else None,
     )
-    info: dict[str, Any] = {"functions": list(state.basis.shape)}
+    info: dict[str, Any] = {"functions": list(state.basis.fields[0].shape)}
     if len(harmonic := [axis for axis in axes if isinstance(axis, Oscillators)]) == len(axes):
         info["lengths"] = [axis.length for axis in harmonic]
         info["stretches"] = [axis.stretch for axis in harmonic]
     else:
         info["elements"] = [len(a.degrees) if isinstance(a, Elements) else 0 for a in axes]
     info["rms_errors"] = [error[x] for x in coordinates]
-    if model.dimensions == 3 and len(axes) > 1 and not model.nodal:
+    if model.dimensions == 3 and len(axes) > 1 and not (model.nodal or state.equation.mixed):
         dip = value["midplane_peak"] - value["central_density"]
         info["biconcave"] = dip > error["central_density"]
     return found, info
+
+
+def _components(levels: Comparison, functions: bool) -> tuple[ComponentState, ...]:
+    state, found = levels.fine.state, []
+    each = zip(state.fields, of_components(state).tolist(), levels.component_errors, strict=True)
+    for field, (mu, *rms), errors in each:
+        backwards = field.equation.model.charge < 0
+        psi = _function(field.basis, field.c * _sign(field), backwards) if functions else None
+        named = {"mu": float(errors[0]), "rms": float(errors[1:].max())}
+        found.append(ComponentState(mu, tuple(rms), named, psi))
+    return tuple(found)
 
 
 def mode_results(
@@ -80,12 +94,23 @@ def mode_results(
         if isinstance(band, Signed)
         else _by_square(state, orders, band)
     )
-    windings = particle_orders(model, orders)[0], -particle_orders(model, orders, -1)[0]
     for n, (place, omega, kind, defect, parts) in enumerate(found[:count]):
-        u, v = _amplitudes(parts, kind, windings) if functions else (None, None)
+        u, v, *second = _amplitudes(state, orders, parts, kind) if functions else (None, None)
         numbers = omega.real, omega.imag, kind, float(errors[place]) * (kind not in EXACT)
-        modes.append(Mode(sector.l, n, *numbers, u, v, sector.m, sector.parity, defect))
+        mode = Mode(sector.l, n, *numbers, u, v, sector.m, sector.parity, defect, *second)
+        phased = state.equation.mixed and kind != "gauge"
+        modes.append(replace(mode, in_phase=_in_phase(state, orders, parts)) if phased else mode)
     return modes
+
+
+def _in_phase(state: Solution, orders: Orders, parts: Parts) -> float:
+    state = widened(state, (abs(orders[0]), *orders[1:]))
+    f: Any = sum(basis.values(c.real) + 1j * basis.values(c.imag) for basis, c in parts)
+    first, second = (
+        x.psi * y / x.equation.model.fraction for x, y in zip(state.fields, f, strict=True)
+    )
+    overlap, size = 2 * (first * second.conj()).real, abs(first) ** 2 + abs(second) ** 2
+    return float(np.vdot(state.basis.weights, overlap) / np.vdot(state.basis.weights, size))
 
 
 def _by_square(state: Solution, orders: Orders, band: Band) -> list[Found]:
@@ -94,9 +119,8 @@ def _by_square(state: Solution, orders: Orders, band: Band) -> list[Found]:
     def parts(plus: Array, minus: Array) -> list[tuple[Basis, Array]]:
         return [(band.basis, (plus + x * minus).reshape(band.basis.shape)) for x in (1, -1)]
 
-    found, psi = list[Found](), state.c.ravel() * _sign(state)
-    if not any(orders):
-        found.append((0, 0j, "gauge", 0.0, parts(0 * psi, psi)))
+    gauges = () if any(orders) else state.directions * _sign(state)
+    found: list[Found] = [(0, 0j, "gauge", 0.0, parts(0 * psi, psi)) for psi in gauges]
     for n, square in enumerate(band.squares.tolist()):
         f, g = band.f[n], band.g[n]
         if n in band.zeros:
@@ -106,7 +130,7 @@ def _by_square(state: Solution, orders: Orders, band: Band) -> list[Found]:
         # Only rounding can give these a negative ω², and their errors cover that.
         stable = square > 0 or n in band.fixed or not state.can_grow
         omega = sqrt(abs(square)) if stable else 1j * sqrt(-square)
-        minus = omega * g + (band.gauge[n] / omega * state.c.ravel() if band.gauge[n] else 0)
+        minus = omega * g + (band.gauge[n] / omega if band.gauge[n].any() else 0)
         found.append((n, omega, "stable" if stable else "unstable", None, parts(f, minus)))
     return found
 
@@ -138,23 +162,22 @@ def _signed(model: Model, orders: Orders, band: Signed) -> list[Found]:
     return found
 
 
-def _amplitudes(parts: Parts, kind: str, windings: tuple[int, int]) -> list[Any]:
-    """The normalised fields u and v, with u positive where it is largest."""
-    (basis, u), (_, v) = parts
+def _amplitudes(state: Solution, orders: Orders, parts: Parts, kind: str) -> list[Any]:
+    """The normalised u and v of each field, with u positive where it is largest."""
+    (basis, u), (other, v) = parts
     sizes = np.linalg.norm(u), np.linalg.norm(v)
-    norm = sqrt(
-        abs(np.vdot(u - v, u + v) if basis is parts[1][0] else sizes[0] ** 2 - sizes[1] ** 2)
-    )
+    norm = sqrt(abs(np.vdot(u - v, u + v) if basis is other else sizes[0] ** 2 - sizes[1] ** 2))
     norm = norm if kind == "stable" else hypot(*sizes)
-    u = transform([axis.values for axis in basis.axes], u)
-    largest = u.flat[np.argmax(np.abs(u))] or 1.0
+    values = basis.values(u.real) + (1j * basis.values(u.imag) if u.dtype.kind == "c" else 0)
+    largest = (values := values.ravel())[np.argmax(np.abs(values))] or 1.0
     if basis.axes[0].dimension == 3:  # Y_lm holds the angles, and the sign is the innermost
-        largest, norm = u[np.argmax(abs(u) >= 1e-4 * abs(largest))], norm / sqrt(4 * pi)
-    factor, turning = abs(largest) / largest / norm, basis.axes[0].dimension == 2
-    return [
-        _function(b, c * factor, turning and k < 0)
-        for (b, c), k in zip(parts, windings, strict=True)
-    ]
+        largest, norm = values[np.argmax(abs(values) >= 1e-4 * abs(largest))], norm / sqrt(4 * pi)
+    factor, turning, found = abs(largest) / largest / norm, basis.axes[0].dimension == 2, []
+    for j, species in enumerate(state.equation.model.species):
+        for sign, (b, c) in zip((1, -1), parts, strict=True):
+            backwards = turning and sign * particle_orders(species, orders, sign)[0] < 0
+            found.append(_function(b.fields[j], b.split(c)[j] * factor, backwards))
+    return found
 
 
 def _function(basis: Basis, c: Array, backwards: bool) -> Function:

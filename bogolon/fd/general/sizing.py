@@ -4,7 +4,7 @@ A basis of depth D holds every function down to amplitudes of exp(-D), in space 
 coefficients. Energies and frequencies are then wrong by about exp(-2D).
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from math import exp, log, sqrt
 
@@ -13,7 +13,7 @@ import numpy as np
 from bogolon.errors import InputError
 from bogolon.fd.general import meshing, spacing
 from bogolon.fd.general.axis import Axis
-from bogolon.fd.general.basis import Basis, outer, particle_orders
+from bogolon.fd.general.basis import Basis, holding, outer
 from bogolon.fd.general.bdg import Band
 from bogolon.fd.general.elements import Elements
 from bogolon.fd.general.extent import Extent, worst
@@ -43,24 +43,32 @@ def harmonic_axes(model: Model) -> list[bool]:
 
     A single axis is cheap either way, and elements adapt better.
     """
-    landscape = landscape_of(model)
-    rydberg = model.monopolar and not landscape.potentials and not model.local
-    each = zip(landscape.gammas, landscape.varies, strict=True)
-    several = len(landscape.gammas) > 1
-    return [several and bool(gamma or rydberg) and not varies for gamma, varies in each]
+    landscapes, count = [landscape_of(x) for x in model.species], len(model.geometry.leading)
+    rydberg = model.monopolar and not landscapes[0].potentials and not model.local
+    return [
+        count > 1 and all((V.gammas[i] or rydberg) and not V.varies[i] for V in landscapes)
+        for i in range(count)
+    ]
 
 
 def first_guess(model: Model, a: float, gaussian: Gaussian) -> Solution:
     """The Gaussian, in a rough basis."""
 
     def within(basis: Basis) -> Solution:
-        each = zip(_checked(basis).axes, gaussian.centres, gaussian.widths, strict=True)
-        c = outer(axis.projector @ _bell(axis, x, w) for axis, x, w in each)
-        return Solution(Equation(model, basis, ROUGH), c / np.linalg.norm(c), a, gaussian.mu)
+        parts = [
+            outer(
+                a.projector @ _bell(a, *x)
+                for a, *x in zip(f.axes, g.centres, g.widths, strict=True)
+            )
+            for f, g in zip(_checked(basis).fields, each, strict=True)
+        ]
+        mu = np.array([g.mu for g in each]) if each[1:] else gaussian.mu
+        return Solution(Equation(model, basis, ROUGH), basis.normalised(basis.joined(parts)), a, mu)
 
+    each = gaussian, *gaussian.others
     state = within(_estimated(model, gaussian, ROUGH))
     if state.equation.external is None:
-        return replace(state, mu=0.0)
+        return replace(state, mu=0 * state.mu)
     # A descent would settle in the false wells that nodes make of a lattice too fine for them.
     axes = (
         meshing.integrating(state, (), i, axis, FIRST_MISS, axis.reach / FIRST_MISS)
@@ -68,7 +76,7 @@ def first_guess(model: Model, a: float, gaussian: Gaussian) -> Solution:
         else axis
         for i, axis in enumerate(state.basis.axes)
     )
-    return sown(within(_holding(model, axes)), gaussian.mu)
+    return sown(within(holding(model, axes)))
 
 
 def _bell(axis: Axis, centre: float, width: float) -> Array:
@@ -79,13 +87,15 @@ def _bell(axis: Axis, centre: float, width: float) -> Array:
     return x**axis.order * np.exp(-(((axis.nodes - centre) / width) ** 2) / 4)
 
 
-def sown(state: Solution, mu: float) -> Solution:
+def sown(state: Solution) -> Solution:
     """|ψ|, and a little of it in every well below μ. A descent cannot fill a well that is empty."""
-    basis, size = state.basis, abs(state.psi)
-    allowed = state.equation.landscape.total(np.ix_(*(axis.nodes for axis in basis.axes))) < mu
-    level = min(size.max(), np.sum(basis.weights * allowed + 1e-300) ** -0.5)
-    c = basis.project(np.maximum(size, ELSEWHERE * level * allowed))
-    return Solution(state.equation, c / np.linalg.norm(c), state.a, state.mu)
+    basis, parts = state.basis, []
+    for field in state.fields:
+        V, size = field.equation.landscape, abs(field.psi)
+        allowed = V.total(np.ix_(*(axis.nodes for axis in basis.axes))) < field.mu
+        level = min(size.max(), np.sum(basis.weights * allowed + 1e-300) ** -0.5)
+        parts.append(field.basis.project(np.maximum(size, ELSEWHERE * level * allowed)))
+    return Solution(state.equation, basis.normalised(basis.joined(parts)), state.a, state.mu)
 
 
 def require_size(model: Model, a: float, settings: Settings, modes: int) -> None:
@@ -102,7 +112,9 @@ def require_size(model: Model, a: float, settings: Settings, modes: int) -> None
 def depths(state: Solution, bands: Sequence[Band] = ()) -> Array:
     """For each axis, -log of the largest amplitude that it leaves out."""
     found = np.array([tails.depth for tails in _extent(state, bands)])
-    for i in np.flatnonzero(state.equation.landscape.varies).tolist():
+    for i in np.flatnonzero(
+        np.any([x.landscape.varies for x in state.equation.fields], 0)
+    ).tolist():
         found[i] = -log(exp(-2 * found[i]) + meshing.missed(state, tuple(bands), i)) / 2
     return found
 
@@ -136,7 +148,7 @@ def fitted(
         else:
             half = spacing.fitted(state, i, tails, depth, finer, quanta / (1 + old.whole))
             axes.append(Whole(half) if old.whole else half)
-    return _checked(_holding(state.equation.model, axes), modes if bands else 1)
+    return _checked(holding(state.equation.model, axes), modes if bands else 1)
 
 
 def refitted(state: Solution, depth: float) -> Equation:
@@ -164,27 +176,23 @@ def _extent(state: Solution, bands: Sequence[Band]) -> Extent:
 def _checked(basis: Basis, modes: int = 1) -> Basis:
     longest = LONGEST[len(basis.axes)]
     most = min(LARGEST[len(basis.axes)], MOST_COEFFICIENTS // modes)
-    if max(basis.shape) > longest or basis.size > most:
+    if max(shape := basis.fields[0].shape) > longest or basis.size > most:
         raise TooLarge(
-            f"it needs about {' × '.join(f'{n:.6g}' for n in basis.shape)} functions, and the "
+            f"it needs about {' × '.join(f'{n:.6g}' for n in shape)} functions, and the "
             f"limits are {longest} along an axis and {most:,} in all"
         )
     return basis
 
 
 def _estimated(model: Model, gaussian: Gaussian, depth: float) -> Basis:
-    landscape, axes = landscape_of(model), list[Axis]()
+    each, axes = (gaussian, *gaussian.others), list[Axis]()
+    clouds = [*zip(map(landscape_of, model.species), each, strict=True)]
     for i, harmonic in enumerate(harmonic_axes(model)):
-        width, dimension = gaussian.widths[i], model.geometry.dimensions[i]
+        width, dimension = max(x.widths[i] for x in each), model.geometry.dimensions[i]
         if harmonic:
-            axis = spacing.first(dimension, landscape.gammas[i], model.monopolar, width, depth)
-            axes.append(Whole(axis) if landscape.whole[i] else axis)
+            gamma = spacing.stiffness(model, i)
+            axis = spacing.first(dimension, gamma, model.monopolar, width, depth)
+            axes.append(Whole(axis) if clouds[0][0].whole[i] else axis)
         else:
-            axes.append(meshing.first(landscape, i, gaussian.centres[i], width, gaussian.mu))
-    return _holding(model, axes)
-
-
-def _holding(model: Model, axes: Iterable[Axis]) -> Basis:
-    """The basis of the model's state."""
-    basis = Basis(tuple(axes))
-    return basis.of_orders(particle_orders(model)) if model.nodal else basis
+            axes.append(meshing.first(clouds, i))
+    return holding(model, axes)

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 from functools import cached_property
 from math import exp
+from typing import Any
 
 import numpy as np
 
@@ -12,11 +13,11 @@ from bogolon.fd.general.extent import Extent, extent
 from bogolon.fd.general.landscape import landscape_of, on_grid
 from bogolon.fd.general.long_range import LongRange
 from bogolon.fd.general.products import Product
-from bogolon.fd.general.terms import Local, potentials
-from bogolon.model import Model, softest, strengths
+from bogolon.fd.general.terms import CONTACT, local_terms, potentials
+from bogolon.mixture import Mixture
+from bogolon.model import Model, softest
 from bogolon.results.oscillators import Array
 
-CONTACT = strengths({"a": 1.0})["contact"]  # the coupling for each unit of a
 ROUNDING = 2e-15
 DENSE = np.array([1e20, 1e40])  # densities at which only the highest power of n counts
 
@@ -37,25 +38,43 @@ class Equation:
 
     def __init__(self, model: Model, basis: Basis, depth: float) -> None:
         self.model, self.basis, self.depth = model, basis, depth
-        self.landscape, strengths = landscape_of(model), model.strengths
-        self.one_body = basis.one_body(self.landscape.gammas)
-        self.linear = Product(self.one_body).summed
-        self.local = Local(model, strengths)
+        self.mixed, self.local = len(model.species) > 1, local_terms(model)
+        if self.mixed:
+            self._fields = [
+                Equation(*x, depth) for x in zip(model.species, basis.fields, strict=True)
+            ]
+            self.linear: Any = self._each_linear
+        else:
+            self.landscape = landscape_of(model)
+            self.one_body = basis.one_body(self.landscape.gammas, model.mass)
+            self.linear = Product(self.one_body).summed
         density = basis.of_orders(basis.own) if model.nodal else basis
-        self.long_range = LongRange(density, strengths, depth, model.dipole_angle)
+        self.long_range = LongRange(density, model.strengths, depth, model.dipole_angle)
         # Iterations stop well below the error of the basis, which is the square of its tail.
         self.accuracy = max(1e-2 * exp(-2 * depth), ROUNDING)
+
+    @property
+    def fields(self) -> list["Equation"]:
+        """Each field's own equation, which in a mixture lacks the interactions."""
+        return self._fields if self.mixed else [self]
 
     @cached_property
     def external(self) -> Array | None:
         """U on the grid, if there is one."""
+        if self.mixed:
+            zero = np.zeros_like(self.basis.weights)
+            return (
+                np.array([x.with_external(zero) for x in self.fields])
+                if self.model.external
+                else None
+            )
         lines = [axis.nodes for axis in self.basis.axes]
         return on_grid(self.landscape.external(lines)) if self.landscape.potentials else None
 
     @property
     def cubic(self) -> bool:
         """Whether the contact term is all there is beside the trap."""
-        return not (self.long_range or self.local.others or self.landscape.potentials)
+        return not (self.mixed or self.long_range or self.local.others or self.landscape.potentials)
 
     def mean_field(self, density: Array, a: float) -> Array:
         """e'(n) + V * n, on the grid."""
@@ -65,9 +84,27 @@ class Equation:
     def with_external(self, field: Array) -> Array:
         return field if self.external is None else field + self.external
 
-    def stiffness(self, density: Array, a: float) -> Array:
-        """n e''(n): the local part of the mean field's change for a change of log n."""
-        return self.local(density, CONTACT * a, 2)
+    def stiffness(self, psi: Array, a: float) -> Array:
+        """n e''(n), the local part of X. In a mixture it is ψ_j ψ_k ∂²e/∂n_j∂n_k."""
+        found = self.local(psi * psi, CONTACT * a, 2)
+        return found * psi * psi[:, None] if self.mixed else found
+
+    def exchange(self, psi: Array, f: Array, a: float) -> Array:
+        """X on a function on the grid, of the state's own symmetry."""
+        local = self.stiffness(psi, a) * f
+        if self.mixed:
+            return local.sum(axis=1)
+        return local + psi * self.long_range(psi * f) if self.long_range else local
+
+    def slope(self, density: Array) -> Array:
+        """The mean field's change with a."""
+        if isinstance(model := self.model, Mixture):
+            return np.tensordot(model.couplings_at(1) - model.couplings_at(0), density, 1)
+        return CONTACT * density
+
+    def _each_linear(self, c: Array) -> Array:
+        each = zip(self.fields, self.basis.split(c), strict=True)
+        return self.basis.joined([field.linear(x) for field, x in each])
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,7 +114,7 @@ class Solution:
     equation: Equation
     c: Array  # the coefficients of ψ
     a: float
-    mu: float
+    mu: Any  # a number, or one for each field of a mixture
 
     @property
     def basis(self) -> Basis:
@@ -85,7 +122,26 @@ class Solution:
 
     @property
     def model(self) -> Model:
-        return replace(self.equation.model, a=self.a)
+        return with_a(self.equation.model, self.a)
+
+    @property
+    def fields(self) -> list["Solution"]:
+        """The state itself, or a `Part` for each component."""
+        return self._parts if self.equation.mixed else [self]
+
+    @property
+    def density(self) -> Array:
+        """Of all the particles."""
+        return np.sum(self.psi**2, axis=0) if self.equation.mixed else self.psi**2
+
+    @property
+    def directions(self) -> Array:
+        """Each field's own part of c, as a row."""
+        count = len(self.basis.fields)
+        return np.array([self.basis.scaled(self.c, x).ravel() for x in np.eye(count)])
+
+    def stiffness(self, a: float) -> Array:
+        return self.equation.stiffness(self.psi, a)
 
     @cached_property
     def psi(self) -> Array:
@@ -108,10 +164,11 @@ class Solution:
         if U is None:
             return [None] * len(basis.axes)
         indices = range(len(basis.axes))
-        marginals = [basis.marginal(self.psi**2, i) for i in indices]
+        n = self.psi**2 / self.equation.model.fraction
+        marginals = [basis.marginal(n, i) for i in indices]
         return [
             basis.marginal(
-                U * outer(np.ones(len(n)) if i == j else n for j, n in enumerate(marginals)), i
+                U * outer(np.ones(len(x)) if i == j else x for j, x in enumerate(marginals)), i
             )
             if self.equation.landscape.varies[i]
             else None
@@ -121,30 +178,33 @@ class Solution:
     @cached_property
     def squares(self) -> list[float]:
         """The mean square of each axis's coordinate."""
-        return self._expected([axis.square for axis in self.basis.axes])
+        each = (x._expected([axis.square for axis in x.basis.axes]) for x in self.fields)
+        return [sum(squares) for squares in zip(*each, strict=True)]
 
     @cached_property
     def extent(self) -> Extent:
-        return extent(self.basis, self.c[None], self.motion)
+        c = self.basis.scaled(self.c, [x.fraction**-0.5 for x in self.equation.model.species])
+        return extent(self.basis, c[None], self.motion)
 
     @cached_property
     def quartic(self) -> float:
         """∫ψ⁴."""
-        return float(np.vdot(self.basis.weights, (self.psi**2) ** 2))
+        return float(np.vdot(self.basis.weights, self.density**2))
 
     @cached_property
     def parts(self) -> dict[str, float]:
         """Of the energy."""
         equation, n, weights = self.equation, self.psi**2, self.basis.weights
-        pairs = zip(equation.landscape.gammas, self.squares, strict=True)
-        found = {
-            "kinetic": sum(self._expected([axis.kinetic for axis in self.basis.axes])),
-            "trap": sum(gamma**2 * square for gamma, square in pairs),
-        }
-        for name, density in (equation.local.each(n, CONTACT * self.a) | self.potentials).items():
-            found[name] = float(
-                np.vdot(weights, density * n if name in self.potentials else density)
-            )
+        found = {"kinetic": 0.0, "trap": 0.0}
+        for field in self.fields:
+            pairs = zip(field.equation.landscape.gammas, field.squares, strict=True)
+            kinetic = sum(field._expected([axis.kinetic for axis in field.basis.axes]))
+            found["kinetic"] += kinetic / field.equation.model.mass
+            found["trap"] += sum(gamma**2 * square for gamma, square in pairs)
+            for name, U in field.potentials.items():
+                found[name] = found.get(name, 0.0) + float(np.vdot(weights, U * field.psi**2))
+        for name, density in equation.local.each(n, CONTACT * self.a).items():
+            found[name] = float(np.vdot(weights, density))
         return found | equation.long_range.energies(n)
 
     @cached_property
@@ -168,15 +228,17 @@ class Solution:
     @property
     def motion(self) -> float:
         """The scale of the energies that shape the cloud. A constant in U or e' is none of them."""
-        if not (self.potentials or self.equation.local.others):
+        if self.equation.external is None and not self.equation.local.others:
             return self.energy_scale
-        n = self.psi**2
-        pressure = np.vdot(self.basis.weights * n, abs(self.equation.stiffness(n, self.a)))
-        return 2 * self.parts["kinetic"] + float(pressure)
+        pressure = self.stiffness(self.a) * self.psi
+        pressure = abs(self.psi * (pressure.sum(axis=1) if self.equation.mixed else pressure))
+        return 2 * self.parts["kinetic"] + float(np.sum(self.basis.weights * pressure))
 
     @cached_property
     def rounding(self) -> float:
         """Of an energy. In short elements the kinetic one is a sum of far larger terms."""
+        if self.equation.mixed:
+            return max(field.rounding for field in self.fields)
         if not any(self.equation.landscape.varies):
             return ROUNDING
         size = abs(self.c)
@@ -202,23 +264,64 @@ class Solution:
     @property
     def softness(self) -> Array:
         """The same at each point."""
-        return -self.equation.stiffness(self.psi**2, self.a - safe_a(self.equation.model))
+        X = self.stiffness(self.a - safe_a(self.equation.model))
+        if not self.equation.mixed:
+            return -X
+        return np.hypot((X[0, 0] - X[1, 1]) / 2, X[0, 1]) - (X[0, 0] + X[1, 1]) / 2 * (1 + 1e-14)
 
     def resembles(self, model: Model) -> bool:
         """Whether its basis can be adapted to this model: it has the same U, and the same axes."""
-        ours, theirs = self.equation.landscape, landscape_of(model)
-        alike = ours.geometry == theirs.geometry and ours.potentials == theirs.potentials
-        alike &= particle_orders(self.equation.model) == particle_orders(model)
-        return alike and [g > 0 for g in ours.gammas] == [g > 0 for g in theirs.gammas]
+
+        def kind(model: Model) -> list[Any]:
+            each = ((landscape_of(x), particle_orders(x), x.fraction) for x in model.species)
+            return [(V.geometry, V.potentials, np.sign(V.gammas).tolist(), *x) for V, *x in each]
+
+        return kind(self.equation.model) == kind(model)
 
     def on(self, equation: Equation) -> "Solution":
         """As a guess in another basis, or for another model."""
         c = equation.basis.taken_from(self.basis, self.c)
-        return Solution(equation, c / np.linalg.norm(c), self.a, self.mu)
+        return Solution(equation, equation.basis.normalised(c), self.a, self.mu)
+
+    @cached_property
+    def _parts(self) -> list["Solution"]:
+        each = zip(self.equation.fields, self.basis.split(self.c), self.mu, strict=True)
+        return [Part(x, c, 0.0, float(mu), self, j) for j, (x, c, mu) in enumerate(each)]
 
     def _expected(self, matrices: list[Array]) -> list[float]:
         indexed = enumerate(matrices, -len(matrices))
         return [float(np.vdot(self.c, along(matrix, self.c, i))) for i, matrix in indexed]
+
+
+@dataclass(frozen=True, eq=False)
+class Part(Solution):
+    """A component of a mixture's state, in the mean field of both and on the scale of both."""
+
+    whole: Solution
+    index: int
+
+    def __post_init__(self) -> None:
+        vars(self)["psi"] = self.whole.psi[self.index]
+
+    @cached_property
+    def mean_field(self) -> Array:
+        return self.whole.mean_field[self.index]
+
+    @cached_property
+    def attraction(self) -> float:
+        return self.whole.attraction
+
+    @property
+    def motion(self) -> float:
+        return self.whole.motion
+
+    def stiffness(self, a: float) -> Array:
+        return self.whole.stiffness(self.whole.a)[self.index, self.index]
+
+
+def with_a(model: Model, a: float) -> Model:
+    """With every other coupling as it is."""
+    return Mixture.changed(model, a=a) if isinstance(model, Mixture) else replace(model, a=a)
 
 
 def safe_a(model: Model) -> float:
@@ -228,7 +331,12 @@ def safe_a(model: Model) -> float:
 
 def bounded(model: Model) -> bool:
     """Whether something stops a collapse at any a: a line does, and so does e'(n) ≫ n."""
-    slopes = Local(model, model.strengths)(DENSE, 0.0, 1) / DENSE
+    if model.species[1:]:
+        slopes = (
+            model.local(np.array([DENSE] * 2), 1).sum(axis=0) / DENSE if model.local else 0 * DENSE
+        )
+    else:
+        slopes = local_terms(model)(DENSE, 0.0, 1) / DENSE
     if model.dimensions == 1:  # the kinetic energy goes as n³
         return bool(slopes[1] / DENSE[1] > min(slopes[0] / DENSE[0], 0) / 2 or not slopes[1])
     return bool(slopes[1] > 2 * abs(slopes[0]))
@@ -242,4 +350,4 @@ def droplet(model: Model) -> bool:
 
 def competing(model: Model) -> bool:
     """Whether its energy may have several minima, among which a search must choose."""
-    return model.competing and bounded(model)
+    return model.competing and (bounded(model) or len(model.species) > 1)

@@ -4,12 +4,15 @@ These rules hold for a harmonic trap and for the 1/r attraction, and save solvin
 """
 
 from math import asinh, ceil, log, sinh, sqrt
+from typing import Any
 
 import numpy as np
 
 from bogolon.fd.general.axis import OUTSIDE, Tails
+from bogolon.fd.general.landscape import landscape_of
 from bogolon.fd.general.oscillators import Oscillators
 from bogolon.fd.general.solution import Solution
+from bogolon.model import Model
 
 STEPS = np.linspace(0, 1, 60) ** 2  # of an integral outwards from the rim
 RIM = 3.2  # of a Gaussian, in rms widths
@@ -23,6 +26,11 @@ ROTON = 1.2  # times the highest wave number at which a mode can be soft
 HARMONIC = 1.4  # along a crystal, its modes hold one more harmonic of the lattice than ψ does
 CORE = (6, 11)  # in rms widths: a self-bound cloud's, which is sharper, and a large trapped one's
 FEWEST = 6
+
+
+def stiffness(model: Model, i: int) -> float:
+    """The γ of the slowest tail, exp(-γ x² / 2), that any field has along this axis."""
+    return min(landscape_of(x).gammas[i] * sqrt(x.mass) for x in model.species)
 
 
 def first(dimension: int, gamma: float, monopolar: bool, width: float, depth: float) -> Oscillators:
@@ -39,13 +47,9 @@ def fitted(
     state: Solution, i: int, tails: Tails, depth: float, finer: bool, quanta: float
 ) -> Oscillators:
     """For functions with these tails, and for modes to come with so many nodes along the axis."""
-    old, model, gamma = (
-        state.basis.axes[i],
-        state.equation.model,
-        state.equation.landscape.gammas[i],
-    )
-    old = getattr(old, "half", old)
-    rim, core = tails.rims[1], _core(sqrt(state.squares[i] / old.dimension), gamma)
+    old: Any = getattr(state.basis.axes[i], "half", state.basis.axes[i])
+    model, gamma, rim = state.equation.model, stiffness(state.equation.model, i), tails.rims[1]
+    core = _core(sqrt(state.squares[i] / old.dimension), gamma)
     growth = (depth / max(tails.depth, 1)) ** GROWTH
     size = old.size * min(max(growth, SHRINK), GROW_FIRST if quanta else GROW)
     if quanta:

@@ -8,7 +8,7 @@ import numpy as np
 
 from bogolon import progress
 from bogolon.errors import ConvergenceError
-from bogolon.fd.general.basis import Orders, sector_of
+from bogolon.fd.general.basis import Basis, Orders, sector_of
 from bogolon.fd.general.bdg import Band, band, indefinite
 from bogolon.fd.general.solution import Solution
 
@@ -21,7 +21,7 @@ def survey(
     known: Mapping[Orders, Band] | None = None,
     sample: bool = False,
     own: bool = True,
-    edge: Callable[[Orders], float] = lambda _: np.inf,
+    edge: Callable[[Basis], float] = lambda _: np.inf,
 ) -> dict[Orders, Band]:
     """The lowest modes of every sector that is not stable for certain. `known` ones are kept.
 
@@ -92,8 +92,8 @@ def _centrifugal(state: Solution) -> int:
     The same holds for l and r.
     """
     model, rho = state.equation.model, np.ix_(*(axis.nodes for axis in state.basis.axes))[0]
-    local = state.softness * rho**2
-    gravity = -8 * pi * model.strengths["monopolar"] * (rho**2 * state.psi) ** 2
+    local = state.softness * rho**2 * max(x.mass for x in model.species)
+    gravity = -8 * pi * model.strengths["monopolar"] * rho**4 * state.density
     m = ceil(sqrt(np.max(local + np.sqrt(local**2 + gravity))))  # m⁴ = 2 local m² + gravity
     if m > HIGHEST_M:
         raise ConvergenceError(

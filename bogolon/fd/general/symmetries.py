@@ -18,21 +18,24 @@ def fixed_modes(state: Solution, basis: Basis, sector: Orders) -> dict[str, Arra
     """
     if sum(sector) != 1:
         return {}
-    i, landscape, model = sector.index(1), state.equation.landscape, state.equation.model
+    i, model = sector.index(1), state.equation.model
 
-    def applied(times: int | None, slope: int | None = None) -> Array:
-        """ψ times one coordinate, and differentiated along another."""
-        matrices = [
-            (new.projector * new.nodes ** (j == times)) @ old.slopes
-            if j == slope
-            else new.overlap(old, int(j == times))
-            for j, (new, old) in enumerate(zip(basis.axes, state.basis.axes, strict=True))
-        ]
-        return transform(matrices, state.c).ravel()
+    def applied(times: int | None, slope: int | None = None, weighted: bool = False) -> Array:
+        """ψ times one coordinate, and differentiated along another; or `weighted` by the masses."""
+        found = []
+        for field, ours in zip(state.fields, basis.fields, strict=True):
+            matrices = [
+                (new.projector * new.nodes ** (j == times)) @ old.slopes
+                if j == slope
+                else new.overlap(old, int(j == times))
+                for j, (new, old) in enumerate(zip(ours.axes, field.basis.axes, strict=True))
+            ]
+            found.append(transform(matrices, field.c) * field.equation.model.mass**weighted)
+        return basis.joined(found).ravel()
 
     found = {}
-    if not landscape.varies[i]:  # by Kohn's theorem no other mode has a dipole moment
-        found["centre" if landscape.gammas[i] else "translation"] = applied(i)
+    if (gamma := _kohn(model, i)) is not None:  # then no other mode has a dipole moment
+        found["centre" if gamma else "translation"] = applied(i, weighted=True)
     turning = [x < model.invariance.radial for x in model.geometry.leading]
     for j, axis in enumerate(basis.axes):
         if axis.whole and turning[i] and turning[j]:
@@ -46,13 +49,21 @@ def zero_modes(model: Model, sector: Orders) -> list[tuple[str, bool]]:
 
     It is simple only where a vortex precesses, as a top does.
     """
-    landscape, leading = landscape_of(model), model.geometry.leading
+    leading = model.geometry.leading
     moved = [i for i, k in enumerate(sector) if k]
     if sum(sector) != len(moved):
         return []
-    if len(moved) == 1 and not (landscape.gammas[moved[0]] or landscape.varies[moved[0]]):
+    if len(moved) == 1 and _kohn(model, moved[0]) == 0:
         return [("translation", True)]
     turning = len(moved) == 2 and all(leading[i] < model.invariance.radial for i in moved)
     unlike = len({"xyz"[leading[i]] in model.odd for i in moved}) == 2
     distinct = model.charge or unlike or (len(model.odd) > 1)
     return [("rotation", not model.charge)] if turning and distinct else []
+
+
+def _kohn(model: Model, i: int) -> float | None:
+    """The γ of an axis along which every field feels the same harmonic trap, and nothing else."""
+    landscapes = [(landscape_of(x), x.mass) for x in model.species]
+    gammas = [V.gammas[i] / mass**0.5 for V, mass in landscapes]
+    alike = np.ptp(gammas) <= 1e-12 * gammas[0] and not any(V.varies[i] for V, _ in landscapes)
+    return gammas[0] if alike else None

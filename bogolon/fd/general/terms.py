@@ -8,9 +8,14 @@ from functools import lru_cache
 from math import pi
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from bogolon.energy.constants import Constants
 from bogolon.energy.potential import Potential
-from bogolon.model import Model
+from bogolon.mixture import Mixture
+from bogolon.model import Model, strengths
+
+CONTACT = strengths({"a": 1.0})["contact"]  # the coupling for each unit of a
 
 
 class External(NamedTuple):
@@ -78,6 +83,30 @@ class Local:
     def each(self, n: Any, contact: float) -> dict[str, Any]:
         others = {name: strength * term(n, 0) for name, (strength, term) in self.others.items()}
         return {"contact": contact * _CONTACT(n)} | others
+
+
+class Between:
+    """The same for a mixture, where n leads with the field's index. k = 2 gives ∂²e/∂n_j∂n_k."""
+
+    def __init__(self, model: Mixture) -> None:
+        self.model, self.others = (
+            model,
+            {"energy_density": (1.0, model.local)} if model.local else {},
+        )
+
+    def __call__(self, n: Any, contact: float, k: int = 0) -> Any:
+        g = self.model.couplings_at(contact / CONTACT)
+        field = np.tensordot(g, n, 1)
+        total = (np.sum(n * field, axis=0) / 2, field, np.multiply.outer(g, np.ones_like(n[0])))[k]
+        return total + self.model.local(n, k) if self.model.local else total
+
+    def each(self, n: Any, contact: float) -> dict[str, Any]:
+        others = {name: term(n, 0) for name, (_, term) in self.others.items()}
+        return {"contact": self(n, contact) - sum(others.values())} | others
+
+
+def local_terms(model: Model) -> Local | Between:
+    return Between(model) if isinstance(model, Mixture) else Local(model, model.strengths)
 
 
 _CONTACT: Any = BUILT_IN["contact"]

@@ -17,7 +17,8 @@ from bogolon.errors import ConvergenceError, NoStateError
 from bogolon.fd.general import sizing
 from bogolon.fd.general.bdg import Band, band
 from bogolon.fd.general.continuation import Point, distance, fold_near
-from bogolon.fd.general.solution import CONTACT, ROUNDING, Diverged, Solution, bounded
+from bogolon.fd.general.solution import ROUNDING, Diverged, Solution, bounded
+from bogolon.fd.general.terms import CONTACT
 
 STRIDES = (1e-10, 0.12)  # the shortest and the longest step of ψ
 MOST_STEPS = 200
@@ -153,6 +154,8 @@ class Walk:
                 f"soft from a = {self.top.state.a:.4g} down to {point.state.a:.4g}. `spectrum` "
                 "gives its state at any a"
             )
+        if point.state.equation.mixed:
+            return None
         limit = townes(point)
         return (
             limit
@@ -180,7 +183,7 @@ def townes(point: Point) -> Point:
     local = sum(state.parts[name] for name in ("contact", *state.equation.local.others))
     kinetic, n = state.parts["kinetic"], state.psi**2
     a = state.a - (kinetic + local) / (CONTACT * state.quartic / 2)
-    cubic = np.vdot(state.basis.weights * n, state.equation.stiffness(n, state.a)) / 2
+    cubic = np.vdot(state.basis.weights * n, state.stiffness(state.a)) / 2
     blur = 10 * (1 + local / kinetic) ** 2 + abs(cubic - local) / kinetic
     return replace(point, state=replace(state, a=a), blur=float(blur))
 
