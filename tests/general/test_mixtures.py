@@ -74,10 +74,16 @@ def test_an_immiscible_pair_lies_side_by_side_once_it_may():
     shell = spectrum(pair(first, second, a12=24), modes=0, tol=1e-6)
     assert shell.state.energy == pytest.approx(7.680586647, 1e-6)
     assert shell.stability.growth == pytest.approx(0.587724351, 1e-5)
-    assert shell.info["other_energies"][0] > shell.state.energy  # the other one inside
     apart = spectrum(pair(first, second, a12=24, broken="z"), m_max=1, modes=1, tol=1e-4)
     assert apart.state.energy < shell.state.energy - 0.01 and apart.stability.stable
     assert apart.band("1.")[0].kind == "rotation"
+
+
+def test_the_search_puts_the_softer_component_inside_and_lists_the_reverse():
+    result = spectrum(pair({"a": 50, "trap": 1}, {"a": 49, "trap": 1}, a12=90), modes=0, tol=1e-4)
+    outer, inner = result.state.components
+    assert inner.rms[0] < outer.rms[0]
+    assert 0 < result.info["other_energies"][0] - result.state.energy < 0.1
 
 
 def test_a_vortex_with_a_filled_core():
