@@ -164,7 +164,10 @@ class Stack(Basis):
         return [x.reshape(*c.shape[:-1], *b.shape) for x, b in zip(parts, self.bases, strict=True)]
 
     def joined(self, parts: Sequence[Array]) -> Array:
-        return np.concatenate([x.reshape(*x.shape[: -len(self.axes)], -1) for x in parts], axis=-1)
+        each = zip(parts, self.bases, strict=True)
+        return np.concatenate(
+            [x.reshape(*x.shape[: -len(b.axes)], b.size) for x, b in each], axis=-1
+        )
 
     def dots(self, first: Array, second: Array) -> Any:
         return np.array([x.sum() for x in self.split(first * second)]) / self.norms

@@ -83,7 +83,9 @@ def _starts(model: Model) -> Iterator[Solution]:
         patterns = _separations if smooth.equation.mixed else _patterns
         for count, pattern in enumerate(patterns(smooth) if gaussian is widest else [0.0], 1):
             progress.report(f"searching the minima: start {count}")
-            c = smooth.basis.project(smooth.psi * (1 + CONTRAST * pattern))
+            # Components that have begun to part are mixed again, so that either may go inside.
+            psi = np.sqrt(smooth.density) if smooth.equation.mixed and count > 1 else smooth.psi
+            c = smooth.basis.project(psi * (1 + CONTRAST * pattern))
             yield descend(replace(smooth, c=smooth.basis.normalised(c)), steps=HEAT)[0]
 
 

@@ -26,9 +26,6 @@ PUSH = 0.2  # the step off a saddle, along its growing mode
 class Collapsed(NoStateError):
     """The descent found no floor."""
 
-    def __str__(self) -> str:
-        return "the condensate collapses: its energy has no minimum. Choose a larger a"
-
 
 def minimum(
     model: Model, a: float, edge: Any = np.inf, neighbour: Solution | None = None
@@ -83,7 +80,9 @@ def relaxed(state: Solution, edge: Any) -> Solution:
     for _ in range(ROUNDS):
         state = descend(state)[0]
         if spike < np.inf and state.parts["kinetic"] > spike:
-            raise Collapsed
+            raise Collapsed(
+                "the condensate collapses: its energy has no minimum. Choose a larger a"
+            )
         fits = sizing.fits(state)
         wide = any(a.reach > SPILL * r for a, r in zip(state.basis.axes, reaches, strict=True))
         if np.any(state.mu >= edge) and (fits or wide):

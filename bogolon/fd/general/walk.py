@@ -17,7 +17,7 @@ from bogolon.errors import ConvergenceError, NoStateError
 from bogolon.fd.general import sizing
 from bogolon.fd.general.bdg import Band, band
 from bogolon.fd.general.continuation import Point, distance, fold_near
-from bogolon.fd.general.solution import ROUNDING, Diverged, Solution, bounded
+from bogolon.fd.general.solution import ROUNDING, Diverged, Solution, bounded, droplet
 from bogolon.fd.general.terms import CONTACT
 
 STRIDES = (1e-10, 0.12)  # the shortest and the longest step of ψ
@@ -145,6 +145,11 @@ class Walk:
 
     def _endless(self, point: Point) -> Point | None:
         """The limit of a branch that shrinks at a finite a. One without an end is refused."""
+        if self.sense > 0 and not droplet(self.model) and len(self.steps) > ENDLESS[1]:
+            raise NoStateError(
+                f"no mode of this mixture goes soft from a12 = {self.top.state.a:.4g} up to "
+                f"{point.state.a:.4g}: it separates smoothly. `spectrum` gives its state at any a12"
+            )
         if self.sense > 0 or (self.model.dimensions == 3 and not point.state.equation.local.others):
             return None
         rise = point.state.parts["kinetic"] / self.top.state.parts["kinetic"]
