@@ -168,7 +168,10 @@ class Mixture(Model):
 
     def couplings_at(self, a: float) -> Any:
         """The same for another value of the length that varies."""
-        a12, a1, a2 = (a if name == self.vary else getattr(self, name) for name in LENGTHS)
+        return self.contact(*(a if name == self.vary else getattr(self, name) for name in LENGTHS))
+
+    def contact(self, a12: float, a1: float, a2: float) -> Any:
+        """The same for other scattering lengths."""
         inverse = np.array([1 / x.mass_ratio for x in self.components])
         return 4 * pi * np.add.outer(inverse, inverse) * [[a1, a12], [a12, a2]]
 
@@ -214,6 +217,9 @@ class Mixture(Model):
     @property
     def features(self) -> tuple[str, ...]:
         return ("mixture", *super().features)
+
+    def with_constants(self, constants: Mapping[str, float], kind: Any = None) -> Model:
+        return super().with_constants(constants, kind or Mixture)
 
     def _alone(self) -> Iterator[Species]:
         for x in self.components:

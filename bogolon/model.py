@@ -278,9 +278,9 @@ class Model(Parameters):
         stated = self.potential is not None or self.energy_density is not None or self.lhy > 0
         return stated or any(self.strengths[term.name] > 0 for term in rising)
 
-    def with_constants(self, constants: Mapping[str, float]) -> "Model":
+    def with_constants(self, constants: Mapping[str, float], kind: Any = None) -> "Model":
         """Without units and unchecked, and so quick enough for every step in time."""
-        changed = object.__new__(Model)
+        changed = object.__new__(kind or Model)
         vars(changed).update(vars(self), constants=Constants({**self.constants, **constants}))
         object.__setattr__(changed, "_cache", {})
         return changed

@@ -50,7 +50,7 @@ def configure(parser: ArgumentParser) -> None:
         action="append",
         default=[],
         metavar="NAME=VALUE",
-        help="a constant of --set, or any parameter, from t = 0 on; repeat it for several",
+        help="a constant of --set, or a parameter such as a12, from t = 0 on; may be repeated",
     )
     options.add_quantity(group, "--loss", "K", help="three-body loss: -iK n² ψ, or L₃ in m^6/s")
     options.add_quantity(group, "--ramp", "T", help="reach those values linearly, in this time")
@@ -65,6 +65,9 @@ def configure(parser: ArgumentParser) -> None:
         nargs="+",
         metavar=("L M N EPS", "or LABEL N EPS"),
         help="add EPS times a Bogoliubov mode; a label is 2+, or eoe for the parities +-+",
+    )
+    group.add_argument(
+        "--component", type=whole, metavar="J", help="displace or imprint only this one: 1 or 2"
     )
     options.add_settings(parser, "branch")
     group.add_argument("--nodes", type=whole, metavar="K", help="of the state (default: 0)")
@@ -86,6 +89,7 @@ def run(args: Namespace) -> output.Report:
         "tilt": args.tilt and options.number_or_text(args.tilt),
         "displacement": args.displace and _displacement(model, args.displace),
         "imprint": _kick("--imprint", args.imprint),
+        "component": args.component,
         "mode": _kick("--mode", args.mode),
         "absorb": args.edge and args.edge == "absorbing",
         "samples": args.samples,

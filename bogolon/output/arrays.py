@@ -286,7 +286,8 @@ def _diagram(result: StabilityDiagram) -> Arrays:
 def _trajectory(result: Trajectory) -> Arrays:
     names = ["r2", "multipole", "norm", "energy", "error", "a", "trap", "t"]
     names += ["rms", "centre", "xz", "central_density", "lost"]
-    taken = {*names, *TAKEN, "axis", "size_x", "size_y", "size_z"} & {*result.model.constants}
+    taken = {*names, *TAKEN, "axis", "size_x", "size_y", "size_z", *result.by_component}
+    taken &= {*result.model.constants}
     parameters = {f"constant_{x}" if x in taken else x: y for x, y in result.parameters.items()}
     found = {}
     for name, values in ({x: getattr(result, x) for x in names} | parameters).items():
@@ -300,6 +301,7 @@ def _trajectory(result: Trajectory) -> Arrays:
         found |= {
             f"size_{x}": Array(("t",), y) for x, y in zip("xyz", result.sizes.T, strict=False)
         }
+    found |= {name: Array(("t",), values) for name, values in result.by_component.items()}
     if result.moments is None or result.amplitudes is None:
         return found
     for name, values in zip(("channel_l", "channel_m"), np.array(result.channels).T, strict=True):

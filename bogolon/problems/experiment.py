@@ -2,16 +2,17 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection, Mapping
-from dataclasses import dataclass, field
-from functools import cached_property
-from typing import Any, Generic, NamedTuple, Protocol, TypeVar
+from dataclasses import dataclass, field, replace
+from functools import cached_property, reduce
+from operator import and_
+from typing import Any, Generic, NamedTuple, Protocol, Self, TypeVar
 
 import numpy as np
 
 from bogolon.energy.geometry import Geometry, Probe, of_dipoles
 from bogolon.energy.timing import moments
 from bogolon.errors import InputError
-from bogolon.generated.terms import TERMS, Term
+from bogolon.generated.terms import PARAMETERS, TERMS, Term
 from bogolon.model import STATED, Axes, Model, axes_of, softest, strengths
 from bogolon.problems.sectors import Channel
 from bogolon.problems.starts import Array as Array
@@ -35,6 +36,12 @@ def is_ordinary(features: Collection[str]) -> bool:
     return {*features} <= {term.name for term in TERMS} - {"lhy"}
 
 
+def _times(schedule: Any, factor: float) -> Any:
+    if callable(schedule):
+        return lambda t: _times(schedule(t), factor)
+    return tuple(factor * x for x in schedule) if isinstance(schedule, tuple) else factor * schedule
+
+
 @dataclass(frozen=True, eq=False)
 class Hamiltonian:
     """The equation for t ≥ 0."""
@@ -47,6 +54,22 @@ class Hamiltonian:
     model: Model = field(default_factory=lambda: Model(trap=1.0))
     constants: Mapping[str, Any] = field(default_factory=dict)  # schedules, of those that change
     loss: float = 0.0  # i dψ/dt holds -i loss n² ψ
+
+    @cached_property
+    def components(self) -> tuple[Self, ...]:
+        """Those of a mixture, each without the other: M_j H_j, for a ψ_j that is normalised to 1.
+
+        Its schedules are also a12, a1, a2, "trap 1" and "trap 2". The factor M_j on U is left out.
+        """
+        return tuple(map(self._alone, (0, 1))) if self.model.species[1:] else ()
+
+    def _alone(self, j: int) -> Self:
+        species, every = self.model.species[j], self.schedules
+        own = {name: every[name] for name in PARAMETERS}
+        own["a"] = _times(every[f"a{j + 1}"], species.fraction)
+        own["trap"] = _times(every[f"trap {j + 1}"], species.mass)
+        constants = {name: x for name, x in self.constants.items() if name in species.constants}
+        return replace(self, schedules=own, model=species, constants=constants)
 
     def when(self, t: float) -> str:
         return moment(self.units, t)
@@ -113,12 +136,14 @@ class Hamiltonian:
     @cached_property
     def stirred(self) -> bool:
         """Whether the stated terms change with time."""
-        external = self.model.external
-        return bool(external and external.moves) or any(map(callable, self.constants.values()))
+        moves = any(x.external and x.external.moves for x in self.model.species)
+        return moves or any(map(callable, self.constants.values()))
 
     @cached_property
     def stops(self) -> list[float]:
         """The times at which the potential may change abruptly."""
+        if self.components:
+            return sorted({t for x in self.components for t in x.stops})
         if not (self.model.external and self.model.external.moves):
             return []
         until = float(self.times[-1])
@@ -136,6 +161,8 @@ class Hamiltonian:
     @cached_property
     def invariance(self) -> Geometry:
         """The symmetry that holds at all times."""
+        if self.components:
+            return reduce(and_, (x.invariance for x in self.components))
         d, numbers = self.model.dimensions, np.size(self.value("trap", 0.0))
         isotropic = numbers == 1 and all(term.symmetry == "spherical" for term in self.terms)
         radial = 0 if d == 1 or self.tilt else d if isotropic else 2 * (numbers < d)
@@ -166,7 +193,8 @@ class Hamiltonian:
     @cached_property
     def features(self) -> tuple[str, ...]:
         """What a solver must have, as for a model."""
-        others = self.model.features[len(self.model.terms) :]
+        own = {term.name for term in self.model.terms}
+        others = (name for name in self.model.features if name not in own)
         return (*(term.name for term in self.terms), *others, *["loss"] * bool(self.loss))
 
     @cached_property
@@ -185,6 +213,11 @@ class Experiment(Hamiltonian, Generic[S]):
 
     start: S
     stride: int = 1  # ψ itself is wanted only at times[::stride]
+    mixture: Any = None  # the Experiment of which this is a component
+
+    def _alone(self, j: int) -> Self:
+        start: Any = self.start
+        return replace(super()._alone(j), start=start.components[j], mixture=self)
 
     @cached_property
     def rate(self) -> float:
@@ -194,6 +227,8 @@ class Experiment(Hamiltonian, Generic[S]):
     @cached_property
     def geometry(self: "Experiment[Cloud]") -> Geometry:
         """The symmetry that ψ keeps, but for a phase."""
+        if self.mixture:
+            return self.mixture.geometry
         shift = self.start.displacement[: self.model.dimensions]
         radial = 0 if any(shift[:2]) else 2 if any(shift) or self.ordinary else 3
         moved = Geometry(radial, tuple(not x for x in shift))
@@ -264,6 +299,8 @@ class Snapshot(NamedTuple):
     central_density: float | None = None  # |ψ|² at the centre of mass if displaced, else at 0
     psi: Any = None  # a Field where experiment.keeps(t); that of Gaussians has their `z`
     lost: float | None = None  # the norm that an absorbing edge has taken
+    # Of a mixture, whose `psi` is a pair. For each: its norm, `first`, and `second`'s diagonal.
+    components: Array | None = None
 
 
 class System(Protocol):

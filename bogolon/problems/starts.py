@@ -79,10 +79,13 @@ class Cloud:
     kicked: bool = False  # whether psi differs from that state
     z: Array | None = None  # of Flow(gaussians=N, ansatz=ansatz), if that is exactly psi
     ansatz: str = "ellipsoidal"
+    components: tuple["Cloud", ...] = ()  # a mixture's, each of norm 1; then psi is only √n
 
     @property
     def geometry(self) -> Geometry:
         """The symmetry that psi has, but for a phase."""
+        if self.components:
+            return self.components[0].geometry & self.components[1].geometry
         radial = 3 if self.spherical else 2 * bool(self.axial or self.charge)
         even = (x or i < radial or i in self.odd for i, x in enumerate(self.even))
         return Geometry(radial, tuple(even))

@@ -35,6 +35,38 @@ class EvolveSettings:
 
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
+class ComponentMotion:
+    """One component's part of a mixture's `Signals`. Its ψ is normalised to its fraction."""
+
+    norm: Reals
+    rms: Reals  # [t, coordinate], of its own particles, like the centre
+    centre: Reals
+    fields: tuple[Field, ...] | None = field(default=None, repr=False)  # ψ at the samples
+
+    @property
+    def sizes(self) -> Reals:
+        """[t, axis]: the rms sizes about its own centre."""
+        return np.sqrt(self.rms**2 - self.centre**2)
+
+    def psi(self, points: ArrayLike, sample: int = -1) -> NDArray[np.complex128]:
+        """As `Trajectory.psi`."""
+        return self.wave_function(sample)(points)
+
+    def wave_function(self, sample: int = -1) -> Field:
+        """As `Trajectory.wave_function`."""
+        if not self.fields:
+            raise InputError("`signals` and --json output leave ψ out: take it from the trajectory")
+        return self.fields[_index(sample, len(self.fields))]
+
+    def __repr__(self) -> str:
+        return f"<ComponentMotion at {len(self.norm)} times>"
+
+
+def _index(sample: int, count: int) -> int:
+    return integer(f"sample, an index into the {count} times,", sample, -count, count - 1)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True, repr=False)
 class Signals:
     """Observables at evenly spaced times. A file of format 1 lacks those from `rms` on.
 
@@ -51,6 +83,7 @@ class Signals:
     xz: Reals | None = None  # ⟨xz⟩, which the scissors mode moves
     central_density: Reals | None = None  # |ψ|² at the origin, or at a displaced cloud's centre
     lost: Reals | None = None  # the part of the norm that is outside the window
+    components: tuple[ComponentMotion, ...] = ()  # of a mixture; the others are then of all of it
 
     @property
     def sizes(self) -> Reals:
@@ -63,6 +96,16 @@ class Signals:
     def aspect_ratio(self) -> Reals:
         """The size along x over that along the last axis: z, or in a plane y."""
         return self.sizes[:, 0] / self.sizes[:, -1]
+
+    @property
+    def by_component(self) -> dict[str, Reals]:
+        """A mixture's columns, as tables and files name them: norm1, size1_x, centre2_z, …"""
+        found = {}
+        for j, own in enumerate(self.components, 1):
+            for name, values in {"size": own.sizes, "rms": own.rms, "centre": own.centre}.items():
+                found |= {f"{name}{j}_{x}": y for x, y in zip("xyz", values.T, strict=False)}
+            found[f"norm{j}"] = own.norm
+        return found
 
     def __repr__(self) -> str:
         return f"<Signals at {len(self.t)} times up to {self.t[-1]:.6g}>"
@@ -115,6 +158,11 @@ class Trajectory(Signals, Printable):
         return self.fine or self
 
     @property
+    def schedules(self) -> dict[str, Reals]:
+        """Each parameter from t = 0 on, [t] or [t, axis]. A mixture's trap is the weaker one."""
+        return ({} if self.components else {"a": self.a}) | self.parameters | {"trap": self.trap}
+
+    @property
     def widths(self) -> NDArray[np.complex128] | None:
         """[t, k], of spherical Gaussians. Like `z`, they may be computed on demand."""
         if isinstance(self.info, OnDemand) and self.channels:
@@ -147,8 +195,9 @@ class Trajectory(Signals, Printable):
 
     def wave_function(self, sample: int = -1) -> Field:
         """The same as a function, which `evolve` takes as its `psi`."""
-        name = f"sample, an index into the {len(self.t)} times,"
-        sample = integer(name, sample, -len(self.t), len(self.t) - 1)
+        if self.components:
+            raise InputError("a mixture has a ψ for each component: take it from components[j]")
+        sample = _index(sample, len(self.t))
         if self.fields:
             psi = self.fields[sample]
         elif self.r is not None and self.amplitudes is not None:

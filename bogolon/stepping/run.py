@@ -51,9 +51,8 @@ def integrate(
     equation = system.equation if isinstance(system, CompiledSystem) else Equation(system)
     y0 = np.ascontiguousarray(system.y0, complex)
     watch = getattr(system, "danger", danger), report  # other terms make other collapses
-    loop = Loop(
-        equation, y0, times.tolist(), experiment.rate, experiment.steady, *watch, experiment.stops
-    )
+    steady = experiment.steady and not experiment.components  # their danger follows their mix
+    loop = Loop(equation, y0, times.tolist(), experiment.rate, steady, *watch, experiment.stops)
     seconds = deadline - time.monotonic() if deadline < inf else inf
     each = price(system, experiment.steady)
     reached, evaluations, rejections, effort = loop.run(seconds, work / each)

@@ -11,7 +11,7 @@ from bogolon.energy.density import EnergyDensity
 from bogolon.energy.expressions import names, parse, substituted, text_of, written
 from bogolon.errors import InputError
 from bogolon.mixture import DENSITIES, LENGTHS, Mixture
-from bogolon.model import kept
+from bogolon.model import Model, kept
 from bogolon.units.fluctuations import checked_form, lhy
 from bogolon.units.models import Gas, read_trap
 from bogolon.units.reading import particle_mass, si
@@ -66,6 +66,14 @@ class PhysicalMixture(Mixture, PhysicalModel):
 
     def changed(self, **changes: Any) -> Any:
         return Mixture.changed(self, **changes)
+
+    def with_constants(self, constants: Mapping[str, float], kind: Any = None) -> Model:
+        """It keeps the units and takes a1 and a2 too, since Petrov's term follows from them."""
+        changed = super().with_constants(constants, PhysicalMixture)
+        each = zip(self.components, LENGTHS[1:], strict=True)
+        vars(changed)["components"] = [replace(x, a=constants.get(a, x.a)) for x, a in each]
+        object.__setattr__(changed, "units", self.units)
+        return changed
 
     def with_particles(self, particles: float) -> "PhysicalMixture":
         """In the same proportion."""

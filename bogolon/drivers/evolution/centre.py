@@ -12,7 +12,7 @@ from bogolon.problems.experiment import Array, Hamiltonian, Snapshot
 
 
 def separates(hamiltonian: Hamiltonian) -> bool:
-    return is_harmonic(hamiltonian.terms)
+    return is_harmonic(hamiltonian.terms) and not hamiltonian.components
 
 
 def classical_path(hamiltonian: Hamiltonian, displacement: Axes) -> Array:

@@ -3,11 +3,13 @@
 import inspect
 from collections.abc import Callable
 from dataclasses import replace
+from math import hypot
 from typing import Any
 
 import numpy as np
 
 from bogolon.errors import InputError
+from bogolon.model import Model
 from bogolon.problems.starts import Array, Cloud, Start
 from bogolon.results.functions import Field, Function, Profile
 from bogolon.results.gaussians import COLUMNS, ROWS
@@ -34,6 +36,33 @@ def of_state(found: Spectrum) -> Cloud:
     )
 
 
+def component_of(found: Spectrum, j: int) -> Spectrum:
+    """A mixture's, as far as a start needs it. No mode grows, since `phase` belongs to both."""
+    own, species, state = found.state.components[j], found.model.species[j], found.state
+    parts = {"kinetic": species.mass * state.parts["kinetic"]}
+    state = replace(state, psi=own.psi, rms=own.rms, r_rms=hypot(*own.rms), parts=parts)
+    modes = (replace(x, growth=0.0, u=(x.u, x.u2)[j], v=(x.v, x.v2)[j]) for x in found.modes)
+    return replace(found, model=species, state=state, modes=tuple(modes))
+
+
+def mixed(model: Model, parts: list[Cloud]) -> Cloud:
+    """A mixture's cloud, from those of its components."""
+    shares = [x.fraction for x in model.species]
+
+    def mean(values: Any) -> Any:
+        return sum(share * x for share, x in zip(shares, values, strict=True))
+
+    return Cloud(
+        psi=lambda xyz: np.sqrt(mean(abs(x.psi(xyz)) ** 2 for x in parts)),
+        rms=tuple(np.sqrt(mean(np.square(x.rms) for x in parts)).tolist()),
+        p2=mean(x.p2 for x in parts),
+        peak_density=mean(x.peak_density for x in parts),
+        charge=max((x.charge for x in parts), key=abs),
+        even=tuple(map(min, *(x.even for x in parts))),
+        components=tuple(parts),
+    )
+
+
 def of_start(start: Start) -> Cloud:
     def psi(xyz: Array) -> Array:
         r = np.linalg.norm(xyz, axis=-1)
@@ -56,10 +85,16 @@ def imprinted(state: Cloud, L: int, M: int, eps: complex) -> Cloud:
 def excited(state: Cloud, mode: Mode, eps: complex) -> Cloud:
     """ψ + eps u + (eps v)*."""
     u, v = _in_space(mode.u), _in_space(mode.v)
-    if mode.growth:  # its phase is free: take the one that changes the density most
-        f = u(_probes(state.rms)) + v(_probes(state.rms))
-        eps *= np.exp(-1j * np.angle(f[np.argmax(abs(f))]))
+    eps *= phase(mode, state.rms)
     return _kicked(state, lambda xyz: state.psi(xyz) + eps * u(xyz) + np.conj(eps * v(xyz)))
+
+
+def phase(mode: Mode, rms: tuple[float, ...]) -> complex:
+    """That of a growing mode is free: take the one that changes the density most."""
+    if not mode.growth:
+        return 1
+    f = _in_space(mode.u)(_probes(rms)) + _in_space(mode.v)(_probes(rms))
+    return complex(np.exp(-1j * np.angle(f[np.argmax(abs(f))])))
 
 
 def _kicked(state: Cloud, psi: Wave) -> Cloud:

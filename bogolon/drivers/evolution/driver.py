@@ -43,8 +43,9 @@ def evolve(
     nodes: int = 0,
     displacement: Sequence[float | str] | float | str | None = None,
     imprint: tuple[int, int, complex] | None = None,
+    component: int | None = None,
     mode: tuple[int, int, int, complex] | tuple[str, int, complex] | None = None,
-    psi: Callable[..., ArrayLike] | Trajectory | None = None,
+    psi: Callable[..., ArrayLike] | Sequence[Callable[..., ArrayLike]] | Trajectory | None = None,
     z: ArrayLike | None = None,
     channels: Iterable[Channel] | None = None,
     method: str = "auto",
@@ -69,6 +70,7 @@ def evolve(
         a_dd: The dipolar length, in the same way.
         trap: The trap, in the same way, or one such for each of two or three axes. 0 releases.
         parameters: The same for any other parameter or constant of the model, by its name.
+            A mixture has a12, a1 and a2; its `trap` acts on both components.
         ramp: The time over which values are approached linearly. Without it they jump.
         tilt: The angle by which the trap turns about y at t = 0, in radians or as "2 deg".
         loss: K of the three-body loss -i K n² ψ in i dψ/dt. If the model has units, it may be
@@ -77,12 +79,13 @@ def evolve(
         nodes: Its radial nodes.
         displacement: Moves that state by one length for each coordinate.
         imprint: (L, M, eps) multiplies it by 1 + eps r^L Y_LM, and normalises.
+        component: 1 or 2, to displace or imprint only that one of a mixture.
         mode: (l, m, n, eps) adds a Bogoliubov mode to it, and normalises. Without spherical
             symmetry, (label, n, eps) with a label of `Spectrum.band`.
         psi: In place of that state, any function of an array of radii or of an array for each
             coordinate, the `psi` of any state, or a trajectory's: `run.psi` at its end,
             `run.wave_function(k)` at sample k. It is normalised, and keeps its physical size
-            if both models have units.
+            if both models have units. A mixture takes a pair, or its trajectory.
         z: In place of that state, parameters of `Flow`, not normalised. With `gaussians` the
             result is that ansatz's answer; without, it converges like any other.
         channels: The (l, m) that z holds, as for `Flow`.
@@ -114,7 +117,7 @@ def evolve(
     hamiltonian = Hamiltonian(timed, np.array([0, settings.until]), *given)
     solvers.require(hamiltonian, settings)
     budget.require_reach(hamiltonian, sampling.of_trap(hamiltonian), settings.gaussians)
-    kicks = {"displacement": displacement, "imprint": imprint, "mode": mode}
+    kicks = {"displacement": displacement, "imprint": imprint, "mode": mode, "component": component}
     origin = request.origin(
         model, settings, branch, nodes, **kicks, psi=psi, z=z, channels=channels
     )
@@ -147,7 +150,8 @@ def _spherical(
 ) -> bool:
     """Whether ψ is a sum of spherical harmonics in a spherical Hamiltonian."""
     return (
-        (hamiltonian.ordinary or settings.method == "variational")
+        not hamiltonian.components
+        and (hamiltonian.ordinary or settings.method == "variational")
         and (model.symmetry == "spherical" or origin.psi is not None)
         and not clouds.takes_coordinates(origin.psi, model.dimensions)
         and (isinstance(origin.psi, Waves) or not isinstance(origin.psi, Field))

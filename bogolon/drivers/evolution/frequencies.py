@@ -22,6 +22,7 @@ FEWEST_SAMPLES = 12
 MARGIN = 1.25  # on an estimate of the main frequency
 SIGNALS: tuple[str, ...] = ("r2", "multipole", "energy", "central_density", "xz", "aspect_ratio")
 SIGNALS += tuple(f"{vector}_{axis}" for vector in ("rms", "centre") for axis in "xyz")
+SIGNALS += tuple(name.replace("_", f"{j}_") for j in (1, 2) for name in SIGNALS[-6:])
 NEEDED = {"y": 2, "ratio": 2, "z": 3, "xz": 3}  # dimensions, by the end of a signal's name
 
 log = logging.getLogger("bogolon")
@@ -33,9 +34,9 @@ def frequencies(trajectory: Trajectory, signal: str | ArrayLike = "r2", count: i
     Args:
         trajectory: A result of `evolve`.
         signal: r2, multipole, energy, central_density, xz, aspect_ratio, rms_x, rms_y, rms_z,
-            centre_x, centre_y or centre_z, each at the fine times `trajectory.signals.t`.
-            Or any real values, at those times or at `trajectory.t`. These are taken as exact,
-            apart from what the lines leave unexplained.
+            centre_x, centre_y or centre_z, or a component's such as centre2_x; each at the fine
+            times `trajectory.signals.t`. Or any real values, at those times or at `trajectory.t`.
+            These are taken as exact, apart from what the lines leave unexplained.
         count: How many lines to give at most.
     """
     if not isinstance(trajectory, Trajectory):
@@ -72,7 +73,7 @@ def frequencies(trajectory: Trajectory, signal: str | ArrayLike = "r2", count: i
 def _scale(trajectory: Trajectory, name: str, y: np.ndarray) -> float:
     """What the tolerance of a signal is relative to."""
     powers = {"xz": 2, "centre": 1, "multipole": 0 if trajectory.channels else 2}
-    size = trajectory.r2.max() ** (powers.get(name.partition("_")[0], 0) / 2)
+    size = trajectory.r2.max() ** (powers.get(name.partition("_")[0].rstrip("12"), 0) / 2)
     return abs(y).max() if name == "central_density" else max(1, size, abs(y).max())
 
 
@@ -86,7 +87,8 @@ def _error(trajectory: Trajectory, name: str, y: np.ndarray) -> float:
 def _is_constant(trajectory: Trajectory, name: str, y: np.ndarray) -> bool:
     """To rounding; or, for the energy in a steady Hamiltonian, to the tolerance."""
     schedules = trajectory.a, trajectory.trap, *trajectory.parameters.values()
-    stirred = trajectory.settings.loss or getattr(trajectory.model.external, "moves", False)
+    moves = (getattr(x.external, "moves", False) for x in trajectory.model.species)
+    stirred = trajectory.settings.loss or any(moves)
     if name == "energy" and all((x == x[0]).all() for x in schedules) and not stirred:
         return np.ptp(y) <= trajectory.settings.tol * _scale(trajectory, name, y)
     return np.ptp(y) <= 1e-13 * _scale(trajectory, name, y)
@@ -94,7 +96,11 @@ def _is_constant(trajectory: Trajectory, name: str, y: np.ndarray) -> bool:
 
 def _named(signals: Signals, name: str) -> np.ndarray:
     name = choice("signal", name, SIGNALS)
+    if name in (own := signals.by_component):
+        return own[name]
     vector, _, axis = name.rpartition("_")
+    if vector[-1:].isdigit():
+        raise InputError(f"this model has no {name}: that needs a mixture, with that coordinate")
     if (values := getattr(signals, vector if axis in ("x", "y", "z") else name)) is None:
         raise InputError(f"this trajectory comes from a file without {name}: compute it again")
     d = 3 if signals.rms is None else signals.rms.shape[1]

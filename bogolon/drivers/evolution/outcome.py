@@ -1,7 +1,6 @@
 """The `Trajectory` of a refined run, and the verdict on it."""
 
 import logging
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,11 +10,12 @@ from bogolon.drivers.evolution.budget import Budget
 from bogolon.drivers.evolution.refinement import Refined
 from bogolon.errors import ConvergenceError
 from bogolon.generated.terms import PARAMETERS
+from bogolon.mixture import LENGTHS
 from bogolon.model import Model
 from bogolon.problems.experiment import Array, Experiment, Snapshot
 from bogolon.problems.sectors import Channel
 from bogolon.results.functions import measured
-from bogolon.results.trajectory import EvolveSettings, Signals, Trajectory
+from bogolon.results.trajectory import ComponentMotion, EvolveSettings, Signals, Trajectory
 from bogolon.results.waves import PartialWaves
 from bogolon.units import validity
 from bogolon.units.scales import units_of
@@ -44,7 +44,11 @@ def trajectory(
         samples = centre.carried(signals.completed(run.samples, run.channels), experiment, path)
         fine = signals.observables(samples, run.channels, lm)
     fine, d = fine | {"t": experiment.times[: len(fine["r2"])]}, model.dimensions
-    fine |= {name: fine[name][:, :d] for name in ("rms", "centre")}
+    fine = {name: x[:, :d] if x.ndim > 1 else x for name, x in fine.items()}
+    each = [
+        {name: fine.pop(f"{name}{j + 1}") for name in ("norm", "rms", "centre")}
+        for j in range(len(experiment.components))
+    ]
     kept = slice(0, len(fine["t"]), experiment.stride)
     t, collapsed = fine["t"][kept].tolist(), run.status == "collapsed"
     info = run.info | {"runs": found.runs, "central_density_error": found.error.central_density}
@@ -56,9 +60,19 @@ def trajectory(
     traps = np.array([experiment.axes(when)[:d] for when in t])
     others = {term.parameter for term in experiment.terms} - {"a", "trap"}
     numbers = [name for name, x in PARAMETERS.items() if name in others and x.takes == "number"]
-    stored: dict[str, Any] = {name: x[kept] for name, x in fine.items()} | _wave_function(
-        model, run.samples, kept
-    )
+    stored: dict[str, Any] = {name: x[kept] for name, x in fine.items()}
+    if each:
+        numbers, fields = [*LENGTHS], zip(*run.samples.psi[kept], strict=True)
+        stored["components"] = tuple(
+            ComponentMotion(
+                **{name: x[kept] for name, x in own.items()},
+                fields=tuple(measured(f, model) for f in psi),
+            )
+            for own, psi in zip(each, fields, strict=True)
+        )
+    else:
+        stored |= _wave_function(model, run.samples, kept)
+    components = tuple(ComponentMotion(**own) for own in each)  # type: ignore[arg-type]
     return Trajectory(
         model=model,
         settings=settings,
@@ -75,7 +89,7 @@ def trajectory(
         multipole_lm=lm,
         channels=run.channels,
         info=info,
-        fine=Signals(**fine) if experiment.stride > 1 else None,
+        fine=Signals(**fine, components=components) if experiment.stride > 1 else None,
         path=None if path is None else path[kept],
         **stored,
     )
@@ -162,10 +176,11 @@ def warn_if_dense(result: Trajectory, experiment: Experiment[Any]) -> None:
     if units_of(model) is None or density is None:
         return
     times = result.signals.t.tolist()
-    lengths = np.array([max(abs(experiment.value(x, t)) for x in ("a", "a_dd")) for t in times])
+    names = LENGTHS if result.components else ("a", "a_dd")
+    lengths = np.array([max(abs(experiment.value(x, t)) for x in names) for t in times])
     gas = density * lengths**3
     stationary = not result.settings.start.startswith("given")
-    before = stationary * density[0] * max(abs(model.a), abs(model.a_dd)) ** 3
+    before = stationary * density[0] * max(abs(getattr(model, x)) for x in names) ** 3
     if gas[worst := gas.argmax()] > 1.01 * before:
-        then = replace(model, a=lengths[worst], a_dd=0.0)
+        then = model.changed(**dict.fromkeys(names, lengths[worst]))
         validity.warn_extremes([(then, density[worst], 0.0, np.inf)])

@@ -1,6 +1,7 @@
 """From what the user says of t = 0 to ψ at that time."""
 
 import logging
+import re
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -8,7 +9,7 @@ import numpy as np
 
 from bogolon.drivers import stationary as api
 from bogolon.drivers.evolution import clouds, starts
-from bogolon.drivers.evolution.request import Origin
+from bogolon.drivers.evolution.request import AT_REST, Origin
 from bogolon.drivers.failures import explained
 from bogolon.drivers.sizes.collapse import in_users_units
 from bogolon.errors import ConvergenceError, InputError, NoStateError
@@ -46,12 +47,15 @@ def prepare(
     model = hamiltonian.model
     if origin.z is not None and model.dimensions < 3:
         raise InputError("z describes Gaussians in three dimensions: give psi instead")
-    if origin.z is not None:
+    if hamiltonian.components:
+        found = _mixed(model, settings, origin)
+    elif origin.z is not None:
         found = _given_parameters(settings, origin, spherical)
     elif origin.psi is not None:
         found = _given_function(model, settings, origin.psi, spherical)
     else:
-        found = _kicked_state(model, settings, origin, spherical)
+        state = _spectrum(model, settings, origin, spherical)
+        found = _kicked_state(model, state, settings, origin, spherical)
     if spherical:
         return found
     if found.settings.l_max is not None:
@@ -62,10 +66,38 @@ def prepare(
     return found._replace(start=cloud, lm=(2, 2) if flat else lm)
 
 
+def _mixed(model: Model, settings: EvolveSettings, origin: Origin) -> Prepared:
+    """Each component is prepared as a gas of its own."""
+    state = None if origin.psi else _spectrum(model, settings, origin, False)
+    each, parts = [], []
+    for j, species in enumerate(model.species):
+        own = origin
+        if origin.component not in (None, j + 1):
+            own = replace(origin, imprint=None, displacement=AT_REST)
+        if state is None:
+            each.append(_given_function(model, settings, origin.psi[j], False))
+        else:
+            alone = clouds.component_of(state, j)
+            if origin.mode:
+                sector, m, n, eps = origin.mode
+                mode = _mode(state, sector, n)
+                eps *= clouds.phase(mode, state.state.rms)  # the same for both
+                eps /= species.fraction**0.5 if sector.l is not None else 1  # `starts` normalises
+                own = replace(origin, mode=(sector, m, n, eps))
+            each.append(_kicked_state(model, alone, settings, own, False))
+        start = each[-1].start
+        cloud = clouds.of_start(start) if isinstance(start, Start) else start
+        parts.append(replace(cloud, displacement=own.displacement, norm=1.0))
+    found, start = each[(origin.component or 1) - 1], clouds.mixed(model, parts)
+    words = found.settings.start + f" in component {origin.component}" * bool(origin.component)
+    if origin.mode:  # with the amplitude as it was given
+        words = re.sub(r"plus \(.*\) times", f"plus ({origin.mode[3]:g}) times", words)
+    return found._replace(start=start, settings=replace(settings, start=words))
+
+
 def _kicked_state(
-    model: Model, settings: EvolveSettings, origin: Origin, spherical: bool
+    model: Model, found: Spectrum, settings: EvolveSettings, origin: Origin, spherical: bool
 ) -> Prepared:
-    found = _spectrum(model, settings, origin, spherical)
     radial = spherical or (origin.mode and model.symmetry == "spherical")
     build: Any = starts if radial else clouds
     start, lm, omega = build.of_state(found), QUADRUPOLE, 0.0

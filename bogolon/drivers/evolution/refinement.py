@@ -48,7 +48,8 @@ class Observed(NamedTuple):
 def _floors(found: Observed, L: int) -> Columns:
     """What stands for the 1 in |error| / max(1, |value|). A signed moment may pass through 0."""
     rms, density = found.columns["rms"], found.columns["central_density"]
-    floors = {"centre": rms, "xz": rms[:, 0] * rms[:, 2]}
+    floors = {x.replace("rms", "centre"): y for x, y in found.columns.items() if "rms" in x}
+    floors["xz"] = rms[:, 0] * rms[:, 2]
     if not found.run.channels:
         floors["multipole"] = found.columns["r2"] ** (L / 2)
     floors = {name: np.maximum(1, x) for name, x in floors.items()}

@@ -35,6 +35,7 @@ class Origin:
     imprint: tuple[int, int, complex] | None = None
     mode: tuple[Sector, int, int, complex] | None = None  # its m comes second, if it has an l
     displacement: Axes = AT_REST
+    component: int | None = None  # of a mixture, from 1, if only that is displaced or imprinted
     psi: Any = None
     z: Any = None
     layout: str = "harmonic"  # the ansatz that z is for
@@ -97,10 +98,16 @@ def settings(
 
 def origin(model: Model, chosen: EvolveSettings, branch: Any, nodes: Any, **given: Any) -> Origin:
     given = {name: x for name, x in given.items() if x is not None}
-    if len(starts := [name for name in given if name != "channels"]) > 1:
+    if len(starts := [name for name in given if name not in ("channels", "component")]) > 1:
         raise InputError(f"give only one of {' and '.join(starts)}")
     if "channels" in given and "z" not in given:
         raise InputError("channels describes the layout of z: give z too, or leave it out")
+    if "component" in given:
+        if not (model.species[1:] and given.keys() & {"displacement", "imprint"}):
+            raise InputError("component says which of a mixture's two to displace or imprint")
+        given["component"] = integer("component", given["component"], 1, 2)
+    if "z" in given and model.species[1:]:
+        raise InputError("z describes Gaussians, which lack mixtures: give a pair of psi instead")
     owned = "gaussians" if chosen.gaussians else "ansatz" * (chosen.ansatz != "harmonic")
     if owned and chosen.method == "fd" and "z" not in given:
         raise InputError(f"--{owned} needs --method variational")
@@ -120,7 +127,7 @@ def origin(model: Model, chosen: EvolveSettings, branch: Any, nodes: Any, **give
     if "displacement" in given:
         given["displacement"] = _displacement(model, given["displacement"])
     if "psi" in given:
-        given["psi"] = _function(given["psi"])
+        given["psi"] = (_pair if model.species[1:] else _function)(given["psi"])
     plain = chosen.ansatz == "harmonic" and model.symmetry != "spherical"
     layout = "ellipsoidal" if plain else chosen.ansatz
     return Origin(branch=branch, nodes=nodes, layout=layout, **given)
@@ -138,6 +145,16 @@ def _function(psi: Any) -> Any:
             f"not {psi!r:.60}"
         )
     return psi
+
+
+def _pair(psi: Any) -> tuple[Any, ...]:
+    """Of a mixture's functions, for which its trajectory may stand."""
+    run = getattr(psi, "__self__", psi)
+    if isinstance(run, Trajectory):
+        psi = [own.wave_function() for own in run.components]
+    if not isinstance(psi, tuple | list) or len(psi) != 2:
+        raise InputError("psi of a mixture must be a pair of functions, or a mixture's trajectory")
+    return tuple(map(_function, psi))
 
 
 def tilt(model: Model, given: Any) -> float:
@@ -163,6 +180,8 @@ def loss(model: Model, given: Any) -> float:
             "If you meant another, write the unit",
             *(given, given * units.loss),
         )
+    if given and model.species[1:]:
+        raise InputError("evolve lacks three-body loss in a mixture: leave it out")
     return number("loss, in the model's units,", given, 0, LARGEST_PARAMETER)
 
 

@@ -18,15 +18,18 @@ ROUGHEST = 0.05  # the share of a schedule's variation that may fall between the
 
 def of_trap(hamiltonian: Hamiltonian) -> float:
     """The fastest breathing of an ideal gas, which is known before the start is."""
-    return 4 * max(max(hamiltonian.axes(t)) for t in hamiltonian.glimpses)
+    gases = hamiltonian.components or (hamiltonian,)
+    return 4 * max(max(x.axes(t)) / x.model.mass for x in gases for t in x.glimpses)
 
 
 def breathing(start: Start | Cloud, hamiltonian: Hamiltonian) -> float:
     """Roughly the frequency of the main motion: each force gives one, and the fastest counts."""
-    glimpses, r2 = hamiltonian.glimpses, start.r2
+    if isinstance(start, Cloud) and start.components:
+        return _of_mixture(start, hamiltonian)
+    glimpses, r2, mass = hamiltonian.glimpses, start.r2, hamiltonian.model.mass
     pressure = 8 * np.pi * max(abs(hamiltonian.a(t)) for t in glimpses) * start.peak_density
     omega = max(
-        of_trap(hamiltonian),
+        of_trap(hamiltonian) * mass,
         2 * start.p2 * (3 / hamiltonian.model.dimensions),
         (4 * pressure / r2) ** 0.5,
         (5 * start.norm / r2**1.5) ** 0.5 * hamiltonian.monopolar,
@@ -35,14 +38,30 @@ def breathing(start: Start | Cloud, hamiltonian: Hamiltonian) -> float:
         points = _within(start)
         felt = [_felt(hamiltonian, points, t) for t in hamiltonian.probes]
         spread = np.ptp(np.quantile(felt, (0.25, 0.75), axis=1), axis=0)
-        omega = max(omega, 4 * np.sqrt(np.median(spread) / points.var(axis=1).sum()))
+        omega = max(omega, 4 * np.sqrt(mass * np.median(spread) / points.var(axis=1).sum()))
     if hamiltonian.model.local:
         stiffness = abs(hamiltonian.model.local(np.array(start.peak_density), 2))
         omega = max(omega, np.sqrt(4 * stiffness / r2))
     forces = {term.name for term in hamiltonian.terms} - {"kinetic", "contact", "dipolar"}
+    omega /= mass
     if hamiltonian.steady and not forces:  # nothing turns a released cloud back
         return min(omega, FLIGHT * 2 * np.pi / hamiltonian.times[-1])
     return omega
+
+
+def _of_mixture(start: Cloud, hamiltonian: Hamiltonian) -> float:
+    model: Any = hamiltonian.model
+    a12 = max(abs(hamiltonian.value("a12", t)) for t in hamiltonian.glimpses)
+    n = [
+        x.fraction * own.peak_density
+        for x, own in zip(model.species, start.components, strict=True)
+    ]
+    pressures = abs(model.contact(a12, 0, 0) + (model.local(n, 2) if model.local else 0)) @ n
+    each = zip(start.components, hamiltonian.components, pressures, strict=True)
+    return max(
+        max(breathing(own, gas), np.sqrt(4 * pressure / (gas.model.mass * own.r2)))
+        for own, gas, pressure in each
+    )
 
 
 def fine_times(
@@ -53,7 +72,7 @@ def fine_times(
     intervals = max(FEWEST_INTERVALS, PER_PERIOD * omega * until / (2 * np.pi))
     stride = ceil(min(intervals / (samples - 1), most))
     drives = [
-        hamiltonian.axes if name == "trap" else schedule
+        hamiltonian.axes if name.partition(" ")[0] == "trap" else schedule
         for name, schedule in {**hamiltonian.schedules, **hamiltonian.constants}.items()
         if callable(schedule)
     ]
@@ -98,5 +117,5 @@ def _within(start: Start | Cloud) -> Array:
 
 
 def _felt(hamiltonian: Hamiltonian, points: Array, t: float) -> Array:
-    potential: Any = hamiltonian.stated(t).external
-    return np.nan_to_num(potential(list(points), t), posinf=0, neginf=0)
+    each = (x.stated(t).external for x in hamiltonian.components or (hamiltonian,))
+    return np.hstack([np.nan_to_num(U(list(points), t), posinf=0, neginf=0) for U in each if U])

@@ -10,6 +10,7 @@ from bogolon.drivers.evolution.readers import reader
 from bogolon.drivers.evolution.request import bounded
 from bogolon.errors import InputError
 from bogolon.generated.terms import PARAMETERS
+from bogolon.mixture import LENGTHS, Mixture
 from bogolon.model import LARGEST_PARAMETER, Model, axes_of, checked_trap
 from bogolon.problems.experiment import GLIMPSES
 from bogolon.units.arguments import scaled, warn_if_plain
@@ -38,7 +39,12 @@ def schedules(
     if not isinstance(others, Mapping | None):
         raise InputError(f"parameters must be a dict, such as {{'a_dd': 0.5}}, not {others!r}")
     given = {name: x for name, x in named.items() if x is not None}
-    known = [*PARAMETERS, *(x for x in model.constants if x != ATOMS or not units_of(model))]
+    lengths = LENGTHS * isinstance(model, Mixture)
+    known = [
+        *PARAMETERS,
+        *lengths,
+        *(x for x in model.constants if x != ATOMS or not units_of(model)),
+    ]
     for name, x in (others or {}).items():
         name = name if name in known else choice("the name of a quench", name, known)
         if name in given:
@@ -47,31 +53,58 @@ def schedules(
             raise InputError(f"{name} is both a parameter and a constant: rename the constant")
         given[name] = x
     found = {name: _constant(model, name, getattr(model, name)) for name in PARAMETERS}
+    if isinstance(model, Mixture):
+        found |= _of_mixture(model, given, ramp)
     ramped = False
     for name, x in given.items():
-        if name in IN_UNITS:
-            warn_if_plain(model, IN_UNITS[name], x, name)
+        kind = "a" if name in lengths else name
+        if kind in IN_UNITS:
+            warn_if_plain(model, IN_UNITS[kind], x, name)
         if name == "trap" and isinstance(x, list | tuple) and any(map(callable, x)):
-            found[name] = _axis_by_axis(model, x, ramp, until)
+            found[name] = _axis_by_axis(model, found[name], x, ramp, until)
             ramped = ramped or not all(map(callable, x))
         elif callable(x):
-            found[name] = _checked(model, name, x, until)
+            found[name] = _checked(model, kind, x, until, name)
         elif ramp and _takes(name) != "switch":
-            first = found[name] if name in PARAMETERS else model.constants[name]
-            found[name], ramped = _ramp(first, _constant(model, name, x), ramp), True
+            first = found[name] if kind in PARAMETERS else model.constants[name]
+            found[name], ramped = _ramp(first, _constant(model, kind, x, name), ramp), True
         else:
-            found[name] = _constant(model, name, x)
+            found[name] = _constant(model, kind, x, name)
     if ramp and not ramped:
         raise InputError(
             "a ramp needs a value to reach: give a number for a, the trap or any other"
         )
-    if (units := units_of(model)) and units.fluctuations:
+    if isinstance(model, Mixture):
+        found["a"] = found[model.vary]
+        found |= dict.fromkeys(("trap 1", "trap 2") * ("trap" in given), found["trap"])
+    elif (units := units_of(model)) and units.fluctuations:
         if "lhy" in given:
             raise InputError("lhy follows from --quantum-fluctuations: change a in its place")
         found["lhy"] = _in_step(units, found["a"], found["a_dd"], until)
-    constants = {name: found.pop(name) for name in given if name not in PARAMETERS}
+    constants = {name: found.pop(name) for name in given if name not in (*PARAMETERS, *lengths)}
+    if getattr(model, "fluctuations", False):  # Petrov's term has a1 and a2 for constants
+        constants |= {name: found[name] for name in LENGTHS[1:] if name in given}
     _require_fit(model, found)
     return found, constants
+
+
+def _of_mixture(model: Mixture, given: dict[str, Any], ramp: float | None) -> dict[str, Any]:
+    """Its own parameters before t = 0. In `given`, a takes the name of the length that it means."""
+    for name in sorted(given.keys() & PARAMETERS.keys() - {"a", "trap"}):
+        raise InputError(f"a mixture has no {name}: quench a12, a1, a2, the trap or a constant")
+    if "a" in given and model.vary in given:
+        raise InputError(f"in this mixture a stands for {model.vary}, which is given too")
+    if "a" in given:
+        given[model.vary] = given.pop("a")
+    traps = [_constant(model, "trap", x.trap) for x in model.components]
+    if ramp and "trap" in given and not callable(given["trap"]) and traps[0] != traps[1]:
+        raise InputError(
+            "evolve lacks a ramp from two different traps: write them as potentials, "
+            "and ramp their constants"
+        )
+    weaker = traps[0] if traps[0] == traps[1] else _constant(model, "trap", model.axes)
+    found = {name: getattr(model, name) for name in LENGTHS}
+    return found | {"trap": weaker, "trap 1": traps[0], "trap 2": traps[1]}
 
 
 def _require_fit(model: Model, found: Mapping[str, Any]) -> None:
@@ -113,8 +146,8 @@ def _value(model: Model, name: str, given: Any, label: str) -> Any:
     return checked_trap(label, given)
 
 
-def _constant(model: Model, name: str, given: Any) -> Any:
-    value = _value(model, name, given, name)
+def _constant(model: Model, name: str, given: Any, label: str = "") -> Any:
+    value = _value(model, name, given, label or name)
     if not isinstance(value, tuple):
         return value
     x, y, z = axes_of(value)
@@ -122,12 +155,12 @@ def _constant(model: Model, name: str, given: Any) -> Any:
 
 
 def _checked(
-    model: Model, name: str, function: Callable[[float], Any], until: float
+    model: Model, name: str, function: Callable[[float], Any], until: float, label: str
 ) -> Callable[[float], Any]:
     if _takes(name) == "switch":
         raise InputError(f"{name} must be True or False throughout, and is no function of time")
     units, lowest = units_of(model), _lowest(name)
-    size = np.size(_value(model, name, function(0.0), f"{name}(0)"))
+    size = np.size(_value(model, name, function(0.0), f"{label}(0)"))
     strict = bool(units and units.constant(name).unit)  # a constant must come with its unit
     scale: Any = partial(scaled, model, IN_UNITS[name]) if name in IN_UNITS else None
     scale = partial(scaled_constant, units, name) if units and strict else scale
@@ -143,10 +176,10 @@ def _checked(
             return float(value)
         if isinstance(value, tuple) and 1 < len(value) <= size and all(map(usual, value)):
             return tuple(map(float, value))
-        value = _value(model, name, given, label := f"{name}({moment(units, t)})")
+        value = _value(model, name, given, now := f"{label}({moment(units, t)})")
         if isinstance(value, tuple) and len(value) > size:
             raise InputError(
-                f"{label} has more axes than {name}(0), which sets the symmetry: "
+                f"{now} has more axes than {name}(0), which sets the symmetry: "
                 f"return {len(value)} values at all times"
             )
         return value
@@ -154,17 +187,19 @@ def _checked(
     if units and name in IN_UNITS:
         for t in np.linspace(0, until, GLIMPSES).tolist():
             if np.any(checked(t)) and not carries_unit(given := function(t)):
-                warn_if_plain(model, IN_UNITS[name], given, f"{name}({moment(units, t)})")
+                warn_if_plain(model, IN_UNITS[name], given, f"{label}({moment(units, t)})")
                 break
     return checked
 
 
 def _axis_by_axis(
-    model: Model, given: Sequence[Any], ramp: float | None, until: float
+    model: Model, before: Any, given: Sequence[Any], ramp: float | None, until: float
 ) -> Callable[[float], tuple[float, ...]]:
     """A trap with a function for some axis. The others jump or are ramped, like any value."""
     axes = [
-        _checked(model, "trap", x, until) if callable(x) else _value(model, "trap", x, "trap")
+        _checked(model, "trap", x, until, "trap")
+        if callable(x)
+        else _value(model, "trap", x, "trap")
         for x in given
     ]
     first = [axis(0.0) if callable(axis) else axis for axis in axes]
@@ -175,7 +210,7 @@ def _axis_by_axis(
     for x in given:
         warn_if_plain(model, IN_UNITS["trap"], x, "trap")
     if ramp:
-        x, y, z = axes_of(model.trap)
+        x, y, z = axes_of(before)
         if len(axes) == 2 and x != y and not callable(axes[0]):
             axes = [axes[0], *axes]
         pairs = zip((x, z) if len(axes) == 2 else (x, y, z), axes, strict=True)

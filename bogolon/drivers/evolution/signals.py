@@ -8,7 +8,7 @@ from bogolon.problems.experiment import Array, Snapshot
 from bogolon.problems.sectors import Channel
 from bogolon.results.waves import harmonic
 
-Columns = dict[str, Array]  # the fields of `Signals`, without t
+Columns = dict[str, Array]  # the fields of `Signals`, without t; a component's end in its number
 
 
 def observables(samples: Snapshot, channels: tuple[Channel, ...], lm: Channel) -> Columns:
@@ -23,7 +23,17 @@ def observables(samples: Snapshot, channels: tuple[Channel, ...], lm: Channel) -
         multipole = samples.moments[:, channels.index(lm)].real
     else:  # symmetry forbids it
         multipole = np.zeros_like(inside)
-    return {
+    each = {}
+    for j, own in enumerate(
+        () if samples.components is None else samples.components.swapaxes(0, 1), 1
+    ):
+        norm, first, squares = np.split(own, (1, 4), axis=1)
+        each |= {
+            f"norm{j}": norm[:, 0],
+            f"centre{j}": first / norm,
+            f"rms{j}": np.sqrt(squares / norm),
+        }
+    return each | {
         "r2": np.array(samples.r2),
         "multipole": multipole,
         "norm": np.array(samples.norm),

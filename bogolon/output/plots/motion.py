@@ -1,5 +1,6 @@
 """Panels of trajectories. They draw the fine samples, so that no oscillation is aliased."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,6 @@ from numpy.typing import NDArray
 from bogolon.errors import InputError
 from bogolon.output.plots import labels
 from bogolon.output.plots.style import GUIDE, SHARED, colour, legend_above
-from bogolon.output.plots.titles import schedules
 from bogolon.results.trajectory import Trajectory
 from bogolon.validation import choice
 
@@ -50,6 +50,15 @@ def _by_axis(values: Reals) -> dict[str, Reals]:
     return {", ".join(names) * (len(found) > 1): values[:, i] for i, names in found.items()}
 
 
+def _each(result: Trajectory, curves: Callable[[Any], dict[str, Reals]]) -> dict[str, Reals]:
+    """Those of the gas, or else of each of its components."""
+    return {
+        ", ".join(filter(None, [f"component {j}", name])): values
+        for j, own in enumerate(result.signals.components, 1)
+        for name, values in curves(own).items()
+    } or curves(result.signals)
+
+
 def r2(ax: Axes, result: Trajectory, label: str = "") -> None:
     values, symbol = result.signals.r2, r"$\langle r^2 \rangle$"
     unit = labels.scale(ax.yaxis, result.model, "mean_square_radius", symbol, of=values)
@@ -66,7 +75,7 @@ def sizes(ax: Axes, result: Trajectory, label: str = "") -> None:
     """About the centre of mass."""
     values = result.signals.sizes
     unit = labels.scale(ax.yaxis, result.model, "radius", "rms size", of=values)
-    _draw(ax, result, _by_axis(unit * values), label)
+    _draw(ax, result, _each(result, lambda x: _by_axis(unit * x.sizes)), label)
 
 
 def aspect(ax: Axes, result: Trajectory, label: str = "") -> None:
@@ -78,10 +87,11 @@ def aspect(ax: Axes, result: Trajectory, label: str = "") -> None:
 
 
 def centre(ax: Axes, result: Trajectory, label: str = "") -> None:
-    values = _signal(result, "centre")
+    values = np.vstack([_signal(result, "centre"), *(x.centre for x in result.components)])
     unit = labels.scale(ax.yaxis, result.model, "radius", "centre of mass", of=values)
     moving = np.flatnonzero(abs(values).max(axis=0) >= 1e-9 * abs(values).max())
-    _draw(ax, result, {f"${'xyz'[i]}$": unit * values[:, i] for i in moving}, label)
+    curves = _each(result, lambda x: {f"${'xyz'[i]}$": unit * x.centre[:, i] for i in moving})
+    _draw(ax, result, curves, label)
 
 
 def scissors(ax: Axes, result: Trajectory, label: str = "") -> None:
@@ -105,7 +115,7 @@ def lost(ax: Axes, result: Trajectory, label: str = "") -> None:
 
 def norm(ax: Axes, result: Trajectory, label: str = "") -> None:
     ax.set_ylabel("fraction that remains")
-    _draw(ax, result, {"": result.signals.norm}, label)
+    _draw(ax, result, _each(result, lambda x: {"": x.norm}), label)
 
 
 def energy(ax: Axes, result: Trajectory, label: str = "") -> None:
@@ -115,13 +125,13 @@ def energy(ax: Axes, result: Trajectory, label: str = "") -> None:
 
 
 def varying(result: Trajectory) -> list[str]:
-    return [name for name, values in schedules(result).items() if (values != values[0]).any()]
+    return [name for name, values in result.schedules.items() if (values != values[0]).any()]
 
 
 def schedule(ax: Axes, result: Trajectory, parameter: str | None = None) -> None:
     """One parameter in time; by default the first that varies."""
-    every = schedules(result)
-    name = [*varying(result), "a"][0] if parameter is None else parameter
+    every = result.schedules
+    name = [*varying(result), *every][0] if parameter is None else parameter
     values = every[name := name if name in list(every) else choice("parameter", name, list(every))]
     values = values * labels.parameter(ax.yaxis, result.model, name, values)
     _draw(ax, result, _by_axis(values) if values.ndim > 1 else {"": values})

@@ -97,19 +97,21 @@ def _trajectory(result: Trajectory) -> Choice:
     kicked = sphere and len(result.channels) > 1 and moves(signals.multipole)
     by_axis = released or not sphere
     stated, line = result.model.additions, result.model.dimensions == 1
+    gases: Any = signals.components or [signals]
+    shifts = any(moves(x.centre) for x in gases)
     found = _named(
         r2=not by_axis and (moves(signals.r2) or not (kicked or moves(signals.centre))),
         multipole=kicked,
-        sizes=by_axis and (moves(signals.sizes) or not moves(signals.centre)),
+        sizes=by_axis and (any(moves(x.sizes) for x in gases) or not shifts),
         aspect=released and moves(signals.aspect_ratio),
-        centre=moves(signals.centre) and not (kicked and result.multipole_lm[0] == 1),
+        centre=shifts and not (kicked and result.multipole_lm[0] == 1),
         scissors=not sphere and moves(signals.xz),
         central_density=result.settings.absorb
         or result.settings.loss
         or result.status == "collapsed",
         lost=result.settings.absorb and moves(signals.lost),
         norm=result.settings.loss,
-        energy=getattr(result.model.external, "moves", False),
+        energy=any(getattr(x.external, "moves", False) for x in result.model.species),
         map=not sphere and result.fields and (released or stated) and not line,
         density=result.fields and stated and line,
     )

@@ -104,11 +104,6 @@ def _verdict(result: Any) -> list[str]:
     return [words for words, holds in found.items() if holds]
 
 
-def schedules(result: Trajectory) -> dict[str, Any]:
-    """Each parameter from t = 0 on, [t] or [t, axis]."""
-    return {"a": result.a} | result.parameters | {"trap": result.trap}
-
-
 def _start(result: Trajectory) -> str:
     words = plain(result.settings.start)
     words = re.sub(r"r\^(\d+) Y_(\d+,-?\d+)", r"$r^{\1} Y_{\2}$", words)
@@ -119,8 +114,9 @@ def _start(result: Trajectory) -> str:
 
 def _experiment(result: Trajectory) -> list[str]:
     model, phrases = result.model, [_start(result)]
-    for name, values in schedules(result).items():
-        first = getattr(model, name) if name in PARAMETERS else model.constants[name]
+    for name, values in result.schedules.items():
+        own = name in model.constants and name not in PARAMETERS
+        first = model.constants[name] if own else getattr(model, name)
         before, last = model.axes if values.ndim > 1 else np.ravel(first)[0], values[-1]
         if np.size(last) == 3 and last[0] == last[1]:
             last = last[1:]

@@ -8,7 +8,7 @@ from bogolon.output.tables.headings import heading, in_units, method
 from bogolon.output.tables.render import Block, Estimate, Table
 from bogolon.results.lines import COLUMNS, Lines
 from bogolon.results.trajectory import Trajectory
-from bogolon.units.scales import IN_UNITS, Units, units_of
+from bogolon.units.scales import IN_UNITS, Units, kinds_of, units_of
 from bogolon.units.words import constant, in_unit, numbers
 
 Columns = dict[str, Any]
@@ -20,6 +20,7 @@ def trajectory(result: Trajectory) -> list[Block]:
     if result.centre is not None:
         moving = np.flatnonzero(abs(result.centre).max(axis=0) > 1e-9 * result.r2.max() ** 0.5)
         columns |= {f"centre_{'xyz'[i]}": result.centre[:, i] for i in moving}
+    columns |= _components(result)
     if result.settings.absorb:
         columns |= {"central_density": result.central_density, "lost": result.lost}
     columns |= {"norm": result.norm, "energy": result.energy}
@@ -56,13 +57,24 @@ def _shaped(result: Trajectory) -> Columns:
     return columns
 
 
+def _components(result: Trajectory) -> Columns:
+    """Each one's distinct sizes, its centre where that is not 0, and its norm."""
+    found: Columns = {}
+    for name, values in result.by_component.items():
+        same = (np.allclose(values, y, 1e-9, 0) for x, y in found.items() if x[:5] == name[:5])
+        hidden = name.startswith("rms") or (name.startswith("size") and any(same))
+        if not hidden and abs(values).max() > 1e-9 * result.r2.max() ** 0.5 * ("centre" in name):
+            found[name] = values
+    return found
+
+
 def _schedules(result: Trajectory) -> Columns:
     traps = {"trap": result.trap}
     if result.trap.ndim > 1:
         traps = {f"trap_{x}": axis for x, axis in zip("xyz", result.trap.T, strict=False)}
     own = result.model.constants  # which may have any name, even that of a column
     others = {f"constant {x}" if x in own else x: y for x, y in result.parameters.items()}
-    return {"a": result.a} | others | traps
+    return ({} if result.components else {"a": result.a}) | others | traps
 
 
 def _physical(units: Units, columns: Columns) -> Columns:
@@ -78,12 +90,12 @@ def _physical(units: Units, columns: Columns) -> Columns:
 
 
 def _start(result: Trajectory, units: Units | None) -> str:
-    words = []
-    for name, values in ({"a": result.a} | result.parameters | {"trap": result.trap}).items():
+    words, kinds = [], IN_UNITS | kinds_of(result.model)
+    for name, values in result.schedules.items():
         ends = values[[0, -1]] if np.any(values[0] != values[-1]) else values[:1]
         text = " to ".join(numbers(x.squeeze()) for x in ends)
-        if units and name in IN_UNITS and np.any(values):
-            text += f" ({' to '.join(in_unit(units, IN_UNITS[name], x) for x in ends)})"
+        if units and name in kinds and np.any(values):
+            text += f" ({' to '.join(in_unit(units, kinds[name], x) for x in ends)})"
         elif units and units.constant(name).unit:
             text = " to ".join(constant(units, name, x) for x in ends)
         words.append(f"{name} = {text}")
@@ -108,6 +120,8 @@ def _remarks(result: Trajectory, units: Units | None, columns: Columns) -> list[
     elif "r2" not in columns:
         last = "xyz"[result.model.dimensions - 1]
         remarks = [f"Sizes are rms, about the centre. aspect_ratio is size_x / size_{last}."]
+    if result.components:
+        remarks.append("Names with 1 or 2 are of that component's own particles; the rest, of all.")
     if result.settings.loss:
         remarks.append("norm is what remains. r2 and energy are summed over that; sizes are means.")
     if result.settings.absorb:

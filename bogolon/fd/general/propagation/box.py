@@ -32,18 +32,21 @@ SAMPLES = 2**14  # along an axis, of a potential that is a Python function
 
 
 def external(experiment: Experiment[Cloud], t: float, lines: Sequence[Array]) -> Array:
-    """U at every combination of these coordinates along the axes."""
+    """U, times the mass, at every combination of these coordinates along the axes."""
     xyz, model = [np.zeros(1)] * experiment.model.dimensions, experiment.stated(t)
     for i, x in zip(experiment.geometry.leading, np.ix_(*lines), strict=True):
         xyz[i] = x
     total = np.zeros(tuple(map(len, lines)))
     for strength, potential in terms.potentials(model, experiment.strengths(t)).values():
-        total += strength * potential(xyz, t)
+        total += model.mass * strength * potential(xyz, t)
     return np.minimum(total, HIGHEST, out=total)
 
 
 def features(experiment: Experiment[Cloud], ends: Array) -> list[tuple[Features, float]]:
     """For each axis, those that stay in their place, and the least width of those that do not."""
+    if experiment.components:
+        both = zip(*(features(gas, ends) for gas in experiment.components), strict=True)
+        return [(sorted({*one, *other}), min(v, w)) for (one, v), (other, w) in both]
     axes, seen = experiment.geometry.leading, []
     for t in experiment.probes:
         each = terms.potentials(experiment.stated(t), experiment.strengths(t)).values()
@@ -95,9 +98,7 @@ def mesh(
         spare = (6 + rung) * (len(pieces) > count)
         degrees = tuple(min(ceil((b - a) * density) + spare, DEGREE) for a, b, _ in pieces)
         breaks, whole = (*(a for a, _, _ in pieces), high), not geometry.even[geometry.leading[i]]
-        axes.append(
-            Elements(geometry.dimensions[i], breaks, degrees, whole, abs(experiment.orders[i]))
-        )
+        axes.append(Elements(geometry.dimensions[i], breaks, degrees, whole))
     return tuple(axes)
 
 
@@ -107,6 +108,7 @@ class Box(Space):
     def __init__(
         self, experiment: Experiment[Cloud], axes: tuple[Elements, ...], cutoffs: Array
     ) -> None:
+        axes = tuple(replace(x, order=abs(n)) for x, n in zip(axes, experiment.orders, strict=True))
         self.elements, self.cutoffs, self.lines = axes, cutoffs, [axis.nodes for axis in axes]
         self.turns = experiment.orders[0]  # with the sign of a charge
         traps = np.min([experiment.trap_matrix(t).diagonal() for t in experiment.glimpses], axis=0)

@@ -44,7 +44,7 @@ class Expanding(Propagation):
             force, peak = self.space.cubed(c)
             coupling, self._latest = strengths["contact"] / volume, (t, peak)
             return self.frame.velocity(y, force, coupling, traps, -HASTE * min(coupling * peak, 0))
-        values, n = self._sampled(c)
+        values, n = self.sampled(c)
         self._latest = t, n.max()
         n /= volume
         potential = self._mean_field(n, y, couplings)
@@ -81,7 +81,7 @@ class Expanding(Propagation):
             share, quartic = np.zeros(1), np.vdot(c, space.cubed(c)[0]).real
             interaction = couplings.strengths["contact"] / self.volume(y) * quartic / 2
         else:
-            density = self._sampled(c)[1]
+            density = self.sampled(c)[1]
             share, interaction = density * space.weights, self._interaction(density, y, couplings)
         first, second = self._moments(share, lengths, lengths**2 * square)
         kinetic = momentum / lengths**2 + 2 * v / lengths * dilation + v**2 * square

@@ -59,10 +59,13 @@ class Fixed(Propagation):
     def velocity(self, t: float, y: Array) -> Array:
         if "stalled_because" in self.info:
             return y * np.nan
-        c, couplings = y[:-1], self._couplings(t)
-        values, n = self._sampled(c)
+        values, n = self.sampled(y[:-1])
         self._latest = t, n.max()
-        potential = self._mean_field(n, y, couplings) + self._remainder(t)
+        return self.driven(t, y, values, n, self.remainder(t))
+
+    def driven(self, t: float, y: Array, values: Array, n: Array, beside: Array) -> Array:
+        """dy/dt, with this potential beside the levels and the gas's own mean field."""
+        c, potential = y[:-1], self._mean_field(n, y, self._couplings(t)) + beside
         change = self._force(values, potential, n) + self.space.levels * c
         mu = np.vdot(c, change).real / np.vdot(c, c).real  # so that a stationary ψ stands still
         return np.append(-1j * (change - mu * c), -mu)
@@ -81,8 +84,8 @@ class Fixed(Propagation):
 
     def observe(self, t: float, y: Array) -> Snapshot:
         space, c = self.space, y[:-1]
-        values, n = self._sampled(c)
-        share, rest = n * space.weights, self._remainder(t)
+        values, n = self.sampled(c)
+        share, rest = n * space.weights, self.remainder(t)
         squares = np.array([np.sum(share * space.coordinate(i) ** 2) for i in range(n.ndim - 1)])
         first, second = self._moments(share, self.ones, squares)
         interaction = self._interaction(n, y, self._couplings(t))
@@ -90,10 +93,11 @@ class Fixed(Propagation):
         pushed, cutoff = space.project(values * rest), space.cutoffs.min()
         leak = np.sum(share * rest**2) - np.vdot(pushed, pushed).real
         capped = np.sum(share * self._forbidden)
-        scale = max(1, self.experiment.start.p2 + abs(interaction))
+        mass = self.experiment.model.mass  # energies are so many times too large, and speeds too
+        scale = max(mass, self.experiment.start.p2 + abs(interaction))
         sizes = np.maximum(squares, np.sqrt(squares))  # what an error of ⟨x²⟩ is relative to
         self._keep_clear(t, c, sizes)
-        rough = self._rough * (1 / scale + 4 * self._open.any(axis=1) * t**2 / sizes)
+        rough = self._rough * (1 / scale + 4 * self._open.any(axis=1) * (t / mass) ** 2 / sizes)
         self.crowding = np.maximum(self.crowding, rough)
         omitted = (leak / cutoff + capped * cutoff) / scale + self.walls.sum() + rough.sum()
         self.info["omitted"] = max(self.info["omitted"], float(omitted))
@@ -114,7 +118,7 @@ class Fixed(Propagation):
         V += outer((trap * x**2 for trap, x in zip(traps, lines, strict=True)), np.add)
         return V + 2 * shear * lines[0][:, None, None] * lines[2] if shear else V
 
-    def _remainder(self, t: float) -> Array:
+    def remainder(self, t: float) -> Array:
         """The part of V that the functions' levels do not hold."""
         strengths, _, *trap = self._couplings(t)
         key = t * self.experiment.stirred, trap, [strengths[name] for name in EXTERNAL]
@@ -164,7 +168,8 @@ class Fixed(Propagation):
 
     def _keep_clear(self, t: float, c: Array, sizes: Array) -> None:
         """Matter at a wall would have gone on, and ⟨x²⟩ weighs it by the square of its way."""
-        dense, left = self.space.unpacked(c)[0], self.experiment.times[-1] - t
+        dense = self.space.unpacked(c)[0]
+        left = (self.experiment.times[-1] - t) / self.experiment.model.mass
         for (i, side), matrices in zip(np.ndindex(self.walls.shape), self._margins, strict=True):
             share, speed = (np.vdot(dense, along(M, dense, i - dense.ndim)).real for M in matrices)
             way = share * self.info["box"][i][side] ** 2 + self._open[i, side] * speed * left**2

@@ -11,6 +11,7 @@ from bogolon.errors import InputError
 from bogolon.fd.general import terms
 from bogolon.fd.general.basis import Orders
 from bogolon.fd.general.propagation.box import Box, mesh
+from bogolon.fd.general.propagation.coupled import Coupled
 from bogolon.fd.general.propagation.expanding import Expanding
 from bogolon.fd.general.propagation.fixed import EXTERNAL, Fixed
 from bogolon.fd.general.propagation.space import Harmonic
@@ -20,7 +21,7 @@ from bogolon.problems.experiment import MOST_VALUES, Array, Experiment, Ladder
 from bogolon.problems.starts import Cloud
 from bogolon.results.trajectory import EvolveSettings
 
-TERMS = (*terms.NAMES, "dimensions", "broken", "free axis", "dipole_angle", "loss")
+TERMS = (*terms.NAMES, "dimensions", "broken", "free axis", "dipole_angle", "loss", "mixture")
 LONGEST = 480  # oscillator functions along one axis
 LARGEST = 600_000  # the product of those numbers, times that of the parities
 LONGEST_BOX, LARGEST_BOX = 2400, 2_000_000  # the same for the polynomials of a box
@@ -53,7 +54,7 @@ def expands(experiment: Experiment[Cloud]) -> bool:
 
     Its functions would be poor for the core and the halo of a cloud that binds itself.
     """
-    lacking = {"potential", *EXTERNAL, "dipole_angle"}
+    lacking = {"potential", *EXTERNAL, "dipole_angle", "mixture"}
     if lacking & {*experiment.features} or any(experiment.start.displacement):
         return False
     spherical_waves = experiment.monopolar and experiment.geometry.radial == 3
@@ -90,7 +91,11 @@ def _frames(experiment: Experiment[Cloud], tol: float, care: Care) -> Iterator[P
 
 def _boxes(experiment: Experiment[Cloud], tol: float, care: Care) -> Iterator[Propagation]:
     geometry, limits = experiment.geometry, (LONGEST_BOX, LARGEST_BOX)
-    ends, sizes = extents(experiment.start, geometry, min(1e-3 * tol, 1e-6))
+    gases = experiment.components or (experiment,)
+    rims, own = zip(
+        *(extents(x.start, geometry, min(1e-3 * tol, 1e-6)) for x in gases), strict=True
+    )
+    ends, sizes = np.c_[np.min(rims, axis=0)[:, 0], np.max(rims, axis=0)[:, 1]], np.min(own, axis=0)
     sides = np.array([(-(not geometry.even[i]), 1) for i in geometry.leading])
     # Each function costs more in more dimensions, and so the waves shorten more slowly there.
     cutoffs, power, rung = FIRST_CUTOFF / sizes**2, (2, 1.7, 1.4)[len(ends) - 1], 0
@@ -101,10 +106,13 @@ def _boxes(experiment: Experiment[Cloud], tol: float, care: Care) -> Iterator[Pr
         axes = mesh(experiment, ends, cutoffs, finer)
         shape = np.array([axis.size for axis in axes])
         if not rung:
-            _require(experiment, 1.25 * shape, 1, limits, "polynomials", "broader features")
-        if not _fits(experiment, shape, 1, limits):
+            _require(
+                experiment, 1.25 * shape, len(gases), limits, "polynomials", "broader features"
+            )
+        if not _fits(experiment, shape, len(gases), limits):
             return
-        latest = Fixed(experiment, Box(experiment, axes, cutoffs), *care(finer))
+        each = [Fixed(gas, Box(gas, axes, cutoffs), *care(finer)) for gas in gases]
+        latest: Fixed | Coupled = Coupled(experiment, each) if each[1:] else each[0]
         crowded = latest.crowding + latest.missed / len(axes) > 0.03 * min(tol, 1e-3)
         if crowded.any():  # by the start alone
             cutoffs, wider = cutoffs * SLOWEST ** (power * crowded), np.ones(ends.shape)

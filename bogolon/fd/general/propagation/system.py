@@ -60,9 +60,9 @@ class Propagation(ABC):
     def highest(self, y: Array) -> Array:
         """The highest k² along each axis."""
 
-    @abstractmethod
     def distant(self, n: Array, y: Array, strengths: dict[str, float]) -> Array:
-        """The long-range potential of a density."""
+        """The long-range potential of a density, in a system that has such terms."""
+        raise NotImplementedError
 
     def tended(self, t: float, y: Array) -> Array:
         return y
@@ -70,9 +70,10 @@ class Propagation(ABC):
     def peak_density(self, t: float, y: Array) -> float:
         """It is asked after every step, and so is the place to keep watch."""
         c, (when, highest) = y[: self.space.size], self._latest
-        highest = highest if when == t else self._sampled(c)[1].max()
+        highest = highest if when == t else self.sampled(c)[1].max()
         peak = max(float(highest), self._central(c)) / self.volume(y)
-        self._watch(t, y, peak)
+        self.watch_basis(y)
+        self._watch_peak(t, y, peak)
         return peak
 
     def danger(self, t: float) -> tuple[float, float]:
@@ -91,13 +92,15 @@ class Propagation(ABC):
     def _attraction(self, t: float, n: Any) -> Any:
         return -self._couplings(t).local(n, 8 * pi * self.experiment.softest(t), 2)
 
-    def _watch(self, t: float, y: Array, peak: float) -> None:
+    def watch_basis(self, y: Array) -> None:
         """Stall a run that the basis no longer holds: it would arrest a collapse, and go on."""
         crowding = self.top @ abs(y[: self.space.size]) ** 2
         self.crowding = np.maximum(self.crowding, crowding)
-        self._thinnest = min(self._thinnest, peak)
         if crowding.sum() > OVERFLOW:
             self.info["stalled_because"] = "ψ has outgrown the basis"
+
+    def _watch_peak(self, t: float, y: Array, peak: float) -> None:
+        self._thinnest = min(self._thinnest, peak)
         if peak > RISE * self._thinnest:
             coupling, threshold = self.danger(t)
             self.collapsed = coupling * peak > threshold
@@ -113,7 +116,7 @@ class Propagation(ABC):
         self._coupled = t, Couplings(strengths, local, traps.tolist(), float(matrix[0, 2]))
         return self._coupled[1]
 
-    def _sampled(self, c: Array) -> tuple[Array, Array]:
+    def sampled(self, c: Array) -> tuple[Array, Array]:
         """φ and |φ|² on the grid."""
         values = self.space.values(c)
         return values, np.einsum("ij...,ij...->i...", values, values)

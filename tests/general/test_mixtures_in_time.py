@@ -1,0 +1,117 @@
+"""`evolve` of a mixture, against single gases, theorems and a split-step integrator."""
+
+from math import pi
+
+import numpy as np
+import pytest
+from numpy.fft import fft, ifft
+
+import bogolon
+from bogolon import InputError, Mixture, Model, evolve
+
+
+def within(run, got, exact):
+    """The run's own error covers the difference, but for that of the start."""
+    assert run.converged
+    allowed = run.error.max() + 0.05 * run.settings.tol
+    assert np.max(abs(got - exact) / np.maximum(1, abs(exact))) <= allowed
+
+
+def gaussian(width, centre=0.0):
+    return lambda x: np.exp(-(((x - centre) / width) ** 2) / 2)
+
+
+def test_everything_at_once_against_split_steps():
+    first = {"a": 0.3, "trap": 1, "fraction": 0.7, "potential": "V*exp(-x**2)"}
+    second = {"a": 0.2, "trap": 0.7, "mass_ratio": 0.47, "potential": "x*sin(3*t)"}
+    stated = {"energy_density": "c*n1**2*n2", "constants": {"V": 1, "c": 4}}
+    model = Mixture(components=[first, second], a12=0.1, dimensions=1, **stated)
+    starts = gaussian(1.1, 0.3), gaussian(1.6)
+    changes = {"a12": 0.25, "a2": lambda t: 0.2 + 0.1 * t, "V": 2, "c": 1}
+    run = evolve(model, 1, psi=starts, parameters=changes, ramp=1, samples=3)
+
+    x, dx = np.linspace(-16, 16, 256, endpoint=False, retstep=True)
+    k2, M, dt = (2 * pi * np.fft.fftfreq(256, dx)) ** 2, np.array([[1], [0.47]]), 5e-4
+    psi = np.array([f(x) for f in starts], complex)
+    psi *= np.sqrt([[0.7], [0.3]] / (dx * np.sum(abs(psi) ** 2, axis=1, keepdims=True)))
+
+    def parts(t):
+        (n1, n2), c = abs(psi) ** 2, 4 - 3 * t
+        g1, g2, g12 = 8 * pi * 0.3, 8 * pi * (0.2 + 0.1 * t) / 0.47, (0.1 + 0.15 * t) * 4 * pi
+        g12 *= 1 + 1 / 0.47
+        U = np.array([x**2 + (1 + t) * np.exp(-(x**2)), 0.47 * 0.49 * x**2 + x * np.sin(3 * t)])
+        fields = [g1 * n1 + g12 * n2 + 2 * c * n1 * n2, g2 * n2 + g12 * n1 + c * n1**2]
+        e = (g1 * n1**2 + g2 * n2**2) / 2 + g12 * n1 * n2 + c * n1**2 * n2
+        return U + fields, U[0] * n1 + U[1] * n2 + e
+
+    half = np.exp(-0.5j * dt * k2 / M)
+    for t in (np.arange(2000) + 0.5) * dt:
+        psi = ifft(half * fft(psi))
+        psi = ifft(half * fft(psi * np.exp(-1j * dt * parts(t)[0])))
+    for own, exact, share in zip(run.components, psi, (0.7, 0.3), strict=True):
+        n = abs(exact) ** 2 * dx / share
+        within(run, own.centre[-1], n @ x)
+        within(run, own.rms[-1], np.sqrt(n @ x**2))
+        assert own.norm == pytest.approx(share, abs=1e-7)
+        assert own.psi(x[100:156]) == pytest.approx(exact[100:156], abs=3e-4)
+    kinetic = np.sum(psi.conj() * ifft(k2 / M * fft(psi))).real
+    within(run, run.energy[-1], dx * (kinetic + parts(1)[1].sum()))
+
+
+@pytest.mark.parametrize("d", [1, 2, 3])
+def test_identical_components_against_one(d):
+    one = {"a": 0.3, "trap": 1}
+    model = Mixture(components=[one | {"fraction": 0.2}, one], a12=0.3, dimensions=d)
+    run = evolve(model, 1, psi=[gaussian(1.4)] * 2, trap=1.2, samples=4)
+    exact = evolve(Model(**one, dimensions=d), 1, psi=gaussian(1.4), trap=1.2, samples=4, tol=1e-7)
+    for got in (run, *run.components):
+        within(run, got.rms, exact.rms)
+    within(run, run.energy, exact.energy)
+    assert run.central_density == pytest.approx(exact.central_density, rel=1e-3)
+
+
+def test_two_gases_that_do_not_meet_and_one_of_them_turns():
+    both = [{"a": 0.4, "trap": 1, "fraction": 0.25}, {"a": 0.2, "trap": 0.8, "mass_ratio": 2}]
+    starts = gaussian(1.2), lambda x, y: (x - 1j * y) * np.exp(-0.6 * (x * x + y * y))
+    run = evolve(Mixture(components=both, dimensions=2), 1, psi=starts, samples=3)
+    # A mass of 2 is that of 1 in twice the trap, at half the pace.
+    first = evolve(Model(a=0.1, trap=1, dimensions=2), 1, psi=starts[0], samples=3, tol=1e-7)
+    second = evolve(Model(a=0.15, trap=1.6, dimensions=2), 0.5, psi=starts[1], samples=3, tol=1e-7)
+    for own, alone, share in zip(run.components, (first, second), (0.25, 0.75), strict=True):
+        within(run, own.rms, alone.rms)
+        assert own.psi([0.3, 0.7]) == pytest.approx(share**0.5 * alone.psi([0.3, 0.7]), abs=3e-4)
+    within(run, run.energy, first.energy / 4 + 0.75 * second.energy / 2)
+
+
+def test_the_attraction_between_them_makes_them_collapse():
+    given = {"psi": [gaussian(1)] * 2, "samples": 3, "tol": 1e-2}
+    run = evolve(Mixture(components=[{"a": 1, "trap": 1}] * 2, a12=-3), 1, **given)
+    exact = evolve(Model(a=-1, trap=1), 1, **given | {"psi": gaussian(1)}, method="fd")
+    assert run.status == "collapsed"
+    assert run.collapse_time == pytest.approx(exact.collapse_time, rel=0.01)
+
+
+LINE = Mixture(
+    components=[{"a": 0.3, "trap": 1, "fraction": 0.6}, {"a": 0.4, "trap": 1, "mass_ratio": 1.5}],
+    a12=0.15,
+    dimensions=1,
+)
+
+
+@pytest.mark.parametrize(
+    ("given", "words"),
+    [
+        ({"loss": 1}, "three-body loss in a mixture"),
+        ({"gaussians": 3}, "lacks mixtures"),
+        ({"a_dd": 1}, "no a_dd"),
+        ({"z": [0, 1, 0]}, "pair of psi"),
+        ({"psi": gaussian(1)}, "pair of functions"),
+        ({"component": 2}, "displace or imprint"),
+        ({"component": 0, "displacement": 1}, "component must"),
+        ({"a": 1, "parameters": {"a12": 2}}, "stands for a12"),
+        ({"parameters": {"a2": "x"}}, "a2 must"),
+    ],
+)
+def test_refusals(given, words):
+    with pytest.raises(InputError, match=words):
+        evolve(LINE, 1, **given)
