@@ -100,7 +100,7 @@ class Signals:
     @property
     def by_component(self) -> dict[str, Reals]:
         """A mixture's columns, as tables and files name them: norm1, size1_x, centre2_z, …"""
-        found = {}
+        found: dict[str, Reals] = {}
         for j, own in enumerate(self.components, 1):
             for name, values in {"size": own.sizes, "rms": own.rms, "centre": own.centre}.items():
                 found |= {f"{name}{j}_{x}": y for x, y in zip("xyz", values.T, strict=False)}

@@ -98,6 +98,51 @@ LINE = Mixture(
 )
 
 
+def test_both_displaced_swing_as_kohn_says_whatever_their_masses():
+    run = evolve(LINE, 2, displacement=0.6, samples=9)
+    for own in (run, *run.components):
+        within(run, own.centre[:, 0], 0.6 * np.cos(2 * run.t))
+        within(run, own.sizes, own.sizes[0])
+
+
+def test_one_displaced_shows_both_dipole_modes_of_the_spectrum():
+    run = evolve(LINE, 14, displacement=0.01, component=2, samples=8)
+    assert [own.centre[0, 0] for own in run.components] == pytest.approx([0, 0.01], abs=1e-6)
+    slow, kohn = bogolon.spectrum(LINE, modes=2).band("-")
+    assert slow.in_phase < 0
+    lines = bogolon.frequencies(run, "centre2_x").lines[:2]
+    assert sorted(x.omega for x in lines) == pytest.approx([slow.omega, kohn.omega], rel=3e-4)
+    assert np.ptp(run.energy) < 1e-6
+    assert all(np.ptp(own.norm) < 1e-7 for own in run.components)
+
+
+@pytest.mark.parametrize(("d", "mode"), [(1, ("+", 2, 0.003)), (3, (0, 0, 2, 0.003))])
+def test_a_seeded_mode_rings_alone(d, mode):
+    model = LINE.changed(dimensions=d)
+    run = evolve(model, 5, mode=mode)
+    first, *others = bogolon.frequencies(run, "rms2_x").lines
+    assert first.omega == pytest.approx(bogolon.spectrum(model).band(mode[0])[2].omega, rel=1e-3)
+    assert all(x.amplitude < 0.02 * first.amplitude for x in others)
+
+
+def potassium(a2="30 bohr", a12="-40 bohr"):
+    own = {"mass": "39K", "atoms": 2e4, "trap_frequency": "200 Hz"}
+    both = [own | {"scattering_length": a} for a in ("70 bohr", a2)]
+    return bogolon.physical_model(
+        components=both, scattering_length_12=a12, quantum_fluctuations=True
+    )
+
+
+def test_petrovs_term_follows_a_quench_in_units():
+    after = potassium("50 bohr", "-55 bohr")
+    state = bogolon.spectrum(after, modes=0).state
+    quench = {"a2": "50 bohr", "a12": "-55 bohr"}
+    run = evolve(potassium(), "1 ms", psi=[x.psi for x in state.components], parameters=quench)
+    within(run, run.energy, state.energy)
+    for own, at_rest in zip(run.components, state.components, strict=True):
+        within(run, own.rms, np.array(at_rest.rms))
+
+
 @pytest.mark.parametrize(
     ("given", "words"),
     [

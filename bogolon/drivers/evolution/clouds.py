@@ -38,6 +38,7 @@ def of_state(found: Spectrum) -> Cloud:
 
 def component_of(found: Spectrum, j: int) -> Spectrum:
     """A mixture's, as far as a start needs it. No mode grows, since `phase` belongs to both."""
+    assert found.state.components
     own, species, state = found.state.components[j], found.model.species[j], found.state
     parts = {"kinetic": species.mass * state.parts["kinetic"]}
     state = replace(state, psi=own.psi, rms=own.rms, r_rms=hypot(*own.rms), parts=parts)

@@ -1,6 +1,7 @@
 """The `Trajectory` of a refined run, and the verdict on it."""
 
 import logging
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -182,5 +183,8 @@ def warn_if_dense(result: Trajectory, experiment: Experiment[Any]) -> None:
     stationary = not result.settings.start.startswith("given")
     before = stationary * density[0] * max(abs(getattr(model, x)) for x in names) ** 3
     if gas[worst := gas.argmax()] > 1.01 * before:
-        then = model.changed(**dict.fromkeys(names, lengths[worst]))
+        if result.components:
+            then = model.changed(**dict.fromkeys(names, lengths[worst]))
+        else:
+            then = replace(model, a=lengths[worst], a_dd=0.0)
         validity.warn_extremes([(then, density[worst], 0.0, np.inf)])

@@ -23,7 +23,7 @@ def observables(samples: Snapshot, channels: tuple[Channel, ...], lm: Channel) -
         multipole = samples.moments[:, channels.index(lm)].real
     else:  # symmetry forbids it
         multipole = np.zeros_like(inside)
-    each = {}
+    each: Columns = {}
     for j, own in enumerate(
         () if samples.components is None else samples.components.swapaxes(0, 1), 1
     ):

@@ -30,7 +30,7 @@ class Coupled(Propagation):
         self.missed = max(gas.missed for gas in gases)
         self.crowding = np.maximum(*(gas.crowding for gas in gases))
         self.info = gases[1].info = gases[0].info  # so that either can stall the run
-        self.info["functions"] = np.maximum(*(gas.space.shape for gas in gases)).tolist()
+        self.info["functions"] = np.max([gas.space.shape for gas in gases], axis=0).tolist()
         self._mix = self.fractions  # the shares of the density at its peak
         self._known: tuple[float, Array, Any] | None = None
 
@@ -74,19 +74,20 @@ class Coupled(Propagation):
     def observe(self, t: float, y: Array) -> Snapshot:
         n, (contact, local) = self._densities(y)[1], self._coupling(t)
         shared = contact[0, 1] * n[0] * n[1] + (local(n) if local else 0)
-        own: list[Any] = []
-        for gas, at, share in zip(self.gases, self.places, self.fractions, strict=True):
-            found, M = gas.observe(t, y[at]), gas.experiment.model.mass
-            psi = found.psi and replace(found.psi, coefficients=found.psi.coefficients * share**0.5)
-            found = found._replace(energy=found.energy / M, psi=None)
-            own.append(Snapshot(*(x if x is None else share * x for x in found))._replace(psi=psi))
-            self.crowding = np.maximum(self.crowding, gas.crowding)
-        pairs = zip(*(x._replace(psi=None) for x in own), strict=True)
-        total = Snapshot(*(a if a is None else a + b for a, b in pairs))
-        return total._replace(
-            energy=total.energy + float(np.sum(shared * self.space.weights)),
-            psi=own[0].psi and tuple(x.psi for x in own),
-            components=np.array([[x.norm, *x.first, *x.second.diagonal()] for x in own]),
+        own: Any = [gas.observe(t, y[at]) for gas, at in zip(self.gases, self.places, strict=True)]
+        self.crowding = np.max([x.crowding for x in (self, *self.gases)], axis=0)
+        (f, g), names = self.fractions, ("norm", "r2", "first", "second", "central_density")
+        energy = (self.fractions / self.masses) @ [x.energy for x in own]
+        fields = (
+            replace(x.psi, coefficients=x.psi.coefficients * share**0.5)
+            for x, share in zip(own, self.fractions, strict=True)
+        )
+        return Snapshot(
+            energy=float(energy + np.sum(shared * self.space.weights)),
+            psi=tuple(fields) if self.experiment.keeps(t) else None,
+            components=np.array([[f], [g]])
+            * [[x.norm, *x.first, *x.second.diagonal()] for x in own],
+            **{name: f * getattr(own[0], name) + g * getattr(own[1], name) for name in names},
         )
 
     def _densities(self, y: Array) -> tuple[list[tuple[Array, Array]], Array]:
