@@ -32,6 +32,7 @@ FAINT = 1e-4  # of its peak, where they end
 TAKEN = {*OBSERVABLES, *SHAPE, *MODE_FIELDS, *NUMBERS, *RMS, *QUANTITIES}
 TAKEN |= {of for of, _ in QUANTITIES.values()} | {"point", "sector", "l", "m", "parity", "branch"}
 TAKEN |= {"state", "status", "fastest_growth", "a_crit", "biconcave", *ORDER}
+TAKEN |= {f"{name}{j}" for name in ("mu", "r_rms", *RMS) for j in (1, 2)}
 PREFIXES = ("energy_", "soft_")
 
 
@@ -72,6 +73,17 @@ def _numbers(*owners: Any) -> Arrays:
     return scalars(**{key: float(value) for key, value in found.items()})
 
 
+def of_components(components: Sequence[Any] | None) -> dict[str, Any]:
+    """The numbers of a mixture's state, or their arrays in a scan: mu1, r_rms1, rms_x1, …"""
+    found: dict[str, Any] = {}
+    for j, x in enumerate(components or (), 1):
+        own = {"mu": x.mu, "r_rms": np.linalg.norm(x.rms, axis=-1)}
+        own |= zip(RMS, np.transpose(x.rms), strict=False)
+        found |= {f"{name}{j}": value for name, value in own.items()}
+        found |= {f"{name}{j}_error": error for name, error in x.errors.items()}
+    return found
+
+
 def _state(model: Model, state: State, modes: Sequence[Mode] = ()) -> Arrays:
     found = scalars(
         **{name: getattr(state, name) for name in OBSERVABLES},
@@ -80,13 +92,19 @@ def _state(model: Model, state: State, modes: Sequence[Mode] = ()) -> Arrays:
         **{f"{name}_error": error for name, error in state.errors.items()},
         **{f"energy_{name}": part for name, part in state.parts.items()},
     )
-    found |= _numbers(state)
-    if isinstance(state.psi, Profile):
+    found |= _numbers(state) | scalars(**of_components(state.components))
+    psis: dict[str, Any] = {f"psi{j}": x.psi for j, x in enumerate(state.components or (), 1)}
+    if isinstance(psis.get("psi1"), Profile):
+        r = max((psi.r for psi in psis.values()), key=max)
+        found |= {"r": Array(("r",), r)} | {x: Array(("r",), psi(r)) for x, psi in psis.items()}
+    elif psis.get("psi1"):
+        found |= _in_frame(model, psis, state.rms, modes)
+    elif isinstance(state.psi, Profile):
         found |= {"r": Array(("r",), state.psi.r), "psi": Array(("r",), state.psi.values)}
         if state.phi is not None:
             found["phi"] = Array(("r",), state.phi(state.psi.r))
     elif state.psi is not None and model.additions:
-        found |= _in_frame(model, state.psi, state.rms, modes)
+        found |= _in_frame(model, {"psi": state.psi}, state.rms, modes)
     elif state.psi is not None:
         found |= _on_grid(state.psi, state.rms)
     return found
@@ -104,10 +122,13 @@ def _on_grid(psi: Field, rms: tuple[float, ...]) -> Arrays:
     return {x: Array((x,), axes[x]) for x in dims} | {"psi": Array(dims, values)}
 
 
-def _in_frame(model: Model, psi: Field, rms: tuple[float, ...], modes: Sequence[Mode]) -> Arrays:
+def _in_frame(
+    model: Model, psis: dict[str, Field], rms: tuple[float, ...], modes: Sequence[Mode]
+) -> Arrays:
     """ψ where the cloud and these modes are, less what its symmetry repeats."""
     geometry, lines = model.geometry, {}
-    frames = [frame_of(f, rms, FAINT) for f in (psi, *(mode.u for mode in modes))]
+    waves = (u for mode in modes for u in (mode.u, mode.u2) if u)
+    frames = [frame_of(f, rms, FAINT) for f in (*psis.values(), *waves)]
     for i in geometry.leading:
         low = 0 if geometry.even[i] else min(frame.low[i] for frame in frames)
         high = max(frame.high[i] for frame in frames)
@@ -115,7 +136,7 @@ def _in_frame(model: Model, psi: Field, rms: tuple[float, ...], modes: Sequence[
     mesh = np.meshgrid(*(lines.get(x, [0.0]) for x in "xyz"[: model.dimensions]), indexing="ij")
     points = np.stack(mesh, axis=-1).reshape(*map(len, lines.values()), model.dimensions)
     return {x: Array((x,), line) for x, line in lines.items()} | {
-        "psi": Array(tuple(lines), psi(points))
+        name: Array(tuple(lines), psi(points)) for name, psi in psis.items()
     }
 
 
@@ -143,35 +164,40 @@ def _by_mode(
 
 def _mode_functions(modes: tuple[Mode, ...], shape: tuple[int, ...]) -> Arrays:
     """Each mode has its own radii, so they are an array too; NaN pads the shorter ones."""
-    functions: dict[tuple[int, int], tuple[Profile, Profile]] = {
-        (mode.l or 0, mode.n): (mode.u, mode.v)
+    names = _amplitudes(modes)
+    functions: dict[tuple[int, int], list[Profile]] = {
+        (mode.l or 0, mode.n): [getattr(mode, name) for name in names]
         for mode in modes
         if isinstance(mode.u, Profile) and isinstance(mode.v, Profile)
     }
     if not functions:
         return {}
-    shape += (max(len(u.r) for u, _ in functions.values()),)
+    grids = {key: max((f.r for f in each[::2]), key=max) for key, each in functions.items()}
+    shape += (max(map(len, grids.values())),)
     dtype = np.result_type(*{f.values.dtype for pair in functions.values() for f in pair})
-    radii, us, vs = np.full(shape, nan), np.full(shape, nan, dtype), np.full(shape, nan, dtype)
-    for (l, n), (u, v) in functions.items():
-        at = l, n, slice(len(u.r))
-        radii[at], us[at] = u.r, u.values
-        vs[at] = v.values if np.array_equal(u.r, v.r) else v(u.r)
-    dims = ("l", "n", "sample")
-    return {"r_mode": Array(dims, radii), "u": Array(dims, us), "v": Array(dims, vs)}
+    found = {"r_mode": np.full(shape, nan)} | {x: np.full(shape, nan, dtype) for x in names}
+    for key, r in grids.items():
+        found["r_mode"][key][: len(r)] = r
+        for name, f in zip(names, functions[key], strict=True):
+            found[name][key][: len(r)] = f.values if np.array_equal(r, f.r) else f(r)
+    return {name: Array(("l", "n", "sample"), values) for name, values in found.items()}
+
+
+def _amplitudes(modes: Sequence[Mode]) -> tuple[str, ...]:
+    return ("u", "v", "u2", "v2") if modes[0].u2 else ("u", "v")
 
 
 def _along_x(result: Spectrum, x: NDArray, shape: tuple[int, ...]) -> Arrays:
     """u and v of a line, or of a disc at φ = 0."""
     sectors, points = result.settings.sectors(result.model), np.outer(x, [1, 0])
-    pairs = np.full((2, *shape, len(x)), nan, complex)
+    names = _amplitudes(result.modes)
+    pairs = np.full((len(names), *shape, len(x)), nan, complex)
     for mode in result.modes:
-        for values, f in zip(pairs, (mode.u, mode.v), strict=True):
-            if f is not None:
+        for values, name in zip(pairs, names, strict=True):
+            if (f := getattr(mode, name)) is not None:
                 values[sectors.index(mode.sector), mode.n] = f(points[:, : result.model.dimensions])
-    dims = "sector", "n", "x"
-    u, v = np.where(np.isnan(pairs), complex(nan, nan), pairs) if pairs.imag.any() else pairs.real
-    return {"u": Array(dims, u), "v": Array(dims, v)}
+    each = np.where(np.isnan(pairs), complex(nan, nan), pairs) if pairs.imag.any() else pairs.real
+    return {name: Array(("sector", "n", "x"), f) for name, f in zip(names, each, strict=True)}
 
 
 @arrays.register
@@ -260,7 +286,7 @@ def _scan(result: Scan) -> Arrays:
     }.items():
         points |= zip(names, result.table[column].T, strict=True)
     points |= zip(RMS, result.rms.T, strict=False)
-    points |= result.order
+    points |= result.order | of_components(result.components)
     points |= {key: result.table[key] for key in NUMBERS if np.isfinite(result.table[key]).any()}
     axis, labels = _sector_axis(result.sectors)
     if not result.settings.modes:

@@ -5,31 +5,35 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from bogolon.mixture import LENGTHS, Mixture
 from bogolon.output.arrays import Array, Arrays, arrays, scalars
 from bogolon.results.diagram import StabilityDiagram
 from bogolon.results.scan import Scan
 from bogolon.results.trajectory import Trajectory
 from bogolon.units.dimensions import BASE
-from bogolon.units.scales import IN_UNITS, QUANTITIES, units_of
+from bogolon.units.scales import IN_UNITS, QUANTITIES, mean_mass, units_of
 
 
 def physical_arrays(result: Any) -> Arrays:
     """The same in SI units; empty unless the model is a physical one."""
     if (units := units_of(getattr(result, "model", None))) is None:
         return {}
-    source = scalars(**{name: getattr(result.model, name) for name in IN_UNITS}) | arrays(result)
-    converted = {}
+    model, converted = result.model, {}
+    mixed = isinstance(model, Mixture)
+    own = _of_mixture(result) if mixed else scalars(**{x: getattr(model, x) for x in IN_UNITS})
+    source = own | arrays(result)
     for name, (of, _) in QUANTITIES.items():
-        if found := source.get(of):
-            values = in_first_units(result, name, found.values) if found.dims else found.values
-            si = np.asarray(units.to_si(name, values))
-            converted[name] = Array(found.dims, si, units.si_unit(name))
-    if np.ndim(source["trap"].values) == 1 and not source["trap"].dims:
+        for j in ("", "1", "2", "12") if mixed else ("",):
+            if (found := source.get(of + j)) and not (mixed and "mass_density" in name):
+                values = in_first_units(result, name, found.values) if found.dims else found.values
+                si = np.asarray(units.to_si(name, values))
+                converted[f"{name}_{j}".rstrip("_")] = Array(found.dims, si, units.si_unit(name))
+    if not mixed and np.ndim(source["trap"].values) == 1 and not source["trap"].dims:
         frequencies = units.to_si("trap_frequency", np.array(result.model.axes))
         del converted["trap_frequency"]
         for x, frequency in zip("xyz", frequencies, strict=False):
             converted[f"trap_frequency_{x}"] = Array((), np.array(frequency), "Hz")
-    for x, omega in zip("zy", units.tight[::-1], strict=False):
+    for x, omega in zip("zy", () if mixed else units.tight[::-1], strict=False):
         converted[f"trap_frequency_{x}"] = Array((), np.array(omega / (2 * np.pi)), "Hz")
     if isinstance(result, Scan | StabilityDiagram) and result.line.constant:
         powers = units.constant(result.parameter).dimension
@@ -44,8 +48,17 @@ def physical_arrays(result: Any) -> Arrays:
             if not name.startswith("norm"):
                 converted[f"{name}_si"] = Array(("t",), values * units.length, "m")
     atoms = source.get("atoms", Array((), np.array(units.particles)))
-    mass = Array(atoms.dims, np.asarray(atoms.values * units.mass), "kg")
+    mass = Array(atoms.dims, np.asarray(atoms.values * mean_mass(model)), "kg")
+    for k, one in enumerate(model.species if mixed else (), 1):
+        converted[f"atoms_{k}"] = Array(atoms.dims, np.asarray(atoms.values * one.fraction))
     return converted | {"atoms": atoms, "total_mass": mass}
+
+
+def _of_mixture(result: Any) -> Arrays:
+    """Its scattering lengths, but one that is found at each point."""
+    model = result.model
+    found = model.vary if isinstance(result, StabilityDiagram) else None
+    return scalars(**{x: getattr(model, x) for x in LENGTHS if x != found})
 
 
 def in_first_units(result: Any, quantity: str, values: NDArray[Any]) -> NDArray[Any]:

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from operator import index as as_index
+from types import SimpleNamespace
 from typing import Any, SupportsIndex, overload
 
 import numpy as np
@@ -16,7 +17,7 @@ from bogolon.problems.settings import Settings
 from bogolon.results.functions import with_length
 from bogolon.results.printable import Printable
 from bogolon.results.rows import BRANCHES, KINDS, STATUSES, Point, distinct, point_of
-from bogolon.results.stationary import Critical
+from bogolon.results.stationary import ComponentState, Critical
 
 ORDER = ("droplets", "contrast", "superfluid_fraction", "jumped")  # keys of a crystal's `info`
 
@@ -62,6 +63,7 @@ class Scan(Printable):
     omega = _column("omega", "The frequencies, [point, sector, n].")
     growth = _column("growth", "The growth rates, [point, sector, n].")
     error = _column("error", "The modes' error estimates, [point, sector, n].")
+    in_phase = _column("mode_in_phase", "Of a mixture's modes, [point, sector, n].")
     kind = _labels("kind", KINDS, "The modes' kinds, [point, sector, n].")
     branch = _labels("branch", BRANCHES, "ground or excited.")
     status = _labels("status", STATUSES, "ok, no-state or not-converged.")
@@ -72,6 +74,24 @@ class Scan(Printable):
         known = {key for note in distinct(self.notes)[0] for key in note}
         keys = (key for key in ORDER if key in known)
         return {key: np.array([x.get(key, np.nan) for x in self.notes], float) for key in keys}
+
+    @property
+    def components(self) -> tuple[Any, ...] | None:
+        """Of a mixture: each one's `mu` [point], `rms` [point, axis] and `errors`."""
+        if not self.model.species[1:]:
+            return None
+        gap = ComponentState(np.nan, (np.nan,) * self.model.dimensions, {})
+        pairs = (note.get("fields", {}).get("components", (gap, gap)) for note in self.notes)
+        return tuple(
+            SimpleNamespace(
+                mu=np.array([x.mu for x in each]),
+                rms=np.array([x.rms for x in each]),
+                errors={
+                    k: np.array([x.errors.get(k, np.nan) for x in each]) for k in ("mu", "rms")
+                },
+            )
+            for each in zip(*pairs, strict=True)
+        )
 
     @cached_property
     def line(self) -> Line:

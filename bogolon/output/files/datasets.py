@@ -42,6 +42,7 @@ LONG_NAMES = {
     "fastest_growth": "growth rate of the least stable mode, listed or not",
     "emission_threshold": "angular frequency at which the continuum begins",
     "mu": "chemical potential",
+    "mode_in_phase": "1 if the components move together, -1 if against each other",
     "energy": "mean-field energy",
     "r_rms": "root-mean-square radius",
     "omega": "angular frequency",
@@ -92,12 +93,16 @@ def _attributes(result: Any) -> dict[str, Any]:
     found = header(result)
     for part in ("model", "settings"):
         found |= to_document(getattr(result, part, {}))
+    for j, component in enumerate(found.pop("components", ()), 1):
+        found |= {f"{name}{j}": value for name, value in component.items()}
+        found[f"odd{j}"] = " ".join(component["odd"]) or None
     found |= {f"units_{name}": value for name, value in found.pop("units", {}).items()}
     found |= {f"typed_{name}": text for name, text in found.pop("units_typed", ())}
     found |= {name: getattr(result, name, None) for name in ("status", "collapse_time")}
     found |= {f"constant_{name}": value for name, value in found.pop("constants", {}).items()}
-    if isinstance(stand_in := found.get("potential"), dict):
-        found["potential"] = "{python_function}: {note}".format_map(stand_in)
+    for name in ("potential", "potential1", "potential2"):
+        if isinstance(stand_in := found.get(name), dict):
+            found[name] = "{python_function}: {note}".format_map(stand_in)
     found |= {x: " ".join(found[x]) for x in ("broken", "varied") if x in found}
     if isinstance(result, Scan | StabilityDiagram):
         found.pop("constant_" * result.line.constant + result.parameter, None)

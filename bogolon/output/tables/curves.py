@@ -4,14 +4,16 @@ from typing import Any
 
 import numpy as np
 
-from bogolon.output.arrays import varied_name
+from bogolon.mixture import Mixture
+from bogolon.output.arrays import of_components, varied_name
 from bogolon.output.physical import in_first_units
+from bogolon.output.tables import mixtures
 from bogolon.output.tables.headings import describe, heading, in_units, method
 from bogolon.output.tables.render import Block, Estimate, Table
 from bogolon.results.diagram import StabilityDiagram
 from bogolon.results.scan import Scan
 from bogolon.units.limits import fold_in_units
-from bogolon.units.scales import IN_UNITS, SOLAR_MASS, units_of
+from bogolon.units.scales import IN_UNITS, SOLAR_MASS, kinds_of, units_of
 
 
 def scan(result: Scan) -> list[Block]:
@@ -22,7 +24,9 @@ def scan(result: Scan) -> list[Block]:
     if (jumped := order.pop("jumped", None)) is not None:
         state = np.where(jumped == 1, "jumped", state)
     columns: dict[str, Any] = {along: result.values, "state": state}
-    columns |= {"mu": result.mu, "energy": result.energy, "r_rms": result.r_rms}
+    own = of_components(result.components) or {"mu": result.mu, "r_rms": result.r_rms}
+    mus, radii = ([x for x in own if x.rstrip("12") == name] for name in ("mu", "r_rms"))
+    columns |= {x: own[x] for x in mus} | {"energy": result.energy} | {x: own[x] for x in radii}
     columns |= {"growth": np.fmax(listed, result.fastest_growth)}
     columns |= {name: values.round(4) for name, values in order.items()}
     frequencies = _lowest(result)
@@ -32,8 +36,8 @@ def scan(result: Scan) -> list[Block]:
     converted: dict[str, str] = {}
     kept = [along, "state", *order]
     if units := units_of(result.model):
-        if result.parameter in IN_UNITS:
-            converted[result.parameter] = IN_UNITS[result.parameter]
+        if kind := kinds_of(result.model).get(result.parameter):
+            converted[result.parameter] = kind
         elif given := as_given(result):
             kept[0] = f"{along} [{given[1]}]"
             columns[kept[0]] = result.values * given[0]
@@ -41,8 +45,8 @@ def scan(result: Scan) -> list[Block]:
             kept[0] = "total mass [Msun]"
             columns[kept[0]] = result.values * units.mass / SOLAR_MASS
         if not result.settings.modes:
-            converted["mu"] = "chemical_potential"
-        converted |= {"r_rms": "rms_radius", "growth": "growth_rate"}
+            converted |= dict.fromkeys(mus, "chemical_potential")
+        converted |= dict.fromkeys(radii, "rms_radius") | {"growth": "growth_rate"}
         if units.astronomical:
             converted["core_radius"] = "half_density_radius"
             columns["core_radius"] = result.core_radius
@@ -61,6 +65,8 @@ def scan(result: Scan) -> list[Block]:
         if fold.soft_mode != result.sectors[0]:
             soft = f"The mode with {fold.soft_mode} goes soft"
         where = [describe(fold.model), fold_in_units(fold.model)]
+        if isinstance(fold.model, Mixture):
+            where = mixtures.length(fold.model, fold.model.vary, (), True)
         blocks.append(f"{soft} at {': '.join(filter(None, where))}.")
     return [*blocks, "\n".join([_methods(result), *_interpolation(result)])]
 
@@ -93,7 +99,7 @@ def diagram(result: StabilityDiagram) -> list[Block]:
     ]
     table = Table([varied_name(result), "a_crit", "error", "soft mode", "biconcave"], rows, 8)
     if units := units_of(result.model):
-        converted = {x: IN_UNITS[x] for x in [result.parameter] if x in IN_UNITS}
+        converted = {x: kind for x, kind in kinds_of(result.model).items() if x == result.parameter}
         table = in_units(units, table, converted | {"a_crit": IN_UNITS["a"]}, keep=table.columns)
     if given := as_given(result):
         rows = [[given[0] * value, *rest] for value, *rest in table.rows]

@@ -1,5 +1,6 @@
 """What every result says of its model, its units and its method."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
@@ -7,19 +8,26 @@ from typing import Any
 import numpy as np
 
 from bogolon.generated.terms import PARAMETERS
+from bogolon.mixture import Mixture
 from bogolon.model import Model
+from bogolon.output.tables import mixtures
 from bogolon.output.tables.render import Table
 from bogolon.output.unstored import function_name
 from bogolon.units.fluctuations import Q5
 from bogolon.units.scales import IN_UNITS, Units, units_of
+from bogolon.units.stated import WHAT
 from bogolon.units.words import attraction, constant, dipole, in_unit, numbers, particle, size
 
+OF_MIXTURE = "(a|mu|r_rms)[12]+"  # columns that keep their names beside a unit
 WIDTH = 100
 SIZES = ("gaussians", "points", "functions", "l_max", "note")  # all that a table shows of `info`
 
 
 def describe(model: Model, *without: str) -> str:
     """The dimensionless model, leaving out the parameters that vary."""
+    if isinstance(model, Mixture):
+        between = mixtures.length(model, "a12", without, False)
+        return ", ".join(["two components", *between, *additions(model, *without)])
     built_in = (
         meaning if takes == "switch" else f"{name} = {numbers(getattr(model, name))}"
         for name, (takes, meaning) in PARAMETERS.items()
@@ -33,7 +41,7 @@ def additions(model: Model, *without: str) -> list[str]:
     phrases = []
     for name, value in model.additions.items():
         words = name.replace("_", " ")
-        if units_of(model) and (name == "constants" or isinstance(value, str)):
+        if name == "vary" or (units_of(model) and (name == "constants" or isinstance(value, str))):
             continue  # `typed` has them
         if name == "constants":
             phrases += [f"{x} = {numbers(value[x])}" for x in value if x not in without]
@@ -46,7 +54,7 @@ def additions(model: Model, *without: str) -> list[str]:
         elif callable(value):
             phrases.append(f"{words} by the Python function {function_name(value)}")
         elif isinstance(value, str):
-            phrases.append(f"{words} {_printable(value)}")
+            phrases.append(f"{words} {printable(value)}")
         elif name not in ("varied", *without):
             phrases.append(f"{words} = {numbers(value) if isinstance(value, float) else value}")
     return phrases
@@ -54,13 +62,13 @@ def additions(model: Model, *without: str) -> list[str]:
 
 def typed(units: Units, model: Model, *without: str) -> tuple[list[str], list[str]]:
     """A physical model's expressions as they were given, and their constants."""
-    texts = (f"{name.replace('_', ' ')} {text}" for name, text in units.typed)
+    texts = (f"{name.replace('_', ' ')} {text}" for name, text in units.typed if name in WHAT)
     named = (x.name for x in units.constants if x.name not in without)
     values = (f"{x} = {constant(units, x, model.constants[x])}" for x in named)
-    return [*map(_printable, texts)], [*map(_printable, values)]
+    return [*map(printable, texts)], [*map(printable, values)]
 
 
-def _printable(text: str) -> str:
+def printable(text: str) -> str:
     """It may come from a file."""
     return "".join(filter(str.isprintable, " ".join(text.split())))
 
@@ -74,23 +82,12 @@ def heading(title: str, model: Model, *without: str) -> str:
     if (units := units_of(model)) and units.fluctuations and {"a", "a_dd"} & {*without}:
         without += ("lhy",)
     lines = [f"{title}: {describe(model, *without)}".removesuffix(": ")]
+    if isinstance(model, Mixture):
+        each = enumerate(mixtures.components(model, without), 1)
+        lines += [f"  Component {j}: {printable(', '.join(words))}" for j, words in each]
     if units := units_of(model):
         words = [] if "atoms" in without else [size(units)]
-        words += [f"particle mass {particle(units)}"] + [
-            f"{name.replace('_', ' ')} {in_unit(units, name, getattr(model, of))}"
-            for of, name in IN_UNITS.items()
-            if of not in without and _present(model, of)
-        ]
-        if model.a_dd > 0 and "a_dd" not in without:
-            words[-1] += f" ({dipole(units, model.a_dd)})"
-        if model.monopolar:
-            words.append(attraction(units))
-        if units.tight:
-            hertz = numbers(np.squeeze(units.tight) / (2 * np.pi), 6)
-            words.append(f"{'y and ' * (len(units.tight) - 1)}z integrated out at {hertz} Hz")
-        if form := units.fluctuations:
-            words.append(f"quantum fluctuations with the {form} Q₅ = {Q5[form]}")
-        lines.append(f"Physical: {', '.join(words)}")
+        lines.append(f"Physical: {', '.join(words + _physical(units, model, without))}")
         texts, values = typed(units, model, *without)
         lines += [f"  {x}" for x in texts + [f"with {', '.join(values)}"] * bool(values)]
         bare = replace(units, typical=(1, 1))
@@ -102,6 +99,26 @@ def heading(title: str, model: Model, *without: str) -> str:
             f"energy {in_unit(bare, 'chemical_potential', 1)}"
         )
     return "\n".join(lines)
+
+
+def _physical(units: Units, model: Model, without: Sequence[str]) -> list[str]:
+    if isinstance(model, Mixture):
+        return mixtures.length(model, "a12", without, True) + mixtures.fluctuations(model)
+    words = [f"particle mass {particle(units)}"] + [
+        f"{name.replace('_', ' ')} {in_unit(units, name, getattr(model, of))}"
+        for of, name in IN_UNITS.items()
+        if of not in without and _present(model, of)
+    ]
+    if model.a_dd > 0 and "a_dd" not in without:
+        words[-1] += f" ({dipole(units, model.a_dd)})"
+    if model.monopolar:
+        words.append(attraction(units))
+    if units.tight:
+        hertz = numbers(np.squeeze(units.tight) / (2 * np.pi), 6)
+        words.append(f"{'y and ' * (len(units.tight) - 1)}z integrated out at {hertz} Hz")
+    if form := units.fluctuations:
+        words.append(f"quantum fluctuations with the {form} Q₅ = {Q5[form]}")
+    return words
 
 
 def method(settings: Any, info: dict[str, Any]) -> str:
@@ -151,6 +168,7 @@ def in_units(units: Units, table: Table, quantities: dict[str, str], keep: Seque
     for name, quantity in quantities.items():
         values, unit = units.to_display(quantity, np.array(columns[name], float))
         values[np.isinf(values)] = np.nan  # the period of a zero mode
-        label = name if "=" in name or name == "emission_threshold" else quantity
+        own = "=" in name or name == "emission_threshold" or re.fullmatch(OF_MIXTURE, name)
+        label = name if own else quantity
         shown[f"{label.replace('_', ' ')} [{unit}]"] = values.tolist()
     return Table(list(shown), list(zip(*shown.values(), strict=True)), table.digits)

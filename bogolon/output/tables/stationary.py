@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from bogolon.model import Model
+from bogolon.output.arrays import RMS, of_components
 from bogolon.output.tables.headings import gaussians, heading, in_units, method
 from bogolon.output.tables.render import Block, Estimate, Table
 from bogolon.problems.settings import Settings
@@ -34,6 +35,10 @@ def _state(model: Model, state: State, *first: Sequence[Any]) -> Table:
     if model.symmetry != "spherical" and model.dimensions > 1:
         sizes = zip("xyz", state.rms, strict=False)
         rows[3:3] = [(f"rms_{axis}", rms, None, ["rms_size"]) for axis, rms in sizes]
+    own = of_components(state.components)
+    for name, value in own.items():
+        if name[:-1] in STATE or (name[:-1] in RMS and len(model.geometry.leading) > 1):
+            rows.append((name, value, own.get(f"{name}_error"), shown.get(name[:-1], ["rms_size"])))
     rows += [(f"E_{name}", x, None, [STATE["energy"]]) for name, x in state.parts.items() if x]
     rows.append(("virial", Estimate(state.virial), None, []))
 
@@ -60,6 +65,11 @@ def _modes(model: Model, modes: Sequence[Mode]) -> Table:
         for m in modes
     ]
     table = Table((*_labels(modes), "n", "omega", "growth", "error", "kind"), rows)
+    if model.species[1:]:
+        phases = (None if m.in_phase is None else round(m.in_phase, 3) + 0.0 for m in modes)
+        table = Table(
+            [*table.columns, "in phase"], [(*x, y) for x, y in zip(rows, phases, strict=True)]
+        )
     if (units := units_of(model)) is None:
         return table
     quantities = {"omega": "period" if units.astronomical else "frequency"}
