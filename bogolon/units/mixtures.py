@@ -45,7 +45,7 @@ class PhysicalMixture(Mixture, PhysicalModel):
     def petrov(self) -> list[float]:
         """c of e = (c1 n1 + c2 n2)^(5/2). Each alone gives Lee, Huang and Yang's term."""
         N = self.units.particles
-        return [(0.4 * lhy("exact", x.a, 0, N) / x.mass_ratio) ** 0.4 for x in self.components]
+        return [(0.4 * lhy("exact", x.a, 0, N)) ** 0.4 for x in self.components]
 
     @property
     @kept
@@ -106,6 +106,11 @@ def read_mixture(
         raise InputError(
             "quantum fluctuations have another form in fewer than three dimensions: leave "
             "dimensions out, or state that form as an energy_density"
+        )
+    if fluctuations and not isclose(first.mass, second.mass, rel_tol=1e-6):
+        raise InputError(
+            "quantum fluctuations have a closed form only for equal masses: leave them out, and "
+            "state the approximation of your choice as an energy_density in n1 and n2"
         )
     for ours, theirs in zip(first.tight, second.tight, strict=True):
         if not isclose(first.mass * ours, second.mass * theirs, rel_tol=1e-6):

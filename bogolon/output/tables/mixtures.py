@@ -48,12 +48,4 @@ def components(model: Mixture, without: Collection[str]) -> list[list[str]]:
 
 
 def fluctuations(model: Mixture) -> list[str]:
-    if not getattr(model, "fluctuations", False):
-        return []
-    equal = model.components[1].mass_ratio == 1
-    return ["Petrov's quantum fluctuations" + ", interpolated between the masses" * (not equal)]
-
-
-def threshold(model: Mixture) -> str:
-    """What a critical point is."""
-    return f"a_crit is the {model.vary} at which the mixture stops being stable."
+    return ["Petrov's quantum fluctuations"] * getattr(model, "fluctuations", False)
