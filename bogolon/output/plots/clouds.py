@@ -1,7 +1,7 @@
 """Functions of position along the axes and in planes: the state, its modes, a cloud in time."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -53,6 +53,7 @@ class Cloud:
     geometry: Geometry
     when: str = ""
     peak: Array | None = None  # where cuts and slices go through, if not through the centre
+    parts: tuple[InSpace, ...] = ()  # each ψ of a mixture, whose `psi` is the root of its density
 
     @classmethod
     def of(cls, result: Spectrum | Critical | Trajectory, sample: int = -1) -> "Cloud":
@@ -74,6 +75,9 @@ class Cloud:
 
     @classmethod
     def _at_rest(cls, model: Model, state: State) -> "Cloud":
+        if state.components:
+            each = (replace(state, psi=x.psi, rms=x.rms, components=None) for x in state.components)
+            return cls.mixed([cls._at_rest(model, one) for one in each])
         psi = in_space(state.psi, model.dimensions)
         if not model.additions or model.symmetry == "spherical":
             return cls(model, psi, np.array(state.rms), np.zeros(3), model.geometry)
@@ -84,6 +88,31 @@ class Cloud:
             moved = peak * (np.arange(3) != axis)
             peak = moved if abs(psi(moved[None])) > 0.8 * abs(psi(peak[None])) else peak
         return cls(model, psi, (high - low) / SPAN, (high + low) / 2, model.geometry, peak=peak)
+
+    @classmethod
+    def mixed(cls, clouds: list["Cloud"]) -> "Cloud":
+        """Both components in one frame."""
+        low = np.min([x.centre - SPAN / 2 * x.sizes for x in clouds], axis=0)
+        high = np.max([x.centre + SPAN / 2 * x.sizes for x in clouds], axis=0)
+        return replace(
+            clouds[0],
+            psi=lambda points: np.sqrt(sum(x.density(points) for x in clouds)),
+            sizes=(high - low) / SPAN,
+            centre=(high + low) / 2,
+            parts=tuple(x.psi for x in clouds),
+        )
+
+    def component(self, j: int | None) -> "Cloud":
+        """One of a mixture's, in the frame of both; or the whole cloud."""
+        if j is None:
+            return self
+        if not self.parts:
+            raise InputError("only a mixture has components: leave component out")
+        psi, words = self.parts[integer("component", j, 1, 2) - 1], (f"component {j}", self.when)
+        return replace(self, psi=psi, when=", ".join(filter(None, words)))
+
+    def each(self, j: int | None) -> list["Cloud"]:
+        return [self.component(k) for k in ((1, 2) if self.parts and j is None else [j])]
 
     def through(self, *axes: int) -> Array:
         """The middle of a cut or slice along these axes."""
@@ -106,6 +135,13 @@ class Cloud:
 
     def density(self, points: Array) -> Array:
         return np.abs(self.psi(points)) ** 2
+
+    def outline(self, points: Array) -> Array:
+        """The density of all components, which frames each one's panels."""
+        return np.sum([abs(psi(points)) ** 2 for psi in self.parts], axis=0)
+
+    def real(self, points: Array) -> Array:
+        return self.psi(points).real
 
     def plane(self, plane: str | None) -> tuple[int, int]:
         """By default that of z and x, with the longer one to the right."""
@@ -140,7 +176,8 @@ def cuts(ax: Axes, cloud: Cloud, function: InSpace, set_scale: Callable[[Array],
     alike = len(axes) == 3 and np.isclose(*cloud.sizes[:2]) and cloud.peak is None
     if alike and not cloud.centre[:2].any():
         del axes[1]
-    lines = {axis: cut(cloud, function, axis) for axis in axes}
+    frame = cloud.outline if cloud.parts else function
+    lines = {axis: cut(cloud, frame, axis) for axis in axes}
     found = [function(points) for points in lines.values()]
     length = labels.scale(ax.xaxis, cloud.model, "radius", f"${', '.join(map(cloud.name, axes))}$")
     unit = set_scale(np.array(found))
@@ -149,19 +186,24 @@ def cuts(ax: Axes, cloud: Cloud, function: InSpace, set_scale: Callable[[Array],
         label = ", ".join(filter(None, [along * (len(axes) > 1), cloud.when]))
         ax.plot(length * lines[axis][:, axis], unit * values, label=label, **line(index))
     ax.margins(x=0)
-    (legend if cloud.peak is None else legend_above)(ax)
+    (legend if cloud.peak is None and not cloud.parts else legend_above)(ax)
 
 
-def state(ax: Axes, result: Spectrum | Critical) -> None:
+def state(ax: Axes, result: Spectrum | Critical, component: int | None = None) -> None:
     """The wave function, normalised to 1."""
-    cloud = Cloud.of(result)
-    set_scale = partial(labels.amplitude, ax.yaxis, cloud.model, r"$\psi$")
-    cuts(ax, cloud, lambda points: cloud.psi(points).real, set_scale)
+    set_scale = partial(labels.amplitude, ax.yaxis, result.model, r"$\psi$")
+    for cloud in Cloud.of(result).each(component):
+        cuts(ax, cloud, cloud.real, set_scale)
 
 
-def density(ax: Axes, result: Spectrum | Critical | Trajectory, sample: int = -1) -> None:
-    cloud = Cloud.of(result, sample)
-    cuts(ax, cloud, cloud.density, partial(labels.density, ax.yaxis, cloud.model))
+def density(
+    ax: Axes,
+    result: Spectrum | Critical | Trajectory,
+    sample: int = -1,
+    component: int | None = None,
+) -> None:
+    for cloud in Cloud.of(result, sample).each(component):
+        cuts(ax, cloud, cloud.density, partial(labels.density, ax.yaxis, cloud.model))
 
 
 def slice_of(
@@ -177,7 +219,7 @@ def slice_of(
         return points
 
     reach = REACH * cloud.sizes[list(plane)]
-    size = abs(function(points := mesh(reach, 61)))
+    size = abs((cloud.outline if cloud.parts else function)(points := mesh(reach, 61)))
     inside = abs(points - origin)[size >= FAINT * size.max()].max(axis=0)
     halves = inside[list(plane)] + reach / 30
     true_shape = 0.1 < halves[1] / halves[0] < 10  # a thinner cloud would be a stripe
@@ -200,10 +242,14 @@ def image(ax: Axes, values: Array, extent: Any, **style: Any) -> Colorbar:
 
 
 def density_map(
-    ax: Axes, result: Spectrum | Critical | Trajectory, plane: str | None = None, sample: int = -1
+    ax: Axes,
+    result: Spectrum | Critical | Trajectory,
+    plane: str | None = None,
+    sample: int = -1,
+    component: int | None = None,
 ) -> None:
     """In a plane through the centre or, if the cloud avoids that, through its peak."""
-    cloud = Cloud.of(result, sample)
+    cloud = Cloud.of(result, sample).component(component)
     origin = cloud.through(*(axes := cloud.plane(plane)))
     _, values, extent = slice_of(ax, cloud, cloud.density, axes, origin)
     bar = image(ax, values, extent, cmap="Blues")

@@ -12,9 +12,10 @@ from matplotlib.axis import Axis
 from matplotlib.ticker import FixedLocator, LogLocator, MaxNLocator, NullFormatter, NullLocator
 from numpy.typing import ArrayLike
 
+from bogolon.mixture import Mixture
 from bogolon.model import Model
 from bogolon.problems.sectors import Sector
-from bogolon.units.scales import IN_UNITS, SOLAR_MASS, Units, units_of
+from bogolon.units.scales import IN_UNITS, SOLAR_MASS, Units, kinds_of, units_of
 
 # Of each parameter: dimensionless, and with a unit.
 SYMBOLS = {
@@ -138,6 +139,8 @@ def multipole(axis: Axis, model: Model, L: int, M: int, of: ArrayLike) -> float:
 
 def symbol(model: Model, name: str) -> str:
     """Of a parameter."""
+    if isinstance(model, Mixture) and name in kinds_of(model):
+        return f"$a_{{{name[1:] or model.vary[1:]}}}$"
     found = SYMBOLS[name][units_of(model) is not None] if name in SYMBOLS else plain(name)
     return found.replace("_z/", "_y/") if model.dimensions == 2 else found
 
@@ -156,8 +159,8 @@ def parameter(axis: Axis, model: Model, name: str, of: ArrayLike) -> float:
     if (units := units_of(model)) and (own := units.constant(name)).unit and name not in IN_UNITS:
         si = units.size_of(own.dimension)
         return _with_unit(axis, plain(name), name, si, si / own.size, plain(own.unit), of)
-    if name in IN_UNITS:
-        return scale(axis, model, IN_UNITS[name], symbol(model, name), of=of)
+    if kind := kinds_of(model).get(name):
+        return scale(axis, model, kind, symbol(model, name), of=of)
     axis.set_label_text(symbol(model, name))
     return 1.0
 

@@ -106,6 +106,15 @@ def levels(ax: Axes, result: Spectrum, label: str = "", marker: str = "") -> Non
     else:
         _bars(ax, result, unit, label)
         _edge(ax, result, unit, omega.max())
+    if any(against := [(m.in_phase or 0) < 0 for m in result.modes]) and not marker:
+        ax.plot(
+            x[against],
+            unit * omega[against],
+            "D",
+            color=colour(1),
+            ms=3,
+            label="densities out of phase",
+        )
     if growth.any():
         rates = x[growth > 0], unit * growth[growth > 0]
         ax.plot(*rates, "kx", ms=4.5, label=r"Im $\omega$")

@@ -1,6 +1,7 @@
 """The shapes of Bogoliubov modes."""
 
 from collections.abc import Callable
+from functools import partial
 from math import isclose
 from typing import Any
 
@@ -10,8 +11,17 @@ from matplotlib.axes import Axes
 from bogolon.errors import InputError
 from bogolon.output.frames import frame_of
 from bogolon.output.plots import labels
-from bogolon.output.plots.clouds import NO_FUNCTIONS, Array, Cloud, cuts, image, in_space, slice_of
-from bogolon.output.plots.style import colour, extent, key, legend_above
+from bogolon.output.plots.clouds import (
+    NO_FUNCTIONS,
+    Array,
+    Cloud,
+    cut,
+    cuts,
+    image,
+    in_space,
+    slice_of,
+)
+from bogolon.output.plots.style import colour, extent, key, legend, legend_above
 from bogolon.problems.sectors import Sector
 from bogolon.results.stationary import Mode, Spectrum
 from bogolon.results.waves import harmonic
@@ -35,7 +45,12 @@ def named_sector(sectors: tuple[Sector, ...], l: int | None, sector: str | None)
 
 
 def radial(
-    ax: Axes, result: Spectrum, l: int | None = None, sector: str | None = None, count: int = 4
+    ax: Axes,
+    result: Spectrum,
+    l: int | None = None,
+    sector: str | None = None,
+    count: int = 4,
+    component: int = 1,
 ) -> None:
     """u and v of the lowest modes of one sector, at φ = 0; of complex ones, the real part."""
     model, sectors = result.model, result.settings.sectors(result.model)
@@ -47,7 +62,7 @@ def radial(
     named = named_sector(sectors, l, sector) or sectors[0]
     if not (band := result.band(named.key)[: integer("count", count, 1, 60)]):
         raise InputError(f"this result lists no mode with {named}")
-    shown: list[tuple[int, Any, Any]] = [(m.n, m.u, m.v) for m in band if m.u and m.v]
+    shown: list[tuple[int, Any, Any]] = [(m.n, *_pair(m, component)) for m in band if m.u and m.v]
     if not shown:
         raise InputError(NO_FUNCTIONS)
     if named.l is None:
@@ -58,7 +73,9 @@ def radial(
     else:
         points = r = np.linspace(0, max(extent(u.r, u.values, 0.02) for _, u, _ in shown), 800)
     values = np.array([(u(points).real, v(points).real) for _, u, v in shown])
-    if band[0].kind == "gauge" and abs(values[0, 0]).max() < 0.01 * abs(values[:, 0]).max():
+    if model.species[1:]:
+        ax.set_title(f"component {component}", fontsize="small", loc="right", y=0.88, x=0.98)
+    elif band[0].kind == "gauge" and abs(values[0, 0]).max() < 0.01 * abs(values[:, 0]).max():
         shown, values = shown[1:], values[1:]  # it has a norm of its own
     x = r * labels.scale(ax.xaxis, model, "radius", "$r$" if model.geometry.radial else "$x$")
     symbol = f"$u$, $v${' for' if model.geometry.radial else ','} {labels.sector_name(named)}"
@@ -72,6 +89,10 @@ def radial(
     legend_above(ax)
 
 
+def _pair(mode: Mode, component: int) -> tuple[Any, Any]:
+    return (mode.u, mode.v) if integer("component", component, 1, 2) == 1 else (mode.u2, mode.v2)
+
+
 def _odd_axes(mode: Mode) -> list[int]:
     """Those along which the pattern is odd. A sphere's is that of m = 0."""
     if mode.l is not None:
@@ -82,6 +103,8 @@ def _odd_axes(mode: Mode) -> list[int]:
 
 def _is_sloshing(result: Spectrum, mode: Mode) -> bool:
     odd = _odd_axes(mode)
+    if mode.in_phase is not None:
+        return len(odd) == 1 and mode.theorem_defect is not None
     return len(odd) == 1 and isclose(mode.omega, 2 * result.model.axes[odd[0]], rel_tol=1e-4)
 
 
@@ -109,10 +132,13 @@ def _chosen(result: Spectrum, l: int | None, sector: str | None, n: int | None) 
     return mode
 
 
-def _density_change(result: Spectrum, cloud: Cloud, mode: Mode) -> Callable[[Array], Array]:
+def _density_change(
+    result: Spectrum, cloud: Cloud, mode: Mode, component: int | None
+) -> Callable[[Array], Array]:
     """Without a sphere's Y_lm. Deep in the Thomas-Fermi limit, u and v cancel to rounding."""
-    u, v = (in_space(f, result.model.dimensions) for f in (mode.u, mode.v))
-    if mode.l is not None and mode.omega and result.model.a > 0 and not result.model.additions:
+    u, v = (in_space(f, result.model.dimensions) for f in _pair(mode, component or 1))
+    cloud, plain = cloud.component(component), not (result.model.additions or component)
+    if mode.l is not None and mode.omega and result.model.a > 0 and plain:
         line = np.outer(np.linspace(0, 2, 50), cloud.sizes)
         if abs(u(line) + v(line)).max() < CANCELLED * abs(u(line)).max():
             from bogolon.fd.thomas_fermi import cloud as limit
@@ -129,22 +155,36 @@ def change(
     sector: str | None = None,
     n: int | None = None,
     plane: str | None = None,
+    component: int | None = None,
 ) -> None:
     """δn = 2ψ Re(u + v) of one mode, over its largest value, and the cloud's outline."""
     cloud, mode = Cloud.of(result), _chosen(result, l, sector, n)
-    density, odd = _density_change(result, cloud, mode), _odd_axes(mode)
+    both, odd = (1, 2) if cloud.parts else (None,), _odd_axes(mode)
+    densities = {j: _density_change(result, cloud, mode, j) for j in both}
+    shown, component = cloud.each(component), component or both[0]
 
-    def wave(points: Array) -> Array:
-        found = density(points)
+    def wave(points: Array, j: int | None) -> Array:
+        found = densities[j](points)
         theta = np.arctan2(np.hypot(points[..., 0], points[..., 1]), points[..., 2])
         return found if mode.l is None else found * harmonic(mode.l, 0, theta, 0)
 
     peak = cloud.centre if cloud.peak is None else cloud.peak
     generic = peak + cloud.sizes * [0.7, 0.6 * (not cloud.geometry.radial), 0.5]
-    phase = np.exp(-1j * np.angle(wave(generic[None]) ** 2) / 2)  # 1 if u and v are real
+    square = sum(wave(generic[None], j) ** 2 for j in both)
+    phase = np.exp(-1j * np.angle(square) / 2)  # 1 if u and v are real
+
+    def real(j: int | None, points: Array) -> Array:
+        return (phase * wave(points, j)).real
+
+    def largest(points: Array) -> float:
+        return max(abs(real(j, points)).max() for j in both)
+
     if result.model.dimensions == 1 and plane is None:
-        cuts(ax, cloud, lambda x: (phase * wave(x)).real, lambda values: 1 / abs(values).max())
+        size = max(largest(cut(cloud, partial(real, j), 0)) for j in both)
+        for j, one in zip(both if shown[1:] else [component], shown, strict=True):
+            cuts(ax, one, partial(real, j), lambda _: 1 / size)
         ax.set_ylabel(CHANGE)
+        legend(ax)
         ax.set_title(_caption(result, mode, 0, 0), fontsize="small")
         return
     ring = cloud.geometry.radial == 2 and cloud.through(2)[0] and mode.m
@@ -154,11 +194,11 @@ def change(
     across, origin = 3 - sum(axes), cloud.through(*axes)
     if across in odd and not origin[across]:  # the central plane is a node
         origin[across] = cloud.sizes[across]
-    points, values, extent = slice_of(ax, cloud, lambda x: (phase * wave(x)).real, axes, origin)
-    bar = image(ax, values / abs(values).max(), extent, cmap="RdBu_r", vmin=-1, vmax=1)
+    points, values, extent = slice_of(ax, cloud, partial(real, component), axes, origin)
+    bar = image(ax, values / largest(points), extent, cmap="RdBu_r", vmin=-1, vmax=1)
     bar.set_ticks([-1, 0, 1])
-    bar.set_label(CHANGE)
-    outline = cloud.density(points)
+    bar.set_label(f"density change of component {component}" if component else CHANGE)
+    outline = shown[0].density(points)
     ax.contour(
         outline, [0.1 * outline.max()], extent=extent, origin="lower", colors="gray", linewidths=0.5
     )

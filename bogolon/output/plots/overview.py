@@ -40,6 +40,10 @@ def _named(**wanted: Any) -> Choice:
     return [(name, {}) for name, holds in wanted.items() if holds]
 
 
+def _for_each(panels: Choice) -> Choice:
+    return [(name, options | {"component": j}) for name, options in panels for j in (1, 2)]
+
+
 @singledispatch
 def chosen(result: Any) -> Choice:
     return [(name, {}) for name in PANELS.get(type(result), ())]
@@ -51,8 +55,10 @@ def _spectrum(result: Spectrum) -> Choice:
     rydberg = model.monopolar and continuum(result) == -result.state.mu
     rydberg = rydberg and any(m.n > 7 and m.omega < -result.state.mu for m in result.modes)
     waves, single = mode and mode.u, len(model.geometry.leading) == 1
-    cloud = _cloud(result) if result.state.psi is not None else []
+    cloud = _cloud(result) if (result.state.components or [result.state])[0].psi else []
     rest = _named(modes=waves and single and model.dimensions != 2, mode=waves)
+    if model.species[1:]:
+        rest = _for_each(_named(mode=waves)) if model.dimensions > 1 else _named(mode=waves)
     return _named(levels=result.modes, series=rydberg) + cloud + rest or _named(levels=True)
 
 
@@ -61,6 +67,9 @@ def _cloud(result: Critical | Spectrum) -> Choice:
     """A ring, or a cloud that a second slice tells more of, is shown from above too."""
     model = result.model
     found = _named(density=True, map=model.symmetry != "spherical" and model.dimensions > 1)
+    if model.species[1:]:
+        plane = {"plane": "xy"} if model.charge or {*model.broken} & {"phi", "y"} else {}
+        return found[:1] + _for_each([(name, plane) for name, _ in found[1:]])
     if model.additions and model.dimensions == 3 and model.symmetry != "spherical":
         ring = Cloud.of(result).through(2)[0]
         found += [("map", {"plane": "xy"})] if ring or not model.geometry.radial else []

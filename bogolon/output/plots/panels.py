@@ -7,6 +7,7 @@ from typing import Any
 from matplotlib.axes import Axes
 
 from bogolon.errors import InputError
+from bogolon.mixture import Mixture
 from bogolon.output.plots import clouds, diagrams, levels, modes, motion, scans
 from bogolon.results.comparison import Comparison
 from bogolon.results.defects import QuantumDefects
@@ -75,6 +76,7 @@ def plot(
     plane: str | None = None,
     sample: int | None = None,
     parameter: str | None = None,
+    component: int | None = None,
     label: str | None = None,
     marker: str | None = None,
 ) -> Axes:
@@ -95,6 +97,7 @@ def plot(
         plane: Of a map, such as "xz" or "xy"; the first axis runs to the right.
         sample: The index of a trajectory's time; by default the last.
         parameter: The one whose schedule to draw, such as "a" or "trap".
+        component: Of a mixture: 1 or 2.
         label: For the legend.
         marker: A marker of matplotlib in place of bars, to lay levels over others.
     """
@@ -117,6 +120,8 @@ def plot(
 def _require_options(name: str, draw: Callable, result: Plottable, options: dict[str, Any]) -> None:
     known = list(signature(draw).parameters)[2:]
     known = [x for x in known if x != "sample" or isinstance(result, Trajectory)]
+    if not isinstance(getattr(result, "model", None), Mixture):
+        known = [x for x in known if x != "component"]
     if unknown := options.keys() - known:
         takes = ", ".join(known) or "no options"
         raise InputError(f"the panel {name!r} takes {takes}, not {', '.join(sorted(unknown))}")

@@ -8,6 +8,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from bogolon.errors import InputError
+from bogolon.output.arrays import RMS, of_components
 from bogolon.output.physical import in_first_units
 from bogolon.output.plots import labels
 from bogolon.output.plots.branches import Curve, Reals, curves, threshold, turns
@@ -172,6 +173,14 @@ def _state(
     _finish(ax, scan, heights, 1)
 
 
+def _components(scan: Scan, name: str, label: str) -> dict[str, tuple[Reals, Any]]:
+    """A mixture's two columns; # in the label stands for their number."""
+    values = of_components(scan.components)
+    at_fold = of_components(scan.fold.state.components if scan.fold else None)
+    each = "12" if values else ""
+    return {label.replace("#", j): (values[name + j], at_fold.get(name + j)) for j in each}
+
+
 def _column(scan: Scan, name: str) -> tuple[Reals, Any]:
     return getattr(scan, name), scan.fold and getattr(scan.fold.state, name)
 
@@ -179,12 +188,20 @@ def _column(scan: Scan, name: str) -> tuple[Reals, Any]:
 def energy(ax: Axes, scan: Scan) -> None:
     label = partial(labels.scale, ax.yaxis, scan.model, "chemical_potential", r"$E$, $\mu$")
     columns = {"$E$": _column(scan, "energy"), r"$\mu$": _column(scan, "mu")}
+    if each := _components(scan, "mu", r"$\mu_#$"):
+        columns = {"$E$": columns["$E$"]} | each
     _state(ax, scan, "chemical_potential", columns, label)
 
 
 def radius(ax: Axes, scan: Scan) -> None:
     label = partial(labels.scale, ax.yaxis, scan.model, "radius", r"$r_\mathrm{rms}$")
-    _state(ax, scan, "radius", {"": _column(scan, "r_rms")}, label)
+    _state(
+        ax,
+        scan,
+        "radius",
+        _components(scan, "r_rms", "component #") or {"": _column(scan, "r_rms")},
+        label,
+    )
 
 
 def sizes(ax: Axes, scan: Scan) -> None:
@@ -192,6 +209,9 @@ def sizes(ax: Axes, scan: Scan) -> None:
     values, at_fold = _column(scan, "rms")
     axes = (0, 2) if scan.model.symmetry == "spherical" else scan.model.geometry.leading
     columns = {f"${'xyz'[i]}$": (values[:, i], at_fold and at_fold[i]) for i in axes}
+    if scan.components:
+        each = (_components(scan, RMS[i], f"${'xyz'[i]}_#$") for i in axes)
+        columns = {name: column for found in each for name, column in found.items()}
     _state(ax, scan, "radius", columns, label)
 
 

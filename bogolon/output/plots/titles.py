@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from bogolon.generated.terms import PARAMETERS
+from bogolon.mixture import Mixture
 from bogolon.model import Model
 from bogolon.output.plots.labels import (
     amount,
@@ -19,11 +20,12 @@ from bogolon.output.plots.labels import (
     typeset,
 )
 from bogolon.output.plots.style import printed_length
-from bogolon.output.tables.headings import additions, typed
+from bogolon.output.tables import mixtures
+from bogolon.output.tables.headings import additions, printable, typed
 from bogolon.results.diagram import StabilityDiagram
 from bogolon.results.stationary import Critical, Spectrum
 from bogolon.results.trajectory import Trajectory
-from bogolon.units.scales import IN_UNITS, units_of
+from bogolon.units.scales import kinds_of, units_of
 from bogolon.units.words import attraction, constant, particle
 
 LONGEST = 200  # characters of an expression; the table and the files have all of it
@@ -54,11 +56,17 @@ def _wrapped(phrases: list[str], width: int) -> str:
 def value(model: Model, name: str, x: Any) -> str:
     if (units := units_of(model)) and name not in PARAMETERS and units.constant(name).unit:
         return plain(constant(units, name, x))
-    return in_unit(model, IN_UNITS[name], x) if name in IN_UNITS else numeral(x)
+    return in_unit(model, kind, x) if (kind := kinds_of(model).get(name)) else numeral(x)
 
 
 def _condensate(model: Model, varied: set[str]) -> list[str]:
     phrases, units = [], units_of(model)
+    if isinstance(model, Mixture):
+        for j, words in enumerate(mixtures.components(model, varied), 1):
+            phrases += [f"component {j}: {words[0]}", *words[1:]]
+        phrases += mixtures.length(model, "a12", varied, True) + mixtures.fluctuations(model)
+        phrases += chain(*(typed(units, model, *varied) if units else ()))
+        return [plain(printable(x)[:LONGEST]) for x in phrases + additions(model, *varied)]
     if units:
         letter, factor, unit = amount(units)
         if "atoms" not in varied:
