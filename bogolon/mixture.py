@@ -215,6 +215,11 @@ class Mixture(Model):
         return bool(between > 0 and between**2 > first * second and (self.trapped or self.external))
 
     @property
+    def separates(self) -> bool:
+        """Whether its critical point is the a12 above which it does so."""
+        return self.vary == "a12" and self.a12 >= 0 and not self.evaporates
+
+    @property
     def features(self) -> tuple[str, ...]:
         return ("mixture", *super().features)
 

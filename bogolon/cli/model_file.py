@@ -77,7 +77,8 @@ class ModelFile:
 
     def _model(self, table: dict[str, Any]) -> dict[str, Any]:
         if not (word := next((x for x in ("component", "components") if x in table), None)):
-            return self._options(table)
+            tables_first = sorted(table.items(), key=lambda x: not _is_tables(x[1]))
+            return self._options(dict(tables_first))  # a misspelt [[component]] is the first fault
         tables = table.pop(word)
         if not isinstance(tables, list) or [*map(type, tables)] != [dict, dict]:
             raise self._refusal(word, "a mixture has two tables, each headed [[component]]")
@@ -155,6 +156,10 @@ def released(args: Namespace, key: str) -> bool:
     file.taken.remove(key)
     file.overridden.append(key)
     return True
+
+
+def _is_tables(value: Any) -> bool:
+    return isinstance(value, list) and any(isinstance(x, dict) for x in value)
 
 
 def _parser() -> Parser:

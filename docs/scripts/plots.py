@@ -1,4 +1,4 @@
-"""docs/figures/scan.png, and the figures of the tutorial, from the pages' own examples."""
+"""The figures of plots.md, mixtures.md and the tutorial, from the pages' own examples."""
 
 import re
 import shlex
@@ -22,6 +22,8 @@ def blocks(page, language):
 
 with TemporaryDirectory() as folder, chdir(folder):
     main(shlex.split(blocks("plots.md", "sh")[0])[1:])
+    Path("pair.toml").write_text(blocks("mixtures.md", "toml")[0], encoding="utf-8")
+    main(shlex.split(blocks("mixtures.md", "sh")[0])[1:])
     with pyplot.rc_context(JOURNAL | {"savefig.dpi": 120}):
         exec("\n".join(blocks("tutorial.md", "python")), {})
     for path in Path().glob("*.png"):

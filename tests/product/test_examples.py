@@ -53,6 +53,9 @@ def test_python_blocks(page, monkeypatch):
 
 @first_with_each(commands)
 def test_command_lines(page):
+    for text in blocks(page, "toml"):
+        if name := re.match(r"# (\w+\.toml)\n", text):
+            Path(name[1]).write_text(text, encoding="utf-8")
     for words in commands(page):
         if words[0] in SLOW:
             assert parse(words).command == words[0]

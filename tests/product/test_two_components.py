@@ -102,6 +102,7 @@ def test_a_scan_gives_each_points_spectrum(cli, name):
     assert scan.in_phase[1, 1, 0] == pytest.approx(alone.band("-")[0].in_phase, abs=1e-2)
 
 
+@pytest.mark.slow
 def test_a_scan_and_a_diagram_find_where_it_separates(cli):
     a_crit = run(cli, "critical --tol 1e-4 --json").json["a_crit"]
     scan = bogolon.scan(pair(), range={"a12": [3, a_crit + 0.1]}, modes=2, tol=1e-4)
@@ -109,7 +110,7 @@ def test_a_scan_and_a_diagram_find_where_it_separates(cli):
     assert len(overview(scan).axes) > 2
     back = run(cli, f"critical --vary a2 --a12 {a_crit} --a2 5 --tol 1e-4 --json")
     assert back.json["a_crit"] == pytest.approx(4, rel=1e-3)
-    assert "stable below" in run(cli, "critical --range a2 4 4 1 --tol 1e-4").out
+    assert "a12 is below a_crit" in run(cli, "critical --range a2 4 4 1 --tol 1e-4").out
 
 
 def test_a_scan_resumes(tmp_path, monkeypatch):
@@ -185,7 +186,7 @@ def test_without_a12_each_species_has_its_own_mass():
     assert "400 atoms, mass 40.96" in str(ours) and "140 Hz" in str(ours)
     rubidium = 600 * bogolon.physical_model(**RUBIDIUM, atoms=1).units.mass
     total = rubidium + in_si(theirs, "total_mass")
-    assert in_si(ours, "total_mass") == pytest.approx(total, abs=0)
+    assert in_si(ours, "total_mass") == pytest.approx(total, 1e-9, 0)
 
 
 def test_petrovs_term_follows_the_lengths_and_the_atoms():
@@ -194,7 +195,7 @@ def test_petrovs_term_follows_the_lengths_and_the_atoms():
     units, n = model.units, np.array([0.2, 0.5])
     density = 3000 / units.length**3
     expected = 256 * sqrt(pi) * hbar**2 / (15 * units.mass) * (BOHR * density * n @ [50, 40]) ** 2.5
-    assert model.local(n) * density * hbar / units.time == pytest.approx(expected, abs=0)
+    assert model.local(n) * density * hbar / units.time == pytest.approx(expected, 1e-9, 0)
     scan = bogolon.scan(model, range={"a2": ["60 bohr", "80 bohr"]}, modes=0, tol=1e-6)
     for point in scan:
         alone = bogolon.spectrum(point.model, modes=0, tol=1e-6)

@@ -15,6 +15,8 @@ def threshold(ax: Axes, diagram: StabilityDiagram) -> None:
     order, model = np.argsort(diagram.values), diagram.model
     x = diagram.values[order] * labels.parameter(ax.xaxis, model, diagram.parameter, diagram.values)
     symbols = r"$a_\mathrm{crit}$", "critical $a_s$"
+    if model.species[1:]:
+        symbols = (f"critical {labels.symbol(model, 'a')}",) * 2
     unit = labels.scale(ax.yaxis, model, "scattering_length", *symbols, of=diagram.a_crit)
     y, soft = unit * diagram.a_crit[order], [diagram.soft_modes[i] for i in order]
     first = not ax.has_data()
@@ -38,7 +40,7 @@ def threshold(ax: Axes, diagram: StabilityDiagram) -> None:
     if first and (~lost).sum() > 1:
         ax.margins(x=0.03, y=0.2)
         side, words = (1, "no droplet") if diagram.evaporates else (0, "unstable")
-        end = ax.get_ylim()[side]
+        end = ax.get_ylim()[side or getattr(model, "separates", 0)]
         shade = ax.fill_between(x, y, end, color="0.92", lw=0, label=words, zorder=0)
         shade.sticky_edges.y.append(end)
     legend_above(ax)

@@ -88,6 +88,14 @@ def _lowest(result: Scan) -> dict[str, Any]:
 
 
 def diagram(result: StabilityDiagram) -> list[Block]:
+    blocks = _diagram(result)
+    if isinstance(model := result.model, Mixture):
+        blocks[0] = _heading(f"Critical {model.vary}", result, "a")
+        blocks[2] = mixtures.threshold(model)
+    return blocks
+
+
+def _diagram(result: StabilityDiagram) -> list[Block]:
     rows = [
         [value, a_crit, Estimate(getattr(point, "error", np.nan))]
         + [str(soft) if soft else getattr(point, "status", ""), "yes" if biconcave else ""]

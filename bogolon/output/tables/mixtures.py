@@ -49,3 +49,11 @@ def components(model: Mixture, without: Collection[str]) -> list[list[str]]:
 
 def fluctuations(model: Mixture) -> list[str]:
     return ["Petrov's quantum fluctuations"] * getattr(model, "fluctuations", False)
+
+
+def threshold(model: Mixture) -> str:
+    """What its critical point is."""
+    if model.evaporates:
+        return f"The droplet exists while {model.vary} is below a_crit."
+    side, fate = ("below", "separates") if model.separates else ("above", "collapses or separates")
+    return f"The mixture is stable while {model.vary} is {side} a_crit, and then {fate}."

@@ -4,8 +4,10 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
+from bogolon.mixture import Mixture
 from bogolon.model import Model
 from bogolon.output.arrays import RMS, of_components
+from bogolon.output.tables import mixtures
 from bogolon.output.tables.headings import gaussians, heading, in_units, method
 from bogolon.output.tables.render import Block, Estimate, Table
 from bogolon.problems.settings import Settings
@@ -155,7 +157,9 @@ def critical(result: Critical) -> list[Block]:
     lines = [heading("Critical point", result.model), f"Soft mode: {result.soft_mode}"]
     if note := result.info.get("limit"):
         lines.append(f"At a_crit {note}.")
-    if units := units_of(result.model):
+    if isinstance(result.model, Mixture):
+        lines.append(mixtures.threshold(result.model))
+    elif units := units_of(result.model):
         lines.append(limit(units, result.a_crit, result.model.evaporates))
         if error := result.info.get("particles_error"):
             lines[-1] += f" That size has a relative error of {error / units.particles:.1e}."
