@@ -117,6 +117,12 @@ def stationary(model: Model, settings: Settings) -> Stationary:
     spherical = model.symmetry == "spherical" and settings.ansatz == "harmonic"
     if settings.method == "fd" and spherical:  # the radial grid has the paper's terms alone
         spherical = {*model.features} <= {*scope.TERMS}
+    if settings.method == "variational" and isinstance(model.potential, str) and not spherical:
+        raise InputError(
+            f"only spherical Gaussians have closed forms for a potential such as "
+            f"{model.potential:.80}, and this model or ansatz is not spherical: use --method fd, "
+            "without --gaussians"
+        )
     if spherical and settings.gaussians:  # only the ellipsoids' solver has any power of n
         others = settings.gaussians == 1 and {x.k for x in powers(model.energy_density)} - {2, 3}
         spherical = not (others or any(term.name in LOCAL for term in model.terms))

@@ -97,6 +97,8 @@ def widened(state: Solution, sector: Orders) -> Solution:
     if not any(sector):
         return state
     model, depth = state.equation.model, state.equation.depth
+    if not (model.nodal or state.equation.mixed) and sector[0] < 2:  # any nodes serve these
+        return state
     basis = holding(model, state.basis.axes, sector)
     same = all(
         len(a.nodes) == len(b.nodes) for a, b in zip(basis.axes, state.basis.axes, strict=True)
