@@ -243,6 +243,14 @@ class Model(Parameters):
         """Whether the state has a node by its symmetry."""
         return bool(self.charge or self.odd)
 
+    def state_name(self, branch: str) -> str:
+        """One with a node is not the ground state, though it lies on the branch of that name."""
+        if not self.nodal:
+            return f"{branch} state"
+        return ("vortex" if self.charge else "odd state") + " of the excited branch" * (
+            branch != "ground"
+        )
+
     @property
     def symmetry(self) -> str:
         """How modes are labelled: spherical, cylindrical, triaxial; circular, planar; linear."""

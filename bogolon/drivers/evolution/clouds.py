@@ -24,14 +24,19 @@ CHARGES = [S for S in range(-32, 33) if S]
 
 def of_state(found: Spectrum) -> Cloud:
     state, psi, geometry = found.state, _in_space(found.state.psi), found.model.geometry
+    charge, odd = found.model.charge, tuple(map("xyz".index, found.model.odd))
+    # A reflection of x or y reverses a vortex.
+    even = (x and i not in odd and not (charge and i < 2) for i, x in enumerate(geometry.even))
     return Cloud(
         psi=psi,
         rms=tuple(state.rms),
         p2=state.parts["kinetic"],
         peak_density=state.peak_density or float(abs(psi(np.zeros(3))) ** 2),
-        axial=geometry.radial > 1,
+        axial=geometry.radial > 1 and not charge,
         spherical=geometry.radial == 3,
-        even=geometry.even,
+        charge=charge,
+        even=tuple(even),
+        odd=odd,
         spectrum=found,
     )
 
@@ -99,7 +104,8 @@ def phase(mode: Mode, rms: tuple[float, ...]) -> complex:
 
 
 def _kicked(state: Cloud, psi: Wave) -> Cloud:
-    if all(state.geometry.even) and not state.spectrum.model.external:
+    model = state.spectrum.model
+    if all(state.geometry.even) and not (model.external or model.nodal):
         return replace(from_function(psi, d=len(state.rms)), spectrum=state.spectrum, kicked=True)
     # A search from the origin might miss this cloud, and the state's rough sizes will do.
     return replace(state, psi=psi, kicked=True, **_symmetries(psi, state.rms))

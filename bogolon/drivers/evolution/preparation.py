@@ -101,7 +101,7 @@ def _kicked_state(
     radial = spherical or (origin.mode and model.symmetry == "spherical")
     build: Any = starts if radial else clouds
     start, lm, omega = build.of_state(found), QUADRUPOLE, 0.0
-    words = f"{origin.branch} state"
+    words = model.state_name(origin.branch)
     if K := origin.nodes:
         words = f"{words.removeprefix('ground ')} with {K} node{'s' * (K > 1)}"
     if origin.imprint:
@@ -114,11 +114,12 @@ def _kicked_state(
         mode = _mode(found, sector, n)
         if sector.l is None:
             start, labels = clouds.excited(start, mode, eps), str(sector)
-            lm = (min(sector.m + (sector.parity == "-"), 3), sector.m) if sector.m else QUADRUPOLE
+            if sector.m:
+                lm = min(abs(sector.m) + (sector.parity == "-"), 3), sector.m
         else:
             start, lm = starts.excited(start, mode, m, eps), (sector.l, m)
             labels = f"{sector}, m = {m}"
-        words, omega = f"{words} plus ({eps:g}) times the mode {labels}, n = {n}", mode.omega
+        words, omega = f"{words} plus ({eps:g}) times the mode {labels}, n = {n}", abs(mode.omega)
     if radial and not spherical:
         start = replace(clouds.of_start(start), spectrum=found, kicked=True)
     if any(origin.displacement):
@@ -146,7 +147,7 @@ def _spectrum(model: Model, settings: EvolveSettings, origin: Origin, spherical:
         options["l_max"] = sector.l or 0
     else:
         options["tol"] = min(0.1 * settings.tol, 1e-5)  # each digit costs more here
-        options["m_max"] = (sector.m or 0) if model.geometry.radial else None
+        options["m_max"] = abs(sector.m or 0) if model.geometry.radial else None
     if not settings.gaussians and not is_ordinary(model.features):
         return _stated_state(model, settings, origin, options)
     failure = None

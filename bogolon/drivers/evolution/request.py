@@ -202,7 +202,7 @@ def _labelled_mode(model: Model, given: Any) -> tuple[Sector, int, int, complex]
     known, label = sectors(model.geometry, 0, 2), None
     if isinstance(given, tuple | list) and len(given) == 3 and isinstance(given[0], str | int):
         signs = str(given[0]).lower().translate(str.maketrans("eo", "+-"))
-        turns = r"\d\d?" * bool(model.geometry.radial)
+        turns = "-?" * bool(model.charge) + r"\d\d?" * bool(model.geometry.radial)
         parities = "|".join(re.escape(sector.parity or "") for sector in known)
         label = re.fullmatch(f"({turns})({parities})", signs)
     if not label:
@@ -210,7 +210,12 @@ def _labelled_mode(model: Model, given: Any) -> tuple[Sector, int, int, complex]
             f"a mode of this {model.symmetry} model is (LABEL, N, EPS), with a label of "
             f"`spectrum` such as {known[-2 if len(known) > 1 else 0].key}, not {given!r}"
         )
-    m = integer("m of the mode", int(label[1]), *RANGES["m_max"]) if label[1] else None
+    most = RANGES["m_max"][1]
+    m = (
+        integer("m of the mode", int(label[1]), -most * bool(model.charge), most)
+        if label[1]
+        else None
+    )
     sector = Sector(m=m, parity=label[2] or None)
     return sector, 0, _mode_number(given[1]), _amplitude("mode", given[2])
 

@@ -17,11 +17,12 @@ from bogolon.fd.general.propagation.fixed import EXTERNAL, Fixed
 from bogolon.fd.general.propagation.space import Harmonic
 from bogolon.fd.general.propagation.start import extents, fitted
 from bogolon.fd.general.propagation.system import Propagation
+from bogolon.model import FEATURES
 from bogolon.problems.experiment import MOST_VALUES, Array, Experiment, Ladder
 from bogolon.problems.starts import Cloud
 from bogolon.results.trajectory import EvolveSettings
 
-TERMS = (*terms.NAMES, "dimensions", "broken", "free axis", "dipole_angle", "loss", "mixture")
+TERMS = (*terms.NAMES, *FEATURES, "loss")
 LONGEST = 480  # oscillator functions along one axis
 LARGEST = 600_000  # the product of those numbers, times that of the parities
 LONGEST_BOX, LARGEST_BOX = 2400, 2_000_000  # the same for the polynomials of a box
