@@ -72,6 +72,8 @@ QUANTITIES = {
     "peak_mass_density": ("peak_density", "kg/m**3"),
     "chemical_potential_frequency": ("mu", "Hz"),  # μ/h
     "chemical_potential_temperature": ("mu", "K"),  # μ/k_B
+    "critical_rotation_frequency": ("critical_rotation", "Hz"),
+    "stabilising_rotation_frequency": ("stabilising_rotation", "Hz"),
 }
 IN_UNITS = {"a": "scattering_length", "trap": "trap_frequency", "a_dd": "dipolar_length"}
 # What an argument can be, and its entry in QUANTITIES.

@@ -41,6 +41,8 @@ def collapsed(line: Line, table: NDArray[np.void]) -> NDArray[np.bool_]:
 
 def locate(line: Line, table: NDArray[np.void]) -> Critical | None:
     """The critical point. Unless a is what varies, it has to lie between two of the points."""
+    if line.model.nodal:  # its windows of instability have many edges
+        return None
     beyond, line = collapsed(line, table), _on_branch(line, "ground")
     tol = line.settings.tol
 

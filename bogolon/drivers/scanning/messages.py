@@ -78,7 +78,7 @@ def _place(line: Line, value: float) -> str:
 def collapse_in_units(line: Line, batch: Batch, critical: Critical | None) -> None:
     """Give the points past the fold a message that names the physical limits."""
     table, notes = batch
-    if not len(beyond := np.flatnonzero(past_fold(line, table))):
+    if line.model.nodal or not len(beyond := np.flatnonzero(past_fold(line, table))):
         return
     with suppress(BogolonError):
         if critical is None and (line.model.evaporates or line.model.lhy):

@@ -56,7 +56,7 @@ def largest(model: PhysicalModel, settings: Settings) -> Critical:
             with progress.shown("critical"):
                 folds[tol] = methods.critical(trial, replace(settings, branch="ground", tol=tol))
         critical = softest(folds[tol].a_crit, trial.a_dd)
-        if (ratio := softest(trial.a, trial.a_dd) / critical) <= 0:
+        if not critical or (ratio := softest(trial.a, trial.a_dd) / critical) <= 0:
             raise NoStateError(
                 f"with {size(trial.units)} the critical point lies where nothing attracts: give "
                 "--atoms in place of --scattering-length, or scan --atoms-range"

@@ -36,14 +36,14 @@ def fold(ramp: Walk, settings: Settings) -> Threshold:
     """The end of the ground branch."""
     rough = ramp.end()
     if ramp.shrinks:
-        return _refined(
+        return refined(
             rough, rough.state.basis.own, settings, lambda p, on: townes(p.on(on)), limit=True
         )
     if not ramp.sharp:
-        return _refined(rough, rough.state.basis.own, settings, lambda p, on: fold_near(p.on(on)))
+        return refined(rough, rough.state.basis.own, settings, lambda p, on: fold_near(p.on(on)))
     # Another basis moves a sharp fold by more than its width, so each walks up to it anew.
     start = next(ramp.back(SHARP), ramp.top)
-    return _refined(
+    return refined(
         rough,
         rough.state.basis.own,
         settings,
@@ -103,10 +103,16 @@ class Ending:
         return self.folds[tol]
 
     def _refusal(self, model: Model, end: Threshold) -> NoStateError:
+        if model.nodal:  # its a_crit is another, which `critical` finds
+            return NoStateError(
+                f"no stationary state at a = {model.a:.11g}: this branch ends at a = "
+                f"{end.rounded:.11g}, and may be unstable well before. Choose a "
+                f"{'smaller' if self.ramp.sense > 0 else 'larger'} a"
+            )
         if self.ramp.sense > 0:
             return Evaporates(model, end.rounded)
-        # Without these the fold comes first, and a state with a node may grow anywhere.
-        if (model.a_dd or model.external) and not model.nodal and self.first is None:
+        # Without these the fold comes first.
+        if (model.a_dd or model.external) and self.first is None:
             self.first = threshold(self.ramp, end.settings, end)
         if self.first is None or self.first.orders == end.orders:
             return BelowFold(model, end.rounded)
@@ -131,12 +137,12 @@ def _first_soft(ramp: Walk) -> tuple[Point, Orders]:
 
 def _soft_before(steps: Sequence[Step], orders: Orders) -> Point:
     """Where a sector goes soft, given that it is so at the last step's end, or nearly."""
-    softness = _Softness(orders)
+    softness = Softness(orders)
     step = next((step for step in reversed(steps) if softness(step.start) > 0), steps[0])
     return root(softness, step.start, step.end)
 
 
-class _Softness:
+class Softness:
     """The lowest ω² of a sector at a point. Each band starts the iteration for the next."""
 
     def __init__(self, orders: Orders, start: Band | None = None) -> None:
@@ -148,16 +154,16 @@ class _Softness:
 
 
 def _roton(rough: Point, orders: Orders, settings: Settings) -> Threshold:
-    softness = _Softness(orders)
-    return _refined(rough, orders, settings, lambda p, on: root(softness, p.on(on)), softness)
+    softness = Softness(orders)
+    return refined(rough, orders, settings, lambda p, on: root(softness, p.on(on)), softness)
 
 
-def _refined(
+def refined(
     rough: Point,
     orders: Orders,
     settings: Settings,
     locate: Callable[[Point, Equation], Point],
-    softness: _Softness | None = None,
+    softness: Softness | None = None,
     limit: bool = False,
 ) -> Threshold:
     """`locate` finds the threshold of an equation, given that in the last basis."""

@@ -11,7 +11,7 @@ import numpy as np
 from threadpoolctl import ThreadpoolController
 
 from bogolon.errors import BogolonError, ConvergenceError, InputError, NoStateError
-from bogolon.fd.general import collapse, report, sizing, terms
+from bogolon.fd.general import collapse, report, sizing, terms, windows
 from bogolon.fd.general.basis import orders_of, sector_of
 from bogolon.fd.general.bdg import indefinite
 from bogolon.fd.general.branch import Branch
@@ -61,7 +61,7 @@ def thresholds(models: Iterable[Model], settings: Settings) -> Iterator[Critical
     ramp = None
     for model in models:
         try:
-            ramp = _ramp(model, settings, ramp)
+            ramp = _ramp(model, settings, None if model.nodal else ramp)  # lest it skip a window
             yield _critical(ramp, settings, functions=False)
         except BogolonError as error:
             yield error
@@ -110,11 +110,14 @@ def _ramp(model: Model, settings: Settings, neighbour: Walk | None = None) -> Wa
 
 @_one_thread
 def _critical(ramp: Walk, settings: Settings, functions: bool) -> Critical:
-    orders, point, levels, _ = collapse.threshold(ramp, settings)
+    locate = windows.nearest_edge if ramp.model.nodal else collapse.threshold
+    orders, point, levels, _ = locate(ramp, settings)
     found, info = report.state_result(levels, functions)
     model = point.state.model
     if ramp.shrinks and not any(orders):
         info["limit"] = "the state shrinks to a point; this is its shape, Townes's, on the way"
+    if model.nodal and windows.ideal(point) and not model.a:
+        info["limit"] = "the gas is ideal, and the least repulsion may make it unstable too"
     soft = sector_of(model.geometry, orders)
     return Critical(model, settings, float(levels.errors[0]), found, info, soft)
 
@@ -140,6 +143,12 @@ def _spectrum(branch: Branch, model: Model, settings: Settings, functions: bool)
     verdict = Stability.of({fine.sector(k): sqrt(max(-x.lowest, 0)) for k, x in doubted.items()})
     if model.nodal:
         verdict = replace(verdict, anomalous=any(band.negatives for band in doubted.values()))
+        if verdict.stable and any(isinstance(x, Signed) and x.radiates for x in doubted.values()):
+            raise ConvergenceError(
+                "stability cannot be decided: a mode that lowers the energy lies in the continuum, "
+                "so this state may decay by emitting atoms. Bind it more deeply, or ask for "
+                "--modes 0"
+            )
     found, info = report.state_result(levels, functions)
     edge = threshold if threshold < inf else None
     info |= branch.notes | (crystal_order(fine.state) if competing(model) else {})
@@ -164,7 +173,8 @@ def _rotation(model: Model, settings: Settings, levels: Comparison, judged: bool
         ground = _spectrum(Branch(alone), _still(model), alone, functions=False)
         found["critical_rotation"] = (levels.fine.state.energy - ground.state.energy) / spin
     signed = [(k[0], x) for k, x in levels.fine.bands.items() if isinstance(x, Signed)]
-    rates = [w / m if m else 1j for m, x in signed for w in x.omega[x.anomalous].tolist()]
+    lowering = ((m, x.omega[x.anomalous & (x.sizes > settings.tol)]) for m, x in signed)
+    rates = [w / m if m else 1j for m, omega in lowering for w in omega.tolist()]
     if judged and rates and all(not rate.imag and rate.real * model.charge > 0 for rate in rates):
         found["stabilising_rotation"] = max((rate.real for rate in rates), key=abs)
     return found

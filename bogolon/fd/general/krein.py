@@ -76,6 +76,11 @@ class Signed:
         return (self.norms * self.omega.real <= 0) & self._free
 
     @property
+    def radiates(self) -> bool:
+        """Whether one that lowers the energy lies in a continuum, where no box gives its growth."""
+        return bool((self.anomalous & ~self.bound).any())
+
+    @property
     def lowest(self) -> float:
         """-growth², or else the square of half the least gap to a collision, which continues it."""
         if (growth := self.omega.imag[self._free].max(initial=0)) > 0:
@@ -142,8 +147,12 @@ class Hessian:
 
     def lowest(self, count: int) -> Array:
         """The sketch's negative directions and so many more, each with its image under σ."""
-        rows = np.zeros((min(count + np.sum(self.levels < 0), len(self.low)), len(self.sigma)))
-        rows[:, self.low] = self.vectors.T[: len(rows)]
+        chosen = np.arange(len(self.low)) < count + np.sum(self.levels < 0)
+        norms = self.sigma[self.low] @ self.vectors**2
+        for side in norms > 0, norms < 0:  # about a high charge all the lowest may be v's
+            chosen[np.flatnonzero(side)[: count // 3]] = True
+        rows = np.zeros((chosen.sum(), len(self.sigma)))
+        rows[:, self.low] = self.vectors.T[chosen]
         rows = self.sketch.out_of(rows)
         return np.concatenate([rows, rows * self.sigma])
 

@@ -41,6 +41,10 @@ LONG_NAMES = {
     "jumped": "1 where the state has jumped to another branch since the point before",
     "fastest_growth": "growth rate of the least stable mode, listed or not",
     "emission_threshold": "angular frequency at which the continuum begins",
+    "angular_momentum": "angular momentum about z, per particle",
+    "critical_rotation": "rate of rotation above which the vortex has the lower energy",
+    "stabilising_rotation": "rate of rotation at which the last anomalous mode passes 0",
+    "stability_anomalous": "whether a mode lowers the energy",
     "mu": "chemical potential",
     "mode_in_phase": "1 if the components move together, -1 if against each other",
     "energy": "mean-field energy",
@@ -103,7 +107,7 @@ def _attributes(result: Any) -> dict[str, Any]:
     for name in ("potential", "potential1", "potential2"):
         if isinstance(stand_in := found.get(name), dict):
             found[name] = "{python_function}: {note}".format_map(stand_in)
-    found |= {x: " ".join(found[x]) for x in ("broken", "varied") if x in found}
+    found |= {x: " ".join(found[x]) for x in ("broken", "varied", "odd") if x in found}
     if isinstance(result, Scan | StabilityDiagram):
         found.pop("constant_" * result.line.constant + result.parameter, None)
     return {

@@ -256,3 +256,22 @@ def density_map(
     values = values * labels.density(bar.ax.yaxis, cloud.model, values)
     ax.images[-1].set(data=values, clim=(0, values.max()))
     ax.set_title(cloud.when or cloud.place(origin, *axes), fontsize="small")
+
+
+def phase_map(
+    ax: Axes, result: Spectrum | Critical | Trajectory, plane: str | None = None, sample: int = -1
+) -> None:
+    """The phase as a colour, which fades where the cloud does. By default across a vortex."""
+    cloud, model = Cloud.of(result, sample), result.model
+    if plane is None and model.dimensions == 3:
+        plane = "xy" if model.charge or {*model.odd} & {"x", "y"} else None
+    origin = cloud.through(*(axes := cloud.plane(plane)))
+    across = 3 - sum(axes)
+    if "xyz"[across] in model.odd and not origin[across]:  # the central plane is a node
+        origin[across] = cloud.sizes[across]
+    _, psi, extent = slice_of(ax, cloud, cloud.psi, axes, origin)
+    bar = image(ax, np.angle(psi), extent, cmap="hsv", vmin=-np.pi, vmax=np.pi)
+    ax.images[-1].set(alpha=abs(psi) / abs(psi).max(), interpolation="nearest")
+    bar.set_ticks([-np.pi, 0, np.pi], labels=[r"$-\pi$", "0", r"$\pi$"])
+    bar.set_label(r"phase of $\psi$")
+    ax.set_title(cloud.when or cloud.place(origin, *axes), fontsize="small")

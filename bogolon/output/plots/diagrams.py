@@ -37,7 +37,7 @@ def threshold(ax: Axes, diagram: StabilityDiagram) -> None:
             label="not found",
         )
     labels.spacing(ax, x, 20 if diagram.parameter == "aspect" else np.inf)
-    if first and (~lost).sum() > 1:
+    if first and (~lost).sum() > 1 and not model.nodal:  # which may be stable again
         ax.margins(x=0.03, y=0.2)
         side, words = (1, "no droplet") if diagram.evaporates else (0, "unstable")
         end = ax.get_ylim()[side or getattr(model, "separates", 0)]

@@ -115,6 +115,10 @@ def levels(ax: Axes, result: Spectrum, label: str = "", marker: str = "") -> Non
             ms=3,
             label="densities out of phase",
         )
+    if omega.min() < 0:
+        ax.axhline(0, color="gray", linewidth=0.4, zorder=0)
+    if (oscillating := growth * omega != 0).any():
+        ax.plot(x[oscillating], unit * omega[oscillating], "ko", mfc="none", ms=4.5, label="grows")
     if growth.any():
         rates = x[growth > 0], unit * growth[growth > 0]
         ax.plot(*rates, "kx", ms=4.5, label=r"Im $\omega$")

@@ -188,7 +188,7 @@ def change(
         ax.set_title(_caption(result, mode, 0, 0), fontsize="small")
         return
     ring = cloud.geometry.radial == 2 and cloud.through(2)[0] and mode.m
-    if plane is None and (abs(mode.m or 0) > 1 or 1 in odd or ring):
+    if plane is None and (abs(mode.m or 0) > (not result.model.charge) or 1 in odd or ring):
         plane = "yz" if odd == [1, 2] else "xy"
     axes = cloud.plane(plane)
     across, origin = 3 - sum(axes), cloud.through(*axes)

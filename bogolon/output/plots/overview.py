@@ -70,6 +70,8 @@ def _cloud(result: Critical | Spectrum) -> Choice:
     if model.species[1:]:
         plane = {"plane": "xy"} if model.charge or {*model.broken} & {"phi", "y"} else {}
         return found[:1] + _for_each([(name, plane) for name, _ in found[1:]])
+    if model.nodal:  # from above, the phase's panel shows the density too
+        return found + _named(phase=model.dimensions > 1, state=model.dimensions == 1)
     if model.additions and model.dimensions == 3 and model.symmetry != "spherical":
         ring = Cloud.of(result).through(2)[0]
         found += [("map", {"plane": "xy"})] if ring or not model.geometry.radial else []
@@ -85,8 +87,9 @@ def _scan(result: Scan) -> Choice:
     parts *= bool(result.settings.modes)
     single = len(result.model.geometry.leading) == 1
     crystal = "droplets" in result.order
-    rest = _named(energy=True, radius=single, sizes=not single, order=crystal)
-    rest += _named(density=(len(parts) + crystal) % 2)
+    windows = result.model.nodal and bool((result.fastest_growth > 0).any())
+    rest = _named(growth=windows, energy=True, radius=single, sizes=not single, order=crystal)
+    rest += _named(density=(len(parts) + crystal + windows) % 2)
     return [("frequencies", options) for options in parts] + rest
 
 
@@ -122,6 +125,7 @@ def _trajectory(result: Trajectory) -> Choice:
         norm=result.settings.loss,
         energy=any(getattr(x.external, "moves", False) for x in result.model.species),
         map=not sphere and result.fields and (released or stated) and not line,
+        phase=result.fields and result.model.nodal and not line,
         density=result.fields and stated and line,
     )
     found += [("schedule", {"parameter": name}) for name in motion.varying(result)]

@@ -20,7 +20,7 @@ from bogolon.validation import choice, known_keywords
 Plottable = Spectrum | Critical | Comparison | QuantumDefects | Scan | StabilityDiagram | Trajectory
 Panels = dict[str, Callable[..., None]]
 
-CLOUD: Panels = {"density": clouds.density, "map": clouds.density_map}
+CLOUD: Panels = {"density": clouds.density, "map": clouds.density_map, "phase": clouds.phase_map}
 # The panels of each result; the first is the default.
 PANELS: dict[type, Panels] = {
     Spectrum: {
@@ -36,6 +36,7 @@ PANELS: dict[type, Panels] = {
     QuantumDefects: {"defects": levels.defects},
     Scan: {
         "frequencies": scans.frequencies,
+        "growth": scans.growth,
         "energy": scans.energy,
         "radius": scans.radius,
         "sizes": scans.sizes,

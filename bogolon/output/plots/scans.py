@@ -19,6 +19,7 @@ from bogolon.units.scales import units_of
 from bogolon.validation import choice
 
 LINES = {"ground": "-", "excited": "--"}
+BOLD: dict[str, Any] = {"lw": 2.5}
 FEW = 12  # points, that are marked one by one
 
 
@@ -33,7 +34,20 @@ def _frame(ax: Axes, scan: Scan) -> float:
     for i in np.flatnonzero(scan.order.get("jumped", np.zeros(0)) == 1):
         ax.axvspan(*unit * scan.values[i - 1 : i + 1], color="0.9", lw=0, zorder=0)
         key(ax, "a jump", color="0.9", lw=6, gid=SHARED)
+    if scan.model.nodal:
+        _shade_windows(ax, scan, unit)
     return unit
+
+
+def _shade_windows(ax: Axes, scan: Scan, unit: float) -> None:
+    """Where a mode of the first branch grows. An edge is drawn halfway between two points."""
+    on = np.flatnonzero(scan.branch == scan.settings.branch)
+    on = on[np.argsort(scan.values[on])]
+    x = np.pad(unit * scan.values[on], 1, mode="edge")
+    changes = np.flatnonzero(np.diff(np.pad(scan.fastest_growth[on] > 0, 1)))
+    for ends in ((x[:-1] + x[1:]) / 2)[changes].reshape(-1, 2):
+        ax.axvspan(*ends, color="0.9", lw=0, zorder=0)
+        key(ax, "unstable", color="0.9", lw=6, gid=SHARED)
 
 
 def _curves(scan: Scan, quantity: str, y: Reals, at_fold: Any) -> list[Curve]:
@@ -113,7 +127,7 @@ def _mode(x: Reals, omega: Reals, growth: Reals, computed: Any) -> tuple[Any, ..
 def frequencies(
     ax: Axes, scan: Scan, l: int | None = None, sector: str | None = None, parity: str | None = None
 ) -> None:
-    """The modes of every sector, or of some. Growth rates are drawn below zero."""
+    """The modes of every sector, or of some. Growth is drawn below zero; a vortex's in bold."""
     if not scan.settings.modes:
         raise InputError(
             "this scan has no modes: draw 'energy', or compute it with modes=1 or more"
@@ -135,14 +149,20 @@ def frequencies(
             for omega, growth in band:
                 x, omega, growth, computed = _mode(along * curve.x, omega, growth, curve.computed)
                 _draw(ax, x, omega, computed, linestyle=LINES[curve.branch], **style)
-                _draw(ax, x, -growth, computed, linestyle=":", **style)
+                if scan.model.charge:  # below zero lie its anomalous modes
+                    _draw(ax, x, np.where(growth > 0, omega, np.nan), computed, **style | BOLD)
+                else:
+                    _draw(ax, x, -growth, computed, linestyle=":", **style)
                 heights[curve.branch] += [omega, -growth]
     if np.isfinite(edge := scan.emission_threshold).any():
         for curve in _curves(scan, "frequency", edge[:, None], [np.nan]):
             style = {"color": "black", "linestyle": "-.", "lw": 0.7, "label": "continuum begins"}
             _draw(ax, along * curve.x, unit * curve.y[:, 0], curve.computed, **style)
     if (scan.growth[:, places] > 0).any():
-        key(ax, r"$-$Im $\omega$", color="gray", linestyle=":", gid=SHARED)
+        if scan.model.charge:
+            key(ax, r"complex $\omega$", color="gray", gid=SHARED, **BOLD)
+        else:
+            key(ax, r"$-$Im $\omega$", color="gray", linestyle=":", gid=SHARED)
     _finish(ax, scan, heights, 0.4)
 
 
@@ -185,6 +205,12 @@ def _column(scan: Scan, name: str) -> tuple[Reals, Any]:
     return getattr(scan, name), scan.fold and getattr(scan.fold.state, name)
 
 
+def growth(ax: Axes, scan: Scan) -> None:
+    """That of the fastest mode, listed or not."""
+    label = partial(labels.scale, ax.yaxis, scan.model, "growth_rate", "fastest growth")
+    _state(ax, scan, "growth_rate", {"": (scan.fastest_growth, 0.0)}, label)
+
+
 def energy(ax: Axes, scan: Scan) -> None:
     label = partial(labels.scale, ax.yaxis, scan.model, "chemical_potential", r"$E$, $\mu$")
     columns = {"$E$": _column(scan, "energy"), r"$\mu$": _column(scan, "mu")}
@@ -218,7 +244,7 @@ def sizes(ax: Axes, scan: Scan) -> None:
 def density(ax: Axes, scan: Scan) -> None:
     """The peak's, and the centre's where that is less."""
     columns = {"": _column(scan, "peak_density")}
-    if (scan.central_density < (1 - 1e-3) * scan.peak_density).any():
+    if not scan.model.nodal and (scan.central_density < (1 - 1e-3) * scan.peak_density).any():
         columns = {"peak": columns[""], "centre": _column(scan, "central_density")}
     which, kind = "peak " * (len(columns) == 1), labels.density_kind(scan.model)
     _state(ax, scan, kind, columns, lambda of: labels.density(ax.yaxis, scan.model, of, which))

@@ -8,7 +8,7 @@ from bogolon.mixture import Mixture
 from bogolon.output.arrays import of_components, varied_name
 from bogolon.output.physical import in_first_units
 from bogolon.output.tables import mixtures
-from bogolon.output.tables.headings import describe, heading, in_units, method
+from bogolon.output.tables.headings import NEAREST_EDGE, describe, heading, in_units, method
 from bogolon.output.tables.render import Block, Estimate, Table
 from bogolon.results.diagram import StabilityDiagram
 from bogolon.results.scan import Scan
@@ -20,6 +20,8 @@ def scan(result: Scan) -> list[Block]:
     """One row a point, with the lowest mode of each sector that is not a zero mode."""
     listed = np.fmax.reduce(result.growth, (1, 2), initial=np.nan)  # all that format 1 has
     state = np.where(result.status == "ok", result.branch, result.status)
+    if result.model.nodal:
+        state = np.where(state == "ground", "vortex" if result.model.charge else "odd", state)
     along, order = varied_name(result), result.order
     if (jumped := order.pop("jumped", None)) is not None:
         state = np.where(jumped == 1, "jumped", state)
@@ -113,10 +115,13 @@ def _diagram(result: StabilityDiagram) -> list[Block]:
         rows = [[given[0] * value, *rest] for value, *rest in table.rows]
         table = Table([f"{table.columns[0]} [{given[1]}]", *table.columns[1:]], rows, table.digits)
     side = "droplet exists below" if result.evaporates else "condensate is stable above"
+    fate, meaning = "evaporation" if result.evaporates else "collapse", f"The {side} a_crit."
+    if result.model.nodal:
+        fate, meaning = "instability", NEAREST_EDGE
     return [
-        _heading(f"Threshold of {'evaporation' if result.evaporates else 'collapse'}", result, "a"),
+        _heading(f"Threshold of {fate}", result, "a"),
         table,
-        f"The {side} a_crit.",
+        meaning,
         method(result.settings, {}),
     ]
 

@@ -21,6 +21,10 @@ from bogolon.units.words import attraction, constant, dipole, in_unit, numbers, 
 OF_MIXTURE = "(a|mu|r_rms)[12]+"  # columns that keep their names beside a unit
 WIDTH = 100
 SIZES = ("gaussians", "points", "functions", "l_max", "note")  # all that a table shows of `info`
+NEAREST_EDGE = (
+    "a_crit is the nearest edge of dynamical stability. A state with a node may have other windows "
+    "of instability on either side: `scan` shows them."
+)
 
 
 def describe(model: Model, *without: str) -> str:
@@ -49,6 +53,8 @@ def additions(model: Model, *without: str) -> list[str]:
             phrases.append(f"in {value} dimension{'s' * (value > 1)}")
         elif name == "broken":
             phrases.append(f"{' and '.join(value)} broken")
+        elif name == "odd":
+            phrases.append(f"odd in {' and '.join(value)}")
         elif name == "dipole_angle" and name not in without:
             phrases.append(f"dipoles at {numbers(np.degrees(value), 7)}° to z")
         elif callable(value):

@@ -8,9 +8,8 @@ from bogolon.mixture import Mixture
 from bogolon.model import Model
 from bogolon.output.arrays import RMS, of_components
 from bogolon.output.tables import mixtures
-from bogolon.output.tables.headings import gaussians, heading, in_units, method
+from bogolon.output.tables.headings import NEAREST_EDGE, gaussians, heading, in_units, method
 from bogolon.output.tables.render import Block, Estimate, Table
-from bogolon.problems.settings import Settings
 from bogolon.results.comparison import Comparison
 from bogolon.results.defects import QuantumDefects
 from bogolon.results.stationary import Critical, Mode, Spectrum, State
@@ -61,6 +60,13 @@ def _edge(result: Spectrum) -> list[Sequence[Any]]:
     return [("Thomas-Fermi radius", result.info["radius"], None, ["thomas_fermi_radius"])]
 
 
+def _rotation(result: Spectrum) -> list[Sequence[Any]]:
+    rates = ((x, getattr(result, x)) for x in ("critical_rotation", "stabilising_rotation"))
+    rows: list[Sequence[Any]] = [("angular_momentum", result.angular_momentum, None, [])]
+    rows += [(name, rate, None, [f"{name}_frequency"]) for name, rate in rates]
+    return [row for row in rows if row[1] is not None]
+
+
 def _modes(model: Model, modes: Sequence[Mode]) -> Table:
     rows = [
         (*m.sector.labels.values(), m.n, m.omega, m.growth, Estimate(m.error), m.kind)
@@ -101,6 +107,10 @@ def _verdict(result: Spectrum) -> list[str]:
     whose = f" of {gaussians(result.settings)}" if result.settings.gaussians else ""
     if stability.stable:
         caveat = " The gas has modes that this ansatz lacks." * bool(whose)
+        if stability.anomalous:
+            caveat += " An anomalous mode lowers the energy, so damping would destroy this state."
+        elif result.model.nodal:
+            caveat += " None lowers the energy."
         return [f"Stability: no mode{whose} grows, listed or not.{caveat}"]
     units = units_of(result.model)
     physical = f" ({in_unit(units, 'growth_rate', stability.growth)})" if units else ""
@@ -132,22 +142,22 @@ def _remarks(result: Spectrum) -> list[str]:
     return lines
 
 
-def _state_name(settings: Settings) -> str:
-    if settings.nodes:
+def _state_name(result: Spectrum | Comparison) -> str:
+    if (settings := result.settings).nodes:
         return f"{settings.nodes}-node state, {settings.branch} branch"
-    return f"{settings.branch.capitalize()} state"
+    return result.model.state_name(settings.branch).capitalize()
 
 
 def spectrum(result: Spectrum) -> list[Block]:
     return [
         "\n".join(
             [
-                heading(_state_name(result.settings), result.model),
+                heading(_state_name(result), result.model),
                 *_verdict(result),
                 *_remarks(result),
             ]
         ),
-        _state(result.model, result.state, *_edge(result)),
+        _state(result.model, result.state, *_edge(result), *_rotation(result)),
         *_listed(result),
         method(result.settings, result.info),
     ]
@@ -155,12 +165,13 @@ def spectrum(result: Spectrum) -> list[Block]:
 
 def critical(result: Critical) -> list[Block]:
     lines = [heading("Critical point", result.model), f"Soft mode: {result.soft_mode}"]
+    lines += [NEAREST_EDGE] * result.model.nodal
     if note := result.info.get("limit"):
         lines.append(f"At a_crit {note}.")
     if isinstance(result.model, Mixture):
         lines.append(mixtures.threshold(result.model))
     elif units := units_of(result.model):
-        lines.append(limit(units, result.a_crit, result.model.evaporates))
+        lines.append(limit(units, result.model))
         if error := result.info.get("particles_error"):
             lines[-1] += f" That size has a relative error of {error / units.particles:.1e}."
     a_crit = "a_crit", result.a_crit, result.error, ["scattering_length"]
@@ -171,9 +182,11 @@ def critical(result: Critical) -> list[Block]:
     ]
 
 
-def limit(units: Units, a_crit: float, evaporates: bool) -> str:
-    a_s = in_unit(units, "scattering_length", a_crit)
-    if evaporates:
+def limit(units: Units, model: Model) -> str:
+    a_s = in_unit(units, "scattering_length", model.a)
+    if model.nodal:
+        return f"It lies at a scattering length of {a_s} with {size(units)}."
+    if model.evaporates:
         return f"The droplet evaporates above a scattering length of {a_s} with {size(units)}."
     return f"At a scattering length of {a_s}, stable up to {size(units)}."
 
@@ -198,7 +211,7 @@ def comparison(result: Comparison) -> list[Block]:
     if units := units_of(result.model):
         table = in_units(units, table, {"omega": "frequency"}, keep=table.columns)
     return [
-        "\n".join([heading(_state_name(result.settings), result.model), *_verdict(result.fd)]),
+        "\n".join([heading(_state_name(result), result.model), *_verdict(result.fd)]),
         Table(("quantity", "variational", "fd", "difference"), states),
         *([table] if rows else []),
         "\n".join(method(each.settings, each.info) for each in both),
