@@ -12,7 +12,7 @@ ROOT = Path(__file__).parents[1]
 PAGE = ROOT / "docs" / "benchmarks.md"
 PARTS = (
     *("machine", "scans", "workers", "flow", "startup", "converged", "growth", "assembly"),
-    *("fd_spectrum", "dynamics", "traps", "ellipsoids", "flight"),
+    *("fd_spectrum", "dynamics", "traps", "ellipsoids", "flight", "vortices"),
 )
 MEMORY = "startup", "growth", "assembly", "fd_spectrum"  # the parts that measure a plain process
 OPTIONAL_PEERS = "dedalus", "pygpe"

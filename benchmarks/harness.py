@@ -15,6 +15,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+Clock = Callable[[], float]
+
 
 @dataclass(frozen=True)
 class Table:
@@ -32,27 +34,29 @@ class Table:
         return f"**{self.title}**\n\n{body}\n" + (f"\n{self.note}\n" if self.note else "")
 
 
-def timed(work: Callable[[], Any]) -> tuple[float, Any]:
-    """The wall-clock seconds of one call, and its result."""
-    start = time.perf_counter()
+def timed(work: Callable[[], Any], clock: Clock = time.perf_counter) -> tuple[float, Any]:
+    """The seconds of one call, by default on the wall clock, and its result."""
+    start = clock()
     result = work()
-    return time.perf_counter() - start, result
+    return clock() - start, result
 
 
-def best_times(*works: Callable[[], Any], rounds: int = 3, span: float = 8.0) -> list[float]:
+def best_times(
+    *works: Callable[[], Any], rounds: int = 3, span: float = 8.0, clock: Clock = time.perf_counter
+) -> list[float]:
     """The seconds of one call of each, at best. They take turns, so that noise hits all alike.
 
     The turns go on for `span` seconds at least: a shared machine is slow for seconds at a time.
     """
-    end, best = time.perf_counter() + span, [timed(work)[0] for work in works]
+    end, best = time.perf_counter() + span, [timed(work, clock)[0] for work in works]
     while rounds > 0 or time.perf_counter() < end:
         rounds -= 1
         for index, work in enumerate(works):
             calls = max(1, int(0.01 / best[index]))
-            start = time.perf_counter()
+            start = clock()
             for _ in range(calls):
                 work()
-            best[index] = min(best[index], (time.perf_counter() - start) / calls)
+            best[index] = min(best[index], (clock() - start) / calls)
     return best
 
 

@@ -1,4 +1,4 @@
-"""The figures of plots.md, mixtures.md and the tutorial, from the pages' own examples."""
+"""The figures of plots.md, mixtures.md, vortices.md and the tutorial, from their own examples."""
 
 import re
 import shlex
@@ -23,7 +23,8 @@ def blocks(page, language):
 with TemporaryDirectory() as folder, chdir(folder):
     main(shlex.split(blocks("plots.md", "sh")[0])[1:])
     Path("pair.toml").write_text(blocks("mixtures.md", "toml")[0], encoding="utf-8")
-    main(shlex.split(blocks("mixtures.md", "sh")[0])[1:])
+    for page in "mixtures.md", "vortices.md":
+        main(shlex.split(blocks(page, "sh")[0])[1:])
     with pyplot.rc_context(JOURNAL | {"savefig.dpi": 120}):
         exec("\n".join(blocks("tutorial.md", "python")), {})
     for path in Path().glob("*.png"):

@@ -97,13 +97,13 @@ def sweep(seed):
     agree(S, g, m_max=int(random.integers(5)), modes=int(random.integers(1, 6)))
 
 
-@pytest.mark.parametrize("seed", [1, 2])
+@pytest.mark.parametrize("seed", [1])
 def test_no_mode_is_missed_and_each_is_within_its_error(seed):
     sweep(seed)
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", [0, *range(3, 60)])
+@pytest.mark.parametrize("seed", [0, *range(2, 60)])
 def test_a_longer_sweep(seed):
     sweep(seed)
 

@@ -142,7 +142,7 @@ def test_a_seeded_splitting_grows_at_the_spectrums_rate():
     model = disc(2, 1.5)
     mode = spectrum(model, m_max=2, modes=1).band(-2)[0]
     turn = 2 * pi / abs(mode.omega)
-    run = evolve(model, 3 * turn, mode=(-2, 0, 1e-3), samples=4, tol=1e-6)
+    run = evolve(model, 3 * turn, mode=(-2, 0, 1e-3), samples=4, tol=1e-5)
     rates = np.diff(np.log(abs(run.multipole))) / turn
     assert rates == pytest.approx([mode.growth] * 3, rel=2e-3)
 
