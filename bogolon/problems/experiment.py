@@ -59,7 +59,8 @@ class Hamiltonian:
     def components(self) -> tuple[Self, ...]:
         """Those of a mixture, each without the other: M_j H_j, for a ψ_j that is normalised to 1.
 
-        Its schedules are also a12, a1, a2, "trap 1" and "trap 2". The factor M_j on U is left out.
+        Its schedules are also a12, a1 and a2; and "trap 1" and "trap 2", if each keeps its own.
+        The factor M_j on U is left to the solver.
         """
         return tuple(map(self._alone, (0, 1))) if self.model.species[1:] else ()
 
@@ -67,7 +68,7 @@ class Hamiltonian:
         species, every = self.model.species[j], self.schedules
         own = {name: every[name] for name in PARAMETERS}
         own["a"] = _times(every[f"a{j + 1}"], species.fraction)
-        own["trap"] = _times(every[f"trap {j + 1}"], species.mass)
+        own["trap"] = _times(every.get(f"trap {j + 1}", every["trap"]), species.mass)
         constants = {name: x for name, x in self.constants.items() if name in species.constants}
         return replace(self, schedules=own, model=species, constants=constants)
 

@@ -159,8 +159,9 @@ class Trajectory(Signals, Printable):
 
     @property
     def schedules(self) -> dict[str, Reals]:
-        """Each parameter from t = 0 on, [t] or [t, axis]. A mixture's trap is the weaker one."""
-        return ({} if self.components else {"a": self.a}) | self.parameters | {"trap": self.trap}
+        """Each parameter from t = 0 on, [t] or [t, axis]. Of a mixture, no trap that stays."""
+        trap = {} if "own_traps" in self.info else {"trap": self.trap}
+        return ({} if self.components else {"a": self.a}) | self.parameters | trap
 
     @property
     def widths(self) -> NDArray[np.complex128] | None:

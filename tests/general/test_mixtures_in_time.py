@@ -4,10 +4,12 @@ from math import pi
 
 import numpy as np
 import pytest
+from matplotlib.figure import Figure
 from numpy.fft import fft, ifft
 
 import bogolon
 from bogolon import InputError, Mixture, Model, evolve
+from bogolon.cli.frame import main
 
 
 def within(run, got, exact):
@@ -123,6 +125,30 @@ def test_a_seeded_mode_rings_alone(d, mode):
     first, *others = bogolon.frequencies(run, "rms2_x").lines
     assert first.omega == pytest.approx(bogolon.spectrum(model).band(mode[0])[2].omega, rel=1e-3)
     assert all(x.amplitude < 0.02 * first.amplitude for x in others)
+
+
+def test_a_growing_mode_stays_out_of_phase():
+    model = Mixture(components=[{"a": 1, "trap": 1}] * 2, a12=1.3, dimensions=1)
+    run = evolve(model, 1, mode=("-", 0, 1e-3), samples=2, tol=1e-5)
+    first, second = (own.centre[:, 0] for own in run.components)
+    growth = bogolon.spectrum(model).band("-")[0].growth
+    assert first == pytest.approx(-second, rel=1e-3)
+    assert first[1] / first[0] == pytest.approx(np.exp(growth), rel=1e-2)
+
+
+def test_the_command_and_its_files(tmp_path, capsys):
+    one = "[[component]]\na = 0.5\ntrap = 1\n"
+    (tmp_path / "two.toml").write_text(f"a12 = 0.3\ndimensions = 1\n{one}{one}")
+    words = f"evolve --model {tmp_path}/two.toml --quench a12=0.4 --displace 0.2 --component 2"
+    assert not main(f"{words} --until 0.5 --samples 3 --out {tmp_path}/run.json".split())
+    assert {"centre1_x", "size2_x", "norm2"} <= {*capsys.readouterr().out.split()}
+    run = bogolon.load(tmp_path / "run.json")
+    assert bogolon.to_xarray(run).centre2_x[0] == pytest.approx(0.2, abs=1e-6)
+    assert bogolon.plot(run, "centre", ax=Figure().add_subplot()).lines[1].get_ydata()[0] > 0.19
+    on = evolve(run.model, 0.1, psi=run.psi, samples=2)
+    within(on, on.components[1].centre[0], run.components[1].centre[-1])
+    with pytest.raises(InputError, match="each component"):
+        run.psi(0.0)
 
 
 def potassium(a2="30 bohr", a12="-40 bohr"):

@@ -55,6 +55,8 @@ def trajectory(
     info = run.info | {"runs": found.runs, "central_density_error": found.error.central_density}
     if given := [name for name in ("gaussians", "l_max") if getattr(settings, name) is not None]:
         info["error_excludes"] = given
+    if "trap 1" in experiment.schedules:
+        info["own_traps"] = True
     if collapsed:
         extrapolated = run.end - info["followed_until"]
         info["collapse_time_error"] = found.error.collapse_time + extrapolated / 3

@@ -1,7 +1,6 @@
 """From what the user says of t = 0 to ψ at that time."""
 
 import logging
-import re
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -77,27 +76,30 @@ def _mixed(model: Model, settings: EvolveSettings, origin: Origin) -> Prepared:
         if state is None:
             each.append(_given_function(model, settings, origin.psi[j], False))
         else:
+            gain: complex = 1
+            if origin.mode:  # both need the same phase; and `starts` normalises a state to 1
+                sector, _, n, _ = origin.mode
+                gain = clouds.phase(_mode(state, sector, n), state.state.rms)
+                gain /= 1 if sector.l is None else species.fraction**0.5
             alone = clouds.component_of(state, j)
-            if origin.mode:
-                sector, m, n, eps = origin.mode
-                mode = _mode(state, sector, n)
-                eps *= clouds.phase(mode, state.state.rms)  # the same for both
-                eps /= species.fraction**0.5 if sector.l is not None else 1  # `starts` normalises
-                own = replace(origin, mode=(sector, m, n, eps))
-            each.append(_kicked_state(model, alone, settings, own, False))
+            each.append(_kicked_state(model, alone, settings, own, False, gain))
         start = each[-1].start
         cloud = clouds.of_start(start) if isinstance(start, Start) else start
         parts.append(replace(cloud, displacement=own.displacement, norm=1.0))
     found, start = each[(origin.component or 1) - 1], clouds.mixed(model, parts)
     words = found.settings.start + f" in component {origin.component}" * bool(origin.component)
-    if origin.mode:  # with the amplitude as it was given
-        words = re.sub(r"plus \(.*\) times", f"plus ({origin.mode[3]:g}) times", words)
     return found._replace(start=start, settings=replace(settings, start=words))
 
 
 def _kicked_state(
-    model: Model, found: Spectrum, settings: EvolveSettings, origin: Origin, spherical: bool
+    model: Model,
+    found: Spectrum,
+    settings: EvolveSettings,
+    origin: Origin,
+    spherical: bool,
+    gain: complex = 1,
 ) -> Prepared:
+    """`gain` multiplies the amplitude of a mode."""
     radial = spherical or (origin.mode and model.symmetry == "spherical")
     build: Any = starts if radial else clouds
     start, lm, omega = build.of_state(found), QUADRUPOLE, 0.0
@@ -113,11 +115,11 @@ def _kicked_state(
         sector, m, n, eps = origin.mode
         mode = _mode(found, sector, n)
         if sector.l is None:
-            start, labels = clouds.excited(start, mode, eps), str(sector)
+            start, labels = clouds.excited(start, mode, gain * eps), str(sector)
             if sector.m:
                 lm = min(abs(sector.m) + (sector.parity == "-"), 3), sector.m
         else:
-            start, lm = starts.excited(start, mode, m, eps), (sector.l, m)
+            start, lm = starts.excited(start, mode, m, gain * eps), (sector.l, m)
             labels = f"{sector}, m = {m}"
         words, omega = f"{words} plus ({eps:g}) times the mode {labels}, n = {n}", abs(mode.omega)
     if radial and not spherical:

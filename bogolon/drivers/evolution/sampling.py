@@ -72,7 +72,7 @@ def fine_times(
     intervals = max(FEWEST_INTERVALS, PER_PERIOD * omega * until / (2 * np.pi))
     stride = ceil(min(intervals / (samples - 1), most))
     drives = [
-        hamiltonian.axes if name.partition(" ")[0] == "trap" else schedule
+        hamiltonian.axes if name == "trap" else schedule
         for name, schedule in {**hamiltonian.schedules, **hamiltonian.constants}.items()
         if callable(schedule)
     ]

@@ -76,7 +76,6 @@ def schedules(
         )
     if isinstance(model, Mixture):
         found["a"] = found[model.vary]
-        found |= dict.fromkeys(("trap 1", "trap 2") * ("trap" in given), found["trap"])
     elif (units := units_of(model)) and units.fluctuations:
         if "lhy" in given:
             raise InputError("lhy follows from --quantum-fluctuations: change a in its place")
@@ -103,8 +102,8 @@ def _of_mixture(model: Mixture, given: dict[str, Any], ramp: float | None) -> di
             "and ramp their constants"
         )
     weaker = traps[0] if traps[0] == traps[1] else _constant(model, "trap", model.axes)
-    found = {name: getattr(model, name) for name in LENGTHS}
-    return found | {"trap": weaker, "trap 1": traps[0], "trap 2": traps[1]}
+    found = {name: getattr(model, name) for name in LENGTHS} | {"trap": weaker}
+    return found if "trap" in given else found | {"trap 1": traps[0], "trap 2": traps[1]}
 
 
 def _require_fit(model: Model, found: Mapping[str, Any]) -> None:
