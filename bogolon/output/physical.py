@@ -44,9 +44,6 @@ def physical_arrays(result: Any) -> Arrays:
     if isinstance(result, Trajectory):
         L = result.multipole_lm[0]
         converted["multipole_moment"] = Array(("t",), result.multipole * units.length**L, f"m**{L}")
-        for name, values in result.by_component.items():
-            if not name.startswith("norm"):
-                converted[f"{name}_si"] = Array(("t",), values * units.length, "m")
     atoms = source.get("atoms", Array((), np.array(units.particles)))
     mass = Array(atoms.dims, np.asarray(atoms.values * mean_mass(model)), "kg")
     for k, one in enumerate(model.species if mixed else (), 1):

@@ -99,11 +99,11 @@ class Signals:
 
     @property
     def by_component(self) -> dict[str, Reals]:
-        """A mixture's columns, as tables and files name them: norm1, size1_x, centre2_z, …"""
+        """A mixture's columns, as tables and files name them: norm1, size_x1, centre_z2, …"""
         found: dict[str, Reals] = {}
         for j, own in enumerate(self.components, 1):
             for name, values in {"size": own.sizes, "rms": own.rms, "centre": own.centre}.items():
-                found |= {f"{name}{j}_{x}": y for x, y in zip("xyz", values.T, strict=False)}
+                found |= {f"{name}_{x}{j}": y for x, y in zip("xyz", values.T, strict=False)}
             found[f"norm{j}"] = own.norm
         return found
 

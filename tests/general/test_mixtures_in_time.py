@@ -112,7 +112,7 @@ def test_one_displaced_shows_both_dipole_modes_of_the_spectrum():
     assert [own.centre[0, 0] for own in run.components] == pytest.approx([0, 0.01], abs=1e-6)
     slow, kohn = bogolon.spectrum(LINE, modes=2).band("-")
     assert slow.in_phase < 0
-    lines = bogolon.frequencies(run, "centre2_x").lines[:2]
+    lines = bogolon.frequencies(run, "centre_x2").lines[:2]
     assert sorted(x.omega for x in lines) == pytest.approx([slow.omega, kohn.omega], rel=3e-4)
     assert np.ptp(run.energy) < 1e-6
     assert all(np.ptp(own.norm) < 1e-7 for own in run.components)
@@ -122,7 +122,7 @@ def test_one_displaced_shows_both_dipole_modes_of_the_spectrum():
 def test_a_seeded_mode_rings_alone(d, mode):
     model = LINE.changed(dimensions=d)
     run = evolve(model, 5, mode=mode)
-    first, *others = bogolon.frequencies(run, "rms2_x").lines
+    first, *others = bogolon.frequencies(run, "rms_x2").lines
     assert first.omega == pytest.approx(bogolon.spectrum(model).band(mode[0])[2].omega, rel=1e-3)
     assert all(x.amplitude < 0.02 * first.amplitude for x in others)
 
@@ -141,10 +141,11 @@ def test_the_command_and_its_files(tmp_path, capsys):
     (tmp_path / "two.toml").write_text(f"a12 = 0.3\ndimensions = 1\n{one}{one}")
     words = f"evolve --model {tmp_path}/two.toml --quench a12=0.4 --displace 0.2 --component 2"
     assert not main(f"{words} --until 0.5 --samples 3 --out {tmp_path}/run.json".split())
-    assert {"centre1_x", "size2_x", "norm2"} <= {*capsys.readouterr().out.split()}
+    assert {"centre_x1", "size_x2", "norm2"} <= {*capsys.readouterr().out.split()}
     run = bogolon.load(tmp_path / "run.json")
-    assert bogolon.to_xarray(run).centre2_x[0] == pytest.approx(0.2, abs=1e-6)
+    assert bogolon.to_xarray(run).centre_x2[0] == pytest.approx(0.2, abs=1e-6)
     assert bogolon.plot(run, "centre", ax=Figure().add_subplot()).lines[1].get_ydata()[0] > 0.19
+    assert len(bogolon.plot(run, "density", ax=Figure().add_subplot()).lines) == 2
     on = evolve(run.model, 0.1, psi=run.psi, samples=2)
     within(on, on.components[1].centre[0], run.components[1].centre[-1])
     with pytest.raises(InputError, match="each component"):
@@ -165,6 +166,8 @@ def test_petrovs_term_follows_a_quench_in_units():
     quench = {"a2": "50 bohr", "a12": "-55 bohr"}
     run = evolve(potassium(), "1 ms", psi=[x.psi for x in state.components], parameters=quench)
     within(run, run.energy, state.energy)
+    metres = bogolon.to_xarray(run).cloud_size_x_2 / after.units.length
+    assert metres.values == pytest.approx(run.components[1].sizes[:, 0])
     for own, at_rest in zip(run.components, state.components, strict=True):
         within(run, own.rms, np.array(at_rest.rms))
 

@@ -22,7 +22,7 @@ FEWEST_SAMPLES = 12
 MARGIN = 1.25  # on an estimate of the main frequency
 SIGNALS: tuple[str, ...] = ("r2", "multipole", "energy", "central_density", "xz", "aspect_ratio")
 SIGNALS += tuple(f"{vector}_{axis}" for vector in ("rms", "centre") for axis in "xyz")
-SIGNALS += tuple(name.replace("_", f"{j}_") for j in (1, 2) for name in SIGNALS[-6:])
+SIGNALS += tuple(f"{name}{j}" for j in (1, 2) for name in SIGNALS[-6:])
 NEEDED = {"y": 2, "ratio": 2, "z": 3, "xz": 3}  # dimensions, by the end of a signal's name
 
 log = logging.getLogger("bogolon")
@@ -34,7 +34,7 @@ def frequencies(trajectory: Trajectory, signal: str | ArrayLike = "r2", count: i
     Args:
         trajectory: A result of `evolve`.
         signal: r2, multipole, energy, central_density, xz, aspect_ratio, rms_x, rms_y, rms_z,
-            centre_x, centre_y or centre_z, or a component's such as centre2_x; each at the fine
+            centre_x, centre_y or centre_z, or a component's such as centre_x2; each at the fine
             times `trajectory.signals.t`. Or any real values, at those times or at `trajectory.t`.
             These are taken as exact, apart from what the lines leave unexplained.
         count: How many lines to give at most.
@@ -73,7 +73,7 @@ def frequencies(trajectory: Trajectory, signal: str | ArrayLike = "r2", count: i
 def _scale(trajectory: Trajectory, name: str, y: np.ndarray) -> float:
     """What the tolerance of a signal is relative to."""
     powers = {"xz": 2, "centre": 1, "multipole": 0 if trajectory.channels else 2}
-    size = trajectory.r2.max() ** (powers.get(name.partition("_")[0].rstrip("12"), 0) / 2)
+    size = trajectory.r2.max() ** (powers.get(name.partition("_")[0], 0) / 2)
     return abs(y).max() if name == "central_density" else max(1, size, abs(y).max())
 
 
@@ -99,7 +99,7 @@ def _named(signals: Signals, name: str) -> np.ndarray:
     if name in (own := signals.by_component):
         return own[name]
     vector, _, axis = name.rpartition("_")
-    if vector[-1:].isdigit():
+    if axis[:-1] in ("x", "y", "z") and axis[-1].isdigit():
         raise InputError(f"this model has no {name}: that needs a mixture, with that coordinate")
     if (values := getattr(signals, vector if axis in ("x", "y", "z") else name)) is None:
         raise InputError(f"this trajectory comes from a file without {name}: compute it again")

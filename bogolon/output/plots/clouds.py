@@ -60,7 +60,8 @@ class Cloud:
         model = result.model
         if not isinstance(result, Trajectory):
             return cls._at_rest(model, result.state)
-        if result.amplitudes is None and not result.fields:
+        gases: Any = result.components or [result]
+        if result.amplitudes is None and not gases[0].fields:
             raise InputError(NO_FUNCTIONS.replace("spectrum()", "evolve()"))
         sample = integer("sample", sample, -len(result.t), len(result.t) - 1)
         if result.centre is None:
@@ -70,8 +71,9 @@ class Cloud:
         round_ = len(result.channels) == 1 and not centre.any()
         geometry = Geometry(3 * round_, (round_,) * model.dimensions)
         when = f"$t$ = {labels.in_unit(model, 'time', result.t[sample])}"
-        psi = in_space(partial(result.psi, sample=sample), model.dimensions)
-        return cls(model, psi, _padded(sizes), _padded(centre), geometry, when)
+        psi = [in_space(partial(x.psi, sample=sample), model.dimensions) for x in gases]
+        each = [cls(model, f, _padded(sizes), _padded(centre), geometry, when) for f in psi]
+        return cls.mixed(each) if result.components else each[0]
 
     @classmethod
     def _at_rest(cls, model: Model, state: State) -> "Cloud":

@@ -128,6 +128,9 @@ def _trajectory(result: Trajectory) -> Choice:
         phase=result.fields and result.model.nodal and not line,
         density=result.fields and stated and line,
     )
+    if result.components and result.components[0].fields:
+        single = line or result.model.symmetry == "spherical" and not shifts
+        found += _named(density=True) if single else _for_each(_named(map=True))
     found += [("schedule", {"parameter": name}) for name in motion.varying(result)]
     return found + _named(error=(known > 0).any())
 

@@ -61,7 +61,7 @@ def _components(result: Trajectory) -> Columns:
     """Each one's distinct sizes, its centre where that is not 0, and its norm."""
     found: Columns = {}
     for name, values in result.by_component.items():
-        same = (np.allclose(values, y, 1e-9, 0) for x, y in found.items() if x[:5] == name[:5])
+        same = (np.allclose(values, y, 1e-9, 0) for x, y in found.items() if x[-1] == name[-1])
         hidden = name.startswith("rms") or (name.startswith("size") and any(same))
         if not hidden and abs(values).max() > 1e-9 * result.r2.max() ** 0.5 * ("centre" in name):
             found[name] = values
