@@ -118,7 +118,10 @@ def test_one_displaced_shows_both_dipole_modes_of_the_spectrum():
     assert all(np.ptp(own.norm) < 1e-7 for own in run.components)
 
 
-@pytest.mark.parametrize(("d", "mode"), [(1, ("+", 2, 0.003)), (3, (0, 0, 2, 0.003))])
+@pytest.mark.parametrize(
+    ("d", "mode"),
+    [(1, ("+", 2, 0.003)), pytest.param(3, (0, 0, 2, 0.003), marks=pytest.mark.slow)],
+)
 def test_a_seeded_mode_rings_alone(d, mode):
     model = LINE.changed(dimensions=d)
     run = evolve(model, 5, mode=mode)
@@ -134,6 +137,16 @@ def test_a_growing_mode_stays_out_of_phase():
     growth = bogolon.spectrum(model).band("-")[0].growth
     assert first == pytest.approx(-second, rel=1e-3)
     assert first[1] / first[0] == pytest.approx(np.exp(growth), rel=1e-2)
+
+
+@pytest.mark.parametrize(("d", "node"), [(1, {"odd": "x"}), (2, {"charge": -1})])
+def test_a_filled_core_stays_at_rest(d, node):
+    both = [{"a": 1, "trap": 1, "fraction": 0.8} | node, {"a": 1, "trap": 1, "mass_ratio": 2}]
+    model = Mixture(components=both, a12=0.6, dimensions=d)
+    run, state = evolve(model, 1, samples=2), bogolon.spectrum(model, modes=0).state
+    for own, rest in zip(run.components, state.components, strict=True):
+        point = [-0.4, 0.3][:d]
+        assert own.psi(point) == pytest.approx(rest.psi(point) * np.exp(-1j * rest.mu), abs=3e-4)
 
 
 def test_the_command_and_its_files(tmp_path, capsys):
