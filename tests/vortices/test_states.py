@@ -226,3 +226,13 @@ def test_modes_in_a_waveguides_continuum_are_refused():
     assert spectrum(model, modes=0, tol=1e-4).state.mu < 4
     with pytest.raises(ConvergenceError, match="--modes 0"):
         spectrum(model, tol=1e-4)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("odd", ["", "z"])
+def test_a_round_state_stays_as_it_is_when_phi_is_broken(odd):
+    model = Model(a=10, trap=(1, 0.5), odd=odd)
+    found, round_ = (spectrum(model, broken=x, modes=1, tol=1e-3) for x in (["phi"], ()))
+    assert found.state.mu == pytest.approx(round_.state.mu, rel=2e-3)
+    assert found.stability.growth == pytest.approx(round_.stability.growth, abs=2e-3)
+    assert "rotation" not in {mode.kind for mode in found.modes}

@@ -126,6 +126,8 @@ def band(
         return signed_band(state, orders, count, start, accuracy, worst, edge)
     operator = linearised(state, orders, worst)
     basis, signs = operator.basis, fixed_modes(state, operator.basis, orders)
+    if start is not None:  # a rough basis may pass for a broken symmetry, and have one mode more
+        count = max(count, len(start.squares))
     count, top = max(count, 1 + len(signs)), edge(basis) * abs(edge(basis))
     ground = np.empty((0, basis.size)) if any(orders) else state.directions
     ground = ground / np.sqrt(dots(ground, ground))[:, None]

@@ -261,10 +261,14 @@ def density_map(
 
 
 def phase_map(
-    ax: Axes, result: Spectrum | Critical | Trajectory, plane: str | None = None, sample: int = -1
+    ax: Axes,
+    result: Spectrum | Critical | Trajectory,
+    plane: str | None = None,
+    sample: int = -1,
+    component: int | None = None,
 ) -> None:
     """The phase as a colour, which fades where the cloud does. By default across a vortex."""
-    cloud, model = Cloud.of(result, sample), result.model
+    cloud, model = Cloud.of(result, sample).component(component), result.model
     if plane is None and model.dimensions == 3:
         plane = "xy" if model.charge or {*model.odd} & {"x", "y"} else None
     origin = cloud.through(*(axes := cloud.plane(plane)))

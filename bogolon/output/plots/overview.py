@@ -69,6 +69,7 @@ def _cloud(result: Critical | Spectrum) -> Choice:
     found = _named(density=True, map=model.symmetry != "spherical" and model.dimensions > 1)
     if model.species[1:]:
         plane = {"plane": "xy"} if model.charge or {*model.broken} & {"phi", "y"} else {}
+        found += _named(phase=model.nodal and model.dimensions > 1)
         return found[:1] + _for_each([(name, plane) for name, _ in found[1:]])
     if model.nodal:  # from above, the phase's panel shows the density too
         return found + _named(phase=model.dimensions > 1, state=model.dimensions == 1)

@@ -169,7 +169,7 @@ def critical(result: Critical) -> list[Block]:
     if note := result.info.get("limit"):
         lines.append(f"At a_crit {note}.")
     if isinstance(result.model, Mixture):
-        lines.append(mixtures.threshold(result.model))
+        lines += [mixtures.threshold(result.model)] * (not result.model.nodal)
     elif units := units_of(result.model):
         lines.append(limit(units, result.model))
         if error := result.info.get("particles_error"):
