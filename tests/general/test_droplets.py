@@ -172,3 +172,16 @@ def test_a_scan_shows_the_crystals_order():
     contrast = next(line for line in ax.lines if line.get_label() == "contrast")
     assert list(contrast.get_ydata()) == [0, found[1].info["contrast"]]
     assert ax.get_ylabel() in [each.get_ylabel() for each in overview(found).axes]
+
+
+@pytest.mark.slow
+def test_evolve_starts_from_the_state_that_broke_a_symmetry_by_itself(caplog):
+    """Two droplets in a double well would rather be one."""
+    model = Model(trap=(1, 1), a=0.3, a_dd=3, lhy=10, potential="8*exp(-z**2)")
+    state = (found := spectrum(model, modes=0, tol=1e-4)).state
+    assert found.model.broken == ("z",) and found.stability.stable
+    caplog.clear()
+    run = bogolon.evolve(model, 0.02, samples=2, tol=1e-3)
+    assert "is a saddle" in caplog.text and (abs(run.centre[:, 2]) > 0.5).all()
+    assert run.energy == pytest.approx(state.energy, rel=1e-3)
+    assert run.rms[-1] == pytest.approx(state.rms, rel=1e-3)
