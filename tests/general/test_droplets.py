@@ -123,6 +123,24 @@ def test_a_collapse_in_mean_field_names_the_remedy():
 
 
 @pytest.mark.slow
+def test_a_filament_of_a_million_atoms_has_the_modes_of_a_rod():
+    """Even and odd ones alternate, far below the continuum."""
+    found = spectrum(dysprosium(80, 1e6, None), m_max=0, modes=3, tol=1e-3)
+    modes = sorted((mode for mode in found.modes if mode.omega), key=lambda mode: mode.omega)
+    assert [mode.parity for mode in modes] == [*"+-+-"] and found.stability.stable
+    assert modes[-1].omega < found.emission_threshold / 10
+
+
+@pytest.mark.slow
+def test_a_dipolar_droplet_on_both_sides_of_its_fold():
+    fold = critical(dysprosium(80, 1e4, None), tol=1e-5).model
+    a = 130.8 * fold.a / fold.a_dd
+    assert spectrum(dysprosium(a - 0.01, 1e4, None), modes=0, tol=1e-4).info["metastable"]
+    with pytest.raises(NoStateError, match="10000 atoms evaporates"):
+        spectrum(dysprosium(a + 0.001, 1e4, None), modes=0, tol=1e-4)
+
+
+@pytest.mark.slow
 def test_a_tilt_of_the_dipoles_is_the_opposite_rotation_of_the_trap():
     angle, gas, options = 0.5, {"a": 1, "a_dd": 0.8}, {"modes": 0, "tol": 1e-6}
     tilted = spectrum(Model(trap=(1, 1.2, 1.5), dipole_angle=angle, **gas), **options).state

@@ -19,7 +19,7 @@ from bogolon.fd.general.extent import Extent, extent
 from bogolon.fd.general.krein import signed_band
 from bogolon.fd.general.linearisation import Linearisation, Sketch, dots, orthonormal
 from bogolon.fd.general.solution import Diverged, Solution
-from bogolon.fd.general.symmetries import fixed_modes
+from bogolon.fd.general.symmetries import fixed_modes, phonons
 from bogolon.model import Model
 from bogolon.results.oscillators import Array
 
@@ -141,6 +141,8 @@ def band(
         guesses = known.reshape(len(known), -1)
     if state.attraction or len(guesses) < 2 * guide.block:  # a roton may come down from far above
         guesses = np.concatenate([guesses, guide.first()])
+    if start is None and (model := state.equation.model).competing and not model.geometry.radial:
+        guesses = np.concatenate([guesses, phonons(state, basis)])
     accuracy = max(accuracy, state.equation.accuracy)
     squares, f, g, plus_f, errors = _davidson(
         operator, guide, guesses, ground, count, accuracy, top

@@ -22,6 +22,7 @@ from bogolon.results.oscillators import Array
 
 DEEPER = 1.3  # from one basis to the next
 DEEPEST = 18.0  # beyond it rounding outweighs truncation
+RINGING = 9.0  # up to this depth, a first basis may be too coarse to have modes
 LEAP = 3.5  # the most, when the tolerance is still far
 ITERATED = 1e-4  # of the tolerance: no mode needs iterating further
 LEVELS = 16
@@ -170,9 +171,16 @@ def refine(
                 basis = sizing.fitted(last.state if last else rough, depth)
                 continue
             level.edges = edges
-            for orders in {**listed, **(last.bands if last else {})}:
-                if orders not in level.bands:
-                    level.add(orders, listed.get(orders, 1), last, tol)
+            try:
+                for orders in {**listed, **(last.bands if last else {})}:
+                    if orders not in level.bands:
+                        level.add(orders, listed.get(orders, 1), last, tol)
+            except Diverged:  # ringing at a long droplet's tip can pass for a node
+                if last or depth > RINGING:
+                    raise
+                depth += DEEPER
+                basis = sizing.fitted(level.state, depth, finer=True)
+                continue
             reached, short = level.depth, 0.0
             if last and reached > min(last.depth + 0.4, DEEPEST - 2):  # truly a finer basis
                 found = Comparison(last, level)

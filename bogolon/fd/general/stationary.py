@@ -11,7 +11,7 @@ from scipy.sparse.linalg import LinearOperator, gmres
 from bogolon.fd.general.basis import outer
 from bogolon.fd.general.coupling import linearised, sketched
 from bogolon.fd.general.products import Product
-from bogolon.fd.general.solution import ROUNDING, Diverged, Part, Solution, competing
+from bogolon.fd.general.solution import ROUNDING, Diverged, Part, Solution, competing, droplet
 from bogolon.results.oscillators import Array
 
 SLIDING = (1e-6, 400)  # goal and steps: atoms tunnel slowly, so that a small gradient says little
@@ -90,9 +90,9 @@ def settled(guess: Solution) -> Solution:
     try:
         return newton(guess)
     except Diverged:
-        if not competing(equation.model):
+        if not (competing(model := equation.model) or (droplet(model) and model.a_dd)):
             raise
-    # A crystal is soft, so that a finer basis may move it further than Newton's method reaches.
+    # Crystals and long droplets are soft: a finer basis may move them out of Newton's reach.
     return newton(descend(guess, *SLIDING)[0])
 
 

@@ -1,5 +1,8 @@
 """The modes that a symmetry fixes: the centre of mass's, and that which turns a broken state."""
 
+from itertools import product
+from math import prod
+
 import numpy as np
 
 from bogolon.fd.general.basis import Basis, Orders, transform
@@ -9,6 +12,7 @@ from bogolon.model import Model
 from bogolon.results.oscillators import Array
 
 UNBROKEN = 1e-3  # a state that changes less in a turn by one radian is symmetric
+POWER = 4  # of the coordinates, in the displacements that a crystal's modes start from
 
 
 def fixed_modes(state: Solution, basis: Basis, sector: Orders) -> dict[str, Array]:
@@ -42,6 +46,27 @@ def fixed_modes(state: Solution, basis: Basis, sector: Orders) -> dict[str, Arra
             turned = applied(j, i) - applied(i, j)
             found |= {"rotation": turned} if np.linalg.norm(turned) > UNBROKEN else {}
     return {kind: vector / np.linalg.norm(vector) for kind, vector in found.items()}
+
+
+def phonons(state: Solution, basis: Basis) -> Array:
+    """Rows that move a crystal's droplets, or atoms among them: ∇ψ and ψ, times low powers.
+
+    A sketch misses how soft these are. And a hexagon has more symmetry than its basis, so that
+    an iteration never finds a mode of a kind that it did not start with.
+    """
+    axes, rows = state.basis.axes, []
+    grid = np.ix_(*(axis.nodes for axis in axes))
+    for slope in range(-1, len(axes)):
+        field = transform(
+            [x.slopes if i == slope else x.values for i, x in enumerate(axes)], state.c
+        )
+        for powers in product(range(POWER + 1), repeat=len(axes)):
+            odd = (k + (i == slope) + basis.orders[i] for i, k in enumerate(powers))
+            if sum(powers) <= POWER and all(
+                x.whole or k % 2 == 0 for x, k in zip(axes, odd, strict=True)
+            ):
+                rows.append(basis.project(prod(map(pow, grid, powers), start=field)).ravel())
+    return np.array(rows)
 
 
 def zero_modes(model: Model, sector: Orders) -> list[tuple[str, bool]]:
