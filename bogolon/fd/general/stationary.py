@@ -15,6 +15,7 @@ from bogolon.fd.general.solution import ROUNDING, Diverged, Part, Solution, comp
 from bogolon.results.oscillators import Array
 
 SLIDING = (1e-6, 400)  # goal and steps: atoms tunnel slowly, so that a small gradient says little
+EVAPORATING = 0.1  # a droplet's ψ that slides further was past its fold
 
 
 def descend(state: Solution, goal: float = 1e-4, steps: int = 400) -> tuple[Solution, bool]:
@@ -90,10 +91,13 @@ def settled(guess: Solution) -> Solution:
     try:
         return newton(guess)
     except Diverged:
-        if not (competing(model := equation.model) or (droplet(model) and model.a_dd)):
+        if not (competing(model := equation.model) or droplet(model)):
             raise
-    # Crystals and long droplets are soft: a finer basis may move them out of Newton's reach.
-    return newton(descend(guess, *SLIDING)[0])
+        # Crystals and long droplets are soft: a finer basis may move them out of Newton's reach.
+        slid = descend(guess, *SLIDING)[0]
+        if droplet(model) and np.linalg.norm(slid.c - guess.c) > EVAPORATING:
+            raise
+    return newton(slid)
 
 
 class Jacobian:
