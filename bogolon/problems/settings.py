@@ -6,6 +6,7 @@ from dataclasses import dataclass, fields, replace
 from typing import Any
 
 from bogolon.errors import InputError, NoStateError
+from bogolon.mixture import Mixture
 from bogolon.model import Model, require_model
 from bogolon.problems.sectors import Sector, sectors
 from bogolon.validation import choice, integer, number
@@ -110,6 +111,9 @@ def settings_for(model: Model, arguments: Mapping[str, Any]) -> Settings:
                 f"--{name[0]}-max does not label the modes of a {model.symmetry} model: {remedy}"
             )
     settings = Settings(**options)
+    for name in ("nodes", "scheme", "gaussians") if isinstance(model, Mixture) else ():
+        if getattr(settings, name) != getattr(Settings, name):
+            raise InputError(f"--{name} does not serve mixtures: leave it out")
     if limit in options and options[limit] > 2 and settings.ansatz != "harmonic":
         log.warning(
             "%s Gaussians have no mode with %s above 2, so none is listed. For --%s-max %d, "
@@ -121,7 +125,15 @@ def settings_for(model: Model, arguments: Mapping[str, Any]) -> Settings:
 
 def require_branch(model: Model, branch: str) -> None:
     """Refuse the one kind of request that has no state whatever the method."""
-    if branch == "excited" and model.a >= 0 and not (model.a_dd or model.local):
+    if isinstance(model, Mixture):
+        (first, between), (_, second) = model.couplings
+        attracts = min(first, second) < 0 or between < -((first * second) ** 0.5)
+        if branch == "excited" and not (attracts or model.local):
+            raise NoStateError(
+                "there is no excited branch: it is the barrier against collapse, and in this "
+                "mixture the repulsion outweighs any attraction. Choose --branch ground"
+            )
+    elif branch == "excited" and model.a >= 0 and not (model.a_dd or model.local):
         raise NoStateError(
             f"there is no excited branch at a = {model.a:g}: it is the barrier against collapse, "
             "and shrinks to a point as a rises to 0. Choose a < 0, or --branch ground"
@@ -134,11 +146,13 @@ class BelowFold(NoStateError):
     def __init__(self, model: Model, a_crit: float, of: str = "") -> None:
         super().__init__(model, a_crit, of)
         self.model, self.a_crit, self.of = model, a_crit, of  # `of` names the ansatz
+        self.name = getattr(model, "vary", "a")
 
     def __str__(self) -> str:
         return (
-            f"no stationary state at a = {self.model.a:.11g}: the condensate collapses below the "
-            f"critical value a_crit = {self.a_crit:.11g}{self.of}. Choose a larger a"
+            f"no stationary state at {self.name} = {self.model.a:.11g}: the condensate collapses "
+            f"below the critical value a_crit = {self.a_crit:.11g}{self.of}. "
+            f"Choose a larger {self.name}"
         ) + beyond_mean_field(self.model)
 
 
@@ -155,6 +169,7 @@ class Evaporates(BelowFold):
 
     def __str__(self) -> str:
         return (
-            f"no stationary state at a = {self.model.a:.11g}: the droplet evaporates above the "
-            f"critical value a_crit = {self.a_crit:.11g}{self.of}. Choose a smaller a, or a trap"
+            f"no stationary state at {self.name} = {self.model.a:.11g}: the droplet evaporates "
+            f"above the critical value a_crit = {self.a_crit:.11g}{self.of}. "
+            f"Choose a smaller {self.name}, or a trap"
         )

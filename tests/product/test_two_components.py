@@ -70,6 +70,8 @@ def test_options_override_the_file(cli):
         ("spectrum --monopolar", PAIR, "no 1/r"),
         ("spectrum --quantum-fluctuations", PAIR, "need physical units"),
         ("spectrum --gaussians 2", PAIR, "mixtures"),
+        ("spectrum --nodes 1", PAIR, "mixtures"),
+        ("spectrum --defects", PAIR, "mixtures"),
         ("spectrum --compare", PAIR, "mixtures"),
         ("spectrum --a12 1", "trap = 1", "--a12 belongs to a mixture"),
         ("critical --vary a1", "trap = 1", "--vary belongs to a mixture"),
@@ -111,6 +113,11 @@ def test_a_scan_and_a_diagram_find_where_it_separates(cli):
     back = run(cli, f"critical --vary a2 --a12 {a_crit} --a2 5 --tol 1e-4 --json")
     assert back.json["a_crit"] == pytest.approx(4, rel=1e-3)
     assert "a12 is below a_crit" in run(cli, "critical --range a2 4 4 1 --tol 1e-4").out
+
+
+def test_only_a_net_attraction_has_an_excited_branch():
+    with pytest.raises(bogolon.NoStateError, match="repulsion outweighs"):
+        bogolon.spectrum(pair(a12=-4.4, dimensions=3), branch="excited")
 
 
 def test_a_scan_resumes(tmp_path, monkeypatch):

@@ -53,7 +53,7 @@ class Cloud:
     geometry: Geometry
     when: str = ""
     peak: Array | None = None  # where cuts and slices go through, if not through the centre
-    parts: tuple[InSpace, ...] = ()  # each ψ of a mixture, whose `psi` is the root of its density
+    parts: tuple["Cloud", ...] = ()  # of a mixture, whose `psi` is the root of its density
 
     @classmethod
     def of(cls, result: Spectrum | Critical | Trajectory, sample: int = -1) -> "Cloud":
@@ -101,7 +101,7 @@ class Cloud:
             psi=lambda points: np.sqrt(sum(x.density(points) for x in clouds)),
             sizes=(high - low) / SPAN,
             centre=(high + low) / 2,
-            parts=tuple(x.psi for x in clouds),
+            parts=tuple(clouds),
         )
 
     def component(self, j: int | None) -> "Cloud":
@@ -110,8 +110,8 @@ class Cloud:
             return self
         if not self.parts:
             raise InputError("only a mixture has components: leave component out")
-        psi, words = self.parts[integer("component", j, 1, 2) - 1], (f"component {j}", self.when)
-        return replace(self, psi=psi, when=", ".join(filter(None, words)))
+        own, words = self.parts[integer("component", j, 1, 2) - 1], (f"component {j}", self.when)
+        return replace(self, psi=own.psi, peak=own.peak, when=", ".join(filter(None, words)))
 
     def each(self, j: int | None) -> list["Cloud"]:
         return [self.component(k) for k in ((1, 2) if self.parts and j is None else [j])]
@@ -140,7 +140,7 @@ class Cloud:
 
     def outline(self, points: Array) -> Array:
         """The density of all components, which frames each one's panels."""
-        return np.sum([abs(psi(points)) ** 2 for psi in self.parts], axis=0)
+        return np.sum([x.density(points) for x in self.parts], axis=0)
 
     def real(self, points: Array) -> Array:
         return self.psi(points).real

@@ -56,4 +56,4 @@ def threshold(model: Mixture) -> str:
     if model.evaporates:
         return f"The droplet exists while {model.vary} is below a_crit."
     side, fate = ("below", "separates") if model.separates else ("above", "collapses or separates")
-    return f"The mixture is stable while {model.vary} is {side} a_crit, and then {fate}."
+    return f"The mixture is stable while {model.vary} is {side} a_crit. Past that it {fate}."
