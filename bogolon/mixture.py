@@ -215,6 +215,12 @@ class Mixture(Model):
         return bool(between > 0 and between**2 > first * second and (self.trapped or self.external))
 
     @property
+    def attracts(self) -> bool:
+        """Whether the interaction is attractive for some ratio of the densities, or e may be."""
+        (first, between), (_, second) = self.couplings
+        return bool(self.local or min(first, second) < 0 or between < -sqrt(first * second))
+
+    @property
     def separates(self) -> bool:
         """Whether its critical point is the a12 above which it does so."""
         return self.vary == "a12" and self.a12 >= 0 and not self.evaporates

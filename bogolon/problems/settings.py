@@ -126,9 +126,7 @@ def settings_for(model: Model, arguments: Mapping[str, Any]) -> Settings:
 def require_branch(model: Model, branch: str) -> None:
     """Refuse the one kind of request that has no state whatever the method."""
     if isinstance(model, Mixture):
-        (first, between), (_, second) = model.couplings
-        attracts = min(first, second) < 0 or between < -((first * second) ** 0.5)
-        if branch == "excited" and not (attracts or model.local):
+        if branch == "excited" and not model.attracts:
             raise NoStateError(
                 "there is no excited branch: it is the barrier against collapse, and in this "
                 "mixture the repulsion outweighs any attraction. Choose --branch ground"

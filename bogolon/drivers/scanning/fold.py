@@ -2,7 +2,7 @@
 
 import logging
 from dataclasses import replace
-from functools import cache, reduce
+from functools import cache
 from math import exp
 from typing import Any
 
@@ -15,7 +15,7 @@ from bogolon.drivers.sizes.collapse import at_root, moved
 from bogolon.drivers.sizes.root import LevelsOff
 from bogolon.drivers.sizes.search import ASIDE, Search, Trial
 from bogolon.errors import ConvergenceError, InputError, NoStateError
-from bogolon.mixture import LENGTHS, Mixture
+from bogolon.mixture import Mixture
 from bogolon.problems.line import Line, Values
 from bogolon.results.rows import STATUSES
 from bogolon.results.stationary import Critical
@@ -111,9 +111,9 @@ def past_fold(line: Line, table: NDArray[np.void]) -> NDArray[np.bool_]:
 
 def _attractive(line: Line, table: NDArray[np.void]) -> NDArray[np.bool_]:
     """Whether the contact and dipolar terms together attract in some direction, or e(n) may."""
-    if isinstance(model := line.model, Mixture):
-        each = (table["value"] if x == line.parameter else getattr(model, x) for x in LENGTHS)
-        return reduce(np.minimum, each, np.full(len(table), -1.0 * bool(model.local))) < 0
+    if isinstance(line.model, Mixture):
+        models: Any = map(line.at, table["value"].tolist())
+        return np.array([model.attracts for model in models], bool)
     values: dict[str, Any] = {
         "a": line.model.a,
         "a_dd": line.model.a_dd,

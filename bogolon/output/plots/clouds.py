@@ -268,7 +268,7 @@ def phase_map(
     component: int | None = None,
 ) -> None:
     """The phase as a colour, which fades where the cloud does. By default across a vortex."""
-    cloud, model = Cloud.of(result, sample).component(component), result.model
+    cloud, model = Cloud.of(result, sample).each(component)[0], result.model
     if plane is None and model.dimensions == 3:
         plane = "xy" if model.charge or {*model.odd} & {"x", "y"} else None
     origin = cloud.through(*(axes := cloud.plane(plane)))
