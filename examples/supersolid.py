@@ -51,14 +51,14 @@ figure, (top, bottom) = pyplot.subplots(2, figsize=(6, 6), sharex=True, layout="
 densities = np.transpose([line_density(result) for result in results])
 figure.colorbar(top.pcolormesh(lengths, X, densities, cmap="magma"), label="atoms per µm")
 top.set(ylabel="$x$ [µm]")
-for key, name, style in ("+++", "even in $x$", "o"), ("-++", "odd in $x$", "x"):
+for key, name, style in ("+++", "even in $x$", "o"), ("-++", "odd in $x$", "s"):
     rows = [
         (a, *(result.model.units.to_si("frequency", x) for x in (mode.omega, mode.error)))
         for a, result in zip(lengths, results, strict=True)
         for mode in result.band(key)
         if mode.omega
     ]
-    bottom.errorbar(*np.transpose(rows), fmt=style, markerfacecolor="none", label=name)
+    bottom.errorbar(*np.transpose(rows), fmt=style, markersize=4, label=name)
 bottom.axhline(30, color="gray", linewidth=0.6, zorder=0, label="Kohn's mode")
 bottom.set(xlabel="scattering length [bohr]", ylabel="frequency [Hz]", ylim=(0, None))
 bottom.legend(frameon=False)

@@ -30,7 +30,8 @@ def scan(result: Scan) -> list[Block]:
     mus, radii = ([x for x in own if x.rstrip("12") == name] for name in ("mu", "r_rms"))
     columns |= {x: own[x] for x in mus} | {"energy": result.energy} | {x: own[x] for x in radii}
     columns |= {"growth": np.fmax(listed, result.fastest_growth)}
-    columns |= {name: values.round(4) for name, values in order.items()}
+    for name, values in order.items():
+        columns[name] = np.array(["" if np.isnan(x) else f"{x:.3g}" for x in values])
     frequencies = _lowest(result)
     if np.isfinite(result.emission_threshold).any():
         frequencies["emission_threshold"] = result.emission_threshold
