@@ -141,7 +141,8 @@ def band(
         guesses = known.reshape(len(known), -1)
     if state.attraction or len(guesses) < 2 * guide.block:  # a roton may come down from far above
         guesses = np.concatenate([guesses, guide.first()])
-    if start is None and (model := state.equation.model).competing and not model.geometry.radial:
+    model = state.equation.model
+    if start is None and model.competing and model.a_dd and not model.geometry.radial:
         guesses = np.concatenate([guesses, phonons(state, basis)])
     accuracy = max(accuracy, state.equation.accuracy)
     squares, f, g, plus_f, errors = _davidson(
