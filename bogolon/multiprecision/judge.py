@@ -10,9 +10,8 @@ import numpy as np
 from mpmath import mp
 
 from bogolon import progress
-from bogolon.codegen import ansatz
+from bogolon.codegen import ansatz, hamiltonian
 from bogolon.errors import ConvergenceError, InputError
-from bogolon.generated.terms import LOCAL
 from bogolon.multiprecision import functions, linear, modes
 from bogolon.multiprecision.carlson import Powers
 from bogolon.multiprecision.ellipsoids import DIMENSIONS, Ellipsoids, Hamiltonian
@@ -67,7 +66,8 @@ def _require_variational(spectrum: Spectrum) -> None:
 def _require_terms(spectrum: Spectrum) -> None:
     """Of powers of the density it has only the n² and n³ of spherical Gaussians."""
     model, by_axis = spectrum.model, np.ndim(spectrum.info["widths"]) > 1
-    if any(term.name in LOCAL for term in model.terms) or (by_axis and model.energy_density):
+    local = {term.name for term in hamiltonian.LOCAL}
+    if any(term.name in local for term in model.terms) or (by_axis and model.energy_density):
         raise InputError("the mpmath check lacks lhy and such powers of n: use --compare instead")
 
 

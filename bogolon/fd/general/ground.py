@@ -11,7 +11,7 @@ from bogolon.errors import NoStateError, Unbound
 from bogolon.fd.general import sizing
 from bogolon.fd.general.bdg import band
 from bogolon.fd.general.guess import Gaussian, gaussians
-from bogolon.fd.general.solution import Diverged, Equation, Solution
+from bogolon.fd.general.solution import Diverged, Equation, Solution, droplet
 from bogolon.fd.general.stationary import descend, settled
 from bogolon.model import Model
 
@@ -130,6 +130,11 @@ def unbound(state: Solution, edge: Any) -> Unbound:
         return Unbound(
             f"the cloud cannot hold all of component {j}: its μ would not lie below the continuum, "
             f"so the excess is shed and there is no state. Lower its fraction, or trap it"
+        )
+    if state.equation.mixed and droplet(state.equation.model):
+        return Unbound(
+            "nothing binds this mixture: it is too small or too weakly bound for a droplet. Give "
+            "it more atoms, a lower a12 or a trap; `critical` finds the a12 at which it evaporates"
         )
     return Unbound(
         "nothing binds the condensate: it spreads or tunnels away, since its μ would not lie below "
