@@ -17,7 +17,7 @@ from bogolon.codegen.spherical import elements
 from bogolon.codegen.spherical.elements import A_ij, A_k, A_kl
 from bogolon.energy.pieces import BUILT_IN, MOST_PIECES, Form, Shape
 from bogolon.errors import InputError
-from bogolon.model import STATED, Model, axes_of
+from bogolon.model import STATED, Model, axes_of, require_terms
 
 Number = Any  # mpf or mpc
 Function = Callable[..., Number]
@@ -70,6 +70,8 @@ def couplings_of(model: Model) -> Couplings:
             f"the mpmath Flow has only spherical Gaussians, and this model is {model.symmetry}: "
             "use a model with a spherical trap and no dipoles"
         )
+    known = {*(name for names in spherical_terms() for name in names), *(t.name for t in STATED)}
+    require_terms(model, known, "the mpmath Flow")
     found = {term.name: strength(model, term.name) for term in model.terms if term not in STATED}
     for name, value in model.expansion.strengths(model.constants).items():
         if value:

@@ -57,3 +57,10 @@ def test_equal_widths_are_singular():
 def test_a_model_that_it_lacks_is_refused(model):
     with pytest.raises(bogolon.InputError, match="only spherical"):
         Flow(bogolon.Model(**model), 1)
+
+
+def test_it_refuses_what_it_lacks():
+    pair = bogolon.Mixture(components=[{"a": 1, "trap": 1}] * 2, a12=0.5)
+    for model, what in (pair, "mixtures"), (bogolon.Model(trap=(1, 1), lhy=5), "the lhy term"):
+        with pytest.raises(bogolon.InputError, match=f"lacks {what}"):
+            Flow(model, 1)
