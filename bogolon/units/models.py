@@ -46,6 +46,10 @@ class Gas:
     further: Mapping[str, Any] = field(default_factory=dict)  # fields of Model that have no unit
 
     @property
+    def has_node(self) -> bool:
+        return bool(self.further.get("charge") or self.further.get("odd"))
+
+    @property
     def rough_length(self) -> float:
         """The oscillator length of the stiffest axis or, without a trap, any that the gas has."""
         if omega := max(self.omega + self.tight):

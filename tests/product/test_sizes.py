@@ -82,6 +82,9 @@ def test_a_state_that_no_size_gives(given, cause):
         (RUBIDIUM | {"core_radius": "1 um", "scattering_length": 0}, "ideal gas"),
         (RUBIDIUM | {"core_radius": "1 um", "atoms": 5}, "size once"),
         (RUBIDIUM | {"central_density": "-1 cm^-3"}, "positive"),
+        (RUBIDIUM | {"central_density": "1e13 cm^-3", "charge": 1}, "empty at the origin"),
+        (RUBIDIUM | {"central_density": "1e13 cm^-3", "odd": "z"}, "empty at the origin"),
+        (RUBIDIUM | {"central_density": "1e13 cm^-3", "potential": "m*g*z"}, "empty at the origin"),
         (RUBIDIUM | {"atom": 5}, "no option 'atom'"),
     ],
 )
@@ -218,3 +221,9 @@ def test_a_size_that_misses_the_tolerance_says_so(caplog):
     """So near the ideal gas's 0.898 µm, rounding in the radius is magnified in the size."""
     physical_model(**RUBIDIUM, core_radius="0.9 um", tol=1e-13)
     assert "misses the tolerance" in caplog.text
+
+
+def test_a_repulsive_vortex_is_not_called_stable_at_any_size():
+    """A doubly charged one splits in windows of the size."""
+    with pytest.raises(InputError, match="node may be unstable"):
+        bogolon.largest_condensate(**RUBIDIUM, charge=2)

@@ -29,9 +29,15 @@ def near_collapse(gas: Gas) -> PhysicalModel:
             "an --energy-density may or may not set a largest size: give --atoms in place of "
             "--scattering-length to find the critical one, or scan --atoms-range"
         )
+    attraction = -softest(gas.scattering_length, gas.dipolar_length)
+    if gas.has_node and (attraction <= 0 or len(gas.tight) == 2):
+        raise InputError(
+            "this state cannot collapse, but its node may be unstable at some sizes: give --atoms "
+            "in place of --scattering-length, or scan --atoms-range"
+        )
     if len(gas.tight) == 2:
         raise NoStateError("in one dimension any number of particles is stable: try three")
-    if (attraction := -softest(gas.scattering_length, gas.dipolar_length)) <= 0:
+    if attraction <= 0:
         bound = "< 0" if not gas.dipolar_length else "below max(a_dd, -2 a_dd)"
         raise NoStateError(
             f"any number of particles is stable unless the scattering length is {bound}"

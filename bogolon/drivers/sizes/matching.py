@@ -39,14 +39,20 @@ def matching(gas: Gas, target: Target, settings: Settings) -> PhysicalModel:
     if radius and not (gas.coupling or gas.scattering_length or others):
         raise InputError("an ideal gas has the same core radius at any size: give --atoms")
 
+    empty = InputError(f"this state is empty at the origin, so it has no {name}: give --atoms")
+    if gas.has_node:
+        raise empty
+
     def off(model: PhysicalModel, value: float) -> float:
         return log(model.units.to_si(target.quantity, value) / target.value)
 
     def trial(model: PhysicalModel, result: Spectrum | Critical) -> Trial:
         if (value := getattr(result.state, field)) is None:
             raise InputError(f"this condensate has no {name}: give --atoms")
-        seen.append((model, value))
+        if not value:
+            raise empty
         noise = result.state.errors[field] / value
+        seen.append((model, value, noise))
         return Trial(model.units.particles, off(model, value), noise, result)
 
     def sized(particles: float, tol: float) -> Trial:
@@ -82,7 +88,9 @@ def matching(gas: Gas, target: Target, settings: Settings) -> PhysicalModel:
     except (LevelsOff, InputError) as error:
         if isinstance(error, InputError) and len(seen) < 2:
             raise
-        model, value = min(reversed(seen), key=lambda each: abs(off(*each)))
+        model, value, noise = min(reversed(seen), key=lambda each: abs(off(*each[:2])))
+        if noise > 1 and not radius:  # the search saw only its own error
+            raise empty from None
         wanted = target.value / model.units.to_si(target.quantity, 1.0)
         raise NoStateError(
             f"no such state has a {name} of {in_unit(model.units, target.quantity, wanted)}: "
