@@ -120,3 +120,12 @@ def test_whatever_is_unusual_is_left_to_the_full_reader():
         found = read(given)
         assert found is given or found == pytest.approx(scaled(ROUND, "trap_frequency", given))
     assert read(pint.Quantity(0.3, "kHz")) == pytest.approx(2)
+
+
+@pytest.mark.parametrize("dimensions", [1, 2])
+def test_a_tight_frequency_in_a_quench_is_not_taken_for_that_along_y(dimensions):
+    model = bogolon.physical_model(
+        mass="87Rb", atoms=50, trap_frequency="10 700 Hz", dimensions=dimensions
+    )
+    with pytest.raises(InputError, match="tight axes are integrated out"):
+        evolve(model, "1 us", trap="12 700 Hz")

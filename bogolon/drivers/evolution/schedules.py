@@ -108,6 +108,13 @@ def _of_mixture(model: Mixture, given: dict[str, Any], ramp: float | None) -> di
 
 def _require_fit(model: Model, found: Mapping[str, Any]) -> None:
     first = {name: x(0.0) if callable(x) else x for name, x in found.items()}
+    if (units := units_of(model)) and units.tight:
+        stiffest = 2 * np.max(first["trap"]) / units.time  # its ω
+        if np.size(first["trap"]) > model.dimensions or stiffest >= min(units.tight) * (1 - 1e-12):
+            raise InputError(
+                "the tight axes are integrated out and stay as they are: give the new trap along "
+                f"{'x' if model.dimensions == 1 else 'x and y'} alone, and weaker than those"
+            )
     if (count := np.size(first["trap"])) > (d := model.dimensions):
         raise InputError(f"with --dimensions {d} the trap takes at most that many, not {count}")
     if d < 3 and (found["a_dd"] or found["monopolar"]):
