@@ -121,7 +121,10 @@ class Model(Parameters):
         if self.dimensions < 3 and (self.a_dd or self.monopolar):
             raise InputError("dipoles and the 1/r attraction need three dimensions")
         if self.dipole_angle and not (self.a_dd or "a_dd" in self.varied):
-            raise InputError("--dipole-angle tilts the dipoles, and there are none: give --a-dd")
+            raise InputError(
+                "--dipole-angle tilts the dipoles, and there are none: give --a-dd or, in physical "
+                "units, --dipolar-length"
+            )
         if isinstance(self.trap, tuple) and len(self.trap) > self.dimensions:
             raise InputError(
                 f"with --dimensions {self.dimensions} the trap takes at most that many numbers, "

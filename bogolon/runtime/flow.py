@@ -30,7 +30,7 @@ class Flow:
     z holds all γ^k, then all A^k, then d^k_lm by k, l and m. With precision "auto" each call
     works in float64, and repeats itself in double-double if K proves too ill-conditioned.
 
-    With `ansatz` "ellipsoidal" or "general", which serve every model, a Gaussian is
+    With `ansatz` "ellipsoidal" or "general", which serve any harmonic trap, a Gaussian is
     exp(-rᵀA r - pᵀr - γ). Then z holds all γ, then A by k (xx, yy, zz, and if general xy, xz,
     yz), then if general p by k (x, y, z).
     """
