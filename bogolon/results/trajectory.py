@@ -1,7 +1,8 @@
 """A condensate in time, the same for every method."""
 
 from dataclasses import dataclass, field
-from typing import Any
+from functools import wraps
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -15,6 +16,7 @@ from bogolon.results.waves import GaussianWaves, PartialWaves
 from bogolon.validation import integer
 
 Reals = NDArray[np.float64]
+T = TypeVar("T")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -111,6 +113,21 @@ class Signals:
         return f"<Signals at {len(self.t)} times up to {self.t[-1]:.6g}>"
 
 
+def _taking_widths(cls: type[T]) -> type[T]:
+    """`widths` stays a keyword, although the attribute is computed on demand."""
+    plain = cls.__init__
+
+    @wraps(plain)
+    def init(self: Any, **given: Any) -> None:
+        if "widths" in given:
+            given["own_widths"] = given.pop("widths")
+        plain(self, **given)
+
+    cls.__init__ = init  # type: ignore[method-assign,assignment]
+    return cls
+
+
+@_taking_widths
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
 class Trajectory(Signals, Printable):
     """The observables and ψ at the samples that were asked for.

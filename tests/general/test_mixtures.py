@@ -142,3 +142,10 @@ def test_the_couplings_have_the_reduced_mass():
 def test_refusals(components, cause):
     with pytest.raises(InputError, match=cause):
         spectrum(Mixture(components=components))
+
+
+def test_a_bright_soliton_in_the_other_component_never_goes_soft():
+    """Rough elements once pinned it, and so made up a threshold."""
+    mixture = pair({"a": 10, "trap": 1}, {"a": 8, "trap": 1}, a12=6, dimensions=1, vary="a1")
+    with pytest.raises(NoStateError, match="does not collapse"):
+        critical(mixture, tol=1e-4)

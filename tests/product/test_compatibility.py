@@ -1,5 +1,6 @@
 """Files that a release wrote must load for ever. Add samples; never write these again."""
 
+import dataclasses
 import pickle
 from dataclasses import asdict
 from pathlib import Path
@@ -213,3 +214,8 @@ def test_an_unfinished_scan_of_format_3(tmp_path, caplog):
         result = bogolon.scan(load(THIRD / "well.json").model, **request)
     assert "resuming with 2 of 2" in caplog.text
     assert result.emission_threshold[1] == pytest.approx(2.56, rel=1e-4)
+
+
+def test_a_trajectory_still_takes_its_widths_by_that_name():
+    run = bogolon.evolve(bogolon.Model(trap=1), 0.1, gaussians=1, samples=2)
+    assert (dataclasses.replace(run, widths=2 * run.widths).widths == 2 * run.widths).all()

@@ -7,15 +7,19 @@ from math import ceil, log10
 from typing import NamedTuple
 
 from bogolon.errors import ConvergenceError, NoStateError
+from bogolon.fd.general import sizing
 from bogolon.fd.general.basis import Orders, sector_of
 from bogolon.fd.general.bdg import Band, band
 from bogolon.fd.general.continuation import Point, distance, fold_near, root
+from bogolon.fd.general.elements import Elements
 from bogolon.fd.general.refinement import Comparison, Level, refine
 from bogolon.fd.general.solution import Equation
 from bogolon.fd.general.stability import softest, survey
 from bogolon.fd.general.walk import SHARP, Step, Walk, townes
 from bogolon.model import Model
 from bogolon.problems.settings import BelowFold, Evaporates, Settings
+
+CONFIRMING = 9.0  # the depth at which a soft mode is looked at again
 
 
 class Threshold(NamedTuple):
@@ -130,9 +134,22 @@ def _first_soft(ramp: Walk) -> tuple[Point, Orders]:
     for index, (start, end) in enumerate(ramp.ground()):
         if (unseen := unseen + distance(start, end)) > 10 * SHARP or index == ramp.fold:
             unseen, bands = 0.0, survey(end.state, sample=True, own=False)
-            if (orders := softest(bands)) and bands[orders].lowest < 0:
+            if (orders := softest(bands)) and _truly_soft(end, orders, bands[orders]):
                 return _soft_before(ramp.steps[: index + 1], orders), orders
     return end, end.state.basis.own
+
+
+def _truly_soft(point: Point, orders: Orders, modes: Band) -> bool:
+    """Rough elements pin a narrow cloud, and can so make a slow mode look unstable."""
+    state = point.state
+    if modes.lowest >= 0 or not any(isinstance(axis, Elements) for axis in state.basis.axes):
+        return modes.lowest < 0
+    with suppress(ConvergenceError):
+        for _ in range(2):
+            basis = sizing.fitted(point.state, CONFIRMING, [modes], finer=True)
+            point = point.on(Equation(state.equation.model, basis, CONFIRMING))
+            modes = band(point.state, orders, start=modes, accuracy=1e-3)
+    return modes.lowest < 0
 
 
 def _soft_before(steps: Sequence[Step], orders: Orders) -> Point:
