@@ -111,7 +111,10 @@ def test_a_scan_and_a_diagram_find_where_it_separates(cli):
     assert scan.fold.a_crit == pytest.approx(a_crit, rel=2e-4)
     assert len(overview(scan).axes) > 2
     back = run(cli, f"critical --vary a2 --a12 {a_crit} --a2 5 --tol 1e-4 --json")
-    assert back.json["a_crit"] == pytest.approx(4, rel=1e-3)
+    # a2 = 4 is the lower edge of a window of instability, and a ramp from above meets the upper.
+    sides = (4 - 0.01, 4 + 0.01, back.json["a_crit"] - 0.01, back.json["a_crit"] + 0.01, 9)
+    found = (bogolon.spectrum(pair().changed(a12=a_crit, a2=a2), modes=1) for a2 in sides)
+    assert [x.stability.stable for x in found] == [True, False, False, True, True]
     assert "a12 is below a_crit" in run(cli, "critical --range a2 4 4 1 --tol 1e-4").out
 
 

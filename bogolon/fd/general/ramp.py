@@ -46,7 +46,7 @@ def ramp_of(model: Model, edge: Any, neighbour: Walk | None = None, above: float
 
 def _top(model: Model, edge: Any, above: float) -> Solution:
     """At `safe_a`, unless only an attraction binds the cloud, or another term attracts too."""
-    a, low, high = max(safe_a(model), above), -np.inf, np.inf
+    a, low, high = max(safe_a(model), above, _mingling(model)), -np.inf, np.inf
     widths = gaussians(model, a)[0].widths
     step = FIRST_STEP * prod(widths) ** ((model.dimensions - 2) / len(widths))
     for _ in range(TRIES):
@@ -75,6 +75,14 @@ def _top(model: Model, edge: Any, above: float) -> Solution:
         "nothing binds the condensate: it spreads, or an attraction that could hold it makes it "
         "collapse. Give a trap along every axis, or a deeper potential"
     )
+
+
+def _mingling(model: Model) -> float:
+    """Twice the a1 or a2 at which uniform components would separate, or collapse together."""
+    if not isinstance(model, Mixture) or model.vary == "a12" or droplet(model):
+        return -np.inf
+    g, j = model.couplings_at(1.0), int(model.vary == "a2")
+    return 2 * g[0, 1] ** 2 / g[j, j] / g[1 - j, 1 - j] if g[1 - j, 1 - j] > 0 else -np.inf
 
 
 def is_stable(state: Solution) -> bool:
