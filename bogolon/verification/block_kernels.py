@@ -9,10 +9,10 @@ import numpy as np
 import sympy as sp
 from mpmath import mp
 
+from bogolon.codegen import hamiltonian
 from bogolon.codegen.ellipsoidal import operators
 from bogolon.codegen.ellipsoidal.gaussians import FAMILIES
 from bogolon.codegen.ellipsoidal.sectors import GEOMETRIES, Geometry
-from bogolon.codegen.hamiltonian import TWO_BODY
 from bogolon.multiprecision import linear
 from bogolon.multiprecision.ellipsoids import Ellipsoids, Hamiltonian
 from bogolon.multiprecision.functions import Array, Number
@@ -91,7 +91,8 @@ def _reference(
 ) -> tuple[Any, dict[tuple[int, bool], Tables]]:
     """The couplings, and the tables by the number of bodies and whether they are of sectors."""
     random, geometry = np.random.default_rng(2), case.geometry
-    lacking = [x.name for x in TWO_BODY if geometry == SPHERE and x.symmetry != "spherical"]
+    terms = hamiltonian.TWO_BODY
+    lacking = [x.name for x in terms if geometry == SPHERE and x.symmetry != "spherical"]
     given = {name: random.uniform(0.5, 1.5) * (name[0] not in lacking) for name in names}
 
     def strength(name: str, axis: int) -> sp.Expr:
