@@ -10,11 +10,8 @@ from shutil import which
 
 ROOT = Path(__file__).parents[1]
 PAGE = ROOT / "docs" / "benchmarks.md"
-PARTS = (
-    *("machine", "scans", "workers", "flow", "startup", "converged", "growth", "assembly"),
-    *("fd_spectrum", "dynamics", "traps", "ellipsoids", "flight", "vortices"),
-)
-MEMORY = "startup", "growth", "assembly", "fd_spectrum"  # the parts that measure a plain process
+PARTS = "machine", "traps", "flight", "scans", "workers", "startup", "growth"
+MEMORY = "startup", "growth"  # the parts that measure a plain process
 OPTIONAL_PEERS = "dedalus", "pygpe"
 PRINT = (
     "import benchmarks.{} as part; print(*(t.markdown() for t in part.run()), sep='\\n', end='')"

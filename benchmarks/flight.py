@@ -3,24 +3,15 @@
 pygpe is used if this Python has it, or the one that PYGPE_PYTHON names.
 """
 
-from collections.abc import Callable
-from functools import partial
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 import bogolon
-from benchmarks.harness import Table, best_times, deviation, pygpe, ratio, require, seconds, verdict
-from bogolon.drivers.evolution import clouds, request
-from bogolon.fd.general import driver
-from bogolon.fd.general.propagation.ladder import ladder
-from bogolon.problems.experiment import Experiment
-from bogolon.problems.settings import Settings
-from bogolon.stepping.run import Run, integrate
+from benchmarks.harness import Table, best_times, deviation, pygpe, ratio, require, seconds
 
-A, SAMPLES, TOL, TARGET = 100, 4, 1e-4, 100
-METHODS = "fd", "auto"
+A, SAMPLES, TOL = 100, 4, 1e-4
 
 
 class Flight(NamedTuple):
@@ -45,30 +36,8 @@ FLIGHTS = (
 )
 
 
-def call(flight: Flight, method: str, tol: float = TOL) -> bogolon.Trajectory:
-    return bogolon.evolve(
-        flight.model, flight.until, samples=SAMPLES, trap=0, method=method, tol=tol
-    )
-
-
-def one_run(flight: Flight, exact: bogolon.Trajectory) -> Callable[[], Run]:
-    """The steps alone, in the least basis and with the loosest step control that will do."""
-    start = clouds.of_state(driver.spectrum(flight.model, Settings(method="fd", tol=TOL, modes=0)))
-    times = np.linspace(0, flight.until, SAMPLES)
-    experiment = Experiment(vars(flight.model) | {"trap": (0.0, 0.0)}, times, start=start)
-    for tol in TOL * 2.0 ** np.arange(4, -12, -1):
-        settings = request.settings(flight.until, SAMPLES, "fd", None, None, tol)
-        system = ladder(experiment, settings).build(functions=0)
-        work = partial(integrate, system, experiment, np.inf)
-        for system.accuracy in TOL * np.array([3, 1, 0.3, 0.1, 0.01]):
-            done = work()
-            if done.status == "completed" and deviation(sizes_of(done), exact.rms) <= TOL:
-                return work
-    raise SystemExit(f"no basis reaches {TOL:.0e}")
-
-
-def sizes_of(done: Run) -> np.ndarray:
-    return np.sqrt(done.samples.second.diagonal(axis1=1, axis2=2))
+def call(flight: Flight, tol: float = TOL) -> bogolon.Trajectory:
+    return bogolon.evolve(flight.model, flight.until, samples=SAMPLES, trap=0, tol=tol)
 
 
 def split_step(flight: Flight, psi) -> dict | None:
@@ -84,42 +53,19 @@ def split_step(flight: Flight, psi) -> dict | None:
     return pygpe("pygpe_flight.py", task, lambda: psi(mesh))
 
 
-def rows(flight: Flight) -> list[list[str]]:
-    exact = call(flight, "fd", TOL / 100)
-    works = [one_run(flight, exact), *(partial(call, flight, method) for method in METHODS)]
-    done, named, chosen = (work() for work in works)
-    rms, functions = sizes_of(done), done.info["functions"]
-    names = (
-        f"one run, {' × '.join(map(str, functions))} functions",
-        "`evolve`, `--method fd`",
-        f"`evolve`, default method ({chosen.settings.method})",
-    )
-    case = f"trap {flight.trap}, t = {flight.until}"
-    peer, found = split_step(flight, exact.fields[0]), []
-    if peer:
-        miss = require("pygpe", deviation(peer["rms"], exact.rms[1:]), TOL)
-        grid = f"pygpe, {' × '.join(map(str, flight.points))} points"
-        found.append([case, grid, seconds(peer["seconds"]), miss, ""])
-    times = best_times(*works, rounds=1, span=2)
-    for name, sizes, time in zip(names, (rms, named.rms, chosen.rms), times, strict=True):
-        gain = peer["seconds"] / time if peer else None
-        gained = f"{ratio(gain)}, {verdict(gain >= TARGET)}" if gain else "pygpe is not installed"
-        found.append(
-            [case, name, seconds(time), require(name, deviation(sizes, exact.rms), TOL), gained]
-        )
-    return found
+def row(flight: Flight) -> list[str]:
+    exact = call(flight, TOL / 100)
+    require("evolve", deviation(call(flight).rms, exact.rms), TOL)
+    (time,) = best_times(lambda: call(flight), rounds=1, span=2)
+    ours = [f"trap {flight.trap}, t = {flight.until}", seconds(time)]
+    if not (peer := split_step(flight, exact.fields[0])):
+        return [*ours, "not installed", "", ""]
+    require("pygpe", deviation(peer["rms"], exact.rms[1:]), TOL)
+    grid = " × ".join(map(str, flight.points))
+    return [*ours, seconds(peer["seconds"]), grid, ratio(peer["seconds"] / time)]
 
 
 def run() -> list[Table]:
-    return [
-        Table(
-            "A time of flight, with the rms sizes to 1e-4",
-            ("Case", "Solver", "Time", "Error", f"pygpe over this (target: {TARGET}×)"),
-            [row for flight in FLIGHTS for row in rows(flight)],
-            f"A Thomas-Fermi cloud with a = {A}; a radial trap period is t = π. pygpe and the one "
-            "run are handed their start and the cheapest settings found that meet the accuracy, "
-            "and only their steps are timed. `evolve` also finds the stationary state, chooses a "
-            "basis, and repeats the run to estimate its error. "
-            "Errors are against `--method fd` at a hundredth of the tolerance.",
-        )
-    ]
+    title = f"A Thomas-Fermi cloud with a = {A} in flight, with the rms sizes to 1e-4"
+    columns = "Case", "`evolve`", "pygpe", "Its grid", "Ratio"
+    return [Table(title, columns, [row(flight) for flight in FLIGHTS])]

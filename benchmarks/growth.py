@@ -1,20 +1,17 @@
-"""How time and memory grow with N, with l_max and with the points of a scan."""
+"""How time and memory grow with the size of a problem."""
 
 import re
 import resource
 import tracemalloc
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
-from functools import partial
 from multiprocessing import get_context
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-import bogolon
 from benchmarks.harness import Table, best_times, seconds, size, timed
 
-GAUSSIANS, L_MAX, POINTS = (2, 4, 8, 16), (0, 1, 2, 3, 6), (200, 2000, 20_000)
-MODEL = bogolon.Model(a=-0.4, monopolar=True)
+POINTS = 200, 2000, 20_000
 
 
 def alone(make: Callable[..., Callable[[], object]], *arguments: object) -> str:
@@ -32,15 +29,6 @@ def _measure(make: Callable[..., Callable[[], object]], *arguments: object) -> s
     return f"{seconds(time)}, {size(peak)}"
 
 
-def velocity(N: int, l_max: int, z: object) -> Callable[[], object]:
-    model = bogolon.Model(a=-0.4, trap=0.1, monopolar=True)
-    return partial(bogolon.Flow(model, N, l_max, precision="float64").velocity, z)
-
-
-def spectrum(N: int | None, l_max: int) -> Callable[[], object]:
-    return partial(bogolon.spectrum, MODEL, gaussians=N, l_max=l_max, method="variational")
-
-
 def scan_row(points: int) -> list[str]:
     from benchmarks.scans import scan
 
@@ -54,22 +42,9 @@ def scan_row(points: int) -> list[str]:
     tracemalloc.stop()
     if set(result.status) != {"ok"}:
         raise SystemExit(f"the scan of {points} points is incomplete")
-    times = map(seconds, (time, time / points, saved / points))
-    return [f"{points:,}", *times, *map(size, (result.table.nbytes, kept, peak))]
+    return [f"{points:,}", seconds(time), seconds(saved), size(kept), size(peak)]
 
 
 def run() -> list[Table]:
-    from benchmarks.flow import sample  # here, so that the measured processes load no SciPy
-
-    for l_max in L_MAX:  # compiles what is not shipped
-        bogolon.Flow(MODEL, 1, l_max)
-    flows = [[N, *(alone(velocity, N, l, sample(N, l)[0]) for l in L_MAX)] for N in GAUSSIANS]
-    wide = 3, 6, 12, 24
-    spectra = [[N or "converged", *(alone(spectrum, N, l) for l in wide)] for N in (3, 6, 10, None)]
-    scans = "Points", "Time", "A point", "A point, with `out`", "Numbers", "Result", "Peak memory"
-    both = "time, and peak memory of the process"
-    return [
-        Table(f"One `velocity` call: {both}", ["N", *(f"l_max = {l}" for l in L_MAX)], flows),
-        Table(f"One spectrum: {both}", ["N", *(f"l_max = {l}" for l in wide)], spectra),
-        Table("Ten times the points", scans, [scan_row(points) for points in POINTS]),
-    ]
+    columns = "Points", "Time", "Time with `out`", "Result", "Peak memory"
+    return [Table("A spherical scan", columns, [scan_row(points) for points in POINTS])]

@@ -26,7 +26,6 @@ class Grid(NamedTuple):
 
 
 TUNED = Grid(23, 120, 4.0)  # for a from 1 to -1
-TUNED_ATTRACTIVE = Grid(22, 120, 4.0)  # from -0.1 to -0.95
 CONVERGED = Grid(80, 260, 4.0)
 
 
@@ -187,5 +186,4 @@ def tune(values: Array, l_max: int, modes: int, tol: float) -> tuple[Grid, float
 
 
 if __name__ == "__main__":
-    for ends in (1, -1), (-0.1, -0.95):
-        print(ends, *tune(np.linspace(*ends, 50), 3, 3, 1e-6))
+    print(*tune(np.linspace(1, -1, 50), 3, 3, 1e-6))

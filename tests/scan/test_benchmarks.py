@@ -6,8 +6,6 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-import bogolon
-
 
 @pytest.fixture
 def part(monkeypatch):
@@ -20,16 +18,6 @@ def test_the_spectral_peer_meets_an_independent_reference(part):
     want = [-0.26747662677, -0.09571748319, 5.50450287237, 0, 0.11213498622, 0, 0.17402023855]
     for grid, tol in ((spectral.TUNED, 1e-6), (spectral.CONVERGED, 1e-10)):
         assert spectral.scan(np.ones(1), 1, 2, grid, tol)[0] == pytest.approx(want, tol, tol)
-
-
-@pytest.mark.parametrize("l_max", [0, 2, 3])
-def test_the_numpy_peer_agrees_with_the_kernels(part, l_max):
-    flow = part("flow")
-    z, scales = flow.sample(3, l_max)
-    ours = bogolon.Flow(flow.MODEL, 3, l_max, precision="float64")
-    peer = flow.NumpyFlow(flow.MODEL.a, flow.MODEL.trap, 3, l_max)
-    assert flow.relative(peer.velocity(z[None])[0], ours.velocity(z)) < 1e-11
-    assert flow.relative(peer.jacobian(z, 1e-3 * scales, 7), ours.jacobian(z)) < 1e-7
 
 
 def test_every_part_has_its_place_on_the_page(part):
