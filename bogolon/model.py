@@ -242,6 +242,11 @@ class Model(Parameters):
         return (self,)
 
     @property
+    def mixed(self) -> bool:
+        """Whether it has more than one field."""
+        return len(self.species) > 1
+
+    @property
     def nodal(self) -> bool:
         """Whether the state has a node by its symmetry."""
         return bool(self.charge or self.odd)

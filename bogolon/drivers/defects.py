@@ -36,7 +36,7 @@ def quantum_defects(spectrum: Spectrum, *, n_min: int | None = None) -> QuantumD
 
 def require_series(model: Model, modes: int) -> None:
     """The formula is that of the tail -2/r alone."""
-    if model.species[1:]:
+    if model.mixed:
         raise InputError("quantum defects need the 1/r attraction, which mixtures lack")
     if model.trapped or not (model.monopolar and model.symmetry == "spherical" and model.harmonic):
         raise InputError(

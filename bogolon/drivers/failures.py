@@ -32,7 +32,7 @@ def lengths_in_units(text: str, model: Model) -> str:
         # Messages round a, so the last of its digits would come back wrong.
         digits = len(match[2].partition("e")[0].replace(".", "").lstrip("-0"))
         shown = float(f"{value:.{min(6, max(3, digits - 1))}g}")
-        name = match[1] if model.species[1:] else match[1].replace("a", "a_s", 1)
+        name = match[1] if model.mixed else match[1].replace("a", "a_s", 1)
         return f"{name} = {shown:g} {unit}"
 
     return re.sub(VALUE_OF_A, converted, text)

@@ -16,6 +16,7 @@ from bogolon.problems.line import Line, Values
 from bogolon.problems.settings import Settings, require_branch
 from bogolon.results.rows import STATUSES, Batch, distinct
 from bogolon.results.stationary import Critical, Spectrum
+from bogolon.threads import one_thread
 
 log = logging.getLogger("bogolon")
 
@@ -30,7 +31,7 @@ def ranked(model: Model, settings: Settings, task: str) -> tuple[str, ...]:
     """The methods to try, the quickest first. One that the user named stands alone."""
     if settings.method != "auto":
         return (settings.method,)
-    if model.symmetry != "spherical" or model.additions or model.species[1:]:
+    if model.symmetry != "spherical" or model.additions or model.mixed:
         return ("fd",)
     if task == "critical":
         return ("variational", "fd")
@@ -133,7 +134,7 @@ def _with_second_tries(
         if len(failed := np.flatnonzero(rows["status"] == STATUSES.index("not-converged"))):
             others += options
             for other in others[:1]:
-                with solvers.one_thread():  # this solver may have loaded another BLAS
+                with one_thread():  # this solver may have loaded another BLAS
                     again = list(batches(*other, rows["value"][failed]))
                 rows[failed] = np.concatenate([more for more, _ in again])
                 for index, note in zip(failed, (n for _, more in again for n in more), strict=True):

@@ -1,11 +1,8 @@
 """Which solver serves which model. Each is imported when it is chosen, to keep start-up short."""
 
-import sys
 from collections.abc import Callable, Collection, Iterator
-from contextlib import AbstractContextManager
 from dataclasses import replace
-from functools import cache
-from typing import Any, NamedTuple, Protocol
+from typing import NamedTuple, Protocol
 
 from bogolon.energy.pieces import powers
 from bogolon.errors import BogolonError, ConvergenceError, InputError, NoStateError
@@ -139,19 +136,6 @@ def stationary(model: Model, settings: Settings) -> Stationary:
             f"for spheres: give --gaussians N for this {model.symmetry} model, or drop the option"
         )
     raise InputError(f"--method {settings.method} serves only spheres: leave --method out")
-
-
-def one_thread() -> AbstractContextManager[object]:
-    """For the solvers loaded so far. Threads gain them nothing, and would change last digits."""
-    return _libraries("scipy.linalg" in sys.modules).limit(limits=1)
-
-
-@cache
-def _libraries(with_scipy: bool) -> Any:
-    """NumPy's BLAS and SciPy's. Finding them takes as long as a short scan."""
-    from threadpoolctl import ThreadpoolController
-
-    return ThreadpoolController()
 
 
 def thresholds(models: list[Model], settings: Settings) -> Iterator[Critical | BogolonError]:

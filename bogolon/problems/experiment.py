@@ -62,7 +62,7 @@ class Hamiltonian:
         Its schedules are also a12, a1 and a2; and "trap 1" and "trap 2", if each keeps its own.
         The factor M_j on U is left to the solver.
         """
-        return tuple(map(self._alone, (0, 1))) if self.model.species[1:] else ()
+        return tuple(map(self._alone, (0, 1))) if self.model.mixed else ()
 
     def _alone(self, j: int) -> Self:
         species, every = self.model.species[j], self.schedules

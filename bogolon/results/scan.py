@@ -78,7 +78,7 @@ class Scan(Printable):
     @property
     def components(self) -> tuple[Any, ...] | None:
         """Of a mixture: each one's `mu` [point], `rms` [point, axis] and `errors`."""
-        if not self.model.species[1:]:
+        if not self.model.mixed:
             return None
         gap = ComponentState(np.nan, (np.nan,) * self.model.dimensions, {})
         pairs = (note.get("fields", {}).get("components", (gap, gap)) for note in self.notes)

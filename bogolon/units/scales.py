@@ -282,7 +282,7 @@ def mean_mass(model: PhysicalModel) -> float:
 
 def kinds_of(model: Model) -> dict[str, str]:
     """IN_UNITS, for the parameters of this model."""
-    return dict.fromkeys(("a", *mixture.LENGTHS), IN_UNITS["a"]) if model.species[1:] else IN_UNITS
+    return dict.fromkeys(("a", *mixture.LENGTHS), IN_UNITS["a"]) if model.mixed else IN_UNITS
 
 
 def dipolar_length(mass: float, moment: float) -> float:

@@ -103,10 +103,10 @@ def origin(model: Model, chosen: EvolveSettings, branch: Any, nodes: Any, **give
     if "channels" in given and "z" not in given:
         raise InputError("channels describes the layout of z: give z too, or leave it out")
     if "component" in given:
-        if not (model.species[1:] and given.keys() & {"displacement", "imprint"}):
+        if not (model.mixed and given.keys() & {"displacement", "imprint"}):
             raise InputError("component says which of a mixture's two to displace or imprint")
         given["component"] = integer("component", given["component"], 1, 2)
-    if "z" in given and model.species[1:]:
+    if "z" in given and model.mixed:
         raise InputError("z describes Gaussians, which lack mixtures: give a pair of psi instead")
     owned = "gaussians" if chosen.gaussians else "ansatz" * (chosen.ansatz != "harmonic")
     if owned and chosen.method == "fd" and "z" not in given:
@@ -127,7 +127,7 @@ def origin(model: Model, chosen: EvolveSettings, branch: Any, nodes: Any, **give
     if "displacement" in given:
         given["displacement"] = _displacement(model, given["displacement"])
     if "psi" in given:
-        given["psi"] = (_pair if model.species[1:] else _function)(given["psi"])
+        given["psi"] = (_pair if model.mixed else _function)(given["psi"])
     plain = chosen.ansatz == "harmonic" and model.symmetry != "spherical"
     layout = "ellipsoidal" if plain else chosen.ansatz
     return Origin(branch=branch, nodes=nodes, layout=layout, **given)
@@ -180,7 +180,7 @@ def loss(model: Model, given: Any) -> float:
             "If you meant another, write the unit",
             *(given, given * units.loss),
         )
-    if given and model.species[1:]:
+    if given and model.mixed:
         raise InputError("evolve lacks three-body loss in a mixture: leave it out")
     return number("loss, in the model's units,", given, 0, LARGEST_PARAMETER)
 

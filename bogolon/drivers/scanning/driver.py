@@ -121,7 +121,7 @@ def stability_diagram(
         raise InputError(f"`critical` finds a at a given size, so it cannot vary {line.parameter}")
     named = ("fd" if line.settings.method == "auto" else line.settings.method,)
     settings = next(methods.serving(line.fullest(values), line.settings, named))[0]
-    start = line.model if model.species[1:] else replace(line.model, a=0.0)  # a12 has two sides
+    start = line.model if model.mixed else replace(line.model, a=0.0)  # a12 has two sides
     line = Line(start, line.parameter, settings, critical=True)
     workers = Workers(jobs, executor)
     with resumable(out, line) as checkpoint, progress.shown("stability diagram"):
@@ -169,7 +169,7 @@ def _follow(
             rows, more = sweep.solve(other, back, workers, checkpoint)
             table, notes = np.concatenate([table, rows]), notes + more
     if units_of(line.model):
-        if not line.model.species[1:]:
+        if not line.model.mixed:
             messages.collapse_in_units(line, (table, notes), critical)
         messages.warn_beyond_theory(line, table)
     messages.explain(line, (table, notes))

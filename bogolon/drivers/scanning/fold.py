@@ -34,7 +34,7 @@ def way_back(line: Line, table: NDArray[np.void]) -> tuple[Line, Values]:
 def collapsed(line: Line, table: NDArray[np.void]) -> NDArray[np.bool_]:
     """The points beyond the critical one: past the fold, or past an angular roton's softening."""
     round_and_harmonic = line.model.symmetry == "spherical" and line.model.harmonic
-    round_and_harmonic &= not line.model.species[1:]  # two components may slide apart
+    round_and_harmonic &= not line.model.mixed  # two components may slide apart
     angular = not round_and_harmonic and line.settings.branch == "ground"
     return past_fold(line, table) | (angular & (table["fastest_growth"] > 0))
 

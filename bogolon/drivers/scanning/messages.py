@@ -70,7 +70,7 @@ def _place(line: Line, value: float) -> str:
     if line.parameter == "atoms":
         return size(units)
     quantity = kinds_of(line.model)[line.parameter]
-    if line.model.species[1:]:
+    if line.model.mixed:
         return f"{line.parameter} = {in_unit(units, quantity, value)}"
     return f"a {quantity.replace('_', ' ')} of {in_unit(units, quantity, value)}"
 

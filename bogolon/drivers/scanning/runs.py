@@ -18,6 +18,7 @@ from bogolon.problems.line import MOST_POINTS, Line, Values
 from bogolon.problems.settings import Settings
 from bogolon.results import diagram
 from bogolon.results.rows import Batch, point_by_point, row_type
+from bogolon.threads import one_thread
 from bogolon.units.arguments import plain_numbers, scaled, warn_if_plain
 from bogolon.units.constants import scaled_constant
 from bogolon.units.reading import carries_unit, in_si
@@ -56,7 +57,7 @@ class Run(NamedTuple):
 
     def solved(self) -> Batch:
         self.load()
-        with solvers.one_thread():
+        with one_thread():
             return _joined(list(self.batches()))
 
 

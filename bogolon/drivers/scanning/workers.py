@@ -15,10 +15,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bogolon import progress
-from bogolon.drivers import solvers
 from bogolon.drivers.scanning.runs import Run
 from bogolon.errors import BogolonError, InputError
 from bogolon.results.rows import Batch
+from bogolon.threads import one_thread
 from bogolon.validation import integer
 
 MOST_JOBS = 4096
@@ -47,7 +47,7 @@ class Workers:
     def solve(self, tasks: list[Task]) -> Generator[tuple[Indices, Batch], None, None]:
         """The points of these runs, batch by batch as they finish, with their indices."""
         processes = min(self.jobs or 1, cores(), len(tasks))
-        with solvers.one_thread():
+        with one_thread():
             if self.executor is not None:
                 yield from _share_out(self.executor, self.jobs or TASKS, tasks)
             elif processes > 1:

@@ -132,7 +132,7 @@ def in_users_units(error: BelowFold, settings: Settings) -> NoStateError:
     """The same refusal, which for a physical model names the largest stable size."""
     if not isinstance(model := error.model, PhysicalModel):
         return error
-    if model.species[1:]:
+    if model.mixed:
         return NoStateError(lengths_in_units(str(error), model))
     if model.evaporates and model.units.fluctuations:  # its a_crit is at a fixed lhy
         return NoStateError(

@@ -179,7 +179,7 @@ class Stack(Basis):
 def holding(model: Model, axes: Iterable[Axis], sector: Orders = ()) -> Basis:
     """The basis of the model's state, on nodes that also serve the modes of this sector."""
     basis, species = Basis(tuple(axes)), model.species
-    if not (model.nodal or species[1:] or any(sector)):
+    if not (model.nodal or model.mixed or any(sector)):
         return basis
     orders = [particle_orders(x, sector, sign) for x in species for sign in (1, -1)]
     basis = basis.of_orders(tuple(np.abs([sector or basis.own, *orders]).max(axis=0).tolist()))

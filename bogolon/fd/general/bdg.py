@@ -15,10 +15,11 @@ from scipy.linalg.lapack import dpotrf, dtrtrs
 
 from bogolon.fd.general.basis import Basis, Orders, particle_orders
 from bogolon.fd.general.coupling import linearised, sketched
+from bogolon.fd.general.equation import Diverged
 from bogolon.fd.general.extent import Extent, extent
 from bogolon.fd.general.krein import signed_band
 from bogolon.fd.general.linearisation import Linearisation, Sketch, dots, orthonormal
-from bogolon.fd.general.solution import Diverged, Solution
+from bogolon.fd.general.solution import Solution
 from bogolon.fd.general.symmetries import fixed_modes, phonons
 from bogolon.model import Model
 from bogolon.results.oscillators import Array

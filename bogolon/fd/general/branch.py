@@ -12,20 +12,13 @@ from bogolon.fd.general.collapse import Ending
 from bogolon.fd.general.continuation import Point, beside_fold, fold_near, point_near, root
 from bogolon.fd.general.continuum import edges, own_edge
 from bogolon.fd.general.crystals import ALIKE, SAME, distance, followed, minima
+from bogolon.fd.general.equation import Diverged, Equation
 from bogolon.fd.general.ground import Collapsed, broken, minimum
 from bogolon.fd.general.order import crystal_order
 from bogolon.fd.general.ramp import is_stable, ramp_of
 from bogolon.fd.general.refinement import Level
-from bogolon.fd.general.solution import (
-    Diverged,
-    Equation,
-    Solution,
-    bounded,
-    competing,
-    droplet,
-    safe_a,
-    with_a,
-)
+from bogolon.fd.general.regimes import bounded, competing, droplet, safe_a, with_a
+from bogolon.fd.general.solution import Solution
 from bogolon.fd.general.stationary import settled
 from bogolon.model import Model
 from bogolon.problems.settings import Settings
@@ -48,21 +41,22 @@ class Branch:
         self.notes: dict[str, Any] = {}  # for the result's `info`
         if competing(model) and not self.excited:
             return self._crystal(model)
-        mixed = len(model.species) > 1
-        if model.broken and not mixed:
+        if model.broken and not model.mixed:
             symmetric = Branch(self.settings).rough(replace(model, broken=()))
             self.minimum = broken(model, symmetric, self.edge)
             return self.minimum
         minimal = a >= safe_a(model) or bounded(model)
-        if self.excited and minimal and not (model.local or model.lhy or mixed):
+        if self.excited and minimal and not (model.local or model.lhy or model.mixed):
             where = f"only below a = {safe_a(model):g}" if model.dimensions > 1 else "on no line"
             raise NoStateError(
                 f"there is no excited branch at a = {a:g}: it is the barrier against collapse, "
                 f"and exists {where}. Choose a smaller a, or --branch ground"
             )
-        if (minimal or mixed) and not self.excited:
+        if (minimal or model.mixed) and not self.excited:
             # A ramp says where the state ends, if the a that it varies is the cause.
-            ends = [Collapsed] * (a < 0 or not mixed) + [Unbound] * (droplet(model) and not mixed)
+            ends = [Collapsed] * (a < 0 or not model.mixed) + [Unbound] * (
+                droplet(model) and not model.mixed
+            )
             with suppress(*ends):
                 self.minimum = minimum(model, a, self.edge, self.minimum)
                 return self.minimum

@@ -12,8 +12,8 @@ from bogolon.fd.general.basis import Orders, sector_of
 from bogolon.fd.general.bdg import Band, band
 from bogolon.fd.general.continuation import Point, distance, fold_near, root
 from bogolon.fd.general.elements import Elements
+from bogolon.fd.general.equation import Equation
 from bogolon.fd.general.refinement import Comparison, Level, refine
-from bogolon.fd.general.solution import Equation
 from bogolon.fd.general.stability import softest, survey
 from bogolon.fd.general.walk import SHARP, Step, Walk, townes
 from bogolon.model import Model

@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from bogolon.fd.general.solution import ROUNDING, Diverged, Equation, Solution
+from bogolon.fd.general.equation import ROUNDING, Diverged, Equation
+from bogolon.fd.general.solution import Solution
 from bogolon.fd.general.stationary import Jacobian, newton
 from bogolon.results.oscillators import Array
 

@@ -11,10 +11,10 @@ from bogolon.energy.potential import Landmark
 from bogolon.errors import Unbound
 from bogolon.fd.general import sizing
 from bogolon.fd.general.basis import Orders, particle_orders
+from bogolon.fd.general.equation import Equation
 from bogolon.fd.general.ground import minimum
 from bogolon.fd.general.landscape import FAR, Landscape, landscape_of
 from bogolon.fd.general.refinement import Edges, Level, refine
-from bogolon.fd.general.solution import Equation
 from bogolon.fd.general.stationary import settled
 from bogolon.fd.general.terms import local_terms
 from bogolon.mixture import Species

@@ -11,10 +11,11 @@ import numpy as np
 from bogolon import progress
 from bogolon.errors import Unbound
 from bogolon.fd.general import sizing
+from bogolon.fd.general.equation import Equation
 from bogolon.fd.general.ground import relaxed
 from bogolon.fd.general.guess import gaussians
 from bogolon.fd.general.linearisation import Linearisation
-from bogolon.fd.general.solution import Equation, Solution
+from bogolon.fd.general.solution import Solution
 from bogolon.fd.general.stationary import SLIDING, descend
 from bogolon.model import Model
 from bogolon.results.oscillators import Array

@@ -4,38 +4,31 @@ from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
-from math import inf, sqrt
-from typing import Any
+from math import inf
 
 import numpy as np
-from threadpoolctl import ThreadpoolController
 
 from bogolon.errors import BogolonError, ConvergenceError, InputError, NoStateError
 from bogolon.fd.general import collapse, report, sizing, terms, windows
 from bogolon.fd.general.basis import orders_of, sector_of
-from bogolon.fd.general.bdg import indefinite
 from bogolon.fd.general.branch import Branch
 from bogolon.fd.general.continuum import edges, own_edge
 from bogolon.fd.general.ground import unbound
-from bogolon.fd.general.krein import Signed
 from bogolon.fd.general.landscape import landscape_of
-from bogolon.fd.general.order import crystal_order
 from bogolon.fd.general.ramp import ramp_of
-from bogolon.fd.general.refinement import Comparison, refine
-from bogolon.fd.general.solution import competing, droplet, safe_a
-from bogolon.fd.general.stability import survey
+from bogolon.fd.general.refinement import refine
+from bogolon.fd.general.regimes import competing, safe_a
+from bogolon.fd.general.verdict import add_unlisted, findings, rotation, stability_of
 from bogolon.fd.general.walk import Walk
 from bogolon.mixture import Mixture
 from bogolon.model import FEATURES, Model
 from bogolon.problems.line import Line, Values
-from bogolon.problems.sectors import Sector
 from bogolon.problems.settings import Settings
 from bogolon.results.rows import Batch, point_by_point
-from bogolon.results.stationary import Critical, Spectrum, Stability
+from bogolon.results.stationary import Critical, Spectrum
+from bogolon.threads import one_thread
 
 TERMS = (*terms.NAMES, *FEATURES)
-# The matrices are small, and the threads of NumPy's BLAS and of SciPy's would wait for each other.
-_one_thread = ThreadpoolController().wrap(limits=1)
 
 
 def spectrum(model: Model, settings: Settings) -> Spectrum:
@@ -96,7 +89,7 @@ def _require_breakable(model: Model, settings: Settings) -> None:
         raise InputError("--break descends to a minimum, and the excited state is none: drop one")
 
 
-@_one_thread
+@one_thread()
 def _ramp(model: Model, settings: Settings, neighbour: Walk | None = None) -> Walk:
     _require_breakable(model, settings)
     sizing.require_size(model, safe_a(model), settings, 1)
@@ -108,7 +101,7 @@ def _ramp(model: Model, settings: Settings, neighbour: Walk | None = None) -> Wa
     return ramp_of(model, own_edge(model, edges(model, settings.tol)), neighbour)
 
 
-@_one_thread
+@one_thread()
 def _critical(ramp: Walk, settings: Settings, functions: bool) -> Critical:
     locate = windows.nearest_edge if ramp.model.nodal else collapse.threshold
     orders, point, levels, _ = locate(ramp, settings)
@@ -122,14 +115,14 @@ def _critical(ramp: Walk, settings: Settings, functions: bool) -> Critical:
     return Critical(model, settings, float(levels.errors[0]), found, info, soft)
 
 
-@_one_thread
+@one_thread()
 def _spectrum(branch: Branch, model: Model, settings: Settings, functions: bool) -> Spectrum:
     _require_breakable(model, settings)
     sizing.require_size(model, max(model.a, safe_a(model)), settings, max(settings.modes, 1))
     sectors = [*map(orders_of, settings.sectors(model) if settings.modes else ())]
     gauges = min(len(model.species), settings.modes)
     listed = {x: settings.modes - gauges * (not any(x)) for x in sectors if x[0] >= 0}
-    rough, review = branch.rough(model), partial(_add_unlisted, tol=settings.tol)
+    rough, review = branch.rough(model), partial(add_unlisted, tol=settings.tol)
     judged = listed or competing(model)  # a saddle must not pass for the lowest minimum
     levels = refine(rough, branch.solve, settings, listed, branch.edges, review if judged else None)
     fine, modes = levels.fine, []
@@ -139,70 +132,24 @@ def _spectrum(branch: Branch, model: Model, settings: Settings, functions: bool)
         key = (abs(orders[0]), *orders[1:])
         band, errors = fine.bands[key], levels.mode_errors(key)
         modes += report.mode_results(fine.state, orders, band, errors, settings.modes, functions)
-    doubted = {k: x for k, x in fine.bands.items() if fine.state.can_grow or indefinite(model, k)}
-    verdict = Stability.of({fine.sector(k): sqrt(max(-x.lowest, 0)) for k, x in doubted.items()})
-    if model.nodal:
-        verdict = replace(verdict, anomalous=any(band.negatives for band in doubted.values()))
-        if verdict.stable and any(isinstance(x, Signed) and x.radiates for x in doubted.values()):
-            raise ConvergenceError(
-                "stability cannot be decided: a mode that lowers the energy lies in the continuum, "
-                "so this state may decay by emitting atoms. Bind it more deeply, or ask for "
-                "--modes 0"
-            )
+    verdict = stability_of(fine)
     found, info = report.state_result(levels, functions)
-    edge = threshold if threshold < inf else None
-    info |= branch.notes | (crystal_order(fine.state) if competing(model) else {})
-    if competing(model) and model.a_dd and not verdict.stable and settings.branch == "ground":
-        info["saddle"] = _to_break(model, verdict.sector)
-    if droplet(model):
-        fractions = [x.fraction for x in model.species]
-        info["metastable"] = bool(found.energy > np.dot(np.ravel(branch.edge), fractions))
+    info |= branch.notes | findings(fine.state, verdict, branch)
     known = judged or not (fine.state.can_grow or model.nodal)
-    turning = _rotation(model, settings, levels, bool(judged)) if model.charge else {}
-    stability = verdict if known else None
+    turning = rotation(levels, _without_vortex(model, settings), settings.tol, bool(judged))
+    edge, stability = threshold if threshold < inf else None, verdict if known else None
     return Spectrum(model, settings, found, tuple(modes), info, stability, edge, **turning)
 
 
-def _rotation(model: Model, settings: Settings, levels: Comparison, judged: bool) -> dict[str, Any]:
-    """A frame that turns at the rate Ω lowers the energy by ΩS, and a mode's ω by Ωm."""
-    found = {"angular_momentum": (spin := sum(x.charge * x.fraction for x in model.species))}
-    with suppress(
-        NoStateError, ConvergenceError, ZeroDivisionError
-    ):  # a vortex outlasts the ground state's collapse
-        alone = replace(settings, modes=0, branch="ground")
-        ground = _spectrum(Branch(alone), _still(model), alone, functions=False)
-        found["critical_rotation"] = (levels.fine.state.energy - ground.state.energy) / spin
-    signed = [(k[0], x) for k, x in levels.fine.bands.items() if isinstance(x, Signed)]
-    lowering = ((m, x.omega[x.anomalous & (x.sizes > settings.tol)]) for m, x in signed)
-    rates = [w / m if m else 1j for m, omega in lowering for w in omega.tolist()]
-    if judged and rates and all(not rate.imag and rate.real * model.charge > 0 for rate in rates):
-        found["stabilising_rotation"] = max((rate.real for rate in rates), key=abs)
-    return found
-
-
-def _still(model: Model) -> Model:
+def _without_vortex(model: Model, settings: Settings) -> float | None:
+    """The energy of the ground state, if the model has a vortex."""
+    if not model.charge:
+        return None
     if isinstance(model, Mixture):
-        return replace(model, components=[replace(x, charge=0) for x in model.components])
-    return replace(model, charge=0)
-
-
-def _to_break(model: Model, sector: Sector) -> str:
-    """The symmetry that a growing mode of this sector breaks, if one more can be dropped."""
-    if sector.m:
-        return "phi"
-    odd = [x for x, sign in zip("zyx", (sector.parity or "")[::-1], strict=False) if sign == "-"]
-    return "".join(x for x in odd[-1:] if x == "z" or not model.invariance.radial)
-
-
-def _add_unlisted(levels: Comparison, tol: float) -> None:
-    """Give both levels the sectors that may decide the verdict: the softest, and its rivals."""
-    coarse = levels.coarse
-    bands = survey(coarse.state, coarse.bands, edge=partial(coarse.edge, tol=tol))
-    lowest = min((band.lowest for band in bands.values()), default=0.0)
-    for orders, band in bands.items():
-        anomalous = coarse.state.equation.model.nodal and band.negatives
-        rival = band.lowest <= lowest + 0.01 * abs(lowest)
-        if orders not in levels.fine.bands and (rival or anomalous):
-            coarse.bands[orders] = band
-            coarse.add(orders, 1, coarse, tol)
-            levels.fine.add(orders, 1, coarse, tol)
+        model = replace(model, components=[replace(x, charge=0) for x in model.components])
+    else:
+        model = replace(model, charge=0)
+    alone = replace(settings, modes=0, branch="ground")
+    with suppress(NoStateError, ConvergenceError):  # a vortex outlasts the ground state's collapse
+        return _spectrum(Branch(alone), model, alone, functions=False).state.energy
+    return None

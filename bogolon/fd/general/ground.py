@@ -10,8 +10,10 @@ from bogolon import progress
 from bogolon.errors import NoStateError, Unbound
 from bogolon.fd.general import sizing
 from bogolon.fd.general.bdg import band
+from bogolon.fd.general.equation import Diverged, Equation
 from bogolon.fd.general.guess import Gaussian, gaussians
-from bogolon.fd.general.solution import Diverged, Equation, Solution, droplet
+from bogolon.fd.general.regimes import droplet
+from bogolon.fd.general.solution import Solution
 from bogolon.fd.general.stationary import descend, settled
 from bogolon.model import Model
 

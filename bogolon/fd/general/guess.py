@@ -8,7 +8,7 @@ import numpy as np
 
 from bogolon.fd.general.basis import outer, particle_orders
 from bogolon.fd.general.landscape import Landscape, landscape_of
-from bogolon.fd.general.solution import competing
+from bogolon.fd.general.regimes import competing
 from bogolon.fd.general.terms import CONTACT, Between, Local
 from bogolon.mixture import Mixture
 from bogolon.model import Model

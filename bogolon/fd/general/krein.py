@@ -19,9 +19,10 @@ from scipy.linalg import eig, eigh
 from bogolon.errors import ConvergenceError
 from bogolon.fd.general.basis import Basis, Orders, Stack, sector_of
 from bogolon.fd.general.coupling import Coupled, Sketches
+from bogolon.fd.general.equation import Diverged
 from bogolon.fd.general.extent import Extent, extent, worst
 from bogolon.fd.general.linearisation import dots, orthonormal
-from bogolon.fd.general.solution import Diverged, Solution
+from bogolon.fd.general.solution import Solution
 from bogolon.fd.general.symmetries import zero_modes
 from bogolon.results.oscillators import Array
 

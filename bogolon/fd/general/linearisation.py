@@ -13,9 +13,11 @@ from typing import Any
 import numpy as np
 
 from bogolon.fd.general.basis import Orders, holding, outer, particle_orders, transform
+from bogolon.fd.general.equation import Equation
 from bogolon.fd.general.long_range import LongRange
 from bogolon.fd.general.products import Product
-from bogolon.fd.general.solution import Equation, Solution, safe_a
+from bogolon.fd.general.regimes import safe_a
+from bogolon.fd.general.solution import Solution
 from bogolon.results.oscillators import Array
 
 CHUNK = 2**14  # grid values that are worked on at once, to stay in the cache

@@ -11,10 +11,11 @@ import numpy as np
 from bogolon.fd.general.axis import OUTSIDE, Tails
 from bogolon.fd.general.bdg import Band
 from bogolon.fd.general.elements import BEFORE_LAST, Elements
+from bogolon.fd.general.equation import TooLarge
 from bogolon.fd.general.guess import Gaussian
 from bogolon.fd.general.landscape import Landscape
 from bogolon.fd.general.mismatch import Mismatch
-from bogolon.fd.general.solution import Solution, TooLarge
+from bogolon.fd.general.solution import Solution
 from bogolon.results.oscillators import Array
 
 Piece = tuple[float, float, int]  # an element's ends and degree

@@ -14,9 +14,11 @@ from bogolon.errors import ConvergenceError, Unbound
 from bogolon.fd.general import sizing
 from bogolon.fd.general.bdg import band
 from bogolon.fd.general.continuation import Point, point_near
+from bogolon.fd.general.equation import Equation
 from bogolon.fd.general.ground import Collapsed, minimum
 from bogolon.fd.general.guess import gaussians
-from bogolon.fd.general.solution import Equation, Solution, droplet, safe_a
+from bogolon.fd.general.regimes import droplet, safe_a
+from bogolon.fd.general.solution import Solution
 from bogolon.fd.general.stability import survey
 from bogolon.fd.general.stationary import settled
 from bogolon.fd.general.walk import Walk

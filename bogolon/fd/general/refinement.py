@@ -14,8 +14,9 @@ from bogolon.fd.general import sizing
 from bogolon.fd.general.basis import Basis, Orders, sector_of
 from bogolon.fd.general.bdg import Band, band
 from bogolon.fd.general.elements import Elements
+from bogolon.fd.general.equation import Diverged, Equation, TooLarge
 from bogolon.fd.general.observables import BOUND, observables, of_components
-from bogolon.fd.general.solution import Diverged, Equation, Solution, TooLarge
+from bogolon.fd.general.solution import Solution
 from bogolon.problems.sectors import Sector
 from bogolon.problems.settings import Settings
 from bogolon.results.oscillators import Array

@@ -16,10 +16,11 @@ from bogolon.fd.general.axis import Axis
 from bogolon.fd.general.basis import Basis, holding, outer
 from bogolon.fd.general.bdg import Band
 from bogolon.fd.general.elements import Elements
+from bogolon.fd.general.equation import Equation, TooLarge
 from bogolon.fd.general.extent import Extent, worst
 from bogolon.fd.general.guess import Gaussian, gaussians
 from bogolon.fd.general.landscape import landscape_of
-from bogolon.fd.general.solution import Equation, Solution, TooLarge
+from bogolon.fd.general.solution import Solution
 from bogolon.fd.general.whole import Whole
 from bogolon.model import Model
 from bogolon.problems.settings import Settings

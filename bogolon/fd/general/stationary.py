@@ -10,8 +10,10 @@ from scipy.sparse.linalg import LinearOperator, gmres
 
 from bogolon.fd.general.basis import outer
 from bogolon.fd.general.coupling import linearised, sketched
+from bogolon.fd.general.equation import ROUNDING, Diverged
 from bogolon.fd.general.products import Product
-from bogolon.fd.general.solution import ROUNDING, Diverged, Part, Solution, competing, droplet
+from bogolon.fd.general.regimes import competing, droplet
+from bogolon.fd.general.solution import Part, Solution
 from bogolon.results.oscillators import Array
 
 SLIDING = (1e-6, 400)  # goal and steps: atoms tunnel slowly, so that a small gradient says little

@@ -17,7 +17,9 @@ from bogolon.errors import ConvergenceError, NoStateError
 from bogolon.fd.general import sizing
 from bogolon.fd.general.bdg import Band, band
 from bogolon.fd.general.continuation import Point, distance, fold_near
-from bogolon.fd.general.solution import ROUNDING, Diverged, Solution, bounded, droplet
+from bogolon.fd.general.equation import ROUNDING, Diverged
+from bogolon.fd.general.regimes import bounded, droplet
+from bogolon.fd.general.solution import Solution
 from bogolon.fd.general.terms import CONTACT
 
 STRIDES = (1e-10, 0.12)  # the shortest and the longest step of ψ

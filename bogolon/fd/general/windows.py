@@ -14,7 +14,7 @@ from bogolon.fd.general import sizing
 from bogolon.fd.general.basis import Orders
 from bogolon.fd.general.collapse import Softness, Threshold, fold, refined
 from bogolon.fd.general.continuation import Point, distance, point_near
-from bogolon.fd.general.solution import Diverged, Equation
+from bogolon.fd.general.equation import Diverged, Equation
 from bogolon.fd.general.stability import softest, survey
 from bogolon.fd.general.walk import SHARP, Walk
 from bogolon.problems.settings import Settings
@@ -50,7 +50,7 @@ def nearest_edge(ramp: Walk, settings: Settings) -> Threshold:
 def ideal(point: Point) -> bool:
     """Whether nothing interacts, so that nothing grows, though many modes may be about to."""
     state, model = point.state, point.state.equation.model
-    others = model.a_dd or model.monopolar or model.lhy or model.local or model.species[1:]
+    others = model.a_dd or model.monopolar or model.lhy or model.local or model.mixed
     return not others and abs(state.a) < ROUGH * state.a_scale
 
 

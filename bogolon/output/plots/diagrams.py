@@ -15,7 +15,7 @@ def threshold(ax: Axes, diagram: StabilityDiagram) -> None:
     order, model = np.argsort(diagram.values), diagram.model
     x = diagram.values[order] * labels.parameter(ax.xaxis, model, diagram.parameter, diagram.values)
     symbols = r"$a_\mathrm{crit}$", "critical $a_s$"
-    if model.species[1:]:
+    if model.mixed:
         symbols = (f"critical {labels.symbol(model, 'a')}",) * 2
     unit = labels.scale(ax.yaxis, model, "scattering_length", *symbols, of=diagram.a_crit)
     y, soft = unit * diagram.a_crit[order], [diagram.soft_modes[i] for i in order]

@@ -73,7 +73,7 @@ def radial(
     else:
         points = r = np.linspace(0, max(extent(u.r, u.values, 0.02) for _, u, _ in shown), 800)
     values = np.array([(u(points).real, v(points).real) for _, u, v in shown])
-    if model.species[1:]:
+    if model.mixed:
         ax.set_title(f"component {component}", fontsize="small", loc="right", y=0.88, x=0.98)
     elif band[0].kind == "gauge" and abs(values[0, 0]).max() < 0.01 * abs(values[:, 0]).max():
         shown, values = shown[1:], values[1:]  # it has a norm of its own

@@ -57,7 +57,7 @@ def _spectrum(result: Spectrum) -> Choice:
     waves, single = mode and mode.u, len(model.geometry.leading) == 1
     cloud = _cloud(result) if (result.state.components or [result.state])[0].psi else []
     rest = _named(modes=waves and single and model.dimensions != 2, mode=waves)
-    if model.species[1:]:
+    if model.mixed:
         rest = _for_each(_named(mode=waves)) if model.dimensions > 1 else _named(mode=waves)
     return _named(levels=result.modes, series=rydberg) + cloud + rest or _named(levels=True)
 
@@ -67,7 +67,7 @@ def _cloud(result: Critical | Spectrum) -> Choice:
     """A ring, or a cloud that a second slice tells more of, is shown from above too."""
     model = result.model
     found = _named(density=True, map=model.symmetry != "spherical" and model.dimensions > 1)
-    if model.species[1:]:
+    if model.mixed:
         plane = {"plane": "xy"} if model.charge or {*model.broken} & {"phi", "y"} else {}
         found += _named(phase=model.nodal and model.dimensions > 1)
         return found[:1] + _for_each([(name, plane) for name, _ in found[1:]])

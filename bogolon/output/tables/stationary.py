@@ -73,7 +73,7 @@ def _modes(model: Model, modes: Sequence[Mode]) -> Table:
         for m in modes
     ]
     table = Table((*_labels(modes), "n", "omega", "growth", "error", "kind"), rows)
-    if model.species[1:]:
+    if model.mixed:
         phases = ("" if m.in_phase is None else f"{m.in_phase:+.3f}" for m in modes)
         table = Table(
             [*table.columns, "in phase"], [(*x, y) for x, y in zip(rows, phases, strict=True)]
