@@ -10,7 +10,7 @@ from shutil import which
 
 ROOT = Path(__file__).parents[1]
 PAGE = ROOT / "docs" / "benchmarks.md"
-PARTS = "machine", "traps", "flight", "scans", "workers", "startup", "growth"
+PARTS = "machine", "ground", "traps", "flight", "scans", "workers", "startup", "growth"
 MEMORY = "startup", "growth"  # the parts that measure a plain process
 OPTIONAL_PEERS = "dedalus", "pygpe"
 PRINT = (

@@ -20,6 +20,17 @@ def test_the_spectral_peer_meets_an_independent_reference(part):
         assert spectral.scan(np.ones(1), 1, 2, grid, tol)[0] == pytest.approx(want, tol, tol)
 
 
+@pytest.mark.parametrize("a_dd", [0, 20])
+def test_the_gradient_peer_finds_our_ground_state(part, a_dd):
+    ground = part("ground")
+    exact, tuned = ground.state(a_dd, 1e-9), ground.CASES[a_dd][1]
+    fine = ground.Grid((28, 22, 22), (10.5, 6.4, 5.6), 1e-10, 18, (56, 60, 62))
+    runs = (tuned, ground.Periodic, 1e-6), (tuned, ground.Octant, 1e-6), (fine, ground.Octant, 2e-9)
+    for grid, space, tol in runs:
+        found = ground.solve(ground.TRAP, ground.A, grid, a_dd, space=space)[0]
+        assert found == pytest.approx(exact, tol, tol)
+
+
 def test_every_part_has_its_place_on_the_page(part):
     frame = part("__main__")
     page = frame.PAGE.read_text("utf-8")
