@@ -2,7 +2,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint kernels clean
+.PHONY: run test lint kernels wheel clean
 
 run: kernels
 	$(BIN)/bogolon spectrum --monopolar -a -0.4 --gaussians 6 --l-max 6
@@ -18,6 +18,9 @@ lint: .venv/.test-installed
 # Recompiles only the kernels whose source has changed.
 kernels: .venv/.installed
 	@$(BIN)/python setup.py --quiet build_ext --inplace
+
+wheel: | $(BIN)/pip
+	.ci/wheel
 
 clean:
 	rm -rf .venv build dist *.egg-info
