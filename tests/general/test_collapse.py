@@ -133,3 +133,12 @@ def test_a_scan_gives_what_spectrum_gives(model, parameter, values):
 def test_refusals(model, options, error, message):
     with pytest.raises(error, match=message):
         spectrum(Model(**{"trap": (1, 2)} | model), **options)
+
+
+def test_a_trough_across_a_cigar_does_not_make_it_biconcave():
+    cigar = Model(a=1, trap=(0.3, 1, 1.2), potential="4*exp(-x**2)")
+    found = spectrum(cigar, modes=0, tol=1e-3)
+    assert found.state.central_density < 0.8 * found.state.peak_density
+    assert not found.info["biconcave"]
+    dented = Model(a=1, trap=(0.9, 1, 2), potential="8*exp(-rho**2)")
+    assert spectrum(dented, modes=0, tol=1e-3).info["biconcave"]

@@ -63,7 +63,7 @@ def core_radius(state: Solution) -> tuple[float, float] | None:
 
 
 def _densities(state: Solution) -> tuple[float, float, float]:
-    """At the origin, at the peak, and at the peak where the last coordinate is 0."""
+    """At the origin, at the peak, and the lower of the peaks along x and y: a biconcave rim."""
     axes = state.basis.axes
 
     def density(points: list[Array]) -> Any:
@@ -87,6 +87,9 @@ def _densities(state: Solution) -> tuple[float, float, float]:
     origin = tuple(int(np.searchsorted(axis.nodes, 0)) for axis in axes)
     points = [np.insert(axis.nodes, i, 0) for axis, i in zip(axes, origin, strict=True)]
     values = density(points)
-    highest, cut = peak(points, values), values[..., origin[-1], None]
-    plane = highest if cut.max() == values.max() else peak([*points[:-1], np.zeros(1)], cut)
-    return float(values[origin]), highest, plane
+    highest, rims = peak(points, values), []
+    for along in range(len(axes) - 1):
+        line = tuple(slice(None) if i == along else slice(x, x + 1) for i, x in enumerate(origin))
+        cut, on = values[line], [x[part] for x, part in zip(points, line, strict=True)]
+        rims.append(highest if cut.max() == values.max() else peak(on, cut))
+    return float(values[origin]), highest, min(rims, default=highest)
