@@ -86,6 +86,9 @@ class Signals:
     central_density: Reals | None = None  # |ψ|² at the origin, or at a displaced cloud's centre
     lost: Reals | None = None  # the part of the norm that is outside the window
     components: tuple[ComponentMotion, ...] = ()  # of a mixture; the others are then of all of it
+    error: Reals | None = None  # as in `Trajectory`
+    # Those of its `schedules` that change with time, where this is its `fine`.
+    driven: dict[str, Reals] = field(default_factory=dict, repr=False)
 
     @property
     def sizes(self) -> Reals:
@@ -141,7 +144,7 @@ class Trajectory(Signals, Printable):
     status: str
     collapse_time: float | None
     collapse_sizes: tuple[float, ...] | None = None  # `sizes` at info["followed_until"]
-    error: Reals  # the largest so far, as |error| / max(1, |value|); NaN if unknown
+    error: Reals = field()  # the largest so far, as |error| / max(1, |value|); NaN if unknown
     a: Reals
     trap: Reals  # [t], or [t, axis] without spherical symmetry
     parameters: dict[str, Reals] = field(default_factory=dict)  # a_dd, lhy, quenched constants

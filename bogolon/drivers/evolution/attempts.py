@@ -6,10 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from bogolon.drivers.evolution import outcome, solvers
+from bogolon.drivers.evolution import centre, outcome, solvers
 from bogolon.drivers.evolution.budget import Budget
 from bogolon.drivers.evolution.outcome import EvolutionError
 from bogolon.drivers.evolution.refinement import refine
+from bogolon.drivers.evolution.sampling import Overlooked
 from bogolon.errors import InputError
 from bogolon.model import Model
 from bogolon.problems.experiment import Array, Experiment
@@ -47,6 +48,10 @@ def first_to_converge(
                 rungs = min(ladder.rungs["gaussians"], solvers.trial_rungs(experiment))
                 ladder = ladder._replace(rungs=ladder.rungs | {"gaussians": rungs})
             found = refine(ladder, experiment, lm, chosen, share)
+        except Overlooked as early:
+            (closer,) = early.args
+            moved = None if path is None else centre.classical_path(closer, tuple(path[0, :3]))
+            return first_to_converge(model, settings, closer, lm, moved, omega, budget)
         except InputError as refusal:
             refusals.append(refusal)
             continue

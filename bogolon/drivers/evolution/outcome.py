@@ -60,7 +60,6 @@ def trajectory(
     if collapsed:
         extrapolated = run.end - info["followed_until"]
         info["collapse_time_error"] = found.error.collapse_time + extrapolated / 3
-    traps = np.array([experiment.axes(when)[:d] for when in t])
     others = {term.parameter for term in experiment.terms} - {"a", "trap"}
     numbers = [name for name, x in PARAMETERS.items() if name in others and x.takes == "number"]
     stored: dict[str, Any] = {name: x[kept] for name, x in fine.items()}
@@ -76,6 +75,27 @@ def trajectory(
     else:
         stored |= _wave_function(model, run.samples, kept)
     components = tuple(ComponentMotion(**own) for own in each)  # type: ignore[arg-type]
+
+    def schedule(name: str, times: list[float]) -> Array:
+        if name != "trap":
+            return np.array([experiment.value(name, when) for when in times])
+        return np.array([experiment.axes(when) for when in times])[
+            :, 0 if run.channels else slice(d)
+        ]
+
+    names, every = (
+        (*numbers, *experiment.constants),
+        {**experiment.schedules, **experiment.constants},
+    )
+    closer = None
+    if experiment.stride > 1:
+        driven = (name for name in ("a", "trap", *names) if callable(every[name]))
+        closer = Signals(
+            **fine,
+            components=components,
+            error=found.error.samples[: len(fine["t"])],
+            driven={name: schedule(name, fine["t"].tolist()) for name in driven},
+        )
     return Trajectory(
         model=model,
         settings=settings,
@@ -83,16 +103,13 @@ def trajectory(
         collapse_time=run.end if collapsed else None,
         collapse_sizes=_sizes(run.last, run.channels)[:d] if collapsed and run.last else None,
         error=found.error.samples[kept],
-        a=np.array([experiment.a(when) for when in t]),
-        trap=traps[:, 0] if run.channels else traps,
-        parameters={
-            name: np.array([experiment.value(name, when) for when in t])
-            for name in (*numbers, *experiment.constants)
-        },
+        a=schedule("a", t),
+        trap=schedule("trap", t),
+        parameters={name: schedule(name, t) for name in names},
         multipole_lm=lm,
         channels=run.channels,
         info=info,
-        fine=Signals(**fine, components=components) if experiment.stride > 1 else None,
+        fine=closer,
         path=None if path is None else path[kept],
         **stored,
     )

@@ -8,6 +8,7 @@ import numpy as np
 
 from bogolon import progress
 from bogolon.drivers.evolution.budget import Budget
+from bogolon.drivers.evolution.sampling import require_seen
 from bogolon.drivers.evolution.signals import Columns, observables
 from bogolon.errors import InputError
 from bogolon.problems.experiment import Array, Experiment, Ladder
@@ -113,6 +114,8 @@ def refine(
         raise InputError(
             "the start needs too large a basis: lower l_max, or the range of its scales"
         )
+    if base.run.status == "collapsed":  # this run is the cheapest, and so is starting again now
+        require_seen(experiment, base.run.end)
     unknown = Change(np.full(len(experiment.times), np.nan), np.nan, np.inf, np.nan)
     changes = {name: unknown for name, count in ladder.rungs.items() if count > 1}
     finer: dict[str, Observed] = {}  # one rung above `base`; the other changes date from lower down

@@ -1,12 +1,13 @@
 """Times that are close enough to show the motion, whatever samples the user prints."""
 
+from dataclasses import replace
 from functools import partial
 from math import ceil
 from typing import Any
 
 import numpy as np
 
-from bogolon.problems.experiment import Array, Hamiltonian
+from bogolon.problems.experiment import Array, Experiment, Hamiltonian
 from bogolon.problems.starts import Cloud, Start
 
 PER_PERIOD = 16  # of the breathing mode, so that its overtones are resolved too
@@ -14,6 +15,12 @@ FEWEST_INTERVALS = 32
 MOST_INTERVALS = 200_000
 FLIGHT = 12  # periods' worth of samples are enough for any free flight
 ROUGHEST = 0.05  # the share of a schedule's variation that may fall between the times
+BEFORE_COLLAPSE = 24  # intervals; a collapse that comes within half as many is followed again
+MOST_FOR_COLLAPSE = 20_000  # intervals in all, for which Gaussians reserve their history
+
+
+class Overlooked(Exception):
+    """A collapse came too soon for the times. The argument is the experiment with closer ones."""
 
 
 def of_trap(hamiltonian: Hamiltonian) -> float:
@@ -82,9 +89,22 @@ def fine_times(
         if 2 * stride > most or _resolved(hamiltonian, drives, felt, stride * (samples - 1)):
             break
         stride *= 2
-    times = np.linspace(0, until, stride * (samples - 1) + 1)
-    times[::stride] = np.linspace(0, until, samples)
-    return times, stride
+    return _between(np.linspace(0, until, samples), stride), stride
+
+
+def _between(coarse: Array, stride: int) -> Array:
+    times = np.linspace(0, coarse[-1], stride * (len(coarse) - 1) + 1)
+    times[::stride] = coarse
+    return times
+
+
+def require_seen(experiment: Experiment[Any], collapse: float) -> None:
+    """Raise `Overlooked` if closer times should, and can, show a collapse at this one."""
+    times = experiment.times
+    wanted = ceil(BEFORE_COLLAPSE * times[1] / collapse)
+    if (closer := min(wanted, MOST_FOR_COLLAPSE // (len(times) - 1))) > 2:
+        stride = closer * experiment.stride
+        raise Overlooked(replace(experiment, times=_between(times, closer), stride=stride))
 
 
 def _resolved(hamiltonian: Hamiltonian, drives: list[Any], felt: Any, intervals: int) -> bool:
