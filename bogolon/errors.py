@@ -14,7 +14,7 @@ class InputError(BogolonError, ValueError):
 
 
 class NoStateError(BogolonError):
-    """The model has no such stationary state."""
+    """The model has no such stationary state, as below the critical scattering length."""
 
     exit_status = 3
 
@@ -26,7 +26,7 @@ class Unbound(NoStateError, InputError):
 
 
 class ConvergenceError(BogolonError):
-    """The tolerance was not reached."""
+    """The tolerance was not reached. The message has the best value, if there is one."""
 
     exit_status = 3
 

@@ -143,7 +143,21 @@ def _mixture(given: dict[str, Any]) -> PhysicalModel:
 def physical(result: Any) -> dict[str, Any]:
     """The result of a physical model as quantities of Pint's application registry, by name.
 
-    Modes are indexed [l, n], or [sector, n] without spherical symmetry.
+    Modes are indexed [l, n], or [sector, n] without spherical symmetry. The values are in SI units,
+    and a result has those of these names that apply to it:
+
+    - The model: `scattering_length`, `dipolar_length`, `trap_frequency` (or with `_x`, `_y`, `_z`),
+      `atoms`, `total_mass`.
+    - Energies: `chemical_potential`, `energy_per_particle`; `chemical_potential_frequency` is μ/h,
+      and `chemical_potential_temperature` is μ/k_B.
+    - Sizes: `rms_radius`, `rms_size_x` (and y, z), `half_density_radius`, `thomas_fermi_radius`.
+    - Densities: `central_number_density`, `peak_number_density`, `central_mass_density`,
+      `peak_mass_density`.
+    - Modes: `frequency`, `angular_frequency`, `period`, `growth_rate`. Take `angular_frequency` for
+      rad/s: Pint's own conversion from Hz omits the 2π.
+    - A vortex: `critical_rotation_frequency`, `stabilising_rotation_frequency`.
+    - In time: `time`, `mean_square_radius`, `cloud_size_x` and `centre_of_mass_x` (and y, z),
+      `mean_xz`, `multipole_moment`.
     """
     if not (arrays := physical_arrays(result)):
         raise InputError("this result has no units: compute it for a bogolon.physical_model(...)")

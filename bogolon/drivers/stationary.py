@@ -47,10 +47,11 @@ def spectrum(
         model: The equation.
         broken: The reflections ("x", "y", "z") or the rotation ("phi") to drop, as in `Model`.
         branch: "ground", or the unstable "excited" state that meets it in the fold.
-        nodes: The radial nodes of a spherical state.
-        l_max: The highest l listed for a spherical model; 3 by default.
-        m_max: The highest m listed for a cylindrical model; 3 by default.
-        modes: How many are listed in each sector, zero modes included.
+        nodes: The radial nodes of a spherical state, up to 8.
+        l_max: The highest l listed for a spherical model; 3 by default, and at most 40.
+        m_max: The highest m listed for a cylindrical model, in the same way.
+        modes: How many are listed in each sector, zero modes included, up to 60. With 0, the
+            state alone: `stability` is then None unless it came at no cost.
         method: "variational", "fd" (full-numerical) or "thomas-fermi". With "auto" the program
             takes the one that converges soonest, and `settings.method` of the result names it.
         gaussians: Exactly so many Gaussians, as in the paper, in place of a converged basis.
@@ -58,7 +59,7 @@ def spectrum(
         jacobian: How their flow is linearised: "exact" or "finite-difference".
         precision: Of the Gaussian integrals: "auto", "float64" or "double-double".
         scheme: Of the radial grid: "high-order", or the second-order one of the "paper".
-        tol: The bound on |error| / max(1, |value|).
+        tol: The bound on |error| / max(1, |value|), from 1e-13 to 0.1.
 
     Raises:
         NoStateError: There is no such state, as below the fold.
@@ -86,6 +87,9 @@ def critical(
     tol: float = 1e-7,
 ) -> Critical:
     """The highest a at which a mode goes soft, and the condensate collapses.
+
+    For a self-bound droplet it is the a above which that evaporates, for a state with a node the
+    nearest edge of stability, and for a mixture the length that `Mixture.vary` names.
 
     `model.a` is ignored. The keywords are those of `spectrum`, but every sector is examined,
     whatever `l_max`, `m_max` and `modes` would list.

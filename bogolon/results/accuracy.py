@@ -7,10 +7,12 @@ from bogolon.results.printable import Printable
 
 @dataclass(frozen=True)
 class CheckedValue:
-    name: str  # mu, energy or r_rms
-    reference: str  # in decimal, since a float would lose it
-    error: float  # of the compiled value, absolute
-    digits: int  # the significant digits of the compiled value that are right, at most 16
+    """A value of the state beside its reference. A `CheckedMode` is the same for a mode."""
+
+    name: str  #: mu, energy or r_rms
+    reference: str  #: in decimal, since a float would lose it
+    error: float  #: of the compiled value, absolute
+    digits: int  #: the significant digits of the compiled value that are right, at most 16
 
 
 @dataclass(frozen=True)
@@ -40,12 +42,12 @@ class Accuracy(Printable):
     """A spectrum's rounding errors: the reference is the same ansatz in many more digits."""
 
     reference_digits: int
-    cond_K: float  # of the state's own block, in the 2-norm
-    scaled_cond_K: float  # the same with a unit diagonal
-    state: tuple[CheckedValue, ...]
-    modes: tuple[CheckedMode, ...]
-    within_tol: bool  # whether every error is below the spectrum's tolerance
-    untested: tuple[UntestedMode, ...] = ()
+    cond_K: float  #: the condition number of the state's own block of K
+    scaled_cond_K: float  #: the same with a unit diagonal
+    state: tuple[CheckedValue, ...]  #: μ, the energy and r_rms, each with its reference
+    modes: tuple[CheckedMode, ...]  #: the frequencies, in the same way
+    within_tol: bool  #: whether every error is below the spectrum's tolerance
+    untested: tuple[UntestedMode, ...] = ()  #: the modes whose frequency is a theorem's value
 
     @property
     def digits(self) -> int:

@@ -12,8 +12,8 @@ from bogolon.results.stationary import OBSERVABLES, Mode, Spectrum
 class Comparison(Printable):
     """One model's spectrum by both methods. Differences are variational minus fd."""
 
-    variational: Spectrum
-    fd: Spectrum
+    variational: Spectrum  #: by Gaussians
+    fd: Spectrum  #: by the full-numerical solver
 
     def __repr__(self) -> str:
         return f"<Comparison of both methods for {self.model!r}, {len(self.pairs)} modes>"
@@ -43,5 +43,6 @@ class Comparison(Printable):
 
     @property
     def state_differences(self) -> dict[str, float]:
+        """Of mu, energy and r_rms."""
         first, second = self.variational.state, self.fd.state
         return {name: getattr(first, name) - getattr(second, name) for name in OBSERVABLES}

@@ -11,10 +11,10 @@ class Level:
 
     n: int
     omega: float
-    defect: float  # the δ that gives this level exactly
-    error: float  # of the defect, from the errors of ω and μ
-    residual: float  # ω minus the formula with the series' δ_l
-    fitted: bool  # whether the level took part in the fit
+    defect: float  #: the δ that gives this level exactly
+    error: float  #: of the defect, from the errors of ω and μ
+    residual: float  #: ω minus the formula with the series' δ_l
+    fitted: bool  #: whether the level took part in the fit
 
 
 @dataclass(frozen=True)
@@ -22,8 +22,8 @@ class Series:
     """The Rydberg series of one l."""
 
     l: int
-    defect: float  # δ_l, by least squares on the frequencies of the fitted levels
-    rms: float  # of the fitted levels' residuals
+    defect: float  #: δ_l, by least squares on the frequencies of the fitted levels
+    rms: float  #: of the fitted levels' residuals
     levels: tuple[Level, ...]
 
 
@@ -31,8 +31,8 @@ class Series:
 class QuantumDefects(Printable):
     """The series of a spectrum, in order of l. An l with no bound level is left out."""
 
-    limit: float  # -μ
-    series: tuple[Series, ...]
+    limit: float  #: -μ, at which the series end
+    series: tuple[Series, ...]  #: one for each l
 
     def band(self, l: int) -> Series:
         """The series of one l."""

@@ -21,10 +21,10 @@ from bogolon.results.stationary import Critical, Spectrum
 class StabilityDiagram(Printable):
     """A `Critical` for each value of the parameter, or a `Missing`."""
 
-    model: Model  # of the first point; its a has no meaning
+    model: Model  #: of the first point; its a has no meaning
     settings: Settings
-    parameter: str  # what varies: see `Line`
-    points: tuple[Critical | Missing, ...]
+    parameter: str  #: the name of what varies
+    points: tuple[Critical | Missing, ...]  #: in the order of the values
 
     @property
     def line(self) -> Line:
@@ -37,11 +37,12 @@ class StabilityDiagram(Printable):
 
     @property
     def a_crit(self) -> NDArray[np.float64]:
-        """NaN where it was not found."""
+        """The critical scattering lengths; NaN where it was not found."""
         return np.array([getattr(point, "a_crit", nan) for point in self.points])
 
     @property
     def soft_modes(self) -> list[Sector | None]:
+        """The labels of the mode that goes soft at each point."""
         return [getattr(point, "soft_mode", None) for point in self.points]
 
     @property

@@ -23,8 +23,8 @@ class Profile:
 
     r: NDArray[np.float64]
     values: NDArray[Any]
-    coulomb_tail: bool = False  # beyond the samples it falls as 1/r; otherwise it is 0 there
-    length: float | None = field(default=None, kw_only=True)  # the unit of length in m, if any
+    coulomb_tail: bool = False  #: beyond the samples it falls as 1/r; otherwise it is 0 there
+    length: float | None = field(default=None, kw_only=True)  #: the unit of length in m, if any
 
     def __call__(self, r: ArrayLike | str) -> NDArray[Any]:
         from scipy.interpolate import make_interp_spline
@@ -37,12 +37,12 @@ class Profile:
 
 @dataclass(frozen=True, eq=False)
 class Field:
-    """A function without spherical symmetry. Call it at Cartesian points of shape (…, 3).
+    """A function without spherical symmetry. Call it at points of shape (…, dimensions).
 
     They may carry a unit, as the radii of a `Profile` may.
     """
 
-    length: float | None = field(default=None, kw_only=True)  # the unit of length in m, if any
+    length: float | None = field(default=None, kw_only=True)  #: the unit of length in m, if any
 
     @property
     def ndim(self) -> int:

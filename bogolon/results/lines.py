@@ -17,7 +17,7 @@ class Line:
     growth: float
     amplitude: float
     phase: float
-    error: float = nan  # bounds that of omega and of growth; NaN if the run's own is unknown
+    error: float = nan  #: bounds that of omega and of growth; NaN if the run's own is unknown
 
 
 @dataclass(frozen=True)
@@ -25,6 +25,6 @@ class Lines(Printable):
     """signal ≈ offset + Σ lines, the strongest first."""
 
     model: Model
-    offset: float
-    lines: tuple[Line, ...]
-    residual: float  # the root mean square of what that leaves out
+    offset: float  #: the signal's constant part
+    lines: tuple[Line, ...]  #: each with its frequency, growth rate, amplitude and phase
+    residual: float  #: the root mean square of what that leaves out

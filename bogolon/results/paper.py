@@ -11,10 +11,10 @@ class Claim:
 
     name: str
     paper: str
-    ours: str  # the value, and what it measures
+    ours: str  #: the value, and what it measures
     value: float
-    criterion: str  # how the verdict follows from the value
-    verdict: str  # holds, roughly, fails or misprint
+    criterion: str  #: how the verdict follows from the value
+    verdict: str  #: holds, roughly, fails or misprint
 
 
 @dataclass(frozen=True)
@@ -26,6 +26,8 @@ class PaperFigure:
 
 @dataclass(frozen=True)
 class Reproduction(Printable):
-    folder: str
-    figures: tuple[PaperFigure, ...]
-    claims: tuple[Claim, ...]
+    """What `reproduce_paper` drew, and how it judged the paper's claims."""
+
+    folder: str  #: where the figures were written
+    figures: tuple[PaperFigure, ...]  #: each with its number, caption and files
+    claims: tuple[Claim, ...]  #: each with our number and a verdict

@@ -76,8 +76,8 @@ class Missing:
 
     model: Model
     settings: Settings
-    status: str  # no-state or not-converged
-    message: str
+    status: str  #: no-state or not-converged
+    message: str  #: the cause
 
     @classmethod
     def because(cls, model: Model, settings: Settings, error: BogolonError) -> "Missing":

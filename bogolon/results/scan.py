@@ -37,12 +37,12 @@ class Scan(Printable):
     The arrays are indexed [point] or [point, sector, n], and hold NaN where there is no value.
     """
 
-    model: Model  # of the first point
-    settings: Settings  # `branch` is the first one; `method` is auto if several were used
-    parameter: str  # what varies: see `Line`
+    model: Model  #: that of the first point
+    settings: Settings  #: `branch` is the first one; `method` is auto if several were used
+    parameter: str  #: the name of what varies
     table: NDArray[np.void] = field(repr=False)
     notes: list[dict[str, Any]] = field(repr=False)
-    fold: Critical | None = None  # where the state stops being stable, if the scan got there
+    fold: Critical | None = None  #: where the state stops being stable, if the scan got there
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "fold", self.fold and with_length(self.fold))

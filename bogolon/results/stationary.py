@@ -21,30 +21,32 @@ SHAPE = ("central_density", "peak_density", "core_radius")  # these only carry t
 class ComponentState:
     """One component's part of a mixture's state. Its ψ is normalised to its fraction."""
 
-    mu: float
-    rms: tuple[float, ...]  # of its own particles
-    errors: dict[str, float]  # absolute estimates, for mu and the largest of rms
-    psi: Function | None = field(default=None, repr=False, compare=False)
+    mu: float  #: its chemical potential
+    rms: tuple[float, ...]  #: the rms sizes of its own particles
+    errors: dict[str, float]  #: absolute estimates, for mu and the largest of rms
+    psi: Function | None = field(default=None, repr=False, compare=False)  #: its wave function
 
 
 @dataclass(frozen=True)
 class State:
     """A stationary state, normalised to 1. Its functions are Profiles if it is spherical."""
 
-    mu: float
-    energy: float
-    r_rms: float
-    parts: dict[str, float]  # of the energy, by the names of the model's terms
-    errors: dict[str, float]  # absolute estimates, for OBSERVABLES and SHAPE
+    mu: float  #: the chemical potential
+    energy: float  #: the mean-field energy per particle
+    r_rms: float  #: √⟨r²⟩
+    parts: dict[str, float]  #: the energy, term by term
+    errors: dict[str, float]  #: absolute estimates, by the names of these attributes
+    #: The wave function, to be called at any points.
     psi: Function | None = field(default=None, repr=False, compare=False)
-    phi: Function | None = field(default=None, repr=False, compare=False)  # the 1/r potential
-    rms: tuple[float, ...] = ()  # √⟨x²⟩, √⟨y²⟩, √⟨z²⟩; left out, those of a sphere
-    central_density: float | None = None  # of |ψ|²
-    peak_density: float | None = None
-    core_radius: float | None = None  # where a sphere's density is half the central one
+    #: The mean field of the 1/r attraction.
+    phi: Function | None = field(default=None, repr=False, compare=False)
+    rms: tuple[float, ...] = ()  #: √⟨x²⟩, √⟨y²⟩, √⟨z²⟩; left out, those of a sphere
+    central_density: float | None = None  #: |ψ|² at the origin
+    peak_density: float | None = None  #: the largest |ψ|²
+    core_radius: float | None = None  #: where a sphere's density is half the central one
     # What a stated potential and energy density add to the virial: they scale as no one power.
     stated_virial: float = 0.0
-    # Of a mixture, whose `mu` is their mean, and which has no `psi` of its own.
+    #: Of a mixture, whose `mu` is their mean, and which has no `psi` of its own.
     components: tuple[ComponentState, ...] | None = None
 
     def __post_init__(self) -> None:
@@ -72,22 +74,22 @@ class Mode:
     run over all space.
     """
 
-    l: int | None
-    n: int
-    omega: float
-    growth: float
+    l: int | None  #: the angular momentum, in a sphere
+    n: int  #: its place in its sector, from 0
+    omega: float  #: the angular frequency
+    growth: float  #: the growth rate
     kind: str
-    error: float  # absolute estimate
+    error: float  #: an absolute estimate, for omega and growth
     u: Function | None = field(default=None, repr=False, compare=False)
     v: Function | None = field(default=None, repr=False, compare=False)
-    m: int | None = None
-    parity: str | None = None
-    # Where ω is a theorem's value (Kohn's, or a zero mode): the computed ω² less its square.
+    m: int | None = None  #: the angular momentum about z, in a round model
+    parity: str | None = None  #: a sign for each reflection, such as "+" or "+-+"
+    #: Where ω is a theorem's value (Kohn's, or a zero mode): the computed ω² less its square.
     theorem_defect: float | None = None
-    # In a mixture u and v are the first component's and these the second's; the norm is their sum.
+    #: In a mixture u and v are the first component's and these the second's; the norm is their sum.
     u2: Function | None = field(default=None, repr=False, compare=False)
     v2: Function | None = field(default=None, repr=False, compare=False)
-    # 2 ∫ δn1 δn2 / ∫ (δn1² + δn2²), each δn per particle: 1 is in phase, and -1 out of phase.
+    #: 2 ∫ δn1 δn2 / ∫ (δn1² + δn2²), each δn per particle: 1 is in phase, and -1 out of phase.
     in_phase: float | None = None
 
     @property
@@ -99,12 +101,12 @@ class Mode:
 class Stability:
     """The fastest growth of any mode, listed or not, and that mode's labels if it grows."""
 
-    stable: bool
-    growth: float
+    stable: bool  #: whether no mode grows
+    growth: float  #: the fastest growth rate, or 0
     l: int | None = None
     m: int | None = None
     parity: str | None = None
-    anomalous: bool | None = None  # of a state with a node: whether a mode lowers its energy
+    anomalous: bool | None = None  #: of a state with a node: whether a mode lowers its energy
 
     @classmethod
     def of(cls, growths: dict[Sector, float]) -> "Stability":
@@ -124,17 +126,15 @@ class Spectrum(Printable):
     """A state and its modes, ordered by sector, then n."""
 
     model: Model
-    settings: Settings
-    state: State
-    modes: tuple[Mode, ...]
-    info: dict[str, Any]  # how it was computed: numbers, strings and lists of them
-    stability: Stability | None = None  # None in a file of format 1, and for a state alone
-    emission_threshold: float | None = None  # the ω at which a continuum begins, if there is one
-    # Of a vortex: ⟨Lz⟩ per particle; the rate of rotation above which it has less energy than the
-    # ground state; and that at which its last anomalous mode passes 0.
-    angular_momentum: float | None = None
-    critical_rotation: float | None = None
-    stabilising_rotation: float | None = None
+    settings: Settings  #: the keywords that repeat it; `method` is the one that was used
+    state: State  #: the stationary state
+    modes: tuple[Mode, ...]  #: every listed mode; `band` picks those of one sector
+    info: dict[str, Any]  #: how it was computed: numbers, strings and lists of them
+    stability: Stability | None = None  #: None for a state alone, and in a file of format 1
+    emission_threshold: float | None = None  #: the ω at which a continuum begins, if there is one
+    angular_momentum: float | None = None  #: of a vortex: ⟨Lz⟩ per particle, in ħ
+    critical_rotation: float | None = None  #: above this rate a vortex lowers the energy
+    stabilising_rotation: float | None = None  #: at this rate its last anomalous mode passes 0
 
     def __post_init__(self) -> None:
         if self.model.symmetry == "spherical":
@@ -166,10 +166,10 @@ class Critical(Printable):
 
     model: Model
     settings: Settings
-    error: float  # of a_crit
-    state: State
-    info: dict[str, Any]
-    soft_mode: Sector = Sector(l=0)
+    error: float  #: an absolute estimate for a_crit
+    state: State  #: the state at a_crit
+    info: dict[str, Any]  #: how it was computed
+    soft_mode: Sector = Sector(l=0)  #: the labels of the mode that goes soft
 
     def __post_init__(self) -> None:
         if self.model.symmetry == "spherical":
@@ -177,6 +177,7 @@ class Critical(Printable):
 
     @property
     def a_crit(self) -> float:
+        """The critical scattering length."""
         return self.model.a
 
     def __repr__(self) -> str:

@@ -41,9 +41,9 @@ class ComponentMotion:
     """One component's part of a mixture's `Signals`. Its ψ is normalised to its fraction."""
 
     norm: Reals
-    rms: Reals  # [t, coordinate], of its own particles, like the centre
+    rms: Reals  #: [t, coordinate], of its own particles, like the centre
     centre: Reals
-    fields: tuple[Field, ...] | None = field(default=None, repr=False)  # ψ at the samples
+    fields: tuple[Field, ...] | None = field(default=None, repr=False)  #: ψ at the samples
 
     @property
     def sizes(self) -> Reals:
@@ -75,19 +75,19 @@ class Signals:
     With an absorbing edge, means are over the matter within the radius info["window"].
     """
 
-    t: Reals
-    r2: Reals  # ⟨r²⟩
-    multipole: Reals  # Re⟨r^L Y_LM⟩
-    norm: Reals
-    energy: Reals
-    rms: Reals | None = None  # [t, coordinate]: √⟨x²⟩ and so on, per particle like the next two
-    centre: Reals | None = None  # [t, axis]: ⟨x⟩, ⟨y⟩, ⟨z⟩
-    xz: Reals | None = None  # ⟨xz⟩, which the scissors mode moves
-    central_density: Reals | None = None  # |ψ|² at the origin, or at a displaced cloud's centre
-    lost: Reals | None = None  # the part of the norm that is outside the window
-    components: tuple[ComponentMotion, ...] = ()  # of a mixture; the others are then of all of it
-    error: Reals | None = None  # as in `Trajectory`
-    # Those of its `schedules` that change with time, where this is its `fine`.
+    t: Reals  #: the times
+    r2: Reals  #: ⟨r²⟩
+    multipole: Reals  #: Re⟨r^L Y_LM⟩
+    norm: Reals  #: ∫|ψ|²
+    energy: Reals  #: the mean-field energy
+    rms: Reals | None = None  #: [t, coordinate]: √⟨x²⟩ and so on, per particle like the next two
+    centre: Reals | None = None  #: [t, axis]: ⟨x⟩, ⟨y⟩, ⟨z⟩
+    xz: Reals | None = None  #: ⟨xz⟩, which the scissors mode moves
+    central_density: Reals | None = None  #: |ψ|² at the origin, or at a displaced cloud's centre
+    lost: Reals | None = None  #: the part of the norm that is outside the window
+    components: tuple[ComponentMotion, ...] = ()  #: of a mixture; the others are then of all of it
+    error: Reals | None = None  #: as in `Trajectory`
+    #: Those of its `schedules` that change with time, where this is its `fine`.
     driven: dict[str, Reals] = field(default_factory=dict, repr=False)
 
     @property
@@ -139,29 +139,29 @@ class Trajectory(Signals, Printable):
     collapsed, and "stalled" if the calculation broke down or used up its budget.
     """
 
-    model: Model  # before t = 0
+    model: Model  #: before t = 0
     settings: EvolveSettings
     status: str
-    collapse_time: float | None
-    collapse_sizes: tuple[float, ...] | None = None  # `sizes` at info["followed_until"]
-    error: Reals = field()  # the largest so far, as |error| / max(1, |value|); NaN if unknown
-    a: Reals
-    trap: Reals  # [t], or [t, axis] without spherical symmetry
-    parameters: dict[str, Reals] = field(default_factory=dict)  # a_dd, lhy, quenched constants
-    multipole_lm: tuple[int, int]  # the L and M of `multipole`
-    channels: tuple[tuple[int, int], ...]  # of ψ = Σ R(r) Y_lm, from (0, 0); () for no such sum
-    info: dict[str, Any]  # how it was computed: numbers, strings and lists of them
-    fine: Signals | None = field(default=None, repr=False)  # if the samples are too far apart
-    moments: NDArray[np.complex128] | None = field(default=None, repr=False)  # ⟨r^l Y_lm⟩
-    # Variational: R = r^l Σ_k amplitudes[t, channel, k] exp(-own_widths[t, k] r²).
-    # Finite differences: R(r[j]) = amplitudes[t, channel, j].
+    collapse_time: float | None  #: None unless it collapsed
+    collapse_sizes: tuple[float, ...] | None = None  #: `sizes` at info["followed_until"]
+    error: Reals = field()  #: the largest so far, as |error| / max(1, |value|); NaN if unknown
+    a: Reals  #: the scattering length at each sample
+    trap: Reals  #: [t], or [t, axis] without spherical symmetry
+    parameters: dict[str, Reals] = field(default_factory=dict)  #: a_dd, lhy, quenched constants
+    multipole_lm: tuple[int, int]  #: the L and M of `multipole`
+    channels: tuple[tuple[int, int], ...]  #: of ψ = Σ R(r) Y_lm, from (0, 0); () for no such sum
+    info: dict[str, Any]  #: how it was computed: numbers, strings and lists of them
+    fine: Signals | None = field(default=None, repr=False)  #: if the samples are too far apart
+    moments: NDArray[np.complex128] | None = field(default=None, repr=False)  #: ⟨r^l Y_lm⟩
+    #: Variational: R = r^l Σ_k amplitudes[t, channel, k] exp(-own_widths[t, k] r²).
+    #: Finite differences: R(r[j]) = amplitudes[t, channel, j].
     amplitudes: NDArray[np.complex128] | None = field(default=None, repr=False)
     own_widths: NDArray[np.complex128] | None = field(
         default=None, repr=False, metadata={"key": "widths"}
     )
     r: Reals | None = field(default=None, repr=False)
-    fields: tuple[Field, ...] | None = field(default=None, repr=False)  # ψ, where those fall short
-    # [t, 7]: R, P and S, if the above describe φ in ψ = φ(r - R) exp(iP·(r - R) + iS).
+    fields: tuple[Field, ...] | None = field(default=None, repr=False)  #: ψ, where those fall short
+    #: [t, 7]: R, P and S, if the above describe φ in ψ = φ(r - R) exp(iP·(r - R) + iS).
     path: Reals | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:

@@ -25,12 +25,12 @@ class Verdict:
     """One formula. It is true if the formula holds as it stands."""
 
     name: str
-    verdict: str  # holds, misprint (it holds once corrected) or fails
-    proof: str  # symbolic (for every l), exact (for every index combination up to l_max) or none
-    cases: int  # the index combinations of an exact proof
+    verdict: str  #: holds, misprint (it holds once corrected) or fails
+    proof: str  #: symbolic (for every l), exact (for every index combination up to l_max) or none
+    cases: int  #: the index combinations of an exact proof
     printed: str
     corrected: str | None = None
-    counterexample: Counterexample | None = None  # to the printed form
+    counterexample: Counterexample | None = None  #: to the printed form
 
     def __bool__(self) -> bool:
         return self.verdict == "holds"
@@ -57,16 +57,18 @@ class CrossCheck:
 
     name: str
     against: str
-    verdict: str  # holds, fails, or unchecked where there is nothing to hold it against
+    verdict: str  #: holds, fails, or unchecked where there is nothing to hold it against
     cases: int
-    digits: float | None = None  # of agreement, in the worst case; None if exact or unchecked
+    digits: float | None = None  #: of agreement, in the worst case; None if exact or unchecked
 
 
 @dataclass(frozen=True)
 class Verification(Printable):
+    """What `verify` found."""
+
     l_max: int
-    formulas: tuple[Verdict, ...]
-    checks: tuple[CrossCheck, ...]
+    formulas: tuple[Verdict, ...]  #: one for each formula of the appendix
+    checks: tuple[CrossCheck, ...]  #: of the derivation and the kernels
 
     @property
     def passed(self) -> bool:

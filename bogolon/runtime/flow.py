@@ -32,7 +32,7 @@ class Flow:
 
     With `ansatz` "ellipsoidal" or "general", which serve any harmonic trap, a Gaussian is
     exp(-rᵀA r - pᵀr - γ). Then z holds all γ, then A by k (xx, yy, zz, and if general xy, xz,
-    yz), then if general p by k (x, y, z).
+    yz), then if general p by k (x, y, z). A_xy is the matrix element, so it multiplies 2xy.
     """
 
     def __init__(

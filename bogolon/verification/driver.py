@@ -68,8 +68,8 @@ def verify(l_max: int = 3, *, model: Model | None = None) -> Verification:
 def integral(name: str, *, latex: bool = False, model: Model | None = None, **indices: int) -> Any:
     """A derived integral, by its name in `verify`, as a SymPy expression or as LaTeX.
 
-    One-body integrals keep the indices that are not given as symbols. The others need every l;
-    an m that is not given is 0.
+    One-body integrals keep the indices that are not given as symbols. The others need every l,
+    up to 24; an m that is not given is 0. It is the summand of any sum over Gaussians and channels.
 
     "potential" is the element of a `model`'s U between r^l exp(-A r²) Y_lm of two widths, whose sum
     is A_kl; without a model U is c r^k exp(-b r²). "energy_density" is ∫ e d³r for a product of
@@ -94,7 +94,17 @@ def verify_formula(name: str, formula: Any, l_max: int = 2) -> Verdict:
     """Hold a formula against the derived integral of that name. The verdict is true if it holds.
 
     `formula` is a SymPy expression, whose symbols count by their names, or a function that takes
-    the integral's indices as keywords, in whole numbers, and returns one.
+    the integral's indices as keywords, in whole numbers, and returns one. A function may
+    loop and call `wigner_3j`; it is compared exactly up to `l_max`. The symbols are:
+
+    - `l1`, `m1` … `l4`, `m4`: the channels of the ket k, the bra l, and the density's i and j.
+    - `l`, `m`, `p`: the multipole, and the extra power of r in the monopolar integrals.
+    - `A_k`, `A_kl`, `A_ij`, `A_ijkl`: the ket's width, and the sums of widths.
+    - `gamma_kl`, `gamma_ij`, `gamma_ijkl`: the sums of γ.
+    - `d_k1`, `d_k2`, `d_l1`, `d_l2`, `d_i3`, `d_j4`: d by Gaussian and channel; d* is `conjugate`.
+    - `a`, `trap`: a and γ_r.
+    - `A`: the width in "radial". `r_less`, `r_greater`: the radii in "multipole_expansion".
+    - `cos_theta`, `w`: cos θ and sin θ exp(iφ), in "product_expansion".
     """
     found, l_max = _named(name), integer("l_max", l_max, *L_MAX)
     if callable(formula) and not isinstance(formula, sp.Basic):

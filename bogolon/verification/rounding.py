@@ -20,6 +20,10 @@ def check(spectrum: Spectrum, digits: int = 50) -> Accuracy:
     Jacobian. For a converged spectrum it is the solution in the same Gaussians. Either way this
     measures rounding, and not the error of the ansatz. If the program chose the grid for a
     spherical model, it checks the variational spectrum of the same request, with a warning.
+
+    `digits` runs from 16 to 1000. A check that is too large is refused before it starts: spheres
+    may need 8 million integrals (fewer above 100 digits; lower `l_max` or `modes`), and other
+    Gaussians number at most 8 up to 100 digits, 4 up to 300, and 2 beyond.
     """
     chosen = spectrum.info.get("method") if isinstance(spectrum, Spectrum) else None
     if chosen == "fd" and spectrum.model.symmetry == "spherical":

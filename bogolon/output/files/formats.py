@@ -58,7 +58,7 @@ def save(result: Any, path: PathLike, **extras: Any) -> None:
 
 
 def load(path: PathLike) -> Any:
-    """The result in a NetCDF or JSON file that `save`, --out or --json wrote."""
+    """The result in a NetCDF or JSON file that `save`, `--out` or `--json` wrote."""
     name = os.fspath(path)
     try:
         document = _read(Path(path).expanduser())
