@@ -32,6 +32,8 @@ KINDS = ("", "gauge", "translation", "stable", "unstable", "oscillatory-unstable
 _SIGNS = ("".join(signs) for count in (1, 2, 3) for signs in product("+-.", repeat=count))
 PARITY_LABELS = tuple(dict.fromkeys([None, "+", "-", *PARITIES, *_SIGNS]))
 MODE_NUMBERS = ("omega", "growth", "error", "theorem_defect")
+# In a solver's note, while a scan runs: distances that its rows do not show, and must not close.
+GAPS = "gaps"
 # The fields that a row holds by name. It finds the others of these classes by itself.
 _NAMED = {
     Spectrum: ("stability",),

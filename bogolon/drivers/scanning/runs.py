@@ -15,9 +15,9 @@ from bogolon import progress
 from bogolon.drivers import methods, solvers
 from bogolon.errors import InputError
 from bogolon.problems.line import MOST_POINTS, Line, Values
-from bogolon.problems.settings import Settings
+from bogolon.problems.settings import TOLERANCES, Settings
 from bogolon.results import diagram
-from bogolon.results.rows import Batch, point_by_point, row_type
+from bogolon.results.rows import STATUSES, Batch, point_by_point, row_type
 from bogolon.threads import one_thread
 from bogolon.units.arguments import plain_numbers, scaled, warn_if_plain
 from bogolon.units.constants import scaled_constant
@@ -39,6 +39,7 @@ class Run(NamedTuple):
     line: Line
     values: Values  # towards the fold
     methods: tuple[str, ...]  # to try, in this order
+    spare: float = 1.0  # how much more accurate than the tolerance its points should be
 
     def load(self) -> Settings:
         """The first solver, so that its libraries can be limited to one thread."""
@@ -61,14 +62,17 @@ class Run(NamedTuple):
             return _joined(list(self.batches()))
 
 
-def divided(line: Line, values: Values) -> Iterator[Run]:
-    """The runs of a whole scan's ordered values."""
+def stretches(line: Line, values: Values) -> Iterator[Run]:
+    """Of a whole scan's ordered values, each with one choice of methods."""
     start = 0
     for end, ranked in methods.stretches(line, values):
-        stretch = Run(line, values[start:end], ranked)
-        for part in np.array_split(stretch.values, ceil((end - start) / _length(stretch))):
-            yield Run(line, part, ranked)
+        yield Run(line, values[start:end], ranked)
         start = end
+
+
+def divided(stretch: Run) -> list[Run]:
+    count = ceil(len(stretch.values) / _length(stretch))
+    return [stretch._replace(values=part) for part in np.array_split(stretch.values, count)]
 
 
 def _length(stretch: Run) -> int:
@@ -77,6 +81,8 @@ def _length(stretch: Run) -> int:
     if line.hysteretic(stretch.values):
         return count
     most = min(LONGEST_RUN, MODES_IN_RUN // max(1, len(line.sectors) * settings.modes))
+    if stretch.spare > 1:  # few nodes are solved at a time
+        return LONGEST_ON_GRID
     if line.critical or settings.method != "variational" or settings.jacobian != "exact":
         return min(most, LONGEST_ON_GRID, max(1, isqrt(count) // 2))
     if settings.gaussians:
@@ -133,12 +139,25 @@ def alike(line: Line, values: Values) -> Line:
 
 
 def _pieces(run: Run) -> Iterator[Batch]:
-    line, values, ranked = run
+    line, values, ranked, spare = run
+    if spare > 1:
+        return _with_spare(run)
     if line.critical:
         return point_by_point(line, values, lambda *x: diagram.packed(solvers.thresholds(*x)))
     if line.parameter == "atoms":
         return _over_atoms(line, values, ranked)
     return methods.follow(line, values, ranked)
+
+
+def _with_spare(run: Run) -> Iterator[Batch]:
+    """A point that misses the finer tolerance may still meet the one that was asked for."""
+    line, values, ranked, spare = run
+    finer = replace(line.settings, tol=max(line.settings.tol / spare, TOLERANCES[0]))
+    for rows, notes in _pieces(Run(replace(line, settings=finer), values, ranked[:1])):
+        for i in np.flatnonzero(rows["status"] == STATUSES.index("not-converged")).tolist():
+            at = slice(i, i + 1)
+            rows[at], notes[at] = Run(line, rows["value"][at], ranked).solved()
+        yield rows, notes
 
 
 def _over_atoms(line: Line, atoms: Values, ranked: tuple[str, ...]) -> Iterator[Batch]:

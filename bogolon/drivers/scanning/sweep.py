@@ -6,11 +6,13 @@ from contextlib import closing
 import numpy as np
 
 from bogolon import progress
+from bogolon.drivers.scanning import nodes, runs
 from bogolon.drivers.scanning.checkpoint import Checkpoint
-from bogolon.drivers.scanning.runs import divided
-from bogolon.drivers.scanning.workers import Indices, Workers
+from bogolon.drivers.scanning.interpolation import SPARE
+from bogolon.drivers.scanning.runs import Run
+from bogolon.drivers.scanning.workers import Indices, Task, Workers
 from bogolon.problems.line import Line, Values
-from bogolon.results.rows import BRANCHES, PARITY_LABELS, STATUSES, Batch, row_type
+from bogolon.results.rows import BRANCHES, GAPS, PARITY_LABELS, STATUSES, Batch, distinct, row_type
 
 log = logging.getLogger("bogolon")
 
@@ -39,27 +41,58 @@ def solve(line: Line, values: Values, workers: Workers, checkpoint: Checkpoint |
             keep(*_wanted(batch, line, values, ascending))
         if done.any():
             log.info("resuming with %d of %d points from %s", sum(done), len(done), checkpoint.path)
-    order = line.towards_fold(values)
-    runs = list(divided(line, values[order]))
-    places = np.split(order, np.cumsum([len(run.values) for run in runs[:-1]], dtype=int))
-    # A run that was cut short is solved whole again, for the sake of the same digits.
-    tasks = [task for task in zip(places, runs, strict=True) if not done[task[0]].all()]
+
+    def add(indices: Indices, batch: Batch, saved: bool = False) -> None:
+        if len(new := np.flatnonzero(~done[indices])) < len(indices):
+            indices, batch = indices[new], (batch[0][new], [batch[1][i] for i in new])
+        if saved and checkpoint is not None and len(new):
+            checkpoint.add(batch)
+        keep(indices, batch)
+        report()
 
     def report() -> None:
         stage = "" if line.critical else f"{line.settings.branch} branch, "
         count = int(np.count_nonzero(done))
         progress.report(f"{stage}{count} of {len(done)} points", count, len(done))
 
+    def compute(tasks: list[Task]) -> None:
+        # A run that was cut short is solved whole again, for the sake of the same digits.
+        with closing(workers.solve([x for x in tasks if not done[x[0]].all()])) as results:
+            for indices, batch in results:
+                add(indices, batch, saved=True)
+
+    def rest(places: Indices, stretch: Run) -> Indices:
+        """Solves the nodes of a stretch and interpolates. Returns the places that this leaves."""
+        plan, left = (
+            nodes.Plan(stretch, lambda at: (table[places[at]], notes[places[at]].tolist())),
+            np.ones(len(places), bool),
+        )
+        for at, batch in plan.steps():
+            left[at] = False
+            if batch is None:
+                compute(
+                    _tasks(places[at], stretch._replace(values=stretch.values[at], spare=SPARE))
+                )
+            else:
+                add(places[at], batch)
+        return places[left]
+
     report()
-    with closing(workers.solve(tasks)) as results:
-        for indices, batch in results:
-            if len(new := np.flatnonzero(~done[indices])) < len(indices):
-                indices, batch = indices[new], (batch[0][new], [batch[1][i] for i in new])
-            if checkpoint is not None and len(new):
-                checkpoint.add(batch)
-            keep(indices, batch)
-            report()
-    return table, notes.tolist()
+    order, tasks = line.towards_fold(values), []
+    for stretch in runs.stretches(line, values[order]):
+        places, order = np.split(order, [len(stretch.values)])
+        places = rest(places, stretch) if nodes.interpolates(stretch) else places
+        tasks += _tasks(places, stretch._replace(values=values[places]))
+    compute(tasks)
+    found = notes.tolist()
+    for note in distinct(found)[0]:
+        note.pop(GAPS, None)
+    return table, found
+
+
+def _tasks(places: Indices, stretch: Run) -> list[Task]:
+    parts = runs.divided(stretch) if len(places) else []
+    return [*zip(np.array_split(places, len(parts) or 1), parts, strict=False)]
 
 
 def _wanted(batch: Batch, line: Line, values: Values, ascending: Indices) -> tuple[Indices, Batch]:
