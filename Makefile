@@ -2,7 +2,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint kernels wheel clean
+.PHONY: run test lint docs kernels wheel clean
 
 run: kernels
 	$(BIN)/bogolon spectrum --monopolar -a -0.4 --gaussians 6 --l-max 6
@@ -14,6 +14,12 @@ lint: .venv/.test-installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+# Built afresh, since a link can break in a page that has not changed. Any warning fails it.
+docs: .venv/.docs-installed
+	rm -rf build/docs
+	$(BIN)/sphinx-build --quiet --fail-on-warning --conf-dir docs . build/docs
+	@echo "The manual is at build/docs/index.html"
 
 # Recompiles only the kernels whose source has changed.
 kernels: .venv/.installed
@@ -38,4 +44,8 @@ $(BIN)/pip:
 
 .venv/.test-installed: .venv/.installed
 	$(BIN)/python -m pip install --quiet --editable ".[test]"
+	@touch $@
+
+.venv/.docs-installed: .venv/.installed
+	$(BIN)/python -m pip install --quiet --editable ".[docs]"
 	@touch $@

@@ -1,7 +1,8 @@
-"""The figures of plots.md, mixtures.md, vortices.md and the tutorial, from their own examples."""
+"""Remake the pictures that the manual's own examples draw: python docs/scripts/plots.py [PAGE.md ...]"""
 
 import re
 import shlex
+import sys
 from contextlib import chdir
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -13,20 +14,34 @@ from bogolon.cli.frame import main
 from bogolon.output.plots.style import JOURNAL
 
 DOCS = Path(__file__).resolve().parents[1]
+WIDTH = 1100  # pixels: sharp in a page's column, and small in the repository
 
 
-def blocks(page, language):
-    text = (DOCS / page).read_text(encoding="utf-8")
-    return re.findall(rf"^```{language}\n(.*?)^```", text, re.DOTALL | re.MULTILINE)
+def blocks(text, language):
+    return re.findall(rf"^```(?:{language})\n(.*?)^```", text, re.DOTALL | re.MULTILINE)
 
 
-with TemporaryDirectory() as folder, chdir(folder):
-    main(shlex.split(blocks("plots.md", "sh")[0])[1:])
-    Path("pair.toml").write_text(blocks("mixtures.md", "toml")[0], encoding="utf-8")
-    for page in "mixtures.md", "vortices.md":
-        main(shlex.split(blocks(page, "sh")[0])[1:])
-    with pyplot.rc_context(JOURNAL | {"savefig.dpi": 120}):
-        exec("\n".join(blocks("tutorial.md", "python")), {})
-    for path in Path().glob("*.png"):
-        image = Image.open(path).convert("RGB").quantize(256, Image.Quantize.MAXCOVERAGE)
-        image.save(DOCS / "figures" / path.name, optimize=True)
+def draw(text):
+    """Run the examples that write a picture which the page shows, and return those names."""
+    shown = set(re.findall(r"\(figures/(\S+)\)", text))
+    for model in blocks(text, "toml"):
+        if name := re.match(r"# (\w+\.toml)\n", model):
+            Path(name[1]).write_text(model, encoding="utf-8")
+    for line in "".join(blocks(text, "sh|text")).replace("\\\n", " ").splitlines():
+        command = line.startswith("bogolon") and shlex.split(line, comments=True)[1:]
+        if command and shown & set(command) and main(command):
+            raise SystemExit(f"failed: {line}")
+    script = "\n".join(blocks(text, "python"))
+    if any(name in script for name in shown):
+        with pyplot.rc_context(JOURNAL | {"savefig.dpi": 140}):
+            exec(script, {})
+    return [name for name in shown if Path(name).exists()]
+
+
+for page in [DOCS / Path(name).name for name in sys.argv[1:]] or DOCS.glob("*.md"):
+    with TemporaryDirectory() as folder, chdir(folder):
+        for name in draw(page.read_text(encoding="utf-8")):
+            image = Image.open(name).convert("RGB")
+            image.thumbnail((WIDTH, 2 * WIDTH), Image.Resampling.LANCZOS)
+            image = image.quantize(256, Image.Quantize.MAXCOVERAGE)
+            image.save(DOCS / "figures" / name, optimize=True)

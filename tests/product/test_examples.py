@@ -13,8 +13,8 @@ from bogolon.cli.frame import main, parse
 
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-# The examples of release 0.1.0, which must run for ever. Never edit them.
-RELEASED = sorted(Path(__file__).with_name("manual_0.1").glob("*.md"))
+# The examples of the releases, which must run for ever. Never edit them.
+RELEASED = sorted(Path(__file__).parent.glob("manual_*/*.md"))
 SLOW = ("paper", "verify", "generate")  # parsed only; each has tests of its own
 
 
@@ -28,7 +28,11 @@ def first_with_each(examples):
     scripts = [[path.read_text(encoding="utf-8")] for path in ROOT.glob("examples/*.py")]
     present = [*map(examples, PAGES), *scripts]
     changed = [page for page in RELEASED if examples(page) not in present]
-    pages = [page for page in [*PAGES, *changed] if examples(page)]
+    pages = [
+        pytest.param(page, marks=[pytest.mark.slow] * (page.parent.name == "manual_0.2"))
+        for page in [*PAGES, *changed]
+        if examples(page)
+    ]
     return pytest.mark.parametrize("page", pages, ids=lambda p: f"{p.parent.name}/{p.name}")
 
 
@@ -77,12 +81,14 @@ def test_scripts(script, monkeypatch, capsys):
     assert capsys.readouterr().out
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda p: p.name)
-def test_links_lead_to_files(page):
-    links = re.findall(r"\]\(([\w./-]+\.\w+)[#)]", page.read_text(encoding="utf-8"))
-    assert [link for link in links if not (page.parent / link).exists()] == []
+def test_every_import_that_a_release_showed_works():
+    text = "".join(page.read_text(encoding="utf-8") for page in RELEASED)
+    imports = set(re.findall(r"(?m)^from bogolon\S* import .*", text))
+    assert len(imports) == 7
+    exec("\n".join(imports), {})
 
 
-def test_the_api_page_names_everything_public():
-    page = (ROOT / "docs/api.md").read_text(encoding="utf-8")
-    assert [name for name in bogolon.__all__ if not re.search(rf"`{name}\b", page)] == []
+def test_everything_public_has_a_docstring_for_the_reference():
+    texts = {name: getattr(bogolon, name).__doc__ for name in bogolon.__all__}
+    # A dataclass without one shows its signature.
+    assert [name for name, text in texts.items() if not text or text.startswith(f"{name}(")] == []
