@@ -1,7 +1,7 @@
 """The manual as a site: `make docs`.
 
-The pages are plain Markdown, as a forge shows it. What only the site has is added here: the README's
-table of pages becomes the navigation, and the reference is made from the docstrings and `--help`.
+The pages are plain Markdown, as a forge shows it. What only the site has is added here: the
+README's table of pages becomes the navigation, and the docstrings and `--help` the reference.
 """
 
 import inspect

@@ -1,4 +1,4 @@
-"""Remake the pictures that the manual's own examples draw: python docs/scripts/plots.py [PAGE.md ...]"""
+"""Remake the pictures that the pages' examples draw: python docs/scripts/plots.py [PAGE ...]"""
 
 import re
 import shlex
@@ -43,5 +43,5 @@ for page in [DOCS / Path(name).name for name in sys.argv[1:]] or DOCS.glob("*.md
         for name in draw(page.read_text(encoding="utf-8")):
             image = Image.open(name).convert("RGB")
             image.thumbnail((WIDTH, 2 * WIDTH), Image.Resampling.LANCZOS)
-            image = image.quantize(256, Image.Quantize.MAXCOVERAGE)
+            image = image.quantize(256, Image.Quantize.MAXCOVERAGE, kmeans=1)
             image.save(DOCS / "figures" / name, optimize=True)
