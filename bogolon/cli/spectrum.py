@@ -6,10 +6,13 @@ from typing import Any
 
 import bogolon
 from bogolon.cli import options, output
+from bogolon.cli.parsing import EXPRESSION, hyphenated, number_of, whole
 from bogolon.drivers.defects import require_series
 from bogolon.drivers.failures import only_gaussians
+from bogolon.energy.expressions import names, parse
 from bogolon.errors import ConvergenceError, InputError
 from bogolon.problems.settings import Settings
+from bogolon.units.scales import units_of
 
 ANALYSES = {
     "--defects": "fit the quantum defects of the Rydberg series",
@@ -22,6 +25,13 @@ def configure(parser: ArgumentParser) -> None:
     options.add_model(parser)
     options.add_settings(parser)
     group = parser.add_argument_group("analysis")
+    group.add_argument(
+        "--probe",
+        type=hyphenated,
+        metavar=EXPRESSION,
+        help="list the modes that a drive F cos(ωt) excites: F such as 'rho**2' or 'cos(q*z)'",
+    )
+    group.add_argument("--component", type=whole, metavar="J", help="probe only this one: 1 or 2")
     for flag, meaning in ANALYSES.items():
         group.add_argument(flag, action="store_true", help=meaning)
     output.add_files(parser)
@@ -43,8 +53,32 @@ def _require_checkable(args: Namespace, model: bogolon.Model) -> None:
         require_few_ellipsoids(args.gaussians)
 
 
+def _take_constants(args: Namespace) -> dict[str, str]:
+    """Those of --set that only the probe holds. The model would refuse them."""
+    texts = [
+        args.potential,
+        args.energy_density,
+        *(x.get("potential") for x in args.components or ()),
+    ]
+    own = names(parse(args.probe, "the probe")).difference(
+        *(names(parse(text, "an expression of the model")) for text in texts if text)
+    )
+    return {name: args.constants.pop(name) for name in [*(args.constants or ())] if name in own}
+
+
 def run(args: Namespace) -> output.Report:
+    probed = args.probe is not None
+    if probed and (args.compare or args.check):
+        flag = "--compare" if args.compare else "--check"
+        raise InputError(f"{flag} needs Gaussians, which lack --probe: leave one of the two out")
+    own: dict[str, Any] = _take_constants(args) if probed else {}
     model, settings = options.model_from(args), options.settings_from(args)
+    if not units_of(model):
+        own = {name: number_of(f"--set {name}", text) for name, text in own.items()}
+    if probed:
+        settings |= {"probe": args.probe, "constants": own, "component": args.component}
+    elif args.component is not None:
+        raise InputError("--component says which of a mixture's two to probe: add --probe")
     if args.defects:
         require_series(model, settings.get("modes", Settings.modes))
     if args.check:

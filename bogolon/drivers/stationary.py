@@ -1,19 +1,29 @@
 """`spectrum`, `critical` and `compare`: one model, by any method."""
 
 import logging
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 from bogolon import progress
 from bogolon.drivers import methods
-from bogolon.drivers.failures import Result, only_gaussians, or_the_best
+from bogolon.drivers.failures import Result, explained, only_gaussians, or_the_best
 from bogolon.drivers.sizes import droplets
 from bogolon.drivers.sizes.collapse import in_users_units
 from bogolon.drivers.sizes.matching import with_size_error
 from bogolon.errors import InputError
-from bogolon.model import Model
-from bogolon.problems.settings import BelowFold, Settings, is_whole, settings_for, with_broken
+from bogolon.model import Model, require_terms
+from bogolon.problems.probe import Probe, probe_of
+from bogolon.problems.settings import (
+    OWNERS,
+    BelowFold,
+    Settings,
+    is_whole,
+    require_branch,
+    settings_for,
+    with_broken,
+)
 from bogolon.results.comparison import Comparison
 from bogolon.results.functions import with_length
 from bogolon.results.stationary import Critical, Spectrum
@@ -40,6 +50,9 @@ def spectrum(
     precision: str = "auto",
     scheme: str = "high-order",
     tol: float = 1e-7,
+    probe: str | Callable[..., Any] | None = None,
+    constants: Mapping[str, Any] | None = None,
+    component: int | None = None,
 ) -> Spectrum:
     """A stationary state, its Bogoliubov modes, and the verdict on its stability.
 
@@ -60,13 +73,18 @@ def spectrum(
         precision: Of the Gaussian integrals: "auto", "float64" or "double-double".
         scheme: Of the radial grid: "high-order", or the second-order one of the "paper".
         tol: The bound on |error| / max(1, |value|), from 1e-13 to 0.1.
+        probe: F of a weak drive F cos(ωt), written like a potential. The result's `response`
+            lists the modes that it excites, whatever `modes`, `l_max` and `m_max` are.
+        constants: Of the probe, beside those of the model.
+        component: 1 or 2, to probe only that one of a mixture.
 
     Raises:
         NoStateError: There is no such state, as below the fold.
         ConvergenceError: The tolerance was not reached.
     """
     model = with_broken(model, broken)
-    return _spectrum(model, settings_for(model, locals()))
+    settings = settings_for(model, locals())
+    return _spectrum(model, settings, probe_of(model, probe, constants, component))
 
 
 @known_keywords
@@ -131,10 +149,11 @@ def compare(
     return Comparison(variational, _spectrum(model, Settings(method="fd", **shared)))
 
 
-def _spectrum(model: Model, settings: Settings) -> Spectrum:
+def _spectrum(model: Model, settings: Settings, probe: Probe | None = None) -> Spectrum:
+    solve = partial(_probed, model, probe) if probe else partial(methods.spectrum, model)
     with progress.shown("spectrum"):
         try:
-            result = or_the_best(partial(methods.spectrum, model), settings)
+            result = or_the_best(solve, settings)
         except BelowFold as error:
             raise in_users_units(error, settings) from None
     if not (axis := result.info.get("saddle")):
@@ -144,7 +163,26 @@ def _spectrum(model: Model, settings: Settings) -> Spectrum:
         "modes have that symmetry's labels",
         " ".join(broken := (*model.broken, axis)),
     )
-    return _spectrum(model.changed(broken=broken), settings)
+    return _spectrum(model.changed(broken=broken), settings, probe)
+
+
+def _probed(model: Model, probe: Probe, settings: Settings) -> Spectrum:
+    """Only the general solver finds as many modes, of whichever sectors, as a probe needs."""
+    from bogolon.fd.general import driver
+
+    for name in (*OWNERS, "method"):
+        if getattr(settings, name) not in (getattr(Settings, name), "fd"):
+            raise InputError(
+                f"--probe needs the bases of --method fd, and cannot be served with --{name} "
+                f"{getattr(settings, name)}: leave one of the two out"
+            )
+    require_terms(model, driver.TERMS, "--probe")
+    with explained(model):
+        require_branch(model, settings.branch)
+        found = driver.probed(model, replace(settings, method="fd"), probe)
+    return (
+        replace(found, info=found.info | {"method": "fd"}) if settings.method == "auto" else found
+    )
 
 
 def _in_units(result: Result) -> Result:

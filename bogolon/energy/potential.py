@@ -33,6 +33,8 @@ class Landmark(NamedTuple):
 class Potential:
     """Call it with Cartesian coordinates that broadcast. It may be infinite or NaN at a point."""
 
+    what = WHAT  # in messages
+
     def __init__(
         self, given: str | Callable[..., Any], constants: Mapping[str, float], dimensions: int
     ) -> None:
@@ -41,14 +43,14 @@ class Potential:
         if callable(given):
             self.arguments, self.by_name = _arguments(given, constants, dimensions)
         else:
-            self.arguments = sorted(names(parse(given, WHAT)))
+            self.arguments = sorted(names(parse(given, self.what)))
         for name in set(self.arguments) & {*VARIABLES[3]} - {*VARIABLES[dimensions]}:
             raise InputError(
-                f"{WHAT} holds {name}, and with --dimensions {dimensions} its variables are "
+                f"{self.what} holds {name}, and with --dimensions {dimensions} its variables are "
                 f"{', '.join(VARIABLES[dimensions])}"
             )
         if isinstance(given, str):
-            self.tree = bound(given, VARIABLES[dimensions], constants, WHAT)
+            self.tree = bound(given, VARIABLES[dimensions], constants, self.what)
         self._landmarks: dict[tuple[tuple[int, ...], float], list[Landmark]] = {}
 
     @property
@@ -64,7 +66,7 @@ class Potential:
     def __call__(self, coordinates: Sequence[Any], t: float = 0.0) -> Array:
         values, shape = self.variables(coordinates, t), np.broadcast(*coordinates, 0).shape
         if self.tree is not None:
-            return np.broadcast_to(evaluate(self.tree, values, WHAT), shape)
+            return np.broadcast_to(evaluate(self.tree, values, self.what), shape)
         given = {x: np.broadcast_to(v, shape) for x, v in values.items()} | {"t": t}
         given = {name: (given | dict(self.constants))[name] for name in self.arguments}
         function: Any = self.function
@@ -76,10 +78,10 @@ class Potential:
             if isinstance(error, InputError):
                 raise
             raise InputError(
-                f"{WHAT} must take NumPy arrays and return one of their shape: {error}"
+                f"{self.what} must take NumPy arrays and return one of their shape: {error}"
             ) from error
         if found.dtype.kind not in "biuf":
-            raise NotReal(f"{WHAT} is not real: the function returns {found.dtype}")
+            raise NotReal(f"{self.what} is not real: the function returns {found.dtype}")
         return found.astype(float)
 
     def landmarks(self, axes: tuple[int, ...], t: float = 0.0) -> list[Landmark]:
@@ -94,7 +96,9 @@ class Potential:
 
                 def g(point: Sequence[Any], argument: Tree = argument) -> Array:
                     xyz = [point[axes.index(i)] if i in axes else 0.0 for i in range(3)]
-                    values = evaluate(argument, self.variables(xyz[: self.dimensions], t), WHAT)
+                    values = evaluate(
+                        argument, self.variables(xyz[: self.dimensions], t), self.what
+                    )
                     return np.broadcast_to(values, np.broadcast(*point, 0).shape)
 
                 found |= set(_landmarks(g, len(axes), saturating))

@@ -202,6 +202,31 @@ def _along_x(result: Spectrum, x: NDArray, shape: tuple[int, ...]) -> Arrays:
 
 @arrays.register
 def _spectrum(result: Spectrum) -> Arrays:
+    return _response(result) | _modes_and_state(result)
+
+
+def _response(result: Spectrum) -> Arrays:
+    if not (rule := result.sum_rule):
+        return {}
+    kinds: dict[str, type] = {
+        name: type(x) for name, x in result.settings.sectors(result.model)[0].labels.items()
+    }
+    kinds |= {"n": int} | dict.fromkeys(
+        ("omega", "error", "strength", "strength_error", "share"), float
+    )
+    columns: Any = {
+        x: np.array([getattr(y, x) for y in result.response or ()], kinds[x]) for x in kinds
+    }
+    found = {f"response_{name}": Array(("response",), x) for name, x in columns.items()}
+    return found | scalars(
+        sum_rule=rule.total,
+        sum_rule_error=rule.error,
+        sum_rule_listed=rule.listed,
+        sum_rule_continuum=rule.continuum,
+    )
+
+
+def _modes_and_state(result: Spectrum) -> Arrays:
     model, found = result.model, {}
     if result.modes:
         sectors = result.settings.sectors(model)

@@ -10,7 +10,7 @@ from bogolon.output.arrays import Array, Arrays, arrays, scalars
 from bogolon.results.diagram import StabilityDiagram
 from bogolon.results.scan import Scan
 from bogolon.results.trajectory import Trajectory
-from bogolon.units.dimensions import BASE
+from bogolon.units.dimensions import product, si_name
 from bogolon.units.scales import IN_UNITS, QUANTITIES, mean_mass, units_of
 
 
@@ -37,10 +37,13 @@ def physical_arrays(result: Any) -> Arrays:
         converted[f"trap_frequency_{x}"] = Array((), np.array(omega / (2 * np.pi)), "Hz")
     if isinstance(result, Scan | StabilityDiagram) and result.line.constant:
         powers = units.constant(result.parameter).dimension
-        unit = "*".join(f"{x}**{p:g}" for x, p in zip(BASE, powers or (), strict=False) if p) or "1"
         converted[f"{result.parameter}_si"] = Array(
-            ("point",), result.values * units.size_of(powers), unit
+            ("point",), result.values * units.size_of(powers), si_name(powers)
         )
+    if rule := getattr(result, "sum_rule", None):
+        squared = product(rule.dimension, rule.dimension)
+        strengths = source["response_strength"].values * units.size_of(squared)
+        converted["response_strength_si"] = Array(("response",), strengths, si_name(squared))
     if isinstance(result, Trajectory):
         L = result.multipole_lm[0]
         converted["multipole_moment"] = Array(("t",), result.multipole * units.length**L, f"m**{L}")

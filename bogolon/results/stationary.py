@@ -98,6 +98,42 @@ class Mode:
 
 
 @dataclass(frozen=True, slots=True)
+class Resonance:
+    """A mode that a probe F excites. Its labels and n are those of `Spectrum.modes`.
+
+    The strength is |∫ F ψ (u + v)|², summed over the m that have these labels, and over the modes
+    of the sector that have this frequency. A free translation's is infinite.
+    """
+
+    l: int | None
+    n: int
+    omega: float
+    strength: float
+    share: float  #: of the f-sum rule: omega × strength over its total
+    error: float  #: of omega: an absolute estimate, like the next
+    strength_error: float
+    m: int | None = None
+    parity: str | None = None
+
+    @property
+    def sector(self) -> Sector:
+        return Sector(self.l, self.m, self.parity)
+
+
+@dataclass(frozen=True)
+class SumRule:
+    """Σ omega × strength over all modes is ∫ |∇F|² n / mass."""
+
+    probe: str  #: F and its constants, in words
+    total: float  #: that integral
+    error: float
+    listed: float  #: the share of it in `Spectrum.response`
+    continuum: float  #: and that in a continuum, with the last of a Rydberg series
+    component: int | None = None  #: of a mixture, if F acts on that alone
+    dimension: tuple[float, ...] | None = None  #: of F, with units: powers of kg, m, s, K, A
+
+
+@dataclass(frozen=True, slots=True)
 class Stability:
     """The fastest growth of any mode, listed or not, and that mode's labels if it grows."""
 
@@ -135,6 +171,8 @@ class Spectrum(Printable):
     angular_momentum: float | None = None  #: of a vortex: ⟨Lz⟩ per particle, in ħ
     critical_rotation: float | None = None  #: above this rate a vortex lowers the energy
     stabilising_rotation: float | None = None  #: at this rate its last anomalous mode passes 0
+    response: tuple[Resonance, ...] | None = None  #: to a probe: 99% of its sum rule, by rising ω
+    sum_rule: SumRule | None = None  #: of that probe
 
     def __post_init__(self) -> None:
         if self.model.symmetry == "spherical":

@@ -37,6 +37,12 @@ def product(first: Dimension, second: Dimension, power: float = 1) -> Dimension:
     return tuple(float(Fraction(x).limit_denominator(10**6)) for x in found)
 
 
+def si_name(dimension: Dimension) -> str:
+    """As Pint and files take it."""
+    powers = zip(BASE, dimension or PURE, strict=True)
+    return "*".join(f"{unit}**{p:g}" for unit, p in powers if p) or "1"
+
+
 def in_words(dimension: Dimension) -> str:
     powers = zip(BASE, dimension or PURE, strict=True)
     units = " ".join(unit + f"^{p:.4g}" * (p != 1) for unit, p in powers if p)
@@ -54,14 +60,18 @@ class Analysis:
     ) -> None:
         self.what, self.known, self.angular, self.per = what, known, angular, per
 
-    def energy(self, text: str) -> Tree:
-        """The tree of the text, with that 2π wherever it is due."""
+    def of(self, text: str) -> tuple[Tree, Dimension]:
+        """The tree of the text, with that 2π in each sum where it is due, and its dimension."""
         if unknown := sorted(names(tree := parse(text, self.what)) - {*self.known}):
             raise InputError(
                 f"{self.what} holds the unknown name {unknown[0]!r:.40}: give a constant with its "
                 f"unit, as --set {unknown[0]:.40}=5um"
             )
-        found, dimension = self._of(tree)
+        return self._of(tree)
+
+    def energy(self, text: str) -> Tree:
+        """That tree, as an energy."""
+        tree, (found, dimension) = parse(text, self.what), self.of(text)
         if dimension is not None and dimension not in self._energies(self.per):
             per = f", per {('length', 'area', 'volume')[self.per - 1]}" if self.per else ""
             raise self._refusal(

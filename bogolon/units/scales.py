@@ -53,6 +53,7 @@ QUANTITIES = {
     "angular_frequency": ("omega", "rad/s"),
     "period": ("omega", "s"),
     "growth_rate": ("growth", "1/s"),
+    "response_frequency": ("response_omega", "Hz"),
     "time": ("t", "s"),
     "mean_square_radius": ("r2", "m**2"),
     "radius": ("r", "m"),

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from bogolon.units import scales
+from bogolon.units.dimensions import ENERGY, LENGTH, PURE, Dimension, product, si_name
 from bogolon.units.scales import Units
 
 
@@ -25,6 +26,18 @@ def constant(units: Units, name: str, value: Any) -> str:
     own = units.constant(name)
     shown = np.multiply(value, units.size_of(own.dimension) / own.size)
     return f"{numbers(shown)} {own.unit}".rstrip()
+
+
+def squared_unit(units: Units, dimension: Dimension) -> tuple[float, str]:
+    """What the model's 1 comes to for the square of such a quantity, and in which unit."""
+    squared = product(dimension, dimension) or PURE
+    if squared == PURE:
+        return 1.0, ""
+    for quantity, of in ("radius", LENGTH), ("chemical_potential", ENERGY):
+        if (power := squared[1] / of[1]) and product(PURE, of, power) == squared:
+            one, unit = units.to_display(quantity, 1.0)
+            return one**power, f"({unit})^{power:g}" if "·" in unit else f"{unit}^{power:g}"
+    return units.size_of(squared), si_name(squared).replace("**", "^").replace("*", " ")
 
 
 def moment(units: Units | None, t: float) -> str:

@@ -18,11 +18,13 @@ from bogolon.fd.general.landscape import landscape_of
 from bogolon.fd.general.ramp import ramp_of
 from bogolon.fd.general.refinement import refine
 from bogolon.fd.general.regimes import competing, safe_a
+from bogolon.fd.general.response import response
 from bogolon.fd.general.verdict import add_unlisted, findings, rotation, stability_of
 from bogolon.fd.general.walk import Walk
 from bogolon.mixture import Mixture
 from bogolon.model import FEATURES, Model
 from bogolon.problems.line import Line, Values
+from bogolon.problems.probe import Probe
 from bogolon.problems.settings import Settings
 from bogolon.results.rows import Batch, point_by_point
 from bogolon.results.stationary import Critical, Spectrum
@@ -35,6 +37,15 @@ def spectrum(model: Model, settings: Settings) -> Spectrum:
     """A stationary state and its Bogoliubov modes, each to the tolerance."""
     _require(settings)
     return _spectrum(Branch(settings), model, settings, functions=True)
+
+
+def probed(model: Model, settings: Settings, probe: Probe) -> Spectrum:
+    """The same, and the response to a probe."""
+    found = _spectrum(branch := Branch(settings), model, settings, functions=True)
+    if "saddle" in found.info:  # the caller goes on to the minimum
+        return found
+    with one_thread():
+        return replace(found, **response(branch, settings, probe))
 
 
 def critical(model: Model, settings: Settings) -> Critical:

@@ -89,18 +89,20 @@ def mode_results(
     """The first `count` bound modes of a sector, in which m may be negative. Zero modes lead."""
     model, modes = state.equation.model, []
     sector = sector_of(model.geometry, orders)
-    found = (
-        _signed(model, orders, band)
-        if isinstance(band, Signed)
-        else _by_square(state, orders, band)
-    )
-    for n, (place, omega, kind, defect, parts) in enumerate(found[:count]):
+    for n, (place, omega, kind, defect, parts) in enumerate(ordered(state, orders, band)[:count]):
         u, v, *second = _amplitudes(state, orders, parts, kind) if functions else (None, None)
         numbers = omega.real, omega.imag, kind, float(errors[place]) * (kind not in EXACT)
         mode = Mode(sector.l, n, *numbers, u, v, sector.m, sector.parity, defect, *second)
         phased = state.equation.mixed and kind != "gauge"
         modes.append(replace(mode, in_phase=_in_phase(state, orders, parts)) if phased else mode)
     return modes
+
+
+def ordered(state: Solution, orders: Orders, band: Any) -> list[Found]:
+    """The bound modes of a sector, by their n."""
+    if isinstance(band, Signed):
+        return _signed(state.equation.model, orders, band)
+    return _by_square(state, orders, band)
 
 
 def _in_phase(state: Solution, orders: Orders, parts: Parts) -> float:

@@ -50,6 +50,7 @@ LONG_NAMES = {
     "energy": "mean-field energy",
     "r_rms": "root-mean-square radius",
     "omega": "angular frequency",
+    "response_share": "share of the f-sum rule",
     "growth": "growth rate",
     "error": "error estimate",
     "psi": "wave function",
@@ -103,6 +104,8 @@ def _attributes(result: Any) -> dict[str, Any]:
     found |= {f"units_{name}": value for name, value in found.pop("units", {}).items()}
     found |= {f"typed_{name}": text for name, text in found.pop("units_typed", ())}
     found |= {name: getattr(result, name, None) for name in ("status", "collapse_time")}
+    if rule := getattr(result, "sum_rule", None):
+        found |= {"probe": rule.probe, "probed_component": rule.component}
     found |= {f"constant_{name}": value for name, value in found.pop("constants", {}).items()}
     for name in ("potential", "potential1", "potential2"):
         if isinstance(stand_in := found.get(name), dict):

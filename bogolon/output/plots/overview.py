@@ -59,7 +59,9 @@ def _spectrum(result: Spectrum) -> Choice:
     rest = _named(modes=waves and single and model.dimensions != 2, mode=waves)
     if model.mixed:
         rest = _for_each(_named(mode=waves)) if model.dimensions > 1 else _named(mode=waves)
-    return _named(levels=result.modes, series=rydberg) + cloud + rest or _named(levels=True)
+    return _named(
+        response=result.sum_rule, levels=result.modes, series=rydberg
+    ) + cloud + rest or _named(levels=True)
 
 
 @chosen.register(Critical)

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 
 from bogolon.errors import InputError
 from bogolon.mixture import Mixture
-from bogolon.output.plots import clouds, diagrams, levels, modes, motion, scans
+from bogolon.output.plots import clouds, diagrams, levels, modes, motion, response, scans
 from bogolon.results.comparison import Comparison
 from bogolon.results.defects import QuantumDefects
 from bogolon.results.diagram import StabilityDiagram
@@ -30,6 +30,7 @@ PANELS: dict[type, Panels] = {
         **CLOUD,
         "modes": modes.radial,
         "mode": modes.change,
+        "response": response.response,
     },
     Critical: {"state": clouds.state, **CLOUD},
     Comparison: {"levels": levels.both_levels, "differences": levels.differences},

@@ -10,6 +10,7 @@ from bogolon.output.arrays import RMS, of_components
 from bogolon.output.tables import mixtures
 from bogolon.output.tables.headings import NEAREST_EDGE, gaussians, heading, in_units, method
 from bogolon.output.tables.render import Block, Estimate, Table
+from bogolon.output.tables.response import response
 from bogolon.results.comparison import Comparison
 from bogolon.results.defects import QuantumDefects
 from bogolon.results.stationary import Critical, Mode, Spectrum, State
@@ -159,6 +160,7 @@ def spectrum(result: Spectrum) -> list[Block]:
         ),
         _state(result.model, result.state, *_edge(result), *_rotation(result)),
         *_listed(result),
+        *response(result),
         method(result.settings, result.info),
     ]
 
