@@ -14,29 +14,32 @@ from pathlib import Path
 
 from docutils import nodes
 from latex2mathml.converter import convert
+from sphinx.ext.napoleon import GoogleDocstring
 
 import bogolon
 from bogolon.cli.commands import COMMANDS
 from bogolon.cli.frame import main
 
 project, release = "bogolon", bogolon.__version__
-extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
+extensions = ["myst_parser", "sphinx.ext.autodoc"]
 root_doc = "README"
 include_patterns = ["README.md", "docs", "docs/*.md"]
 nitpicky = True  # a link that leads nowhere is a warning, and `make docs` fails on any warning
 nitpick_ignore_regex = [("py:.*", ".*")]  # but a name in a docstring need not be a link
 
 html_theme, html_title = "furo", f"bogolon {release}"
+html_static_path, html_css_files = ["site.css"], ["site.css"]
 html_math_renderer = "mathml"
 html_copy_source = html_show_copyright = html_use_index = html_domain_indices = False
 myst_enable_extensions = ["dollarmath"]
 myst_fence_as_directive = ["math"]
 myst_heading_anchors = 4
-smartquotes = False  # they would turn --tol into a dash
+smartquotes_action = "D"  # dashes only: a quoted value in a docstring must stay as it is typed
 
 default_role = "py:obj"
 add_module_names = False
 autodoc_member_order = "bysource"
+autodoc_default_options = {"no-value": True}
 autodoc_typehints = "none"
 autodoc_preserve_defaults = True
 toc_object_entries_show_parents = "hide"
@@ -45,18 +48,20 @@ toc_object_entries_show_parents = "hide"
 MEMBERS = {
     "Model": "changed, symmetry",
     "Mixture": "changed",
+    "Component": "",
     "Flow": "assemble, velocity, jacobian",
 }
 # Parts of results, which users read and never import.
-PARTS = {
-    "stationary": ["ComponentState"],
-    "trajectory": ["ComponentMotion"],
-    "lines": ["Line"],
-    "defects": ["Series", "Level"],
-    "accuracy": ["CheckedValue"],
-    "verification": ["CrossCheck"],
-    "paper": ["Claim"],
-}
+PARTS = (
+    *("stationary.ComponentState", "trajectory.ComponentMotion", "lines.Line"),
+    *("defects.Series", "defects.Level", "accuracy.CheckedValue"),
+    *("verification.CrossCheck", "paper.Claim"),
+)
+RESULT = """.. autoclass:: {}()
+   :members:
+   :undoc-members:
+   :inherited-members: Printable
+   :exclude-members: of, because, line, table, notes, stated_virial"""
 
 
 def navigation(readme):
@@ -75,20 +80,16 @@ def api():
     sections = {"Functions": [], "Models and the flow": [], "Results": [], "Errors": []}
     for name in bogolon.__all__:
         thing = getattr(bogolon, name)
-        entry = f".. autoclass:: {name}\n   :members: {MEMBERS.get(name, '')}"
         if not inspect.isclass(thing):
             sections["Functions"].append(f".. autofunction:: {name}")
         elif issubclass(thing, Exception):
             sections["Errors"].append(f".. autoexception:: {name}\n   :show-inheritance:")
         elif thing.__module__.startswith("bogolon.results"):
-            inherited = "\n   :inherited-members: Printable"
-            sections["Results"].append(entry.replace(name, f"{name}()") + inherited)
+            sections["Results"].append(RESULT.format(name))
         else:
+            entry = f".. autoclass:: {name}\n   :members: {MEMBERS[name]}"
             sections["Models and the flow"].append(entry)
-    for module, names in PARTS.items():
-        for name in names:
-            entry = f".. autoclass:: bogolon.results.{module}.{name}()\n   :members:"
-            sections["Results"].append(entry)
+    sections["Results"] += [RESULT.format(f"bogolon.results.{part}") for part in PARTS]
     return "# API reference\n" + "".join(
         f"\n## {title}\n\n```{{eval-rst}}\n.. currentmodule:: bogolon\n\n"
         + "\n\n".join(entries)
@@ -116,9 +117,11 @@ def complete(app, name, source):
         source[0] += "".join(re.sub(r"(?m)^#", "\n##", part()) for part in (options, api))
 
 
-def escape_bars(app, what, name, thing, options, lines):
-    """|ψ| is a modulus in a docstring, and would be a substitution in reStructuredText."""
-    lines[:] = [re.sub(r"(?<!\*)([|*])(?!\*)", r"\\\1", line) for line in lines]
+def docstring(app, what, name, thing, options, lines):
+    """Napoleon, as an extension, would take an attribute's text before a colon for its type."""
+    lines[:] = [re.sub(r"(?<!\*)([|*])(?!\*)", r"\\\1", line) for line in lines]  # as in |ψ|
+    if what in ("function", "class", "method"):
+        lines[:] = GoogleDocstring(lines, what=what).lines()
 
 
 def mathml(display):
@@ -141,5 +144,5 @@ def front_page(app, error):
 def setup(app):
     app.add_html_math_renderer("mathml", mathml("inline"), mathml("block"))
     app.connect("source-read", complete)
-    app.connect("autodoc-process-docstring", escape_bars)
+    app.connect("autodoc-process-docstring", docstring)
     app.connect("build-finished", front_page)

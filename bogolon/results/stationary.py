@@ -29,7 +29,7 @@ class ComponentState:
 
 @dataclass(frozen=True)
 class State:
-    """A stationary state, normalised to 1. Its functions are Profiles if it is spherical."""
+    """A stationary state, normalised to 1. Each function is a sphere's `Profile`, or a `Field`."""
 
     mu: float  #: the chemical potential
     energy: float  #: the mean-field energy per particle
@@ -40,13 +40,13 @@ class State:
     psi: Function | None = field(default=None, repr=False, compare=False)
     #: The mean field of the 1/r attraction.
     phi: Function | None = field(default=None, repr=False, compare=False)
-    rms: tuple[float, ...] = ()  #: √⟨x²⟩, √⟨y²⟩, √⟨z²⟩; left out, those of a sphere
+    rms: tuple[float, ...] = ()  #: √⟨x²⟩, √⟨y²⟩, √⟨z²⟩; if not given, those of a sphere
     central_density: float | None = None  #: |ψ|² at the origin
     peak_density: float | None = None  #: the largest |ψ|²
     core_radius: float | None = None  #: where a sphere's density is half the central one
     # What a stated potential and energy density add to the virial: they scale as no one power.
     stated_virial: float = 0.0
-    #: Of a mixture, whose `mu` is their mean, and which has no `psi` of its own.
+    #: A `ComponentState` for each part of a mixture, whose `mu` is their mean and `psi` is None.
     components: tuple[ComponentState, ...] | None = None
 
     def __post_init__(self) -> None:

@@ -151,7 +151,7 @@ class Trajectory(Signals, Printable):
     multipole_lm: tuple[int, int]  #: the L and M of `multipole`
     channels: tuple[tuple[int, int], ...]  #: of ψ = Σ R(r) Y_lm, from (0, 0); () for no such sum
     info: dict[str, Any]  #: how it was computed: numbers, strings and lists of them
-    fine: Signals | None = field(default=None, repr=False)  #: if the samples are too far apart
+    fine: Signals | None = field(default=None, repr=False)  #: `signals`, if those are closer
     moments: NDArray[np.complex128] | None = field(default=None, repr=False)  #: ⟨r^l Y_lm⟩
     #: Variational: R = r^l Σ_k amplitudes[t, channel, k] exp(-own_widths[t, k] r²).
     #: Finite differences: R(r[j]) = amplitudes[t, channel, j].
@@ -160,7 +160,7 @@ class Trajectory(Signals, Printable):
         default=None, repr=False, metadata={"key": "widths"}
     )
     r: Reals | None = field(default=None, repr=False)
-    fields: tuple[Field, ...] | None = field(default=None, repr=False)  #: ψ, where those fall short
+    fields: tuple[Field, ...] | None = field(default=None, repr=False)  #: ψ, for any other basis
     #: [t, 7]: R, P and S, if the above describe φ in ψ = φ(r - R) exp(iP·(r - R) + iS).
     path: Reals | None = field(default=None, repr=False)
 
