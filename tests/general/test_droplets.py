@@ -74,7 +74,7 @@ def test_a_large_droplet_is_a_liquid_drop():
     "model", [petrov(19), petrov(1e4), Model(a=0, a_dd=25, lhy=2000), Model(a=2, **BISTABLE)]
 )
 def test_the_virial_vanishes(model):
-    parts = (state := spectrum(model, modes=0, tol=1e-6).state).parts
+    parts = (state := spectrum(model, modes=0, tol=1e-7).state).parts  # kinetic may be 0.06
     pairs = parts["contact"] + parts.get("dipolar", 0)
     virial = 2 * parts["kinetic"] - 2 * parts.get("trap", 0) + 3 * pairs + 4.5 * parts["lhy"]
     assert max(abs(virial), abs(state.virial)) < 1e-6 * parts["kinetic"]

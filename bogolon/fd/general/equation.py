@@ -44,7 +44,8 @@ class Equation:
         else:
             self.landscape = landscape_of(model)
             self.one_body = basis.one_body(self.landscape.gammas, model.mass)
-            self.linear = Product(self.one_body).summed
+            self.matrices = Product(self.one_body)
+            self.linear = self.matrices.summed
         density = basis.of_orders(basis.own) if model.nodal else basis
         self.long_range = LongRange(density, model.strengths, depth, model.dipole_angle)
         # Iterations stop well below the error of the basis, which is the square of its tail.
@@ -67,11 +68,6 @@ class Equation:
             )
         lines = [axis.nodes for axis in self.basis.axes]
         return on_grid(self.landscape.external(lines)) if self.landscape.potentials else None
-
-    @property
-    def cubic(self) -> bool:
-        """Whether the contact term is all there is beside the trap."""
-        return not (self.mixed or self.long_range or self.local.others or self.landscape.potentials)
 
     def mean_field(self, density: Array, a: float) -> Array:
         """e'(n) + V * n, on the grid."""

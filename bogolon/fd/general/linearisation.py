@@ -8,7 +8,6 @@ They are applied axis by axis and never stored. A `Sketch` of them preconditions
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import reduce
-from typing import Any
 
 import numpy as np
 
@@ -55,7 +54,7 @@ class Linearisation:
             strengths = model.strengths | ({"dipolar": 0} if worst else {})
             density = state.basis.of_orders(sector or state.basis.own)
             self.long_range = LongRange(density, strengths, equation.depth, model.dipole_angle)
-        self.psi, self.mean_field, self.cuts = state.psi, state.mean_field, state.cuts
+        self.psi, self.cuts = state.psi, state.cuts
         self.potential = equation.with_external(state.mean_field)
         self.stiffness = state.stiffness(state.a - worst * safe_a(model))
         # μ joins the matrices, as the quadrature is exact only for what falls off like a density.
@@ -119,11 +118,8 @@ class Sketch:
         basis, psi = operator.basis, operator.psi
         self.shape, rotations = basis.shape, []
         one_body, functions = [], []
-        peak: Any = np.unravel_index(np.argmax(abs(psi)), psi.shape)
         for i, (axis, matrix) in enumerate(zip(basis.axes, operator.one_body, strict=True)):
-            cut = operator.mean_field[(*peak[:i], slice(None), *peak[i + 1 :])]
-            cut = cut if operator.cuts[i] is None else cut + operator.cuts[i]
-            rotation = axis.levels(matrix + (axis.projector * cut) @ axis.values)[1]
+            rotation = axis.levels(matrix + (axis.projector * operator.cuts[i]) @ axis.values)[1]
             rotations.append(rotation)
             one_body.append(rotation.T @ matrix @ rotation)
             functions.append(axis.values @ rotation)

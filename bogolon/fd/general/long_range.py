@@ -29,6 +29,7 @@ class LongRange:
     ) -> None:
         self.basis, self.tilt = basis, tilt
         self.strengths = {name: strengths[name] for name in KERNELS if strengths.get(name)}
+        self.offset, self.shear = 0.0, None
         if not self:
             return
         # What lies beyond the horizon matters as its inverse cube, but for a constant.
@@ -36,9 +37,8 @@ class LongRange:
         self.waves = [waves(axis, horizon, depth) for axis in basis.axes]
         self.forward = [w.values * a.weights for w, a in zip(self.waves, basis.axes, strict=True)]
         self.backward = [w.values.T for w in self.waves]
-        self._there, self._back = Product(self.forward), Product(self.backward)
+        self.there, self.back = Product(self.forward), Product(self.backward)
         self.kernel: Array = reduce(np.add, map(self._kernel, self.strengths))
-        self.offset, self.shear = 0.0, None
         if "dipolar" in self.strengths and leans(tilt):
             self.shear = _Shear(basis, self.waves, self.strengths["dipolar"], tilt)
         if "monopolar" in self.strengths and not any(basis.orders):
@@ -59,13 +59,13 @@ class LongRange:
 
     def convolved(self, density: Array, kernel: Array) -> Array:
         """With any V(k) on the waves."""
-        return self._there.weighted(density, kernel, self._back)
+        return self.there.weighted(density, kernel, self.back)
 
     def energies(self, density: Array) -> dict[str, float]:
         """½ ∫ n V * n of each term that is present."""
         if not self:
             return {}
-        power = self._there(density) ** 2
+        power = self.there(density) ** 2
         found = {name: float(np.vdot(power, self._kernel(name))) / 2 for name in self.strengths}
         if self.shear:
             found["dipolar"] += (

@@ -74,10 +74,10 @@ class Oscillators(Axis):
     def points(self) -> int:
         """2 size are exact for a product of four unstretched functions.
 
-        With 3/2 size, what is aliased is the cube of the tails, and the basis errs by their square.
+        With 4/3 size, what is aliased is the cube of the tails, and the basis errs by their square.
         """
         exact = 2 * self.size
-        return self.spare + (exact if self.stretch else min(exact, 3 * self.size // 2 + 5))
+        return self.spare + (exact if self.stretch else min(exact, 4 * self.size // 3 + 2))
 
     @property
     def squeeze(self) -> float:

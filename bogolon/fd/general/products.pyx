@@ -15,6 +15,10 @@ from scipy.linalg import cython_blas
 cdef extern from "memory.hpp" namespace "bogolon":
     void* address(object array, size_t size) except NULL
 
+cdef extern from "passes.hpp" namespace "passes":
+    double squares(long n, double* weights, double* x)
+    void times(long n, double* x, double* y, double* out)
+
 cdef extern from "scalars.hpp":
     """
     HOT static void cube(long rows, long n, double* __restrict row, double* __restrict peaks) {
@@ -56,15 +60,6 @@ cdef void multiply(int m, int k, int n, double* a, double* b, double* c, double 
 cdef class Product:
     """The matrices are [new, old]."""
 
-    cdef list arrays
-    cdef tuple old_shape, new_shape
-    cdef int axes
-    cdef int before[3]
-    cdef int after[3]
-    cdef Py_ssize_t old_size, new_size
-    cdef double* matrix[3]  # the last is transposed, and of fewer axes the first are absent
-    cdef vector[double] planes, half
-
     def __init__(self, matrices):
         cdef int i
         self.axes = len(matrices)
@@ -80,20 +75,17 @@ cdef class Product:
         if self.axes == 3:
             self.planes.resize(<size_t>2 * self.after[0] * self.before[1] * self.before[2])
         self.half.resize(2 * max(self.after[1] * self.before[2], self.before[1] * self.after[2]))
+        self.plane.resize(self.after[1] * self.after[2])
 
     def __call__(self, array):
         """The product of the matrices, applied to the array."""
         array, count = self.checked(array)
         result = np.empty(array.shape[: -self.axes] + self.new_shape)
-        cdef Py_ssize_t n, i
-        cdef Py_ssize_t old = self.before[1] * self.before[2], new = self.after[1] * self.after[2]
         cdef double* x = <double*>address(array, 8 * count * self.old_size)
         cdef double* out = <double*>address(result, 8 * count * self.new_size)
-        cdef double* planes
+        cdef Py_ssize_t n
         for n in range(count):
-            planes = self.across(x + n * self.old_size)
-            for i in range(self.after[0]):
-                self.within(planes + i * old, out + n * self.new_size + i * new)
+            self.apply(x + n * self.old_size, out + n * self.new_size)
         return result
 
     def summed(self, array):
@@ -102,17 +94,11 @@ cdef class Product:
             raise ValueError("only square matrices can be summed")
         array, count = self.checked(array)
         result = np.empty(array.shape)
-        cdef Py_ssize_t n, size = self.old_size
-        cdef int i, a = self.before[0], b = self.before[1], c = self.before[2]
-        cdef double* x = <double*>address(array, 8 * count * size)
-        cdef double* out = <double*>address(result, 8 * count * size)
+        cdef double* x = <double*>address(array, 8 * count * self.old_size)
+        cdef double* out = <double*>address(result, 8 * count * self.old_size)
+        cdef Py_ssize_t n
         for n in range(count):
-            multiply(a * b, c, c, x, self.matrix[2], out)
-            for i in range(a if self.axes > 1 else 0):
-                multiply(b, b, c, self.matrix[1], x + i * b * c, out + i * b * c, 1)
-            if self.axes == 3:
-                multiply(a, a, b * c, self.matrix[0], x, out, 1)
-            x, out = x + size, out + size
+            self.apply_summed(x + n * self.old_size, out + n * self.old_size)
         return result
 
     def weighted(self, array, weights, Product back):
@@ -120,24 +106,48 @@ cdef class Product:
         self.require_inverse_shape(back)
         array, count = self.checked(array)
         weights, result = np.ascontiguousarray(weights, float), np.empty(array.shape)
-        cdef Py_ssize_t n, i, j
-        cdef Py_ssize_t old = self.before[1] * self.before[2], new = self.after[1] * self.after[2]
         cdef double* x = <double*>address(array, 8 * count * self.old_size)
         cdef double* w = <double*>address(weights, 8 * self.new_size)
         cdef double* out = <double*>address(result, 8 * count * self.old_size)
-        cdef double* planes
-        cdef vector[double] plane = vector[double](new)
+        cdef Py_ssize_t n
         for n in range(count):
-            planes = self.across(x)
-            for i in range(self.after[0]):
-                self.within(planes + i * old, plane.data())
-                for j in range(new):
-                    plane[j] *= w[i * new + j]
-                back.within(plane.data(), planes + i * old if self.axes == 3 else out)
-            if self.axes == 3:
-                multiply(self.before[0], self.after[0], old, back.matrix[0], planes, out)
-            x, out = x + self.old_size, out + self.old_size
+            self.apply_weighted(x + n * self.old_size, w, back, out + n * self.old_size)
         return result
+
+    cdef void apply(self, double* x, double* out) noexcept:
+        cdef Py_ssize_t i, old = self.before[1] * self.before[2], new = self.plane.size()
+        cdef double* planes = self.across(x)
+        for i in range(self.after[0]):
+            self.within(planes + i * old, out + i * new)
+
+    cdef void apply_summed(self, double* x, double* out) noexcept:
+        cdef int i, a = self.before[0], b = self.before[1], c = self.before[2]
+        multiply(a * b, c, c, x, self.matrix[2], out)
+        for i in range(a if self.axes > 1 else 0):
+            multiply(b, b, c, self.matrix[1], x + i * b * c, out + i * b * c, 1)
+        if self.axes == 3:
+            multiply(a, a, b * c, self.matrix[0], x, out, 1)
+
+    cdef void apply_weighted(self, double* x, double* weights, Product back, double* out) noexcept:
+        cdef Py_ssize_t i, old = self.before[1] * self.before[2], new = self.plane.size()
+        cdef double* planes = self.across(x)
+        cdef double* plane = self.plane.data()
+        for i in range(self.after[0]):
+            self.within(planes + i * old, plane)
+            times(new, plane, weights + i * new, plane)
+            back.within(plane, planes + i * old if self.axes == 3 else out)
+        if self.axes == 3:
+            multiply(self.before[0], self.after[0], old, back.matrix[0], planes, out)
+
+    cdef double form(self, double* x, double* weights) noexcept:
+        """Σ weights self(x)²."""
+        cdef Py_ssize_t i, old = self.before[1] * self.before[2], new = self.plane.size()
+        cdef double* planes = self.across(x)
+        cdef double total = 0
+        for i in range(self.after[0]):
+            self.within(planes + i * old, self.plane.data())
+            total += squares(new, weights + i * new, self.plane.data())
+        return total
 
     cdef require_inverse_shape(self, Product back):
         if back is None or (back.old_shape, back.new_shape) != (self.new_shape, self.old_shape):

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -57,8 +58,13 @@ class Solution:
         return self.basis.values(self.c)
 
     @cached_property
+    def far(self) -> Any:
+        """The long-range terms' share of the mean field."""
+        return self.equation.long_range(self.psi**2) if self.equation.long_range else 0.0
+
+    @cached_property
     def mean_field(self) -> Array:
-        return self.equation.mean_field(self.psi**2, self.a)
+        return self.equation.local(self.psi**2, CONTACT * self.a, 1) + self.far
 
     @cached_property
     def h_psi(self) -> Array:
@@ -67,22 +73,18 @@ class Solution:
         return self.equation.linear(self.c) + self.basis.project(potential * self.psi)
 
     @cached_property
-    def cuts(self) -> list[Array | None]:
-        """For each axis along which U varies, its mean over the others: U's separable part."""
-        basis, U = self.basis, self.equation.external
-        if U is None:
-            return [None] * len(basis.axes)
-        indices = range(len(basis.axes))
-        n = self.psi**2 / self.equation.model.fraction
-        marginals = [basis.marginal(n, i) for i in indices]
-        return [
-            basis.marginal(
-                U * outer(np.ones(len(x)) if i == j else x for j, x in enumerate(marginals)), i
-            )
-            if self.equation.landscape.varies[i]
-            else None
-            for i in indices
-        ]
+    def cuts(self) -> list[Array]:
+        """The potential's separable part: the mean field through the peak, and the mean of U."""
+        basis, U, indices = self.basis, self.equation.external, range(len(self.basis.axes))
+        peak: Any = np.unravel_index(abs(self.psi).argmax(), self.psi.shape)
+        found = [self.mean_field[(*peak[:i], slice(None), *peak[i + 1 :])] for i in indices]
+        if U is not None:
+            n = self.psi**2 / self.equation.model.fraction
+            marginals = [basis.marginal(n, i) for i in indices]
+            for i in compress(indices, self.equation.landscape.varies):
+                others = outer(np.ones(len(x)) if i == j else x for j, x in enumerate(marginals))
+                found[i] = found[i] + basis.marginal(U * others, i)
+        return found
 
     @cached_property
     def squares(self) -> list[float]:
@@ -114,6 +116,8 @@ class Solution:
                 found[name] = found.get(name, 0.0) + float(np.vdot(weights, U * field.psi**2))
         for name, density in equation.local.each(n, CONTACT * self.a).items():
             found[name] = float(np.vdot(weights, density))
+        if len(names := equation.long_range.strengths) == 1:
+            return found | dict.fromkeys(names, float(np.vdot(weights * n, self.far)) / 2)
         return found | equation.long_range.energies(n)
 
     @cached_property
@@ -134,7 +138,7 @@ class Solution:
     def energy_scale(self) -> float:
         return sum(map(abs, self.parts.values()))
 
-    @property
+    @cached_property
     def motion(self) -> float:
         """The scale of the energies that shape the cloud. A constant in U or e' is none of them."""
         if self.equation.external is None and not self.equation.local.others:
@@ -220,7 +224,7 @@ class Part(Solution):
     def attraction(self) -> float:
         return self.whole.attraction
 
-    @property
+    @cached_property
     def motion(self) -> float:
         return self.whole.motion
 

@@ -1,19 +1,19 @@
 """Solving for a state: descent where the energy has a minimum, and Newton's method anywhere."""
 
-from collections.abc import Callable
-from math import sqrt
 from typing import Any
 
 import numpy as np
 from scipy.linalg.lapack import dgetrf, dgetrs
 from scipy.sparse.linalg import LinearOperator, gmres
 
+from bogolon.fd.general import descent
 from bogolon.fd.general.basis import outer
 from bogolon.fd.general.coupling import linearised, sketched
 from bogolon.fd.general.equation import ROUNDING, Diverged
 from bogolon.fd.general.products import Product
 from bogolon.fd.general.regimes import competing, droplet
 from bogolon.fd.general.solution import Part, Solution
+from bogolon.fd.general.terms import CONTACT
 from bogolon.results.oscillators import Array
 
 SLIDING = (1e-6, 400)  # goal and steps: atoms tunnel slowly, so that a small gradient says little
@@ -21,68 +21,51 @@ EVAPORATING = 0.1  # a droplet's ψ that slides further was past its fold
 
 
 def descend(state: Solution, goal: float = 1e-4, steps: int = 400) -> tuple[Solution, bool]:
-    """Towards the energy's minimum by conjugate gradients, and whether the gradient fell to `goal`.
-
-    The preconditioner is the one-body Hamiltonian's separable part, plus a constant.
-    """
+    """Towards the energy's minimum, and whether the preconditioned gradient fell to `goal`."""
     equation, basis, a = state.equation, state.basis, state.a
-    inverses = [_preconditioner(field) for field in state.fields]
-    c, psi, linear = state.c, state.psi, equation.linear(state.c)
-    field, cubic = equation.with_external(state.mean_field), equation.cubic
-    direction, before, product = np.zeros_like(c), np.zeros_like(c), 1.0
-
-    def along(x: Array) -> Array:
-        return basis.scaled(c, basis.dots(c, x))
-
-    for step in range(steps + 1):
-        residual = linear + basis.project(field * psi)
-        mu = basis.dots(c, residual)
-        residual -= basis.scaled(c, mu)
-        pull = basis.joined([f(x) for f, x in zip(inverses, basis.split(residual), strict=True)])
-        pull -= along(pull)
-        if (reached := bool(np.max(basis.dots(pull, pull)) < goal**2)) or step == steps:
-            break
-        direction *= max(np.vdot(pull, residual - before) / product, 0)
-        direction -= pull + along(direction)
-        before, product = residual, float(np.vdot(pull, residual))
-        slope, size = float(np.vdot(direction, residual)), np.max(basis.dots(direction, direction))
-        f, change = basis.values(direction), equation.linear(direction)
-        second = 3 * field * f if cubic else field * f + 2 * equation.exchange(psi, f, a)
-        curvature = np.vdot(direction, change - basis.scaled(direction, mu))
-        curvature += np.vdot(basis.weights * f, second)
-        length = -slope / max(float(curvature), abs(slope) * sqrt(size) / 0.2)
-        c = c + length * direction
-        factor = basis.dots(c, c) ** -0.5
-        c, linear = basis.scaled(c, factor), basis.scaled(linear + length * change, factor)
-        psi = ((psi + length * f).T * factor).T
-        field = equation.with_external(equation.mean_field(psi * psi, a))
-    return Solution(equation, c, a, mu), reached
+    powers, long_range = equation.local.powers(CONTACT * a), equation.long_range
+    if compiled := powers.keys() in ({1}, {1, 1.5}) and not (long_range.shear or long_range.offset):
+        convolution = long_range and (long_range.there, long_range.kernel, long_range.back)
+        mean = descent.Interaction(state.psi, state.far, powers[1], powers.get(1.5, 0), convolution)
+    else:
+        mean = descent.Stated(
+            state.psi,
+            state.mean_field,
+            lambda psi: equation.mean_field(psi * psi, a),
+            lambda psi, f: np.vdot(basis.weights * f, equation.exchange(psi, f, a)),
+        )
+    fields = [_field(field) for field in state.fields]
+    reached = descent.descend(fields, mean, basis.weights, equation.external, goal, steps)
+    mu = np.array([field.mu for field in fields]) if equation.mixed else fields[0].mu
+    found = Solution(equation, basis.joined([field.coefficients for field in fields]), a, mu)
+    vars(found).update({"psi": mean.psi, "far" if compiled else "mean_field": mean.rest})
+    return found, reached
 
 
-def _preconditioner(field: Solution) -> Callable[[Array], Array]:
+def _field(field: Solution) -> descent.Field:
+    """Its preconditioner is the Hamiltonian's separable part, plus a constant."""
     equation, basis = field.equation, field.basis
     each = zip(basis.axes, equation.one_body, field.cuts, strict=True)
     levels, rotations = zip(
-        *(
-            axis.levels(matrix if cut is None else matrix + (axis.projector * cut) @ axis.values)
-            for axis, matrix, cut in each
-        ),
+        *(axis.levels(matrix + (axis.projector * cut) @ axis.values) for axis, matrix, cut in each),
         strict=True,
     )
-    into, out_of = Product([r.T for r in rotations]), Product(rotations)
     shift = min(level[1] - level[0] for level in levels)
     if isinstance(field, Part) or equation.external is not None or equation.local.others:
         shift += field.motion / 2
     else:
         shift += abs(np.vdot(basis.weights * field.psi, field.mean_field * field.psi))
     inverse = 1 / (outer((level - level[0] for level in levels), np.add) + shift)
-    return lambda residual: into.weighted(residual, inverse, out_of)
+    matrices = basis.values, basis.project, equation.matrices
+    turns = Product([r.T for r in rotations]), Product(rotations)
+    return descent.Field(field.c, equation.model.fraction, *matrices, inverse, turns)
 
 
 def settled(guess: Solution) -> Solution:
-    """The energy's minimum to the equation's accuracy. With contact alone, descent is cheaper."""
+    """The minimum to the equation's accuracy. Descent is cheaper, if nothing is soft."""
     equation = guess.equation
-    if equation.cubic and not guess.attraction:
+    trapped = not equation.mixed and equation.external is None and all(equation.landscape.gammas)
+    if trapped and not guess.can_grow:
         # The gradient understates the error by at most about μ over the lowest level spacing.
         spacing = 4 * min(equation.landscape.gammas)
         goal = 5 * equation.accuracy * spacing / (spacing + abs(guess.mu))

@@ -80,6 +80,15 @@ class Local:
             total = total + strength * term(n, k)
         return total
 
+    def powers(self, contact: float) -> dict[float, float]:
+        """e' as {exponent of n: factor}. It is empty if some term is no `Power`."""
+        found: dict[float, float] = {}
+        for strength, term in (contact, _CONTACT), *self.others.values():
+            if not isinstance(term, Power):
+                return {}
+            found[term.power - 1] = found.get(term.power - 1, 0) + strength * term(1.0, 1)
+        return found
+
     def each(self, n: Any, contact: float) -> dict[str, Any]:
         others = {name: strength * term(n, 0) for name, (strength, term) in self.others.items()}
         return {"contact": contact * _CONTACT(n)} | others
@@ -99,6 +108,9 @@ class Between:
         field = np.tensordot(g, n, 1)
         total = (np.sum(n * field, axis=0) / 2, field, np.multiply.outer(g, np.ones_like(n[0])))[k]
         return total + self.model.local(n, k) if self.model.local else total
+
+    def powers(self, contact: float) -> dict[float, float]:
+        return {}
 
     def each(self, n: Any, contact: float) -> dict[str, Any]:
         others = {name: term(n, 0) for name, (_, term) in self.others.items()}

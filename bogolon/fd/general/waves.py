@@ -5,7 +5,7 @@ the inverse of a `horizon` far outside the cloud. There is no period, and hence 
 """
 
 from functools import lru_cache
-from math import ceil, log, pi, sqrt
+from math import ceil, exp, log, pi, sqrt
 from typing import NamedTuple
 
 import numpy as np
@@ -44,25 +44,48 @@ def waves(axis: Axis, horizon: float, depth: float) -> Waves:
 
 
 def _fourier(axis: Oscillators, horizon: float, depth: float) -> Waves:
-    """Cosines, sines or Bessel functions, at the nodes of a trapezoidal rule in log(e^k - 1)."""
-    d, step = axis.dimension, pi**2 / (2 * depth + 3)
-    unit = pi / (1.25 * axis.reach * step)
-    highest = (axis.edge + 2) / axis.length
-    lowest, below = -log(unit * horizon), ceil(40 / step)
-    u = lowest + step * np.arange(-below, (highest / unit - lowest) / step + 1)
-    k = unit * np.logaddexp(0, u)
-    weights = step * unit / (1 + np.exp(-u)) * k ** (d - 1)
-    # One node stands for all those below the horizon's k.
-    lump = slice(below + 1)
-    k[below] = sqrt(np.average(k[lump] ** 2, weights=weights[lump]))
-    weights[below] = weights[lump].sum()
-    k, weights = k[below:], weights[below:]
+    """Cosines, sines or Bessel functions. Their tables depend on a few whole numbers alone."""
+    d, length = axis.dimension, axis.length / axis.squeeze
+    far = ceil(log(horizon / axis.reach))
+    k, values, weights = _unit_waves(d, axis.order, axis.points, far, ceil(depth))
+    return Waves(k / length, values * length ** (-d / 2), weights / length**d)
+
+
+@lru_cache(256)
+def _unit_waves(d: int, order: int, points: int, far: int, depth: int) -> tuple[Array, ...]:
+    k, weights = _gauss_rule(d, points, far, depth)
     # A density is a sum of narrower oscillator functions, and each is its own transform.
-    count, length = axis.points - axis.order // 2, axis.length / axis.squeeze
-    here = oscillators(d, axis.order, count, gauss(d, axis.points)[0])
-    there = oscillators(d, axis.order, count, k * length) * (-1) ** np.arange(count)
+    count = points - order // 2
+    here = oscillators(d, order, count, gauss(d, points)[0])
+    there = oscillators(d, order, count, k) * (-1) ** np.arange(count)
     values = np.sqrt(weights / (2 * pi ** (d - 1)))[:, None] * (there @ here.T)
-    return Waves(k, values, weights / (pi * d))
+    return k, values, weights / (pi * d)
+
+
+@lru_cache(256)
+def _gauss_rule(d: int, count: int, far: int, depth: int) -> tuple[Array, Array]:
+    """Gauss's rule for ∫ f g k^(d - 1) dk / (k² + κ²), with any two of so many functions f and g.
+
+    It is exact at a few κ, which lie closest where an error would weigh most.
+    """
+    reach = sqrt(4 * count)
+    kappas = [exp(1 - far) / reach]
+    while (reaches := kappas[-1] * reach) < 1.5 * depth:
+        # Long waves fill little of k's space, and short ones need little help from a κ.
+        exponent = 3 + min(3 * (log(reaches) + far), 2 * (depth - reaches / 3))
+        kappas.append(kappas[-1] * exp(pi**2 / exponent))
+    # The integrals that make the rule are by the trapezoidal one, in log(e^k - 1).
+    step, unit = 0.25, 3 * pi / (reach + 4)
+    u = np.arange(log(kappas[0] / unit) - 36 / d, (reach + 6) / unit, step)
+    k = unit * np.logaddexp(0, u)
+    root = np.sqrt(step * unit / (1 + np.exp(-u)) * k ** (d - 1))[:, None]
+    f = root * oscillators(d, 0, count + 1, k)
+    span = np.linalg.qr(np.hstack([f[:, :-1], f[:, -1:] / np.add.outer(k**2, np.square(kappas))]))[
+        0
+    ]
+    vectors, nodes, _ = svd(span.T * k, full_matrices=False)
+    overlaps, values = vectors.T @ span.T @ f[:, :-1], oscillators(d, 0, count, nodes)
+    return nodes, np.sum(overlaps**2, axis=1) / np.sum(values**2, axis=1)
 
 
 def spline_waves(axis: Axis, horizon: float, depth: float) -> tuple[Waves, Array, Array]:
