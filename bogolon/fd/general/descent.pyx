@@ -134,7 +134,7 @@ cdef class Stated(Interaction):
         return self.form(self.psi, f)
 
 
-def descend(list fields, Interaction mean not None, weights, external, double goal, int steps):
+def minimise(list fields, Interaction mean not None, weights, external, double goal, int steps):
     """Moves the fields and their mean field, and tells whether the pull fell to the `goal`."""
     cdef Field x
     cdef long n = weights.size, total = n * len(fields), k

@@ -197,7 +197,7 @@ def signed_band(
         new = orthonormal(new, space)
         space, images = np.concatenate([space, new]), np.concatenate([images, M(new)])
         small, metric = space @ images.T, (space * M.sigma) @ space.T
-        omega, x, norms, spare = _wanted(*_pencil(small, metric, scale), count)
+        omega, x, norms, spare = _wanted(*_pencil(small, metric, scale), count, scale)
         levels, directions = np.linalg.eigh(small)
         negatives = int(np.sum(levels < -NULL * scale))
         directions = directions.T[: negatives + len(zeros) + 1]
@@ -274,10 +274,10 @@ def _pencil(M: Array, sigma: Array, scale: float) -> tuple[Array, Array, Array]:
     return omega, x, np.sign(dots(x.real @ sigma, x.real)) * (omega.imag == 0)
 
 
-def _wanted(omega: Array, x: Array, norms: Array, count: int) -> tuple[Array, ...]:
+def _wanted(omega: Array, x: Array, norms: Array, count: int, scale: float) -> tuple[Array, ...]:
     """The modes between the last of each norm that matters, and how far beyond that each lies."""
     ends = []
-    bad = np.flatnonzero(norms * omega.real <= 0)
+    bad = np.flatnonzero(norms * omega.real <= DEGENERATE * scale)  # ω = 0, however it is rounded
     for norm in (-1, 1):
         ours = np.flatnonzero(norms != -norm)[::norm]
         # Past the last mode that may collide comes one that it may collide with.

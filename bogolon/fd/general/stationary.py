@@ -6,9 +6,9 @@ import numpy as np
 from scipy.linalg.lapack import dgetrf, dgetrs
 from scipy.sparse.linalg import LinearOperator, gmres
 
-from bogolon.fd.general import descent
 from bogolon.fd.general.basis import outer
 from bogolon.fd.general.coupling import linearised, sketched
+from bogolon.fd.general.descent import Field, Interaction, Stated, minimise
 from bogolon.fd.general.equation import ROUNDING, Diverged
 from bogolon.fd.general.products import Product
 from bogolon.fd.general.regimes import competing, droplet
@@ -26,23 +26,23 @@ def descend(state: Solution, goal: float = 1e-4, steps: int = 400) -> tuple[Solu
     powers, long_range = equation.local.powers(CONTACT * a), equation.long_range
     if compiled := powers.keys() in ({1}, {1, 1.5}) and not (long_range.shear or long_range.offset):
         convolution = long_range and (long_range.there, long_range.kernel, long_range.back)
-        mean = descent.Interaction(state.psi, state.far, powers[1], powers.get(1.5, 0), convolution)
+        mean = Interaction(state.psi, state.far, powers[1], powers.get(1.5, 0), convolution)
     else:
-        mean = descent.Stated(
+        mean = Stated(
             state.psi,
             state.mean_field,
             lambda psi: equation.mean_field(psi * psi, a),
             lambda psi, f: np.vdot(basis.weights * f, equation.exchange(psi, f, a)),
         )
     fields = [_field(field) for field in state.fields]
-    reached = descent.descend(fields, mean, basis.weights, equation.external, goal, steps)
+    reached = minimise(fields, mean, basis.weights, equation.external, goal, steps)
     mu = np.array([field.mu for field in fields]) if equation.mixed else fields[0].mu
     found = Solution(equation, basis.joined([field.coefficients for field in fields]), a, mu)
     vars(found).update({"psi": mean.psi, "far" if compiled else "mean_field": mean.rest})
     return found, reached
 
 
-def _field(field: Solution) -> descent.Field:
+def _field(field: Solution) -> Field:
     """Its preconditioner is the Hamiltonian's separable part, plus a constant."""
     equation, basis = field.equation, field.basis
     each = zip(basis.axes, equation.one_body, field.cuts, strict=True)
@@ -58,7 +58,7 @@ def _field(field: Solution) -> descent.Field:
     inverse = 1 / (outer((level - level[0] for level in levels), np.add) + shift)
     matrices = basis.values, basis.project, equation.matrices
     turns = Product([r.T for r in rotations]), Product(rotations)
-    return descent.Field(field.c, equation.model.fraction, *matrices, inverse, turns)
+    return Field(field.c, equation.model.fraction, *matrices, inverse, turns)
 
 
 def settled(guess: Solution) -> Solution:
