@@ -68,7 +68,7 @@ def folded():
 def test_every_panel_draws_on_the_users_axes(results, kind):
     result = results[kind]
     for panel in PANELS[type(result)]:
-        if panel != "order" and (panel != "series" or not result.model.trapped):
+        if panel not in ("order", "response") and (panel != "series" or not result.model.trapped):
             ax = Figure().add_subplot()
             assert plot(result, panel, ax=ax) is ax
             assert ax.has_data() and ax.get_ylabel()

@@ -43,10 +43,11 @@ def report_missing(line: Line, batch: Batch) -> None:
 def report_jumps(line: Line, batch: Batch) -> None:
     table, notes = batch
     for i in (i for i, note in enumerate(notes) if note.get("jumped")):
+        before, after = (_place(line, x) for x in table["value"][i - 1 : i + 1].tolist())
         log.warning(
             "the state jumps to another branch between %s and %s. Scanned the other way, it may "
             "jump elsewhere",
-            *(_place(line, value) for value in table["value"][i - 1 : i + 1].tolist()),
+            *(before, after.rpartition(" of ")[2]),  # the quantity is named once
         )
 
 

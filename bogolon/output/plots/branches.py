@@ -60,6 +60,16 @@ def curves(scan: Scan, y: Reals, at_fold: Reals) -> list[Curve]:
     return found
 
 
+def softened(x: Reals, square: Reals, at: float) -> tuple[int, Reals, Reals]:
+    """Where to insert which x and ω², so that ω² is 0 there and linear up to the next points."""
+    i, share = int(np.searchsorted(x, at)), np.linspace(0, 1, STEPS, endpoint=False)[1:] ** 2
+    parts = [(np.array([at]), np.zeros(1))]
+    for j, place, steps in (i - 1, 0, share[::-1]), (i, 2, share):
+        if 0 <= j < len(x) and np.isfinite(square[j]):
+            parts.insert(place, (at + (x[j] - at) * steps, square[j] * steps))
+    return i, *map(np.concatenate, zip(*parts, strict=True))  # type: ignore[return-value]
+
+
 def _branches(scan: Scan, order: NDArray[np.intp]) -> dict[str, NDArray[np.intp]]:
     """The points of each branch that has a state."""
     points = {name: order[scan.branch[order] == name] for name in BRANCHES}

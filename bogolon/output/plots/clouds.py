@@ -15,7 +15,8 @@ from bogolon.errors import InputError
 from bogolon.model import Model
 from bogolon.output.frames import frame_of
 from bogolon.output.plots import labels
-from bogolon.output.plots.style import legend, legend_above, line
+from bogolon.output.plots.scales import stretch
+from bogolon.output.plots.style import legend_above, line
 from bogolon.results.functions import Function, Profile
 from bogolon.results.stationary import Critical, Spectrum, State
 from bogolon.results.trajectory import Trajectory
@@ -183,12 +184,15 @@ def cuts(ax: Axes, cloud: Cloud, function: InSpace, set_scale: Callable[[Array],
     found = [function(points) for points in lines.values()]
     length = labels.scale(ax.xaxis, cloud.model, "radius", f"${', '.join(map(cloud.name, axes))}$")
     unit = set_scale(np.array(found))
+    reach = {axis: abs(points[:, axis]).max() for axis, points in lines.items()}
     for index, (axis, values) in enumerate(zip(axes, found, strict=True), len(ax.lines)):
         along = f"along ${cloud.name(axis)}$ {cloud.place(lines[axis][0], axis)}".strip()
+        factor = stretch(reach[axis], max(reach.values()))
+        along += f", stretched {factor}-fold" * (factor > 1)
         label = ", ".join(filter(None, [along * (len(axes) > 1), cloud.when]))
-        ax.plot(length * lines[axis][:, axis], unit * values, label=label, **line(index))
+        ax.plot(factor * length * lines[axis][:, axis], unit * values, label=label, **line(index))
     ax.margins(x=0)
-    (legend if cloud.peak is None and not cloud.parts else legend_above)(ax)
+    legend_above(ax)
 
 
 def state(ax: Axes, result: Spectrum | Critical, component: int | None = None) -> None:
@@ -224,7 +228,7 @@ def slice_of(
     size = abs((cloud.outline if cloud.parts else function)(points := mesh(reach, 61)))
     inside = abs(points - origin)[size >= FAINT * size.max()].max(axis=0)
     halves = inside[list(plane)] + reach / 30
-    true_shape = 0.1 < halves[1] / halves[0] < 10  # a thinner cloud would be a stripe
+    true_shape = 1 / 6 < halves[1] / halves[0] < 6  # a thinner cloud would be a stripe
     if true_shape:
         halves = np.maximum(halves, [halves[1] / 0.8, halves[0] * 0.8])
     extent: list[float] = []
@@ -239,7 +243,10 @@ def slice_of(
 def image(ax: Axes, values: Array, extent: Any, **style: Any) -> Colorbar:
     """A map and its colour bar."""
     style |= {"origin": "lower", "aspect": ax.get_aspect(), "interpolation": "bilinear"}
-    shown = ax.imshow(values, extent=extent, **style)
+    return colour_bar(ax, ax.imshow(values, extent=extent, **style))
+
+
+def colour_bar(ax: Axes, shown: Any) -> Colorbar:
     return ax.figure.colorbar(shown, cax=ax.inset_axes((1.03, 0, 0.045, 1)))
 
 

@@ -13,7 +13,8 @@ MARKERS = "os^Dvph"
 def threshold(ax: Axes, diagram: StabilityDiagram) -> None:
     """a_crit, with a marker for each mode that goes soft, and a ring for a biconcave state."""
     order, model = np.argsort(diagram.values), diagram.model
-    x = diagram.values[order] * labels.parameter(ax.xaxis, model, diagram.parameter, diagram.values)
+    x, ratio = diagram.values[order], 20 if diagram.parameter == "aspect" else np.inf
+    x = x * labels.abscissa(ax, model, diagram.parameter, x, ratio)
     symbols = r"$a_\mathrm{crit}$", "critical $a_s$"
     if model.mixed:
         symbols = (f"critical {labels.symbol(model, 'a')}",) * 2
@@ -36,7 +37,6 @@ def threshold(ax: Axes, diagram: StabilityDiagram) -> None:
             transform=ax.get_xaxis_transform(),
             label="not found",
         )
-    labels.spacing(ax, x, 20 if diagram.parameter == "aspect" else np.inf)
     if first and (~lost).sum() > 1 and not model.nodal:  # which may be stable again
         ax.margins(x=0.03, y=0.2)
         side, words = (1, "no droplet") if diagram.evaporates else (0, "unstable")

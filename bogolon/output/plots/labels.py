@@ -174,22 +174,24 @@ def paired(sectors: Sequence[Sector]) -> bool:
     return bool(re.fullmatch(r".+-", str(sectors[-1].key)))
 
 
-def spacing(ax: Axes, values: ArrayLike, ratio: float = np.inf) -> None:
-    """A logarithmic axis of x, if the values are spaced geometrically or span this ratio."""
+def abscissa(ax: Axes, model: Model, name: str, values: ArrayLike, ratio: float = np.inf) -> float:
+    """`parameter` for x: logarithmic if the values are spaced geometrically or span this ratio."""
     x = np.unique(values)
     if len(x) < 2 or np.sign(x[0]) * np.sign(x[-1]) <= 0:
-        return
+        return parameter(ax.xaxis, model, name, x)
     steps = abs(np.diff(np.log(abs(x))))
     geometric = len(x) > 2 and np.ptp(steps) < 1e-6 * steps[0] ** 2  # even steps differ by steps²
     if not (geometric or steps.sum() > np.log(ratio)):
-        return
+        return parameter(ax.xaxis, model, name, x)
+    decades = steps.sum() / np.log(10)
+    unit = parameter(ax.xaxis, model, name, x if decades < 1 else ())  # else ticks bear the power
+    x = unit * x
     if x[0] < 0:
         ax.set_xscale(
             "function", functions=(lambda x: -np.log(abs(x) + 1e-300), lambda y: -np.exp(-y))
         )
     else:
         ax.set_xscale("log")
-    decades = steps.sum() / np.log(10)
     if decades < 1:
         ax.xaxis.set(major_locator=MaxNLocator(4), minor_locator=NullLocator())
     else:
@@ -198,6 +200,7 @@ def spacing(ax: Axes, values: ArrayLike, ratio: float = np.inf) -> None:
         )
         ax.xaxis.set_major_locator(FixedLocator(np.sign(x[0]) * np.asarray(marks)))
     ax.xaxis.set(major_formatter=lambda x, _: numeral(x), minor_formatter=NullFormatter())
+    return unit
 
 
 def sector_name(sector: Sector) -> str:

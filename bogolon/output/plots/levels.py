@@ -5,10 +5,12 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
 from matplotlib.ticker import MaxNLocator
 
 from bogolon.errors import InputError
 from bogolon.output.plots import labels
+from bogolon.output.plots.scales import break_axis
 from bogolon.output.plots.style import GUIDE, colour, key, legend_above
 from bogolon.problems.sectors import Sector
 from bogolon.results.comparison import Comparison
@@ -96,6 +98,19 @@ def _edge(ax: Axes, result: Spectrum, unit: float, highest: float) -> None:
         ax.axhline(unit * edge, label=words if edge == -result.state.mu else "continuum", **GUIDE)
 
 
+def _heights(ax: Axes) -> list[Any]:
+    """All that is drawn, of any result: the bars of each column, then each marker and line."""
+    x, y = np.concatenate(
+        [
+            np.mean(bars.get_segments(), axis=1)
+            for bars in ax.collections
+            if isinstance(bars, LineCollection)
+        ]
+    ).T
+    others = [[height] for line in ax.lines for height in np.ravel(line.get_ydata())]
+    return [y[x.round(6) == column] for column in np.unique(x.round(6))] + others
+
+
 def levels(ax: Axes, result: Spectrum, label: str = "", marker: str = "") -> None:
     """The level diagram: a bar for each mode or, to lay it over another, a marker."""
     columns = _columns(ax, result)
@@ -122,6 +137,8 @@ def levels(ax: Axes, result: Spectrum, label: str = "", marker: str = "") -> Non
     if growth.any():
         rates = x[growth > 0], unit * growth[growth > 0]
         ax.plot(*rates, "kx", ms=4.5, label=r"Im $\omega$")
+    if not marker:
+        break_axis(ax, _heights(ax))
     legend_above(ax)
 
 

@@ -9,29 +9,41 @@ from numpy.typing import NDArray
 
 from bogolon.errors import InputError
 from bogolon.output.plots import labels
+from bogolon.output.plots.scales import SPAN, logarithmic
 from bogolon.output.plots.style import GUIDE, SHARED, colour, legend_above
 from bogolon.results.trajectory import Trajectory
 from bogolon.validation import choice
 
 Reals = NDArray[np.float64]
 
+ROUNDING = 1e-13  # a smaller error would only stretch the axis
+
+
+def time_axis(ax: Axes, result: Trajectory) -> float:
+    """Label it, and return the factor to its unit."""
+    return labels.scale(ax.xaxis, result.model, "time", "$t$", of=result.signals.t)
+
+
+def mark_end(ax: Axes, result: Trajectory) -> None:
+    unit, last = time_axis(ax, result), result.signals.t[-1]
+    ax.update_datalim([(0, 1), (unit * last, 1)], updatey=False)  # a curve may have gaps
+    if (end := result.collapse_time) is not None:
+        words = f"collapse at {labels.reading(ax.xaxis, unit * end)}"
+        ax.axvline(unit * end, color="gray", linewidth=0.6, label=words, gid=SHARED)
+    else:
+        ax.margins(x=0)
+
 
 def _draw(ax: Axes, result: Trajectory, curves: dict[str, Reals], label: str = "") -> None:
     """Curves by name, over the fine samples or the user's."""
-    model = result.model
-    unit = labels.scale(ax.xaxis, model, "time", "$t$", of=result.t)
+    unit = time_axis(ax, result)
     drawn = sum(line.get_gid() == "signal" for line in ax.lines)
     for index, (name, values) in enumerate(curves.items(), drawn):
         t = result.t if len(values) == len(result.t) else result.signals.t
         style: dict[str, Any] = {"color": colour(index), "gid": "signal", "ms": 3}
         style |= {"marker": "." * (len(t) < 30), "lw": 0.5 if len(t) > 1000 else None}
         ax.plot(unit * t, values, label=", ".join(filter(None, [label, name])), **style)
-    ax.update_datalim([(0, 1), (unit * result.t[-1], 1)], updatey=False)  # a curve may have gaps
-    if (end := result.collapse_time) is not None:
-        words = f"collapse at {labels.reading(ax.xaxis, unit * end)}"
-        ax.axvline(unit * end, color="gray", linewidth=0.6, label=words, gid=SHARED)
-    else:
-        ax.margins(x=0)
+    mark_end(ax, result)
     legend_above(ax)
 
 
@@ -75,12 +87,14 @@ def sizes(ax: Axes, result: Trajectory, label: str = "") -> None:
     """About the centre of mass."""
     values = result.signals.sizes
     unit = labels.scale(ax.yaxis, result.model, "radius", "rms size", of=values)
+    logarithmic(ax, values.T)
     _draw(ax, result, _each(result, lambda x: _by_axis(unit * x.sizes)), label)
 
 
 def aspect(ax: Axes, result: Trajectory, label: str = "") -> None:
     values = result.signals.aspect_ratio
     ax.set_ylabel(f"size along $x$ / size along ${'xyz'[result.model.dimensions - 1]}$")
+    logarithmic(ax, [values], SPAN)
     if values.min() < 1 < values.max():
         ax.axhline(1, **GUIDE)
     _draw(ax, result, {"": values}, label)
@@ -103,8 +117,7 @@ def scissors(ax: Axes, result: Trajectory, label: str = "") -> None:
 def central_density(ax: Axes, result: Trajectory, label: str = "") -> None:
     values = _signal(result, "central_density")
     unit = labels.density(ax.yaxis, result.model, values[:1], "central ")
-    if values.max() > 30 * values.min() > 0:
-        ax.set_yscale("log")
+    logarithmic(ax, [values], SPAN)
     _draw(ax, result, {"": unit * values}, label)
 
 
@@ -124,25 +137,35 @@ def energy(ax: Axes, result: Trajectory, label: str = "") -> None:
     _draw(ax, result, {"": unit * values}, label)
 
 
+def schedules(result: Trajectory) -> dict[str, Reals]:
+    """At the fine samples, if they change with time."""
+    return {name: result.signals.driven.get(name, x) for name, x in result.schedules.items()}
+
+
 def varying(result: Trajectory) -> list[str]:
-    return [name for name, values in result.schedules.items() if (values != values[0]).any()]
+    return [name for name, values in schedules(result).items() if (values != values[0]).any()]
 
 
 def schedule(ax: Axes, result: Trajectory, parameter: str | None = None) -> None:
     """One parameter in time; by default the first that varies."""
-    every = result.schedules
+    every = schedules(result)
     name = [*varying(result), *every][0] if parameter is None else parameter
     values = every[name := name if name in list(every) else choice("parameter", name, list(every))]
     values = values * labels.parameter(ax.yaxis, result.model, name, values)
     _draw(ax, result, _by_axis(values) if values.ndim > 1 else {"": values})
 
 
+def errors(result: Trajectory) -> Reals:
+    """At the fine samples, unless a file lacks those."""
+    return result.error if result.signals.error is None else result.signals.error
+
+
 def error(ax: Axes, result: Trajectory, label: str = "") -> None:
     """The largest estimate so far. Like the tolerance, it has no unit."""
     ax.set(ylabel="error estimate", yscale="log")
     ax.axhline(result.settings.tol, label="tolerance", **GUIDE)
-    largest = np.fmax.reduce(result.error)
-    _draw(ax, result, {"": np.where(result.error > 1e-4 * largest, result.error, np.nan)}, label)
+    values = errors(result)
+    _draw(ax, result, {"": np.where(values > ROUNDING, values, np.nan)}, label)
 
 
 def drift(ax: Axes, result: Trajectory) -> None:

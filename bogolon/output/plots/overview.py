@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from bogolon.output.plots import motion
+from bogolon.output.plots import history, motion
 from bogolon.output.plots.clouds import Cloud
 from bogolon.output.plots.labels import paired
 from bogolon.output.plots.levels import continuum
@@ -54,9 +54,12 @@ def _spectrum(result: Spectrum) -> Choice:
     model, mode = result.model, telling_mode(result)
     rydberg = model.monopolar and continuum(result) == -result.state.mu
     rydberg = rydberg and any(m.n > 7 and m.omega < -result.state.mu for m in result.modes)
-    waves, single = mode and mode.u, len(model.geometry.leading) == 1
+    moving = [m for m in result.modes if m.omega or m.growth]
+    waves, single = moving and mode and mode.u, len(model.geometry.leading) == 1
     cloud = _cloud(result) if (result.state.components or [result.state])[0].psi else []
     rest = _named(modes=waves and single and model.dimensions != 2, mode=waves)
+    if mode and rest[1:] and not any(m.sector == result.modes[0].sector for m in moving):
+        rest[0] = "modes", {"sector" if mode.l is None else "l": mode.sector.key}  # as in a droplet
     if model.mixed:
         rest = _for_each(_named(mode=waves)) if model.dimensions > 1 else _named(mode=waves)
     return _named(
@@ -99,7 +102,8 @@ def _scan(result: Scan) -> Choice:
 @chosen.register
 def _trajectory(result: Trajectory) -> Choice:
     """What moves by more than its error."""
-    signals, known = result.signals, result.error[np.isfinite(result.error)]
+    signals, errors = result.signals, motion.errors(result)
+    known = errors[np.isfinite(errors)]
     noise = max(1e-9, np.median(known) if len(known) else 0)
 
     def moves(values: Any) -> bool:
@@ -134,6 +138,8 @@ def _trajectory(result: Trajectory) -> Choice:
     if result.components and result.components[0].fields:
         single = line or result.model.symmetry == "spherical" and not shifts
         found += _named(density=True) if single else _for_each(_named(map=True))
+    if history.resolved(result) and (shifts or moves(signals.r2) or moves(signals.rms)):
+        found += _for_each(_named(history=True)) if result.components else _named(history=True)
     found += [("schedule", {"parameter": name}) for name in motion.varying(result)]
     return found + _named(error=(known > 0).any())
 
@@ -153,6 +159,8 @@ def overview(result: Any, *extras: Any) -> Figure:
         _share_keys(figure, axes)
     letter(axes)
     figure.suptitle(heading, fontsize="medium")
+    if any(ax.child_axes for ax in axes):  # one pass of the layout leaves colour bars off the page
+        figure.get_layout_engine().execute(figure)  # type: ignore[union-attr]
     return figure
 
 

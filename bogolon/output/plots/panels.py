@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 
 from bogolon.errors import InputError
 from bogolon.mixture import Mixture
-from bogolon.output.plots import clouds, diagrams, levels, modes, motion, response, scans
+from bogolon.output.plots import clouds, diagrams, history, levels, modes, motion, response, scans
 from bogolon.results.comparison import Comparison
 from bogolon.results.defects import QuantumDefects
 from bogolon.results.diagram import StabilityDiagram
@@ -59,6 +59,7 @@ PANELS: dict[type, Panels] = {
         "schedule": motion.schedule,
         "error": motion.error,
         "drift": motion.drift,
+        "history": history.history,
         **CLOUD,
     },
 }
@@ -76,6 +77,7 @@ def plot(
     n: int | None = None,
     count: int | None = None,
     plane: str | None = None,
+    axis: str | None = None,
     sample: int | None = None,
     parameter: str | None = None,
     component: int | None = None,
@@ -97,6 +99,7 @@ def plot(
         n: Which mode of that l or sector.
         count: How many modes.
         plane: Of a map, such as "xz" or "xy"; the first axis runs to the right.
+        axis: "x", "y" or "z", along which "history" shows the density against time.
         sample: The index of a trajectory's time; by default the last.
         parameter: The one whose schedule to draw, such as "a" or "trap".
         component: Of a mixture: 1 or 2.

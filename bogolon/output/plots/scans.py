@@ -11,43 +11,61 @@ from bogolon.errors import InputError
 from bogolon.output.arrays import RMS, of_components
 from bogolon.output.physical import in_first_units
 from bogolon.output.plots import labels
-from bogolon.output.plots.branches import Curve, Reals, curves, threshold, turns
+from bogolon.output.plots.branches import Curve, Reals, curves, softened, threshold, turns
 from bogolon.output.plots.modes import named_sector
+from bogolon.output.plots.scales import SPAN, break_axis, logarithmic
 from bogolon.output.plots.style import SHARED, colour, key, legend_above
 from bogolon.results.scan import Scan
 from bogolon.units.scales import units_of
 from bogolon.validation import choice
 
 LINES = {"ground": "-", "excited": "--"}
-BOLD: dict[str, Any] = {"lw": 2.5}
+BOLD: dict[str, Any] = {"lw": 2.5, "ms": 6}
+SHADE: dict[str, Any] = {"lw": 6, "solid_capstyle": "butt", "gid": SHARED}
+JUMP = "#FBE9C6"
 FEW = 12  # points, that are marked one by one
 
 
 def _frame(ax: Axes, scan: Scan) -> float:
     """Label the parameter's axis, and mark where the state stops being stable."""
-    unit = labels.parameter(ax.xaxis, scan.model, scan.parameter, scan.values)
-    labels.spacing(ax, unit * scan.values)
+    unit = labels.abscissa(ax, scan.model, scan.parameter, scan.values)
     if scan.fold and (x := threshold(scan)) is not None:
         cause = "fold" if turns(scan) else f"{labels.sector_name(scan.fold.soft_mode)} goes soft"
         words = f"{cause} at {labels.reading(ax.xaxis, unit * x)}"
+        words += " (not among the listed modes)" * bool(
+            scan.settings.modes and scan.fold.soft_mode not in scan.sectors
+        )
         ax.axvline(unit * x, color="gray", linewidth=0.6, label=words, gid=SHARED)
     for i in np.flatnonzero(scan.order.get("jumped", np.zeros(0)) == 1):
-        ax.axvspan(*unit * scan.values[i - 1 : i + 1], color="0.9", lw=0, zorder=0)
-        key(ax, "a jump", color="0.9", lw=6, gid=SHARED)
-    if scan.model.nodal:
+        ax.axvspan(*unit * scan.values[i - 1 : i + 1], color=JUMP, lw=0, zorder=0)
+        key(ax, "a jump", color=JUMP, **SHADE)
+    if scan.settings.branch == "ground":
         _shade_windows(ax, scan, unit)
+    missing = {"not converged": scan.status == "not-converged"}
+    missing["no state"] = (
+        (scan.status == "no-state") & (scan.branch == scan.settings.branch) & (scan.fold is None)
+    )
+    for (words, at), marker in zip(missing.items(), "xv", strict=True):
+        if at.any():
+            style: dict[str, Any] = {"transform": ax.get_xaxis_transform(), "gid": SHARED, "ms": 4}
+            ax.plot(
+                unit * scan.values[at], np.full(at.sum(), 0.03), f"k{marker}", label=words, **style
+            )
     return unit
 
 
 def _shade_windows(ax: Axes, scan: Scan, unit: float) -> None:
-    """Where a mode of the first branch grows. An edge is drawn halfway between two points."""
+    """Where a mode of the first branch grows. An edge is the threshold, or else halfway."""
     on = np.flatnonzero(scan.branch == scan.settings.branch)
     on = on[np.argsort(scan.values[on])]
     x = np.pad(unit * scan.values[on], 1, mode="edge")
     changes = np.flatnonzero(np.diff(np.pad(scan.fastest_growth[on] > 0, 1)))
-    for ends in ((x[:-1] + x[1:]) / 2)[changes].reshape(-1, 2):
+    edges = (x[:-1] + x[1:]) / 2
+    if (exact := threshold(scan)) is not None:
+        edges[(x[:-1] <= unit * exact) & (unit * exact <= x[1:])] = unit * exact
+    for ends in edges[changes].reshape(-1, 2):
         ax.axvspan(*ends, color="0.9", lw=0, zorder=0)
-        key(ax, "unstable", color="0.9", lw=6, gid=SHARED)
+        key(ax, "unstable", color="0.9", **SHADE)
 
 
 def _curves(scan: Scan, quantity: str, y: Reals, at_fold: Any) -> list[Curve]:
@@ -59,8 +77,9 @@ def _curves(scan: Scan, quantity: str, y: Reals, at_fold: Any) -> list[Curve]:
 
 
 def _draw(ax: Axes, x: Reals, y: Reals, computed: Any, **style: Any) -> None:
-    if np.isfinite(y).any():
-        marks = {"marker": ".", "ms": 3, "markevery": computed} if computed.sum() < FEW else {}
+    if (known := np.pad(np.isfinite(y), 1)).any():
+        marked = computed if computed.sum() < FEW else known[1:-1] & ~known[:-2] & ~known[2:]
+        marks = {"marker": ".", "ms": 3, "markevery": marked} if marked.any() else {}
         ax.plot(x, y, **marks | style)
 
 
@@ -113,8 +132,40 @@ def _places(scan: Scan, l: int | None, sector: str | None, parity: str | None) -
     return [place for place, holds in enumerate(chosen) if holds]
 
 
-def _mode(x: Reals, omega: Reals, growth: Reals, computed: Any) -> tuple[Any, ...]:
-    """The same with a point wherever ω² passes 0, and NaN for what stays 0."""
+def _soft(scan: Scan) -> tuple[int, int] | None:
+    """The place and n of the listed mode that goes soft where the branch goes on: a roton."""
+    if not scan.fold or turns(scan) or scan.model.nodal or scan.fold.soft_mode not in scan.sectors:
+        return None
+    place = scan.sectors.index(scan.fold.soft_mode)
+    kinds = scan.kind[scan.status == "ok", place]
+    return place, int(np.isin(kinds[:1], ("gauge", "translation", "rotation")).sum())
+
+
+def _unlisted(ax: Axes, scan: Scan, along: float, unit: float) -> None:
+    """The fastest growth, where no listed mode has it."""
+    listed = np.nan_to_num(scan.growth).max(axis=(1, 2))
+    if scan.model.charge or not (hidden := scan.fastest_growth > 1.01 * listed).any():
+        return
+    rates = np.where(hidden, scan.fastest_growth, np.nan)
+    for curve in _curves(scan, "frequency", rates[:, None], [np.nan]):
+        zero = threshold(scan) if scan.fold and scan.fold.soft_mode not in scan.sectors else None
+        x, _, growth, computed = _mode(curve.x, 0 * curve.x, curve.y[:, 0], curve.computed, zero)
+        style = {"color": "black", "linestyle": ":", "label": r"$-$Im $\omega$, not listed"}
+        _draw(ax, along * x, -unit * growth, computed, **style)
+
+
+def _mode(
+    x: Reals, omega: Reals, growth: Reals, computed: Any, zero: float | None
+) -> tuple[Any, ...]:
+    """The same with a point wherever ω² passes 0, and NaN for what stays 0.
+
+    `zero` is the x at which this mode is known to go soft.
+    """
+    if zero is not None:
+        i, more, square = softened(x, omega**2 - growth**2, zero)
+        new = more, np.maximum(square, 0) ** 0.5, np.maximum(-square, 0) ** 0.5, 0 * more
+        old = x, omega, growth, computed
+        x, omega, growth, computed = (np.insert(y, i, z) for y, z in zip(old, new, strict=True))
     square = np.where(omega * growth == 0, omega**2 - growth**2, np.nan)
     at = np.flatnonzero(square[:-1] * square[1:] < 0)
     x = np.insert(x, at + 1, x[at] + np.diff(x)[at] * square[at] / -np.diff(square)[at])
@@ -140,14 +191,19 @@ def frequencies(
         group, odd = divmod(place, 1 + labels.paired(scan.sectors))
         faint = odd and len(places) > 1 and parity is None
         styles.append({"color": colour(group), "lw": 0.5 if faint else 1})
-        key(ax, labels.sector_name(scan.sectors[place]), **styles[-1])
+        if np.nan_to_num(abs(scan.omega[:, place]) + scan.growth[:, place]).any():
+            key(ax, labels.sector_name(scan.sectors[place]), **styles[-1])
     along = _frame(ax, scan)
     heights: dict[str, list[Reals]] = defaultdict(list)
+    soft, bands = _soft(scan), []
     for curve in found:
         modes = unit * curve.y.reshape(len(curve.x), len(places), 2, -1)
-        for band, style in zip(modes.transpose(1, 3, 2, 0), styles, strict=True):
-            for omega, growth in band:
-                x, omega, growth, computed = _mode(along * curve.x, omega, growth, curve.computed)
+        bands += list(modes[:, :, 0].swapaxes(0, 1))
+        for place, band, style in zip(places, modes.transpose(1, 3, 2, 0), styles, strict=True):
+            for n, (omega, growth) in enumerate(band):
+                zero = threshold(scan) if (place, n) == soft and curve.branch == "ground" else None
+                x, omega, growth, computed = _mode(curve.x, omega, growth, curve.computed, zero)
+                x = along * x
                 _draw(ax, x, omega, computed, linestyle=LINES[curve.branch], **style)
                 if scan.model.charge:  # below zero lie its anomalous modes
                     _draw(ax, x, np.where(growth > 0, omega, np.nan), computed, **style | BOLD)
@@ -163,7 +219,20 @@ def frequencies(
             key(ax, r"complex $\omega$", color="gray", gid=SHARED, **BOLD)
         else:
             key(ax, r"$-$Im $\omega$", color="gray", linestyle=":", gid=SHARED)
+    everything = l is None and sector is None and parity != "-"
+    if everything:
+        _unlisted(ax, scan, along, unit)
+    if scan.fold and not (turns(scan) or scan.model.nodal):
+        shown = scan.fold.soft_mode in (scan.sectors[place] for place in places)
+        if shown or (everything and not soft):
+            ax.plot(along * np.array([threshold(scan)]), 0, "ko", mfc="white", ms=4, zorder=3)
     _finish(ax, scan, heights, 0.4)
+    if len(found) == 1:
+        drawn = [x.get_ydata() for x in ax.lines if x.get_transform() == ax.transData]
+        if ax.get_xscale() == "log":
+            logarithmic(ax, [np.concatenate([[], *drawn])], SPAN)
+        if ax.get_yscale() == "linear":
+            break_axis(ax, bands + [np.reshape(y, (-1, 1)) for y in drawn])
 
 
 def _finish(ax: Axes, scan: Scan, heights: dict[str, list[Reals]], room: float) -> None:
@@ -190,6 +259,8 @@ def _state(
             style = {"color": colour(index), "linestyle": LINES[curve.branch]}
             _draw(ax, along * curve.x, values, curve.computed, **style)
             heights[curve.branch].append(values)
+    if not heights["excited"]:
+        logarithmic(ax, heights["ground"], SPAN if ax.get_xscale() == "log" else np.inf)
     _finish(ax, scan, heights, 1)
 
 

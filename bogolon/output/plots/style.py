@@ -18,7 +18,7 @@ COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#0
 DASHES = ("-", "--", "-.", (0, (5, 1, 1, 1, 1, 1)), ":")
 GUIDE: dict[str, Any] = {"color": "black", "linestyle": ":", "linewidth": 0.8}
 SHARED = "shared"  # marks a key that holds for all panels of a figure
-ROW = 62  # characters of a legend, its handles included, that fit above a panel
+ROW = 56  # characters of a legend, its handles included, that fit above a panel
 LEGEND: dict[str, Any] = {
     "frameon": False,
     "fontsize": "small",

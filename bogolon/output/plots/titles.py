@@ -19,6 +19,7 @@ from bogolon.output.plots.labels import (
     symbol,
     typeset,
 )
+from bogolon.output.plots.motion import schedules
 from bogolon.output.plots.style import printed_length
 from bogolon.output.tables import mixtures
 from bogolon.output.tables.headings import additions, printable, typed
@@ -75,6 +76,8 @@ def _condensate(model: Model, varied: set[str]) -> list[str]:
             )
         mass, unit = particle(units).split()
         phrases.append(f"particle mass {numeral(float(mass))} {typeset(unit)}")
+    if fluctuations := units and units.fluctuations:  # lhy then follows a and N, and was not given
+        varied = varied | {"lhy"}
     for name, (takes, meaning) in PARAMETERS.items():
         x = getattr(model, name)
         if name in varied or not (name == "a" or np.any(x)):
@@ -88,6 +91,7 @@ def _condensate(model: Model, varied: set[str]) -> list[str]:
             phrases.append(f"{letter} = {value(model, name, across)}")
         else:
             phrases.append(f"{symbol(model, name)} = {value(model, name, x)}")
+    phrases += [f"quantum fluctuations ({fluctuations})"] * bool(fluctuations)
     stated = chain(*(typed(units, model, *varied) if units else ()), additions(model, *varied))
     phrases += [plain(x if len(x) <= LONGEST else f"{x[:LONGEST]}…") for x in stated]
     if "trap" in varied and isinstance(model.trap, tuple):
@@ -106,6 +110,9 @@ def _verdict(result: Any) -> list[str]:
         found[f"{nodes} node{'s' * (nodes > 1)}"] = True
     if isinstance(result, Spectrum):
         found["excited branch"] = settings.branch == "excited"
+        sought = result.emission_threshold and settings.modes > 1
+        moving = any(mode.omega or mode.growth for mode in result.modes)
+        found["no bound vibration in these sectors"] = sought and not moving
         found["unstable"] = result.stability and not result.stability.stable
     if isinstance(result, Critical):
         found[f"where {sector_name(result.soft_mode)} goes soft"] = True
@@ -122,7 +129,9 @@ def _start(result: Trajectory) -> str:
 
 def _experiment(result: Trajectory) -> list[str]:
     model, phrases = result.model, [_start(result)]
-    for name, values in result.schedules.items():
+    for name, values in schedules(result).items():
+        if name == "lhy" and getattr(units_of(model), "fluctuations", None):
+            continue
         own = name in model.constants and name not in PARAMETERS
         first = model.constants[name] if own else getattr(model, name)
         before, last = model.axes if values.ndim > 1 else np.ravel(first)[0], values[-1]
