@@ -208,6 +208,7 @@ class Model(Parameters):
         )
 
     @property
+    @kept
     def terms(self) -> tuple[Term, ...]:
         """Those of the Hamiltonian that are present."""
         present = vars(self) | {"trap": self.trapped, "": True}

@@ -44,6 +44,8 @@ def _scalar(name: str, value: Any) -> object:
 
 def number(name: str, value: object, low: float, high: float) -> float:
     """A real number in [low, high]; NaN fails the comparison too."""
+    if type(value) is float and low <= value <= high:  # the other checks take ten times as long
+        return value
     value = _scalar(name, value)
     if isinstance(value, bool) or not isinstance(value, Real) or not low <= value <= high:  # type: ignore[operator]
         raise InputError(f"{name} must be a number from {low:g} to {high:g}, not {value!r}")
@@ -64,6 +66,8 @@ def angle(name: str, given: Any) -> float:
 
 
 def integer(name: str, value: object, low: int, high: int) -> int:
+    if type(value) is int and low <= value <= high:
+        return value
     value = _scalar(name, value)
     if isinstance(value, bool) or not isinstance(value, Integral) or not low <= int(value) <= high:
         raise InputError(f"{name} must be a whole number from {low} to {high}, not {value!r}")

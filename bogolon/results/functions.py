@@ -1,6 +1,7 @@
 """Functions of position: ψ, φ, u and v."""
 
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable
+from dataclasses import dataclass, field, fields, replace
 from typing import Any, TypeVar
 
 import numpy as np
@@ -25,6 +26,21 @@ class Profile:
     values: NDArray[Any]
     coulomb_tail: bool = False  #: beyond the samples it falls as 1/r; otherwise it is 0 there
     length: float | None = field(default=None, kw_only=True)  #: the unit of length in m, if any
+
+    @classmethod
+    def on_demand(cls, sampled: Callable[[], "Profile"], coulomb_tail: bool = False) -> "Profile":
+        """One that is sampled when it is first read. That takes longer than a small spectrum."""
+        found = object.__new__(cls)
+        vars(found).update(_sampled=sampled, coulomb_tail=coulomb_tail, length=None)
+        return found
+
+    def __getattr__(self, name: str) -> NDArray[Any]:
+        if name not in ("r", "values") or "_sampled" not in vars(self):
+            raise AttributeError(f"'Profile' object has no attribute {name!r}")
+        return vars(self).setdefault(name, getattr(vars(self)["_sampled"](), name))
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {each.name: getattr(self, each.name) for each in fields(self)}
 
     def __call__(self, r: ArrayLike | str) -> NDArray[Any]:
         from scipy.interpolate import make_interp_spline

@@ -47,7 +47,8 @@ def amplitudes(l: int, block: Block, omega: NDArray, order: list[int]) -> tuple[
     return (f + g) / scale, (f - g) / scale
 
 
-def modes(basis: Orbitals, u: NDArray, v: NDArray, confined: bool) -> list[tuple[Profile, Profile]]:
+def modes(basis: Orbitals, u: NDArray, v: NDArray, confined: bool) -> list[Profile]:
+    """u and v of each mode in turn."""
     count = u.shape[1]
     r = radii(basis, (2 if confined else 1) * count + basis.l + 12)
     values = evaluate(basis, np.hstack([u, v]), r)
@@ -55,7 +56,7 @@ def modes(basis: Orbitals, u: NDArray, v: NDArray, confined: bool) -> list[tuple
     for u_n, v_n in zip(values[:count], values[count:], strict=True):
         first = u_n[np.argmax(np.abs(u_n) > 1e-2 * np.abs(u_n).max())]
         phase = abs(first) / first  # u is real and positive where it rises from the origin
-        profiles.append((Profile(r, phase * u_n), Profile(r, phase * v_n)))
+        profiles += [Profile(r, phase * u_n), Profile(r, phase * v_n)]
     return profiles
 
 

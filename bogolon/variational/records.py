@@ -148,8 +148,4 @@ def relative(errors: Floats, values: NDArray) -> Floats:
 
 def frequencies(squares: NDArray[np.complex128]) -> NDArray[np.complex128]:
     """omega + i growth, from ω²."""
-    roots = np.sqrt(np.abs(squares.real))
-    omega = np.where(squares.real < 0, 1j * roots, roots)
-    if (paired := squares.imag != 0).any():
-        omega[paired] = np.sqrt(squares[paired])
-    return omega
+    return np.sqrt(squares + 0.0)  # an imaginary part of -0 would make it decay

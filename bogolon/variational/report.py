@@ -27,12 +27,12 @@ def spectrum(
     model: Model, settings: Settings, found: Spectra, own: State, functions: Functions, info: dict
 ) -> Spectrum:
     """Of the first of the spectra."""
-    modes = []
-    for s, band in enumerate(zip(*(column[0] for column in _listed(found)), strict=True)):
-        count, sector = int(np.count_nonzero(band[-1])), found.labels[found.places[s]]
-        pairs = functions(s, band[0][:count], found.order(0, s, count)[:count]) if count else ()
-        for n, (u, v) in enumerate(pairs):
-            w, error, defect, kind = (column[n].item() for column in band)
+    modes, listed = [], _listed(found)
+    for s, band in enumerate(zip(*(column[0].tolist() for column in listed), strict=True)):
+        count, sector = len(band[-1]) - band[-1].count(0), found.labels[found.places[s]]
+        omega = listed[0][0, s, :count]
+        pairs = functions(s, omega, found.order(0, s, count)[:count]) if count else ()
+        for n, ((u, v), w, error, defect, kind) in enumerate(zip(pairs, *band, strict=False)):
             numbers = sector.l, n, w.real, w.imag, KINDS[kind], error
             labels = sector.m, sector.parity
             modes.append(Mode(*numbers, u, v, *labels, None if isnan(defect) else defect))
@@ -70,8 +70,9 @@ def table(line: Line, values: Values, found: Spectra) -> NDArray[np.void]:
     rows["emission_threshold"] = np.where(found.thresholds < np.inf, found.thresholds, np.nan)
     omega, *others = _listed(found)
     names = "omega", "growth", "error", "theorem_defect", "kind"
+    listed = np.array(found.places[: omega.shape[1]])
     for name, column in zip(names, (omega.real, omega.imag, *others), strict=True):
-        rows[name][:, found.places[: omega.shape[1]]] = column
+        rows[name][:, listed] = column
     growths, places = found.fastest()
     rows["fastest_growth"], rows["fastest_sector"][:, 2] = growths, 0
     for place in set(places[growths > 0].tolist()):

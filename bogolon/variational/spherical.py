@@ -1,7 +1,8 @@
 """The results of spherical Gaussians, converged or not, with their functions."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any, NamedTuple
 
 from numpy.typing import NDArray
@@ -9,6 +10,7 @@ from numpy.typing import NDArray
 from bogolon.model import Model
 from bogolon.problems.sectors import Sector
 from bogolon.problems.settings import RANGES, Settings
+from bogolon.results.functions import Profile
 from bogolon.results.stationary import Critical, Spectrum, State
 from bogolon.variational import profiles, report
 from bogolon.variational.core.engine import Basis, Block, Point
@@ -16,6 +18,7 @@ from bogolon.variational.orbitals import Orbitals
 from bogolon.variational.records import FIELDS, Floats, Spectra, States
 from bogolon.variational.terms import Terms, couplings, terms_of
 
+KEPT = 32  # orbitals; a larger basis takes too much memory to wait until its functions are read
 LABELS = [Sector(l=l) for l in range(RANGES["l_max"][1] + 1)]
 
 
@@ -54,9 +57,15 @@ class Solution(NamedTuple):
 
     def spectrum(self, model: Model, settings: Settings, found: Spectra, info: dict) -> Spectrum:
         def functions(l: int, omega: NDArray, order: list[int]) -> list:
-            u, v = profiles.amplitudes(l, self.blocks[l], omega, order)
-            confined = model.trapped or not model.harmonic
-            return profiles.modes(Orbitals(self.bases[l]), u, v, confined)
+            block, basis = self.blocks[l], self.bases[l]
+
+            def sampled() -> list[Profile]:
+                u, v = profiles.amplitudes(l, block, omega, order)
+                confined = model.trapped or not model.harmonic
+                return profiles.modes(Orbitals(basis), u, v, confined)
+
+            each = _on_demand(sampled, [False] * 2 * len(order), len(block.arrays()[0]))
+            return [*zip(each[::2], each[1::2], strict=True)]
 
         state = _state(model, self.point, found)
         return report.spectrum(model, settings, found, state, functions, info)
@@ -70,12 +79,29 @@ def critical(
 
 
 def _state(model: Model, point: Point, found: States) -> State:
-    terms, (psi, phi) = terms_of(model), profiles.state(point, model.monopolar)
+    size = 2 * len(point.x)  # this basis keeps its tables of integrals too
+    psi, phi = _on_demand(lambda: profiles.state(point, model.monopolar), [False, True], size)
+    terms, phi = terms_of(model), phi if model.monopolar else None
     row = point.g[None], found.means(terms.count)[:1]
     virial = terms.stated_virial(*row).item() if model.additions else 0.0
     return report.state(
         model, found, terms.parts(model.parts, *row), psi=psi, phi=phi, stated_virial=virial
     )
+
+
+def _on_demand(
+    sampled: Callable[[], Sequence[Any]], coulomb_tails: list[bool], size: int
+) -> list[Any]:
+    """Profiles, of a basis of this size. They are all sampled once one of them is read."""
+    if size > KEPT:
+        return [*sampled()]
+    kept: list[Profile] = []
+
+    def one(place: int) -> Profile:
+        kept[:] = kept or sampled()
+        return kept[place]
+
+    return [Profile.on_demand(partial(one, i), tail) for i, tail in enumerate(coulomb_tails)]
 
 
 def single(model: Model, width: float, precision: str) -> Point:

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from bogolon.energy.pieces import BUILT_IN, REMEDY, THREE_BODY, Form
 from bogolon.errors import InputError
 from bogolon.generated import terms as generated
-from bogolon.model import STATED, Model
+from bogolon.model import STATED, Model, kept
 from bogolon.problems.line import Line, Values
 from bogolon.runtime import radial
 
@@ -113,7 +113,12 @@ def terms_of(model: Model) -> Terms:
 
 
 def couplings(model: Model) -> Floats:
-    return np.array(_row(model), float)
+    return np.array(_own_row(model), float)
+
+
+@kept
+def _own_row(model: Model) -> list[Any]:
+    return _row(model)
 
 
 def along(line: Line, values: Values) -> Floats:

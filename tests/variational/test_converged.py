@@ -1,5 +1,6 @@
 """The default method, against finite differences and closed forms."""
 
+import pickle
 from dataclasses import replace
 from functools import partial
 
@@ -9,7 +10,7 @@ import pytest
 import bogolon
 from bogolon import ConvergenceError, Model, NoStateError, compare
 from bogolon.results.stationary import SHAPE
-from bogolon.variational import terms
+from bogolon.variational import spherical, terms
 from bogolon.variational.converged import level, refinement
 
 critical, scan, spectrum = (
@@ -215,3 +216,30 @@ def test_a_scan_does_not_try_every_point_that_is_too_flat(parameter, monkeypatch
     solved = np.count_nonzero(results.status == "ok")
     assert 0 < solved < 100 and set(results.status[solved:]) == {"not-converged"}
     assert len(tried) < 30 and "Thomas-Fermi" in results[-1].message
+
+
+def test_functions_that_are_sampled_when_read_are_those_sampled_at_once(monkeypatch):
+    def profiles(result):
+        return [result.state.psi, result.state.phi, *(f for m in result.modes for f in (m.u, m.v))]
+
+    later = spectrum(MONOPOLAR, modes=3, tol=1e-6)
+    assert not any("values" in vars(f) for f in profiles(later))
+    sent = pickle.loads(pickle.dumps(spectrum(MONOPOLAR, modes=3, tol=1e-6)))
+    monkeypatch.setattr(spherical, "KEPT", 0)
+    at_once = profiles(spectrum(MONOPOLAR, modes=3, tol=1e-6))
+    for result in later, sent:
+        for got, want in zip(profiles(result), at_once, strict=True):
+            assert got([0.3, 1e3]).tolist() == want([0.3, 1e3]).tolist()
+
+
+@pytest.mark.parametrize(
+    "model, options",
+    [
+        (Model(a=1.37, trap=1.38, monopolar=True), {"modes": 1, "tol": 2e-6}),
+        (Model(a=2.84, trap=0.043), {"l_max": 4, "modes": 1, "tol": 1e-5}),
+    ],
+)
+def test_errors_hold_where_two_levels_nearly_agree_by_chance(model, options):
+    assert_honest(
+        spectrum(model, **options), spectrum(model, method="fd", **options | {"tol": 1e-9})
+    )

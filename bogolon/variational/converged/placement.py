@@ -19,6 +19,7 @@ from bogolon.variational.terms import couplings, terms_of
 FEW_MODES = 4  # of an oscillator, that real widths hold without ruinous cancellation
 BEYOND_USE = 1000  # more widths than any level takes
 DENSEST = 70  # the depth of the densest real ladder that double-double can carry at l = 0
+OUTER_LEAD = 2.0  # in depth: by so much the l > 0 of a self-bound state converge before l = 0
 WEAKEST = 0.05  # binding, over the width, that is assumed where one Gaussian has none
 
 
@@ -114,6 +115,8 @@ def state_widths(extent: Extent, depth: float) -> NDArray:
 
 def response_widths(extent: Extent, depth: float, l: int, modes: int) -> NDArray:
     """Wide enough for the outermost Rydberg orbit asked for, and dense enough for its nodes."""
+    if l and not (extent.trap or extent.stated):  # these orbits lie outside the state's core
+        depth -= OUTER_LEAD
     trap, highest = extent.trap, extent.finest(depth) + 0.12 * extent.trap * modes * depth
     rydberg = 0.0
     if extent.monopolar and extent.binding > 0:

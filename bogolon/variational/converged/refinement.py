@@ -26,6 +26,7 @@ FAILURES = (Lost, IllConditioned)
 SHAPE_TOLERANCE, MOST_FOR_SHAPE = 30, 32  # a multiple of tol to aim for; the widths to spend on it
 DECLINE = 0.02  # of an error from one level to the next; a value at one radius has about its root
 STATE_DECLINE = np.repeat([DECLINE, DECLINE**0.5], 3)
+SAFETY = 2.5  # times the change from the last level; with 2, one case in 300 exceeded its error
 REACH = 2.5  # times r_rms: a well that begins farther out may be missed
 
 
@@ -200,7 +201,7 @@ def _estimate(fine: Spectra, coarse: Spectra) -> Floats:
     change = np.abs(fine.omega - coarse.omega)
     largest = np.where(fine.binding, relative(change, fine.omega), 0).max(axis=(1, 2))
     floor = _estimate_state(fine, coarse, largest)
-    fine.errors = 2 * change + np.maximum(1, np.abs(fine.omega)) * floor[:, None, None]
+    fine.errors = SAFETY * change + np.maximum(1, np.abs(fine.omega)) * floor[:, None, None]
     return noise
 
 
@@ -208,10 +209,10 @@ def _estimate_state(fine: States, coarse: States, largest: Floats) -> Floats:
     """Given the largest relative change of the other values. Returns the least relative error."""
     change = np.abs(fine.state - coarse.state)
     floor = 0.1 * np.maximum(largest, relative(change, fine.state)[:, BOUND].max(axis=1)) + 2e-15
-    fine.state_errors = 2 * change + np.maximum(1, np.abs(fine.state)) * floor[:, None]
+    fine.state_errors = SAFETY * change + np.maximum(1, np.abs(fine.state)) * floor[:, None]
     # A value at one radius converges less evenly than an integral, so the shape's share the worst.
     shape = fine.state[:, FREE]
-    worst = 2 * (change[:, FREE] / shape).max(axis=1) + floor
+    worst = 2 * SAFETY * (change[:, FREE] / shape).max(axis=1) + floor
     fine.state_errors[:, FREE] = shape * worst[:, None] + fine.shape_rounding()
     return floor
 
