@@ -203,3 +203,20 @@ def test_evolve_starts_from_the_state_that_broke_a_symmetry_by_itself(caplog):
     assert "is a saddle" in caplog.text and (abs(run.centre[:, 2]) > 0.5).all()
     assert run.energy == pytest.approx(state.energy, rel=1e-3)
     assert run.rms[-1] == pytest.approx(state.rms, rel=1e-3)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("tol", [1e-4, 1e-7])
+def test_the_modes_at_a_filaments_two_tips_are_found_in_both_parities(tol):
+    """They lie just below the continuum, and the tips are too far apart to split them."""
+    model = bogolon.physical_model(
+        mass="164Dy",
+        atoms=1e4,
+        scattering_length="80 bohr",
+        dipolar_length="130.8 bohr",
+        quantum_fluctuations=True,
+    )
+    modes = [mode for mode in spectrum(model, m_max=2, tol=tol).modes if mode.m == 2]
+    even, odd = ([mode.omega for mode in modes if mode.parity == sign] for sign in "+-")
+    assert len(even) == 2  # the second is bound by 3e-4 of its frequency
+    assert even == pytest.approx(odd, abs=max(tol, 1e-5))

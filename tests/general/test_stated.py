@@ -205,3 +205,15 @@ def test_every_value_lies_within_its_error_of_a_much_finer_run(seed):
 def test_a_refusal_names_its_cause(arguments, cause):
     with pytest.raises((InputError, NoStateError), match=cause):
         spectrum(Model(**arguments))
+
+
+@pytest.mark.parametrize("a", [0.13534, 0.13535, 0.16])
+def test_no_well_of_a_deep_lattice_is_left_empty_below_mu(a):
+    """The side wells begin to fill between the first two.μ is the mean field's lowest level."""
+    model = Model(dimensions=1, trap=2, a=a, potential="800*sin(2*x)**2")
+    state = spectrum(model, modes=0, tol=1e-7).state
+    x, step = np.linspace(-4, 4, 401, retstep=True)
+    apart = np.subtract.outer(np.arange(401), np.arange(401))
+    sinc = np.where(apart, 2 * (-1.0) ** apart / np.where(apart, apart, 1) ** 2, np.pi**2 / 3)
+    V = 4 * x**2 + 800 * np.sin(2 * x) ** 2 + 8 * np.pi * a * state.psi(x[:, None]) ** 2
+    assert np.linalg.eigvalsh(sinc / step**2 + np.diag(V))[0] == pytest.approx(state.mu, abs=1e-6)

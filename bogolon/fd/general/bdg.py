@@ -18,14 +18,16 @@ from bogolon.fd.general.coupling import linearised, sketched
 from bogolon.fd.general.equation import Diverged
 from bogolon.fd.general.extent import Extent, extent
 from bogolon.fd.general.krein import signed_band
-from bogolon.fd.general.linearisation import Linearisation, Sketch, dots, orthonormal
+from bogolon.fd.general.linearisation import Linearisation, Sketch, widened
 from bogolon.fd.general.solution import Solution
+from bogolon.fd.general.subspace import ITERATIONS, Subspace, dots
 from bogolon.fd.general.symmetries import fixed_modes, phonons
 from bogolon.model import Model
 from bogolon.results.oscillators import Array
 
-ITERATIONS = 200
+APART = 1e-5  # the least overlap of a direction of f with one of g that makes a pair
 SPREAD = 1e7  # of the ω² in a subspace, beyond which the low ones need the inverse problem
+UNBOUND = 1e-3  # of its height in the continuum: a mode that errs by less is taken to stay there
 DOUBT = 0.2  # how wrong a sketch may be about the attraction in a mode
 
 
@@ -40,7 +42,7 @@ class Band:
     gauge: Array  # the part of L₊f along each field's ψ, which u - v has too, over ω
     noise: Array  # of ω², from rounding and from the iteration
     fixed: dict[int, str]  # the kinds of those that a symmetry fixes
-    seeds: Array  # f and g of these modes and of the next few, to start a similar band
+    seeds: Array  # [f or g, mode] of these modes and of the next few, to start a similar band
     bound: Array  # whether each lies below the continuum; the others belong to the box
     motion: float  # the state's
 
@@ -136,20 +138,26 @@ def band(
     easy = start and not state.attraction and not any(axis.graded for axis in basis.axes)
     most = max(3 * max(basis.fields[0].shape), 120) * len(basis.fields) if easy else basis.size
     guide = _Guide(sketched(operator, 6 * count + 12, most), ground, count)
-    guesses = np.empty((0, basis.size))
+    guesses = []
     if start is not None:
         known = basis.taken_from(start.basis, start.seeds.reshape(-1, *start.basis.shape))
-        guesses = known.reshape(len(known), -1)
-    if state.attraction or len(guesses) < 2 * guide.block:  # a roton may come down from far above
-        guesses = np.concatenate([guesses, guide.first()])
+        guesses.append(known.reshape(2, -1, basis.size))
+    # A roton may come down from far above.
+    if state.attraction or start is None or len(start.seeds[0]) < guide.block:
+        guesses.append(guide.first())
     model = state.equation.model
     if start is None and model.competing and model.a_dd and not model.geometry.radial:
-        guesses = np.concatenate([guesses, phonons(state, basis)])
+        guesses.append(np.array([phonons(state, basis)] * 2))
+    starts = [np.hstack(guesses)]
+    if top < np.inf and not (start and start.complete(count)):
+        # The box's own modes hardly touch the cloud, and would pass before a bound one is found.
+        window = widened(state, orders).density ** 0.25
+        window = np.maximum(window - 0.1 * window.max(), 0)  # in a vast box, even noise has weight
+        within = basis.project(window * basis.values(starts[0].reshape(-1, *basis.shape)))
+        starts.append(within.reshape(starts[0].shape))
     accuracy = max(accuracy, state.equation.accuracy)
-    squares, f, g, plus_f, errors = _davidson(
-        operator, guide, guesses, ground, count, accuracy, top
-    )
-    seeds, kept = np.concatenate([f, g]), np.argsort(squares[:count])
+    squares, f, g, plus_f, errors = _davidson(operator, guide, starts, ground, count, accuracy, top)
+    seeds, kept = np.array([f, g]), np.argsort(squares[:count])
     squares, f, g, plus_f, errors = (array[kept] for array in (squares, f, g, plus_f, errors))
 
     fixed = {}
@@ -170,28 +178,24 @@ def band(
 def _davidson(
     operator: Linearisation,
     guide: "_Guide",
-    new: Array,
+    starts: list[Array],
     ground: Array,
     count: int,
     accuracy: float,
     top: float,
 ) -> tuple[Array, ...]:
-    """ω², f, g, L₊f and the error of ω². One subspace, orthogonal to `ground`, holds f and g."""
-    block, used = guide.block, 0
-    most = 8 * block + 16
-    space, plus, minus = stored = np.empty((3, max(most, len(new)), new.shape[1]))
-    small = np.zeros((2, len(space), len(space)))  # L₊ and L₋ in the subspace
-    previous = np.empty((0, 0))
+    """ω², f, g, L₊f and the error of ω². f and g each have a subspace, orthogonal to `ground`.
+
+    The last of the `starts` is iterated to its end before the one before it joins.
+    """
+    new = starts.pop()
+    plus, minus = Subspace(operator.plus, ground), Subspace(operator.minus, ground)
     for _ in range(ITERATIONS):
-        new = orthonormal(new, ground, space[:used])
-        added, used = slice(used, used + len(new)), used + len(new)
-        space[added], plus[added], minus[added] = new, operator.plus(new), operator.minus(new)
-        small[:, added, :used] = stored[1:, added] @ space[:used].T
-        small[:, :used, added] = small[:, added, :used].swapaxes(1, 2)
-        _, x, y = _modes(small[0, :used, :used], small[1, :used, :used], block)
-        current = np.concatenate([x, y])
-        f, g = (current @ space[:used]).reshape(2, len(x), -1)
-        plus_f, minus_g = x @ plus[:used], y @ minus[:used]
+        added = plus.extend(new[0]) + minus.extend(new[1])
+        left, right = _paired(plus, minus)
+        _, x, y = _modes(left @ plus.matrix @ left.T, right @ minus.matrix @ right.T, guide.block)
+        x, y = x @ left, y @ right
+        f, g, plus_f, minus_g = x @ plus.rows, y @ minus.rows, x @ plus.images, y @ minus.images
         # In this quotient the rounding of the small eigenproblem enters only squared.
         squares = dots(f, plus_f) * dots(g, minus_g) / dots(f, g) ** 2
         residuals = np.empty((2, *f.shape))
@@ -199,23 +203,35 @@ def _davidson(
         np.subtract(minus_g, f, residuals[1])
         if len(ground):
             residuals -= residuals @ ground.T @ ground
-        corrections, errors = guide.corrections(squares, residuals)
+        corrections, errors = guide.corrections(squares, residuals, top if starts else np.inf)
         allowed = accuracy * np.maximum(np.abs(squares), 1e-6 * np.abs(squares).max())
         extra = squares[count:]  # these need only be sure not to fall among the others
         allowed[count:] += 0.03 * (extra - squares[count - 1]) + 1e-5 * np.abs(extra)
-        if top < np.inf:
-            allowed += 0.03 * np.maximum(squares - top, 0)
-        if (errors <= allowed).all() or not len(new):
+        if len(free := np.flatnonzero(squares > top)):  # the first one bounds the others
+            allowed[free] += (squares[free] - top) * np.where(free > free[0], 1, UNBOUND)
+        done = (errors <= allowed).all() or not added
+        if done and not starts:
             return squares, f, g, plus_f, errors
-        new = guide.sketch.out_of(corrections[:, errors > allowed]).reshape(-1, space.shape[1])
-        if used + len(new) > most:  # keep this step's vectors and the last one's
-            previous = np.pad(previous, ((0, 0), (0, used - previous.shape[1])))
-            kept = np.linalg.qr(np.concatenate([current, previous]).T)[0].T
-            stored[:, : len(kept)] = kept @ stored[:, :used]
-            small[:, : len(kept), : len(kept)] = kept @ small[:, :used, :used] @ kept.T
-            current, used = current @ kept.T, len(kept)
-        previous = current
+        new = starts.pop() if done else guide.sketch.out_of(corrections[:, errors > allowed])
+        plus.restart(x, 4 * guide.block + 8)
+        minus.restart(y, 4 * guide.block + 8)
     raise Diverged("the iteration for the modes did not converge")
+
+
+def _paired(plus: Subspace, minus: Subspace) -> list[Array]:
+    """Combinations of the rows of each, for which f·g is the unit matrix.
+
+    What has no partner in the other subspace joins them so as to lower the energy.
+    """
+    left, overlaps, right = np.linalg.svd(plus.rows @ minus.rows.T)
+    roots, found = np.sqrt(overlaps[overlaps > APART, None]), []
+    for rows, matrix in (left.T, plus.matrix), (right, minus.matrix):
+        paired, single = np.split(rows, [len(roots)])
+        if len(single):
+            images = single @ matrix
+            paired = paired - np.linalg.solve(images @ single.T, images @ paired.T).T @ single
+        found.append(paired / roots)
+    return found
 
 
 class _Guide:
@@ -224,19 +240,16 @@ class _Guide:
     def __init__(self, sketch: Sketch, ground: Array, count: int) -> None:
         self.sketch = sketch
         plus, minus = sketch.low_plus, sketch.low_minus
-        if len(ground):
-            others = np.linalg.qr(sketch.into(ground)[:, sketch.low].T, "complete")[0][
-                :, len(ground) :
-            ]
-            squares, f, g = _modes(others.T @ plus @ others, others.T @ minus @ others)
-            self.f, self.g = f @ others.T, g @ others.T
-        else:
-            squares, self.f, self.g = _modes(plus, minus)
+        if len(ground):  # ψ is no mode: lift it above the others
+            own = np.linalg.qr(sketch.into(ground)[:, sketch.low].T)[0]
+            plus, minus = _lifted(plus, own), _lifted(minus, own)
+        squares, self.f, self.g = _modes(plus, minus)
         # More modes are iterated than wanted, lest one be missed. A roton's ω² is a small
         # difference of large energies, so the sketch may have put it far from its place.
         doubt = DOUBT * np.maximum(dots(self.f, self.f @ minus) - squares, 0)
         rivals = np.flatnonzero(squares - doubt <= np.sort(squares + doubt)[count - 1])
-        self.block = block = min(max(count + 2 + count // 4, rivals[-1] + 2), len(squares) - 1)
+        block = max(count + 2 + count // 4, rivals[-1] + 2)
+        self.block = block = min(block, len(squares) - 1 - len(ground))
         # Outside the dense block each function is a mode. Inside it, these two are not used.
         self.squares, self.diagonal = squares, sketch.plus * sketch.minus
         self.minus = sketch.minus.copy()
@@ -244,27 +257,39 @@ class _Guide:
         self.gap = max((squares[block] - squares[1]) / block, 1e-9 * abs(squares[block]))
 
     def first(self) -> Array:
-        rows = np.zeros((2 * self.block, len(self.sketch.minus)))
-        rows[:, self.sketch.low] = np.concatenate([self.f[: self.block], self.g[: self.block]])
+        rows = np.zeros((2, self.block, len(self.sketch.minus)))
+        rows[..., self.sketch.low] = self.f[: self.block], self.g[: self.block]
         return self.sketch.out_of(rows)
 
-    def corrections(self, squares: Array, residuals: Array) -> tuple[Array, Array]:
-        """Those of f and of g in the sketch's functions, and the change of ω² they promise."""
+    def corrections(self, squares: Array, residuals: Array, top: float) -> tuple[Array, Array]:
+        """Those of f and of g in the sketch's functions, and the change of ω² they promise.
+
+        A mode above `top` may spread only by degrees, so that it does not leap over a shallow well.
+        """
+        gaps = np.maximum(squares - top, self.gap)
         low, shifts, found = self.sketch.low, squares[:, None], self.sketch.into(residuals)
         weights = np.maximum(np.abs(squares), self.gap)
         p, q = found[0][:, low] @ self.f.T, found[1][:, low] @ self.g.T
         drive = p + shifts * q
-        of_f = drive / np.maximum(np.abs(self.squares - shifts), self.gap)
+        of_f = drive / np.maximum(np.abs(self.squares - shifts), gaps[:, None])
         errors = dots(drive, of_f) + weights * dots(q, q)
         found[:, :, low] = 0
         for n, (first, second) in enumerate(found.swapaxes(0, 1)):  # row by row, for the cache
             scaled = second / self.minus
             force = first + squares[n] * scaled
-            first[:] = force * self.minus / np.maximum(np.abs(self.diagonal - squares[n]), self.gap)
+            first[:] = force * self.minus / np.maximum(np.abs(self.diagonal - squares[n]), gaps[n])
             errors[n] += force @ first + weights[n] * (scaled @ second)
             second[:] = first / self.minus + scaled
         found[0][:, low], found[1][:, low] = of_f @ self.f, (of_f + q) @ self.g
         return found, errors
+
+
+def _lifted(matrix: Array, columns: Array) -> Array:
+    """With these orthonormal columns as eigenvectors, at the height of its largest entry."""
+    images = matrix @ columns
+    within = columns.T @ images + np.max(matrix.diagonal()) * np.eye(columns.shape[1])
+    half = columns @ (columns @ within / 2 - images).T
+    return matrix + half + half.T
 
 
 def _modes(plus: Array, minus: Array, count: int | None = None) -> tuple[Array, Array, Array]:

@@ -13,7 +13,7 @@ from bogolon.fd.general.continuation import Point, beside_fold, fold_near, point
 from bogolon.fd.general.continuum import edges, own_edge
 from bogolon.fd.general.crystals import ALIKE, SAME, distance, followed, minima
 from bogolon.fd.general.equation import Diverged, Equation
-from bogolon.fd.general.ground import Collapsed, broken, minimum
+from bogolon.fd.general.ground import Collapsed, broken, filled, minimum
 from bogolon.fd.general.order import crystal_order
 from bogolon.fd.general.ramp import is_stable, ramp_of
 from bogolon.fd.general.refinement import Level
@@ -83,7 +83,7 @@ class Branch:
         if self.point is None:
             assert self.minimum is not None
             with suppress(*[Diverged] * droplet(self.model)):  # a descent may halt past the fold
-                return Level(settled((last.state if last else self.minimum).on(equation)))
+                return Level(filled(settled((last.state if last else self.minimum).on(equation))))
             self._on_ramp(self.model)
         assert self.point is not None
         a, found, ending = self.model.a, None, self._ending(self.model)

@@ -113,7 +113,8 @@ def _patterns(state: Solution) -> Iterator[Array | float]:
     """None; stripes along the longest axis; and lattices, if there is room along a second one."""
     yield 0.0
     axes, grid = state.basis.axes, np.ix_(*(axis.nodes for axis in state.basis.axes))
-    rotons = [(_roton(state, x), i) for i, x in enumerate(grid) if state.attraction]
+    crossing = grid if state.equation.model.dipole_angle else grid[:-1]  # along them, dipoles repel
+    rotons = [(_roton(state, x), i) for i, x in enumerate(crossing) if state.attraction]
     sizes = [
         sqrt(square / axis.dimension) for square, axis in zip(state.squares, axes, strict=True)
     ]

@@ -12,10 +12,12 @@ from bogolon.fd.general import sizing
 from bogolon.fd.general.bdg import band
 from bogolon.fd.general.equation import Diverged, Equation
 from bogolon.fd.general.guess import Gaussian, gaussians
+from bogolon.fd.general.linearisation import Linearisation, Sketch
 from bogolon.fd.general.regimes import droplet
 from bogolon.fd.general.solution import Solution
 from bogolon.fd.general.stationary import descend, settled
 from bogolon.model import Model
+from bogolon.results.oscillators import Array
 
 ROUNDS = 40  # of descent and refitting; a cusp or a long tail takes many
 SPIKE = 1e4  # times the kinetic energy of the start: a descent that passes it has collapsed
@@ -101,6 +103,34 @@ def relaxed(state: Solution, edge: Any) -> Solution:
     if np.any(state.mu >= edge):
         raise unbound(state, edge)
     return state
+
+
+def filled(state: Solution) -> Solution:
+    """The settled state, once no well is left empty whose lowest level lies below μ.
+
+    Newton's method keeps such a well empty, and a rough basis may put its level above μ.
+    """
+    if state.equation.external is None:
+        return state
+    lacking = state.basis.joined([_levels_below(field) for field in state.fields])
+    if not lacking.any():
+        return state
+    c = state.basis.normalised(state.c + PUSH * lacking)
+    return settled(descend(replace(state, c=c), *SOFT)[0])
+
+
+def _levels_below(field: Solution) -> Array:
+    """The sum of the mean-field Hamiltonian's levels below μ, each with the sign of ψ."""
+    V, found = field.equation.landscape, np.zeros(field.c.size)
+    wells = (V.wells(i, x.rims, field.mu)[0] for i, x in enumerate(field.extent) if V.varies[i])
+    if any(map(len, wells)):
+        sketch = Sketch(Linearisation(field))
+        levels, vectors = np.linalg.eigh(sketch.low_minus)
+        least = max(field.equation.accuracy, 1e3 * field.rounding) * field.energy_scale
+        found[sketch.low] = vectors[:, levels < -100 * least].sum(axis=1)
+        size = abs(field.basis.values(sketch.out_of(found).reshape(field.c.shape)))
+        found = field.basis.project(size * np.sign(field.psi.sum()))
+    return found.reshape(field.c.shape)
 
 
 def _has_node(state: Solution) -> bool:

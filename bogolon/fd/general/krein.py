@@ -21,12 +21,11 @@ from bogolon.fd.general.basis import Basis, Orders, Stack, sector_of
 from bogolon.fd.general.coupling import Coupled, Sketches
 from bogolon.fd.general.equation import Diverged
 from bogolon.fd.general.extent import Extent, extent, worst
-from bogolon.fd.general.linearisation import dots, orthonormal
 from bogolon.fd.general.solution import Solution
+from bogolon.fd.general.subspace import ITERATIONS, Subspace, dots
 from bogolon.fd.general.symmetries import zero_modes
 from bogolon.results.oscillators import Array
 
-ITERATIONS = 200
 SPARE = 2  # modes of each norm that are iterated beyond those wanted, lest one be missed
 DEGENERATE = 1e-9  # relative: closer frequencies are one, and have no eigenvectors of their own
 NULL = 1e-6  # relative to the energies in a cloud: a direction that costs less is not negative
@@ -191,12 +190,11 @@ def signed_band(
         known = [ours.taken_from(old, c).reshape(len(c), -1) for ours, old, c in each]
         new = np.concatenate([np.hstack(known), new[: len(new) // 2]])
     accuracy = max(accuracy, state.equation.accuracy)
-    space, images = np.empty((2, 0, len(M.sigma)))
-    previous = np.empty((0, 0))
+    subspace = Subspace(M, np.empty((0, len(M.sigma))))
     for _ in range(ITERATIONS):
-        new = orthonormal(new, space)
-        space, images = np.concatenate([space, new]), np.concatenate([images, M(new)])
-        small, metric = space @ images.T, (space * M.sigma) @ space.T
+        added = subspace.extend(new)
+        space, images, small = subspace.rows, subspace.images, subspace.matrix
+        metric = (space * M.sigma) @ space.T
         omega, x, norms, spare = _wanted(*_pencil(small, metric, scale), count, scale)
         levels, directions = np.linalg.eigh(small)
         negatives = int(np.sum(levels < -NULL * scale))
@@ -227,13 +225,9 @@ def signed_band(
         unsure = promised[-len(directions) :] > 0.03 * abs(levels[: len(directions)]) + NULL * scale
         late = errors > allowed
         new = new[np.concatenate([late, late[pairs], unsure])]
-        if not len(new) or not len(new := orthonormal(new, space)):
+        if not (len(new) and added):
             break
-        if len(space) + len(new) > 4 * len(rows):  # keep this step's vectors and the last one's
-            previous = np.pad(previous, ((0, 0), (0, len(space) - previous.shape[1])))
-            kept = np.linalg.qr(np.concatenate([rows, previous]).T)[0].T
-            space, images, rows = kept @ space, kept @ images, rows @ kept.T
-        previous = rows
+        subspace.restart(rows, 4 * len(rows) - len(new))
     else:
         raise Diverged("the iteration for the modes did not converge")
 

@@ -135,8 +135,9 @@ class Landscape:
         lost = np.append(0, np.cumsum(np.diff(steps) * abs(length) * (rate[1:] + rate[:-1]) / 2))
         return x + length * float(np.interp(exponent, lost, steps))
 
-    def wells(self, i: int, rims: tuple[float, float], energy: float) -> tuple[Array, Array]:
-        """The points beyond the rims and behind a barrier that this energy reaches, and k dx there.
+    def wells(self, i: int, rims: tuple[float, float], energy: float) -> tuple[Array, ...]:
+        """The points beyond the rims and behind a barrier that this energy reaches; k dx there; and
+        the number of each one's well.
 
         What lives in such a well leaves no tail in a box that ends before it.
         """
@@ -147,7 +148,8 @@ class Landscape:
             level = min(energy, self.limits.get((i, side), np.inf) - 1e-6 * abs(energy))
             barrier = np.maximum.accumulate(W[out])
             behind[out] = (W[out] < level) & (W[out] < barrier - 1e-6 * (abs(barrier) + 1))
-        return x[behind], np.sqrt(energy - W[behind]) * np.gradient(x)[behind]
+        phases = np.sqrt(energy - W[behind]) * np.gradient(x)[behind]
+        return x[behind], phases, np.cumsum(~behind)[behind]
 
     def _finite(self, points: Sequence[Any]) -> Array:
         return np.nan_to_num(self.total(points), neginf=HIGHEST)

@@ -20,7 +20,7 @@ from bogolon.fd.general.solution import Solution
 from bogolon.results.oscillators import Array
 
 CHUNK = 2**14  # grid values that are worked on at once, to stay in the cache
-DENSE = (48, 500)  # the least and the most functions in a sketch's dense block
+DENSE = (48, 160)  # functions in a sketch's dense block. More cost more than the steps they save
 STIFF = 1e4  # times the energies of interest: a function above it would drown them in rounding
 
 Places = Sequence[Array]  # of some products, along each axis
@@ -111,15 +111,18 @@ class Sketch:
     """L± roughly: dense among the functions of lowest energy, and diagonal among the others.
 
     Its functions are products of levels along the axes: in the mean field's cuts through the peak,
-    and in U's separable part.
+    and in U's separable part. Where atoms can leave along several axes, these are taken as free:
+    the sum of their cuts would be a cross of valleys, where there is one well.
     """
 
     def __init__(self, operator: Linearisation, least: int = 0, most: int = DENSE[1]) -> None:
         basis, psi = operator.basis, operator.psi
         self.shape, rotations = basis.shape, []
         one_body, functions = [], []
+        leaving = {i for i, _ in operator.state.equation.landscape.limits}
         for i, (axis, matrix) in enumerate(zip(basis.axes, operator.one_body, strict=True)):
-            rotation = axis.levels(matrix + (axis.projector * operator.cuts[i]) @ axis.values)[1]
+            cut = operator.cuts[i] * (i not in leaving or len(leaving) == 1)
+            rotation = axis.levels(matrix + (axis.projector * cut) @ axis.values)[1]
             rotations.append(rotation)
             one_body.append(rotation.T @ matrix @ rotation)
             functions.append(axis.values @ rotation)
@@ -131,7 +134,7 @@ class Sketch:
         share = 3 if any(axis.graded for axis in basis.axes) else 8
         # A roton has a high kinetic energy, and is soft all the same.
         rotons = min(int(np.sum(self.minus < 2 * operator.state.attraction)), 2 * DENSE[1])
-        if operator.state.equation.landscape.limits:  # the box's own levels would fill the count
+        if leaving:  # the box's own levels would fill the count
             rotons = 0
         count = min(
             max(min(basis.size // share, most, DENSE[1]), DENSE[0], least, rotons), basis.size
@@ -204,20 +207,3 @@ def _block(
         places = (across // n * b * n * k + across % n * k)[:, None] + down // k * n * k + down % k
         total = total.reshape(a * b * n * k, -1)[places]
     return total[p[:, None], q, 0]
-
-
-def orthonormal(rows: Array, *others: Array) -> Array:
-    """Orthonormal rows for what these add to the others."""
-    rows = rows / (np.sqrt(dots(rows, rows))[:, None] + 1e-300)
-    for least in (1e-13, 0.1):
-        for other in filter(len, others):
-            rows -= (rows @ other.T) @ other
-        sizes, vectors = np.linalg.eigh(rows @ rows.T)
-        rows = (vectors[:, sizes > least] / np.sqrt(sizes[sizes > least])).T @ rows
-        if sizes.min(initial=1) > 0.01:  # no digits were lost
-            break
-    return rows
-
-
-def dots(a: Array, b: Array) -> Array:
-    return np.einsum("ij,ij->i", a, b)

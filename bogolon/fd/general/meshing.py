@@ -26,11 +26,13 @@ TOWARDS_KINK = 0.2  # of an element: the part that is split off at a kink
 GRADING = 3.0  # an element is at most so many times as long as a feature is wide, or far away
 FAR_DEGREE = 5  # on the way to a far wall, where a mode at its threshold goes as a power of x
 NARROWEST = 1e-9  # of the axis: a shorter element is all rounding
+LEVEL = 1.0  # ∫k dx from which on a well may hold a level. By WKB the first is at π/2
+FOR_LEVEL = 0.6  # times the depth: the degree that resolves such a level, over the well's own width
 UNSEEN = 1e-5  # times the goal: an element that holds less is dropped, and its wall is harmless
 MOST_ELEMENTS = 400  # more would pass the limit on functions
 
 
-def first(clouds: Sequence[tuple[Landscape, Gaussian]], i: int) -> Elements:
+def first(clouds: Sequence[tuple[Landscape, Gaussian]], i: int, depth: float) -> Elements:
     """For each field's Gaussian, and the other wells that its energy reaches."""
     landscape, ends = clouds[0][0], []
     for V, gaussian in clouds:
@@ -45,7 +47,7 @@ def first(clouds: Sequence[tuple[Landscape, Gaussian]], i: int) -> Elements:
     pieces = [(a, b, FIRST) for a, b in pairwise(np.linspace(low, high, count).tolist())]
     pieces = _extended(pieces, -1, low if whole else 0, FAR_DEGREE)
     for V, gaussian in clouds:
-        pieces = _with_wells(pieces, V.wells(i, (low, high), gaussian.mu), whole)
+        pieces = _with_wells(pieces, V.wells(i, (low, high), gaussian.mu), whole, depth)
         pieces = [x for piece in pieces for x in graded(piece, V.features[i], high - low)]
     return _axis(landscape.geometry.dimensions[i], pieces, whole)
 
@@ -84,7 +86,7 @@ def fitted(
             pieces = _extended(pieces, side, V.bottom[i] + side * far, FAR_DEGREE)
     size = tails.rims[1] - tails.rims[0]
     for V, field in zip(landscapes, state.fields, strict=True):
-        pieces = _with_wells(pieces, V.wells(i, tails.rims, field.mu + highest), axis.whole)
+        pieces = _with_wells(pieces, V.wells(i, tails.rims, field.mu + highest), axis.whole, depth)
         pieces = [x for piece in pieces for x in graded(piece, V.features[i], size)]
     return integrating(state, bands, i, _axis(axis.dimension, pieces, axis.whole), goal, size)
 
@@ -212,9 +214,14 @@ def _mirrored(pieces: list[Piece]) -> list[Piece]:
     return [(0 - high, 0 - low, p) for low, high, p in reversed(pieces)]
 
 
-def _with_wells(pieces: list[Piece], wells: tuple[Array, Array], whole: bool) -> list[Piece]:
-    """Reaching over the wells, with polynomials enough for the waves in them."""
-    x, phases = wells
+def _with_wells(
+    pieces: list[Piece], wells: tuple[Array, ...], whole: bool, depth: float
+) -> list[Piece]:
+    """Reaching over the wells, with polynomials enough for the waves in them.
+
+    An empty well leaves no tail to refine it by, and in too poor an element it would stay empty.
+    """
+    x, phases, labels = wells
     if not len(x):
         return pieces
     low, high = pieces[0][0], pieces[-1][1]
@@ -222,19 +229,22 @@ def _with_wells(pieces: list[Piece], wells: tuple[Array, Array], whole: bool) ->
     pieces = _extended(pieces, 1, x[-1] + margin, FAR_DEGREE) if x[-1] > high else pieces
     pieces = _extended(pieces, -1, x[0] - margin, FAR_DEGREE) if whole and x[0] < low else pieces
 
+    rooms = [x[labels == n] for n in np.flatnonzero(np.bincount(labels, phases) > LEVEL)]
+    centres, widths = np.array([[(r[0] + r[-1]) / 2, np.ptp(r)] for r in rooms]).reshape(-1, 2).T
+
     def holding(low: float, high: float, p: int) -> list[Piece]:
-        inside = (low <= x) & (x < high)
-        if not (phase := phases[inside].sum()):
+        inside, length, middle = (low <= x) & (x < high), high - low, (low + high) / 2
+        # A level's tails reach a further width beyond its well.
+        met = widths[(abs(centres - middle) < length / 2 + 1.5 * widths) & (widths > 0)]
+        if not (inside.any() or len(met)):
             return [(low, high, p)]
-        spread = (high - low) / max(np.ptp(x[inside]), margin)
-        if (needed := LOWEST + ceil(0.7 * phase * spread)) <= max(p, 2 * FIRST):
+        waves = 0.7 * phases[inside].sum() / max(np.ptp(x[inside]), margin) if inside.any() else 0
+        needed = LOWEST + ceil(length * max(waves, FOR_LEVEL * depth / met.min(initial=np.inf)))
+        if needed <= max(p, 2 * FIRST):
             return [(low, high, max(p, needed))]
-        middle = (low + high) / 2
-        return (
-            holding(low, middle, p) + holding(middle, high, p)
-            if inside.sum() > 1
-            else [(low, high, HIGHEST)]
-        )
+        if inside.sum() > 1 or len(met):
+            return holding(low, middle, p) + holding(middle, high, p)
+        return [(low, high, HIGHEST)]
 
     return [found for piece in pieces for found in holding(*piece)]
 

@@ -195,5 +195,5 @@ def _estimated(model: Model, gaussian: Gaussian, depth: float) -> Basis:
             axis = spacing.first(dimension, gamma, model.monopolar, width, depth)
             axes.append(Whole(axis) if clouds[0][0].whole[i] else axis)
         else:
-            axes.append(meshing.first(clouds, i))
+            axes.append(meshing.first(clouds, i, depth))
     return holding(model, axes)
