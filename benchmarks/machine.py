@@ -10,7 +10,7 @@ from threadpoolctl import threadpool_info
 
 import bogolon
 from benchmarks.harness import Table
-from bogolon.drivers.scanning.workers import cores
+from bogolon.threads import cores
 
 
 def processor() -> str:

@@ -2,7 +2,7 @@
 
 from benchmarks.harness import Table, best_times, deviation, ratio, require, seconds, verdict
 from benchmarks.scans import ATTRACTIVE, numbers, scan
-from bogolon.drivers.scanning.workers import cores
+from bogolon.threads import cores
 
 TARGET = 1.7
 CASES = (  # what is shown, the points, the options, and whether the target applies

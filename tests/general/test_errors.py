@@ -57,3 +57,15 @@ def test_thresholds(seed):
     found, finer = (critical(model, tol=tol) for tol in (1e-4, 1e-7))
     assert found.a_crit == pytest.approx(finer.a_crit, abs=found.error)
     assert_state_within_errors(found.state, finer.state)
+
+
+def test_a_spectrum_is_the_same_on_any_number_of_cores(monkeypatch):
+    monkeypatch.setattr("bogolon.threads.cores", lambda: 3)
+    monkeypatch.setattr("bogolon.fd.general.bdg.THREADED", 0)
+    found = []
+    for threads in "1", "3":
+        monkeypatch.setenv("OMP_NUM_THREADS", threads)
+        result = spectrum(Model(trap=(1, 1.3, 2), a=1, a_dd=1.5), modes=2, tol=1e-4, method="fd")
+        found.append([(mode.omega, mode.error) for mode in result.modes])
+    assert len(found[0]) == 16
+    assert found[0] == found[1]

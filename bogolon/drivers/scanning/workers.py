@@ -18,7 +18,7 @@ from bogolon import progress
 from bogolon.drivers.scanning.runs import Run
 from bogolon.errors import BogolonError, InputError
 from bogolon.results.rows import Batch
-from bogolon.threads import one_thread
+from bogolon.threads import cores, one_thread
 from bogolon.validation import integer
 
 MOST_JOBS = 4096
@@ -58,13 +58,6 @@ class Workers:
                     for batch in run.batches():
                         finished, todo = np.split(todo, [len(batch[0])])
                         yield finished, batch
-
-
-def cores() -> int:
-    """How many this process may use."""
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
 
 
 def _share_out(executor: Executor, most: int, tasks: list[Task]) -> Iterator[tuple[Indices, Batch]]:

@@ -5,7 +5,7 @@ nodes has L₋ > 0 apart from ψ itself, so ω² is real, and negative where L�
 not share the state's node, `krein` takes over.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -24,7 +24,9 @@ from bogolon.fd.general.subspace import ITERATIONS, Subspace, dots
 from bogolon.fd.general.symmetries import fixed_modes, phonons
 from bogolon.model import Model
 from bogolon.results.oscillators import Array
+from bogolon.threads import each
 
+THREADED = 2000  # functions: in a smaller basis, threads would wait for the interpreter
 APART = 1e-5  # the least overlap of a direction of f with one of g that makes a pair
 SPREAD = 1e7  # of the ω² in a subspace, beyond which the low ones need the inverse problem
 UNBOUND = 1e-3  # of its height in the continuum: a mode that errs by less is taken to stay there
@@ -173,6 +175,13 @@ def band(
         (squares < top) | np.isin(np.arange(count), list(fixed)) if top < np.inf else squares < top
     )
     return Band(basis, squares, f, g, gauge, noise, fixed, seeds, bound, state.motion)
+
+
+def in_each_sector(
+    solved: Callable[[Orders], Band], state: Solution, sectors: Sequence[Orders]
+) -> dict[Orders, Band]:
+    """Sectors are independent, so their results do not depend on how many cores share them."""
+    return dict(zip(sectors, each(solved, sectors, state.basis.size > THREADED), strict=True))
 
 
 def _davidson(

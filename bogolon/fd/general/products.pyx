@@ -15,7 +15,7 @@ from scipy.linalg import cython_blas
 cdef extern from "memory.hpp" namespace "bogolon":
     void* address(object array, size_t size) except NULL
 
-cdef extern from "passes.hpp" namespace "passes":
+cdef extern from "passes.hpp" namespace "passes" nogil:
     double squares(long n, double* weights, double* x)
     void times(long n, double* x, double* y, double* out)
 
@@ -34,6 +34,20 @@ cdef extern from "scalars.hpp":
     """
     void cube(long rows, long n, double* row, double* peaks)
 
+cdef extern from * nogil:
+    """
+    #include <vector>
+    static double* scratch(int which, size_t size) {  // each thread has its own
+        static thread_local std::vector<double> kept[3];
+        if (kept[which].size() < size) kept[which].resize(size);
+        return kept[which].data();
+    }
+    """
+    double* scratch(int which, size_t size)
+
+cdef enum:
+    PLANES, PLANE, HALF
+
 ctypedef void (*Gemm)(
     char*, char*, int*, int*, int*, double*, double*, int*, double*, int*, double*, double*, int*
 ) noexcept nogil
@@ -48,7 +62,7 @@ capsule = LowLevelCallable.from_cython(cython_blas, "dgemv").function
 cdef Gemv dgemv = <Gemv>PyCapsule_GetPointer(capsule, PyCapsule_GetName(capsule))
 
 
-cdef void multiply(int m, int k, int n, double* a, double* b, double* c, double kept=0) noexcept:
+cdef void multiply(int m, int k, int n, double* a, double* b, double* c, double kept=0) noexcept nogil:
     """c[m, n] = a[m, k] b[k, n] + kept c."""
     cdef double one = 1
     if m == 1:  # dgemm would first copy all of b
@@ -72,10 +86,6 @@ cdef class Product:
             self.matrix[3 + i] = <double*>address(self.arrays[i], size)
         self.old_size = <Py_ssize_t>self.before[0] * self.before[1] * self.before[2]
         self.new_size = <Py_ssize_t>self.after[0] * self.after[1] * self.after[2]
-        if self.axes == 3:
-            self.planes.resize(<size_t>2 * self.after[0] * self.before[1] * self.before[2])
-        self.half.resize(2 * max(self.after[1] * self.before[2], self.before[1] * self.after[2]))
-        self.plane.resize(self.after[1] * self.after[2])
 
     def __call__(self, array):
         """The product of the matrices, applied to the array."""
@@ -83,9 +93,10 @@ cdef class Product:
         result = np.empty(array.shape[: -self.axes] + self.new_shape)
         cdef double* x = <double*>address(array, 8 * count * self.old_size)
         cdef double* out = <double*>address(result, 8 * count * self.new_size)
-        cdef Py_ssize_t n
-        for n in range(count):
-            self.apply(x + n * self.old_size, out + n * self.new_size)
+        cdef Py_ssize_t n, total = count
+        with nogil:
+            for n in range(total):
+                self.apply(x + n * self.old_size, out + n * self.new_size)
         return result
 
     def summed(self, array):
@@ -96,9 +107,10 @@ cdef class Product:
         result = np.empty(array.shape)
         cdef double* x = <double*>address(array, 8 * count * self.old_size)
         cdef double* out = <double*>address(result, 8 * count * self.old_size)
-        cdef Py_ssize_t n
-        for n in range(count):
-            self.apply_summed(x + n * self.old_size, out + n * self.old_size)
+        cdef Py_ssize_t n, total = count
+        with nogil:
+            for n in range(total):
+                self.apply_summed(x + n * self.old_size, out + n * self.old_size)
         return result
 
     def weighted(self, array, weights, Product back):
@@ -109,18 +121,19 @@ cdef class Product:
         cdef double* x = <double*>address(array, 8 * count * self.old_size)
         cdef double* w = <double*>address(weights, 8 * self.new_size)
         cdef double* out = <double*>address(result, 8 * count * self.old_size)
-        cdef Py_ssize_t n
-        for n in range(count):
-            self.apply_weighted(x + n * self.old_size, w, back, out + n * self.old_size)
+        cdef Py_ssize_t n, total = count
+        with nogil:
+            for n in range(total):
+                self.apply_weighted(x + n * self.old_size, w, back, out + n * self.old_size)
         return result
 
-    cdef void apply(self, double* x, double* out) noexcept:
-        cdef Py_ssize_t i, old = self.before[1] * self.before[2], new = self.plane.size()
+    cdef void apply(self, double* x, double* out) noexcept nogil:
+        cdef Py_ssize_t i, old = self.before[1] * self.before[2], new = self.after[1] * self.after[2]
         cdef double* planes = self.across(x)
         for i in range(self.after[0]):
             self.within(planes + i * old, out + i * new)
 
-    cdef void apply_summed(self, double* x, double* out) noexcept:
+    cdef void apply_summed(self, double* x, double* out) noexcept nogil:
         cdef int i, a = self.before[0], b = self.before[1], c = self.before[2]
         multiply(a * b, c, c, x, self.matrix[2], out)
         for i in range(a if self.axes > 1 else 0):
@@ -128,10 +141,10 @@ cdef class Product:
         if self.axes == 3:
             multiply(a, a, b * c, self.matrix[0], x, out, 1)
 
-    cdef void apply_weighted(self, double* x, double* weights, Product back, double* out) noexcept:
-        cdef Py_ssize_t i, old = self.before[1] * self.before[2], new = self.plane.size()
+    cdef void apply_weighted(self, double* x, double* weights, Product back, double* out) noexcept nogil:
+        cdef Py_ssize_t i, old = self.before[1] * self.before[2], new = self.after[1] * self.after[2]
         cdef double* planes = self.across(x)
-        cdef double* plane = self.plane.data()
+        cdef double* plane = scratch(PLANE, new)
         for i in range(self.after[0]):
             self.within(planes + i * old, plane)
             times(new, plane, weights + i * new, plane)
@@ -139,14 +152,15 @@ cdef class Product:
         if self.axes == 3:
             multiply(self.before[0], self.after[0], old, back.matrix[0], planes, out)
 
-    cdef double form(self, double* x, double* weights) noexcept:
+    cdef double form(self, double* x, double* weights) noexcept nogil:
         """Σ weights self(x)²."""
-        cdef Py_ssize_t i, old = self.before[1] * self.before[2], new = self.plane.size()
+        cdef Py_ssize_t i, old = self.before[1] * self.before[2], new = self.after[1] * self.after[2]
         cdef double* planes = self.across(x)
+        cdef double* plane = scratch(PLANE, new)
         cdef double total = 0
         for i in range(self.after[0]):
-            self.within(planes + i * old, self.plane.data())
-            total += squares(new, weights + i * new, self.plane.data())
+            self.within(planes + i * old, plane)
+            total += squares(new, weights + i * new, plane)
         return total
 
     cdef require_inverse_shape(self, Product back):
@@ -159,18 +173,19 @@ cdef class Product:
             raise ValueError(f"a real array that ends in the shape {self.old_shape} is needed")
         return np.ascontiguousarray(array, float), array.size // self.old_size
 
-    cdef double* across(self, double* x, int parts=1) noexcept:
+    cdef double* across(self, double* x, int parts=1) noexcept nogil:
         """The planes, with the first of three axes done. A row of a plane has one or two parts."""
         if self.axes < 3:
             return x
         cdef int rest = self.before[1] * parts * self.before[2]
-        multiply(self.after[0], self.before[0], rest, self.matrix[0], x, self.planes.data())
-        return self.planes.data()
+        cdef double* planes = scratch(PLANES, <size_t>self.after[0] * rest)
+        multiply(self.after[0], self.before[0], rest, self.matrix[0], x, planes)
+        return planes
 
-    cdef void within(self, double* x, double* out, int parts=1) noexcept:
+    cdef void within(self, double* x, double* out, int parts=1) noexcept nogil:
         """The two axes of a plane, in the cheaper order."""
         cdef int a = self.before[1], b = self.before[2], p = self.after[1], q = self.after[2]
-        cdef double* half = self.half.data()
+        cdef double* half = scratch(HALF, parts * max(p * b, a * q))
         if self.axes == 1:
             multiply(parts, b, q, x, self.matrix[2], out)
         elif <double>p * b * (a + q) < <double>a * q * (b + p):

@@ -12,7 +12,7 @@ from bogolon import progress
 from bogolon.errors import ConvergenceError
 from bogolon.fd.general import sizing
 from bogolon.fd.general.basis import Basis, Orders, sector_of
-from bogolon.fd.general.bdg import Band, band
+from bogolon.fd.general.bdg import Band, band, in_each_sector
 from bogolon.fd.general.elements import Elements
 from bogolon.fd.general.equation import Diverged, Equation, TooLarge
 from bogolon.fd.general.observables import BOUND, observables, of_components
@@ -67,12 +67,16 @@ class Level:
         omega = self.threshold(basis)
         return omega - min(tol * max(1, omega), omega / 100) if omega < np.inf else omega
 
-    def add(self, orders: Orders, count: int, before: "Level | None", tol: float) -> None:
-        progress.report(f"modes of {self.sector(orders)} in {_shape(self.state)} functions")
-        start, accuracy = before.bands.get(orders) if before else None, ITERATED * tol / self.gain
-        self.bands[orders] = band(
-            self.state, orders, count, start, accuracy, edge=partial(self.edge, tol=tol)
-        )
+    def add(self, counts: Mapping[Orders, int], before: "Level | None", tol: float) -> None:
+        """So many modes of each of these sectors, unless it has them already."""
+
+        def solved(orders: Orders) -> Band:
+            progress.report(f"modes of {self.sector(orders)} in {_shape(self.state)} functions")
+            start, edge = before and before.bands.get(orders), partial(self.edge, tol=tol)
+            accuracy = ITERATED * tol / self.gain
+            return band(self.state, orders, counts[orders], start, accuracy, edge=edge)
+
+        self.bands |= in_each_sector(solved, self.state, [x for x in counts if x not in self.bands])
 
     def far(self, listed: Mapping[Orders, int], tol: float) -> float:
         """How far an open axis must reach to show that a sector has no more bound modes."""
@@ -173,9 +177,9 @@ def refine(
                 continue
             level.edges = edges
             try:
-                for orders in {**listed, **(last.bands if last else {})}:
-                    if orders not in level.bands:
-                        level.add(orders, listed.get(orders, 1), last, tol)
+                level.add(
+                    {x: listed.get(x, 1) for x in {**listed, **(last or level).bands}}, last, tol
+                )
             except Diverged:  # ringing at a long droplet's tip can pass for a node
                 if last or depth > RINGING:
                     raise

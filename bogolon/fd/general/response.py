@@ -117,9 +117,8 @@ def _search(branch: Branch, probe: Probe) -> Search:
         for key in _all_but(source.sums, (1 - SOUGHT) / 2 * source.total):
             counts.setdefault(key, FIRST)
         try:
-            for key, count in counts.items():
-                counts[key] = min(count, basis.fields[0].size // 2)
-                level.add(key, counts[key], last, ROUGH_TOL)
+            counts = {key: min(count, basis.fields[0].size // 2) for key, count in counts.items()}
+            level.add(counts, last, ROUGH_TOL)
         except Diverged:  # ringing in a rough basis can pass for a node
             if last:
                 raise

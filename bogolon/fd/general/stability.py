@@ -9,7 +9,7 @@ import numpy as np
 from bogolon import progress
 from bogolon.errors import ConvergenceError
 from bogolon.fd.general.basis import Basis, Orders, sector_of
-from bogolon.fd.general.bdg import Band, band, indefinite
+from bogolon.fd.general.bdg import Band, band, in_each_sector, indefinite
 from bogolon.fd.general.solution import Solution
 
 HIGHEST_M = 400
@@ -28,17 +28,17 @@ def survey(
     A `sample` thins out the high m, between which ω² changes slowly. The state's `own`
     sector may be left out. `edge` is the frequency at which a sector's continuum begins.
     """
-    found = dict(known or {})
-    for orders in _doubtful(state):
-        skipped = (
-            sample
-            and not state.equation.model.nodal
-            and orders[0] % max(1, 2 ** (orders[0].bit_length() - 3))
-        )
-        if orders not in found and not skipped and (own or any(orders)):
-            progress.report(f"stability of {sector_of(state.equation.model.geometry, orders)}")
-            found[orders] = band(state, orders, accuracy=GLANCE, edge=edge)
-    return found
+
+    def skipped(orders: Orders) -> bool:
+        stride = max(1, 2 ** (orders[0].bit_length() - 3)) if sample and not model.nodal else 1
+        return bool(orders in found or orders[0] % stride or not (own or any(orders)))
+
+    def glance(orders: Orders) -> Band:
+        progress.report(f"stability of {sector_of(model.geometry, orders)}")
+        return band(state, orders, accuracy=GLANCE, edge=edge)
+
+    found, model = dict(known or {}), state.equation.model
+    return found | in_each_sector(glance, state, [x for x in _doubtful(state) if not skipped(x)])
 
 
 def softest(bands: Mapping[Orders, Band]) -> Orders | None:

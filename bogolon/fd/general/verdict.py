@@ -81,10 +81,11 @@ def add_unlisted(levels: Comparison, tol: float) -> None:
     coarse = levels.coarse
     bands = survey(coarse.state, coarse.bands, edge=partial(coarse.edge, tol=tol))
     lowest = min((band.lowest for band in bands.values()), default=0.0)
+    counts = {}
     for orders, band in bands.items():
         anomalous = coarse.state.equation.model.nodal and band.negatives
         rival = band.lowest <= lowest + RIVAL * abs(lowest)
         if orders not in levels.fine.bands and (rival or anomalous):
-            coarse.bands[orders] = band
-            coarse.add(orders, 1, coarse, tol)
-            levels.fine.add(orders, 1, coarse, tol)
+            counts[orders] = 1
+    coarse.add(counts, replace(coarse, bands=bands), tol)
+    levels.fine.add(counts, coarse, tol)
