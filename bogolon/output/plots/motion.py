@@ -16,8 +16,6 @@ from bogolon.validation import choice
 
 Reals = NDArray[np.float64]
 
-ROUNDING = 1e-13  # a smaller error would only stretch the axis
-
 
 def time_axis(ax: Axes, result: Trajectory) -> float:
     """Label it, and return the factor to its unit."""
@@ -165,7 +163,8 @@ def error(ax: Axes, result: Trajectory, label: str = "") -> None:
     ax.set(ylabel="error estimate", yscale="log")
     ax.axhline(result.settings.tol, label="tolerance", **GUIDE)
     values = errors(result)
-    _draw(ax, result, {"": np.where(values > ROUNDING, values, np.nan)}, label)
+    floor = 1e-4 * min(np.fmax.reduce(values), result.settings.tol)  # less would stretch the axis
+    _draw(ax, result, {"": np.maximum(values, floor or np.nan)}, label)
 
 
 def drift(ax: Axes, result: Trajectory) -> None:
