@@ -14,7 +14,7 @@ from bogolon import progress
 from bogolon.errors import BuildError
 from bogolon.results.kernel import Kernel
 from bogolon.runtime import selftest, toolchain
-from bogolon.runtime.spec import SHIPPED, KernelSpec
+from bogolon.runtime.spec import BUILT_IN, SHIPPED, KernelSpec
 
 log = logging.getLogger("bogolon")
 
@@ -70,6 +70,7 @@ def _from_cache(spec: KernelSpec) -> Kernel:
 
     entry = cache.entry_name(spec, _inputs(spec))
     if not (binary := cache.find(entry)):
+        _require_compiler(spec)
         folder = cache.writable_folder(entry)
         try:
             with cache.turn(folder):
@@ -81,6 +82,22 @@ def _from_cache(spec: KernelSpec) -> Kernel:
                 f"Make room there, or set {cache.OVERRIDE} to another folder."
             ) from error
     return Kernel(spec.name, "cached", str(binary), str(binary.with_name(f"{spec.name}.pyx")))
+
+
+def _require_compiler(spec: KernelSpec) -> None:
+    """Say why this request needs one, when most do not, and what needs none."""
+    try:
+        toolchain.find_compiler()
+    except BuildError as error:
+        if spec in SHIPPED:
+            raise
+        if spec.form != BUILT_IN:
+            cause = "Gaussians get a kernel derived from your own terms"
+            remedy = "solve with --method fd, without --gaussians or --compare"
+        else:
+            cause = f"no shipped kernel holds these channels up to l = {spec.l_max}"
+            remedy = "keep to --l-max 3, or to 6 where all have m = 0"
+        raise BuildError(f"{cause}: {error} Without one, {remedy}.") from None
 
 
 def kernel_source(spec: KernelSpec) -> str:

@@ -14,6 +14,7 @@ from bogolon.codegen import terms
 from bogolon.errors import InputError
 from bogolon.model import Model
 from bogolon.results.verification import CrossCheck, Verdict, Verification
+from bogolon.runtime.loader import provide_kernel
 from bogolon.validation import integer
 from bogolon.verification import (
     appendix,
@@ -51,6 +52,8 @@ def verify(l_max: int = 3, *, model: Model | None = None) -> Verification:
     total += len(legs) + len(specs)
     formulas: list[Verdict] = []
     checks: list[CrossCheck] = []
+    for spec in specs:  # a missing compiler is found now, and not at the end
+        provide_kernel(spec)
     with progress.shown("verify"):
         for formula in appendix.FORMULAS.values():
             progress.report(f"formula {formula.name}", len(formulas), total)

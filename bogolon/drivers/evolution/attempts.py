@@ -11,7 +11,7 @@ from bogolon.drivers.evolution.budget import Budget
 from bogolon.drivers.evolution.outcome import EvolutionError
 from bogolon.drivers.evolution.refinement import refine
 from bogolon.drivers.evolution.sampling import Overlooked
-from bogolon.errors import InputError
+from bogolon.errors import BuildError, InputError
 from bogolon.model import Model
 from bogolon.problems.experiment import Array, Experiment
 from bogolon.problems.sectors import Channel
@@ -52,7 +52,9 @@ def first_to_converge(
             (closer,) = early.args
             moved = None if path is None else centre.classical_path(closer, tuple(path[0, :3]))
             return first_to_converge(model, settings, closer, lm, moved, omega, budget)
-        except InputError as refusal:
+        except (InputError, BuildError) as refusal:
+            if isinstance(refusal, BuildError) and methods[1:]:
+                log.warning("going on without Gaussians: %s", str(refusal).partition(". ")[0])
             refusals.append(refusal)
             continue
         result = outcome.trajectory(model, chosen, experiment, found, lm, path)
