@@ -1,5 +1,6 @@
 # Every target sets up what it needs in .venv. To choose the interpreter: make PYTHON=python3.12
 PYTHON ?= python3
+DIST := dist
 BIN := .venv/bin
 
 .PHONY: run test lint docs kernels wheel clean
@@ -26,7 +27,7 @@ kernels: .venv/.installed
 	@$(BIN)/python setup.py --quiet build_ext --inplace
 
 wheel: | $(BIN)/pip
-	.ci/wheel
+	.ci/wheel "$(DIST)"
 
 clean:
 	rm -rf .venv build dist *.egg-info
