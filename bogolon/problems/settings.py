@@ -141,8 +141,9 @@ def require_branch(model: Model, branch: str) -> None:
 class BelowFold(NoStateError):
     """A model past the fold. It keeps the numbers, so that a driver can say them in units."""
 
-    def __init__(self, model: Model, a_crit: float, of: str = "") -> None:
-        super().__init__(model, a_crit, of)
+    def __init__(self, model: Model, a_crit: float, of: str = "", unit: float = 0.0) -> None:
+        super().__init__(model, a_crit, of, unit)
+        self.unit = unit  # of a_crit's last digit, if it was located only roughly
         self.model, self.a_crit, self.of = model, a_crit, of  # `of` names the ansatz
         self.name = getattr(model, "vary", "a")
 

@@ -50,7 +50,7 @@ def test_below_the_fold_the_message_has_the_roton_and_the_fold():
     with pytest.raises(NoStateError, match="m = 3") as caught:
         spectrum(Model(trap=(1, 7), a=-3, a_dd=10), tol=1e-4)
     _, roton, fold = map(float, re.findall(r"-\d+\.?\d*", str(caught.value)))
-    assert roton == pytest.approx(ROTON, abs=1e-4)
+    assert roton == pytest.approx(ROTON, abs=min(caught.value.unit, 1e-3))
     assert not spectrum(
         Model(trap=(1, 7), a=fold + 1e-3, a_dd=10), m_max=0, modes=1, tol=1e-3
     ).stability.stable

@@ -2,12 +2,12 @@
 
 from contextlib import suppress
 from dataclasses import replace
-from math import exp, log, sqrt
+from math import ceil, exp, log, log10, sqrt
 from typing import cast
 
 from bogolon import progress
 from bogolon.drivers import methods
-from bogolon.drivers.failures import lengths_in_units
+from bogolon.drivers.failures import lengths_in_units, with_error
 from bogolon.drivers.sizes.length import model_of
 from bogolon.drivers.sizes.root import LevelsOff
 from bogolon.drivers.sizes.search import Found, Search, Trial
@@ -107,24 +107,30 @@ def _power(model: PhysicalModel) -> float:
 class TooLarge(BelowFold):
     """A physical model past the fold. `limit` is the same gas at its largest stable size."""
 
-    def __init__(self, model: PhysicalModel, a_crit: float, of: str, limit: PhysicalModel | None):
-        super().__init__(model, a_crit, of)
-        self.args += (limit,)
-        self.units, self.limit = model.units, limit
+    def __init__(self, error: BelowFold, limit: PhysicalModel | None) -> None:
+        super().__init__(*error.args)
+        self.args = error, limit
+        self.units, self.limit = cast(PhysicalModel, error.model).units, limit
 
     def __str__(self) -> str:
         given, least = (
             in_unit(self.units, "scattering_length", a) for a in (self.model.a, self.a_crit)
         )
-        fewer = (
-            f"a scattering length of {given} allows {at_most(self.limit.units)}; "
-            if self.limit
-            else ""
-        )
+        most, advice = self.limit and at_most(self.limit.units), ""
+        if self.unit:
+            pair, unit = self.units.to_display("scattering_length", [self.a_crit, self.unit])
+            least, advice = f"{with_error(*pair)} {unit}", ". `critical` gives the limits closely"
+            if self.limit:
+                atoms = self.limit.units.particles
+                share = 10 ** ceil(log10(atoms * self.unit / abs(self.a_crit)))
+                rough = self.limit.with_particles(max(round(atoms / share) * share, 1))
+                most = f"about {size(rough.units)}"
+        fewer = f"a scattering length of {given} allows {most}; " if most else ""
         whose = self.of and f", the critical value{lengths_in_units(self.of, self.model)}"
         return (
             f"no stationary state, since the condensate collapses: {fewer}with {size(self.units)} "
-            f"the scattering length must exceed {least}{whose}{beyond_mean_field(self.model)}"
+            f"the scattering length must exceed {least}{whose}{advice}"
+            f"{beyond_mean_field(self.model)}"
         )
 
 
@@ -143,8 +149,9 @@ def in_users_units(error: BelowFold, settings: Settings) -> NoStateError:
     if model.evaporates or model.units.fluctuations:
         return NoStateError(f"with {size(model.units)}, {lengths_in_units(str(error), model)}")
     limit = None
-    if model.energy_density:
-        return TooLarge(model, error.a_crit, error.of, limit)
+    # A solver that rounds a_crit would take long to search for the size.
+    if model.energy_density or (error.unit and not model.scales_freely):
+        return TooLarge(error, limit)
     with suppress(BogolonError):  # the critical scattering length is still worth telling
         ratio = softest(error.a_crit, model.a_dd) / softest(model.a, model.a_dd)
         guess = model.with_particles(model.units.particles * ratio ** (1 / _power(model)))
@@ -153,4 +160,4 @@ def in_users_units(error: BelowFold, settings: Settings) -> NoStateError:
         else:
             fold = largest(guess, replace(settings, tol=max(settings.tol, 1e-6)))
             limit = cast(PhysicalModel, fold.model)
-    return TooLarge(model, error.a_crit, error.of, limit)
+    return TooLarge(error, limit)

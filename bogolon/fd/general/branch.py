@@ -18,6 +18,7 @@ from bogolon.fd.general.order import crystal_order
 from bogolon.fd.general.ramp import is_stable, ramp_of
 from bogolon.fd.general.refinement import Level
 from bogolon.fd.general.regimes import bounded, competing, droplet, safe_a, with_a
+from bogolon.fd.general.sizing import ROUGH
 from bogolon.fd.general.solution import Solution
 from bogolon.fd.general.stationary import settled
 from bogolon.model import Model
@@ -76,7 +77,8 @@ class Branch:
                 step = next(step for step in ending.ramp.excited() if short_of(a, step.end) <= 0)
             self.point = root(lambda point: point.state.a - a, *step)
         state = self.point.state
-        return replace(state, equation=Equation(model, state.basis, state.equation.depth))
+        depth = max(state.equation.depth, ROUGH)
+        return replace(state, equation=Equation(model, state.basis, depth))
 
     def solve(self, equation: Equation, last: Level | None) -> Level | None:
         """The state of the last `rough` call in another basis, if that basis has one."""

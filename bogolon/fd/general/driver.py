@@ -115,7 +115,7 @@ def _ramp(model: Model, settings: Settings, neighbour: Walk | None = None) -> Wa
 @one_thread()
 def _critical(ramp: Walk, settings: Settings, functions: bool) -> Critical:
     locate = windows.nearest_edge if ramp.model.nodal else collapse.threshold
-    orders, point, levels, _ = locate(ramp, settings)
+    orders, point, levels = locate(ramp, settings)
     found, info = report.state_result(levels, functions)
     model = point.state.model
     if ramp.shrinks and not any(orders):

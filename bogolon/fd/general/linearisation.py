@@ -133,7 +133,8 @@ class Sketch:
         self.minus = diagonal.ravel()
         share = 3 if any(axis.graded for axis in basis.axes) else 8
         # A roton has a high kinetic energy, and is soft all the same.
-        rotons = min(int(np.sum(self.minus < 2 * operator.state.attraction)), 2 * DENSE[1])
+        soft = int(np.sum(self.minus < 2 * operator.state.attraction))
+        rotons = min(soft, 2 * most, 2 * DENSE[1])
         if leaving:  # the box's own levels would fill the count
             rotons = 0
         count = min(

@@ -18,8 +18,9 @@ from bogolon.fd.general.equation import Equation
 from bogolon.fd.general.ground import Collapsed, minimum
 from bogolon.fd.general.guess import gaussians
 from bogolon.fd.general.regimes import droplet, safe_a
+from bogolon.fd.general.softness import softness
 from bogolon.fd.general.solution import Solution
-from bogolon.fd.general.stability import survey
+from bogolon.fd.general.stability import doubtful, survey
 from bogolon.fd.general.stationary import settled
 from bogolon.fd.general.walk import Walk
 from bogolon.mixture import Mixture
@@ -28,6 +29,7 @@ from bogolon.model import Model
 RUN_UP = 0.15  # a neighbour's ramp is taken up this far before its last point
 FIRST_STEP = 0.2  # in a, over the cloud's size to the power d - 2: a third of the way to a collapse
 TRIES = 30
+COARSE = 4.5  # the depth of a ramp on three axes, where each digit is dear
 
 
 def ramp_of(model: Model, edge: Any, neighbour: Walk | None = None, above: float = -np.inf) -> Walk:
@@ -36,14 +38,14 @@ def ramp_of(model: Model, edge: Any, neighbour: Walk | None = None, above: float
     A droplet's leads upwards, and so does that of a mixture whose components repel each other.
     """
     separating = isinstance(model, Mixture) and model.vary == "a12" and model.a >= 0 > above
-    if droplet(model) or separating:
-        state = _top(model, edge, -np.inf)
-        return Walk(point_near(state.on(sizing.refitted(state, sizing.RAMP))).reversed())
-    alike = neighbour and neighbour.top.state.resembles(model)
+    rising = droplet(model) or separating
+    alike = neighbour and not rising and neighbour.top.state.resembles(model)
     if neighbour and alike and (top := _taken_up(neighbour, model, above)):
         return Walk(top)
-    state = _top(model, edge, above)
-    return Walk(point_near(state.on(sizing.refitted(state, sizing.RAMP))))
+    state = _top(model, edge, -np.inf if rising else above)
+    coarse = sum(sizing.harmonic_axes(model)) == 3 and not (model.nodal or model.external)
+    top = point_near(state.on(sizing.refitted(state, COARSE if coarse else sizing.RAMP)))
+    return Walk(top.reversed() if rising else top)
 
 
 def _top(model: Model, edge: Any, above: float) -> Solution:
@@ -100,11 +102,11 @@ def _taken_up(neighbour: Walk, model: Model, above: float) -> Point | None:
     """A stable point of the model that resembles one well up the neighbour's branch."""
     known = next((p for p in neighbour.back(RUN_UP) if p.state.a > above), neighbour.top)
     with suppress(ConvergenceError):
-        point = known.on(Equation(model, known.state.basis, sizing.RAMP))
+        point = known.on(Equation(model, known.state.basis, known.state.equation.depth))
         state = point.state
         near = np.linalg.norm(state.c - known.state.c) < RUN_UP
-        alike = near and 0.7 < point.slope / known.slope < 1.4 and sizing.depths(state).min() > 5
-        if alike and state.a > above:
-            stable = all(modes.lowest > 0 for modes in survey(state, sample=True).values())
+        alike = near and 0.7 < point.slope / known.slope < 1.4
+        if alike and sizing.depths(state).min() > state.equation.depth - 1.5 and state.a > above:
+            stable = all(softness(state, x).lowest > 0 for x in doubtful(state, sample=True))
             return point if stable else None
     return None

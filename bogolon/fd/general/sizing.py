@@ -36,7 +36,7 @@ ELSEWHERE = 0.2  # of the cloud's amplitude: enough for a descent to grow from
 
 
 def first_depth(tol: float) -> float:
-    return max(ROUGH, log(1 / tol) / 2 + 0.5)
+    return log(1 / tol) / 2 + 0.5
 
 
 def harmonic_axes(model: Model) -> list[bool]:

@@ -29,20 +29,23 @@ def survey(
     sector may be left out. `edge` is the frequency at which a sector's continuum begins.
     """
 
-    def skipped(orders: Orders) -> bool:
-        stride = max(1, 2 ** (orders[0].bit_length() - 3)) if sample and not model.nodal else 1
-        return bool(orders in found or orders[0] % stride or not (own or any(orders)))
-
     def glance(orders: Orders) -> Band:
         progress.report(f"stability of {sector_of(model.geometry, orders)}")
         return band(state, orders, accuracy=GLANCE, edge=edge)
 
     found, model = dict(known or {}), state.equation.model
-    return found | in_each_sector(glance, state, [x for x in _doubtful(state) if not skipped(x)])
+    wanted = [x for x in doubtful(state, sample) if x not in found and (own or any(x))]
+    return found | in_each_sector(glance, state, wanted)
 
 
 def softest(bands: Mapping[Orders, Band]) -> Orders | None:
     return min(bands, key=lambda orders: bands[orders].lowest, default=None)
+
+
+def doubtful(state: Solution, sample: bool = False) -> list[Orders]:
+    """The sectors that are not stable for certain, or a sample of them."""
+    thin = sample and not state.equation.model.nodal
+    return [x for x in _doubtful(state) if not (thin and x[0] % 2 ** (x[0] // 8).bit_length())]
 
 
 def _doubtful(state: Solution) -> Sequence[Orders]:

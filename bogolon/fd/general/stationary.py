@@ -4,12 +4,13 @@ from typing import Any
 
 import numpy as np
 from scipy.linalg.lapack import dgetrf, dgetrs
-from scipy.sparse.linalg import LinearOperator, gmres
 
 from bogolon.fd.general.basis import outer
 from bogolon.fd.general.coupling import linearised, sketched
 from bogolon.fd.general.descent import Field, Interaction, Stated, minimise
 from bogolon.fd.general.equation import ROUNDING, Diverged
+from bogolon.fd.general.krylov import Krylov
+from bogolon.fd.general.linearisation import DENSE
 from bogolon.fd.general.products import Product
 from bogolon.fd.general.regimes import competing, droplet
 from bogolon.fd.general.solution import Part, Solution
@@ -92,13 +93,13 @@ class Jacobian:
     It may be applied at any state near the one that it was preconditioned for.
     """
 
-    def __init__(self, state: Solution, held: Array | None = None) -> None:
+    def __init__(self, state: Solution, held: Array | None = None, most: int = DENSE[1]) -> None:
         self.held = np.zeros(state.c.size) if held is None else held.ravel()
         self.holds_a = float(held is None)
-        self.sketch = sketch = sketched(linearised(state))
+        self.sketch = sketch = sketched(linearised(state), 0, most)
         # In these units a change of μ or a weighs as much as one of ψ.
         self.units = np.array([*[state.motion] * len(state.basis.fields), state.a_scale])
-        self.size = state.c.size
+        self.size, self.krylov = state.c.size, Krylov()
         columns, rows = (sketch.into(x)[:, sketch.low] for x in self._borders(state))
         corner = np.diag([*0 * self.units[1:], self.holds_a])
         self.factors = dgetrf(np.block([[sketch.low_plus, columns.T], [rows, corner]]))[:2]
@@ -115,14 +116,12 @@ class Jacobian:
             equation = operator.plus(x[: self.size]) + x[self.size :] @ columns
             return self._roughly(np.concatenate([equation, conditions]))
 
-        matrix = LinearOperator((len(right),) * 2, apply, dtype=float)
         # Only where nothing is soft does a small residual mean a small error.
         soft = state.attraction or not self.holds_a or state.equation.external is not None
         soft = soft or state.equation.mixed
         atol = 0.0 if soft else state.equation.accuracy
-        return gmres(
-            matrix, self._roughly(right), guess, rtol=rtol, atol=atol, restart=80, maxiter=2
-        )[0]
+        guess = 0 * right if guess is None else guess
+        return self.krylov.solve(apply, self._roughly(right), guess, rtol, atol)
 
     def parameters(self, step: Array) -> tuple[Any, float]:
         """A step's change of μ and of a."""

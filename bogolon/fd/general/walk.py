@@ -15,8 +15,7 @@ import numpy as np
 from bogolon import progress
 from bogolon.errors import ConvergenceError, NoStateError
 from bogolon.fd.general import sizing
-from bogolon.fd.general.bdg import Band, band
-from bogolon.fd.general.continuation import Point, distance, fold_near
+from bogolon.fd.general.continuation import Point, Softness, distance, fold_near
 from bogolon.fd.general.equation import ROUNDING, Diverged
 from bogolon.fd.general.regimes import bounded, droplet
 from bogolon.fd.general.solution import Solution
@@ -24,6 +23,7 @@ from bogolon.fd.general.terms import CONTACT
 
 STRIDES = (1e-10, 0.12)  # the shortest and the longest step of ψ
 MOST_STEPS = 200
+SAFE = 5e-3  # a softness that no finer basis brings to 0
 SHARP = 1e-3  # a branch that turns within this distance keeps its basis, and has a sharp fold
 CORNER = 1.5e-6  # nearer than this to a soft mode's zero, rounding drives the mode
 SCALE_FREE = 3e-5  # in two dimensions, a state whose size costs less is all but Townes's
@@ -51,10 +51,14 @@ class Walk:
         self.sense = 1 if top.slope > 0 else -1  # of a's change towards the fold
         self.steps: list[Step] = []
         self.fold: int | None = None  # the step that ends in it
-        self.stride = STRIDES[1] / 2 if adapt else SHARP / 4
-        self.own: Band | None = None  # the softest modes of the last point's own symmetry
-        self.ahead = np.inf  # the distance to their zero, if the slope does not announce it
+        self.stride = STRIDES[1] / 2
+        self.own = Softness(top.state.basis.own)
+        self.safe = top  # the last point that is stable in any finer basis too
+        self.ahead = np.inf  # the distance to the zero of `own`, if the slope does not announce it
+        self.sharp = False  # whether that zero has been within a stride
         self.shrinks = False  # whether it ends by shrinking to a point, and not in a fold
+        if not adapt:  # the end is near
+            self._stable(top)
         self.failure: ConvergenceError | NoStateError | None = None
 
     def ground(self) -> Iterator[Step]:
@@ -85,12 +89,6 @@ class Walk:
         for step in reversed(self.descent):
             if (length := length - distance(*step)) <= 0:
                 yield step.start
-
-    @property
-    def sharp(self) -> bool:
-        """Of a walk that has reached its fold."""
-        step = self.descent[-1]
-        return bool(step.end.blur) or distance(*step) < 10 * SHARP * _turn(*step)
 
     def _step(self, index: int) -> Step:
         if index == len(self.steps) and self.failure is None:
@@ -128,16 +126,16 @@ class Walk:
         while self.stride >= STRIDES[0] and len(self.steps) < MOST_STEPS:
             with suppress(Diverged):
                 end = start.advanced(self.stride)
-                if adapt and _strain(start, end) < 1 and not sizing.resolves(end.state):
+                if adapt and self._strain(start, end) < 1 and not sizing.resolves(end.state):
                     start = _moved(start, end.state, either_way=at_fold)
                     end = start.advanced(self.stride)
-                if (strain := _strain(start, end)) < 1:
+                if (strain := self._strain(start, end)) < 1:
                     if not beyond and end.slope * self.sense <= 0:
                         end = fold_near(end, start)
                         self.fold, self.ahead = len(self.steps), np.inf
-                    elif not beyond:
-                        self._watch(start, end)
-                    self.stride = min(self.stride / max(1.5 * strain, 0.4), STRIDES[1])
+                    elif not (beyond or self._stable(end)):
+                        continue
+                    self.stride = min(_chord(start, end) / max(1.5 * strain, 0.3), STRIDES[1])
                     return Step(start, end)
             self.stride /= 2.5
         raise ConvergenceError(
@@ -170,15 +168,28 @@ class Walk:
             else None
         )
 
-    def _watch(self, start: Point, end: Point) -> None:
-        """Refuse a step that went past a sharp fold, and look out for one."""
-        before, own = self.own, band(end.state, end.state.basis.own, 1, self.own, 1e-6)
-        if own.lowest <= 0:
-            raise Diverged("the step went past a sharp fold")
-        self.own, self.ahead = own, np.inf
-        fall = before.lowest / own.lowest - 1 if before else 0.0
-        if fall > max(0, 4 * (start.slope / end.slope - 1)):
-            self.ahead = distance(start, end) / fall
+    def _strain(self, start: Point, end: Point) -> float:
+        """In a sharp turn a step may be bold, since `_stable` tells whether it left the branch."""
+        self.sharp |= self.ahead < 2 * self.stride
+        short = _chord(start, end) < (40 if self.ahead < np.inf else 10) * SHARP
+        passed = end.slope * self.sense <= 0
+        if self.sharp and short and self.fold is None and not (passed and _turn(start, end) > 0.7):
+            return 0.0
+        return _strain(start, end)
+
+    def _stable(self, end: Point) -> bool:
+        """Look out for a sharp fold. If the step went past one, shorten the stride."""
+        before, value = self.own.mode.lowest if self.own.mode else 1.0, self.own(end)
+        if value <= 0:
+            self.stride *= np.clip(0.9 * before / (before - value), 0.1, 0.9)
+            return False
+        assert self.own.mode is not None
+        self.sharp &= value < before
+        self.safe = end if value > SAFE else self.safe
+        announced = abs(np.vdot(self.own.mode.widest, end.direction)) > 0.7
+        rate = 0.0 if announced else self.own.rate(end)
+        self.ahead = -value / rate if rate < 0 else np.inf
+        return True
 
 
 def townes(point: Point) -> Point:
@@ -198,10 +209,14 @@ def townes(point: Point) -> Point:
 def _moved(point: Point, state: Solution, either_way: bool = False) -> Point:
     """The point in a basis that fits a state; or as it is, if that would take it past a fold."""
     with suppress(Diverged):
-        moved = point.on(sizing.refitted(state, sizing.RAMP))
+        moved = point.on(sizing.refitted(state, state.equation.depth))
         if either_way or moved.slope * point.slope > 0:
             return moved
     return point
+
+
+def _chord(start: Point, end: Point) -> float:
+    return float(np.linalg.norm(end.state.c - start.state.c))
 
 
 def _turn(start: Point, end: Point) -> float:

@@ -12,8 +12,9 @@ from itertools import islice
 from bogolon.errors import ConvergenceError, NoStateError
 from bogolon.fd.general import sizing
 from bogolon.fd.general.basis import Orders
-from bogolon.fd.general.collapse import Softness, Threshold, fold, refined
-from bogolon.fd.general.continuation import Point, distance, point_near
+from bogolon.fd.general.bdg import band
+from bogolon.fd.general.collapse import Threshold, fold, refined
+from bogolon.fd.general.continuation import Point, Softness, distance, point_near
 from bogolon.fd.general.equation import Diverged, Equation
 from bogolon.fd.general.stability import softest, survey
 from bogolon.fd.general.walk import SHARP, Walk
@@ -23,6 +24,14 @@ LOOKS = 4  # in each step of a walk, so that ψ changes by at most 3% from one t
 UPWARDS = 10  # steps in search of a stable state, after which ψ has changed beyond recognition
 ROUGH = 1e-5  # relative: what the bases of a walk leave of an a or a growth that is 0
 SHIFTS = (1e-5, 1e-4, 1e-3, 1e-2, 0.04)  # of ψ, within which another basis has the same edge
+
+
+class Lowest(Softness):
+    """The lowest ω² itself: about a node, modes grow where they collide and need not go soft."""
+
+    def __call__(self, point: Point) -> float:
+        self.mode = found = band(point.state, self.orders, start=self.mode)
+        return float(found.lowest)
 
 
 def nearest_edge(ramp: Walk, settings: Settings) -> Threshold:
@@ -83,8 +92,8 @@ def _between(stable: Point, unstable: Point, settings: Settings) -> Threshold:
             return found
         start = SHARP * ideal(stable)  # past the crossings of the ideal gas
         ends = start, distance(stable, unstable)
-        unstable = _edge(Softness(orders), stable, *ends) or unstable
-    softness = Softness(seen[-1])
+        unstable = _edge(Lowest(orders), stable, *ends) or unstable
+    softness = Lowest(seen[-1])
 
     def locate(point: Point, equation: Equation) -> Point:
         point = point.on(equation)
@@ -101,7 +110,7 @@ def _between(stable: Point, unstable: Point, settings: Settings) -> Threshold:
     return refined(unstable, seen[-1], settings, locate, softness)
 
 
-def _edge(softness: Softness, point: Point, *ends: float) -> Point | None:
+def _edge(softness: Lowest, point: Point, *ends: float) -> Point | None:
     """Between these distances from the point, if a mode grows at just one of them.
 
     Only a change of sign tells: the softness also touches 0 where two modes merely cross.
@@ -118,7 +127,7 @@ def _edge(softness: Softness, point: Point, *ends: float) -> Point | None:
 
 def _at_once(top: Point, orders: Orders, settings: Settings) -> Threshold | None:
     """The ideal gas, if two of this sector's modes collide there and grow below it."""
-    softness = Softness(orders)
+    softness = Lowest(orders)
 
     def locate(point: Point, equation: Equation) -> Point:
         softness(found := point_near(replace(point.state.on(equation), a=0.0)))
