@@ -18,6 +18,7 @@ from .errors import NoStateError as NoStateError
 from .mixture import Component as Component
 from .mixture import Mixture as Mixture
 from .model import Model as Model
+from .output.columns import column_density as column_density
 from .output.files.datasets import to_xarray as to_xarray
 from .output.files.formats import load as load
 from .output.files.formats import save as save

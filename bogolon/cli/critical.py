@@ -22,7 +22,7 @@ def configure(parser: ArgumentParser) -> None:
     )
     options.add_settings(parser, *SETTINGS)
     ranges.add(parser, "a_dd", "aspect", required=False)
-    output.add_files(parser)
+    output.add_files(parser, cloud=True)
 
 
 def run(args: Namespace) -> output.Report:

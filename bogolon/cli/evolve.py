@@ -5,7 +5,7 @@ from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from typing import Any
 
 from bogolon.cli import options, output
-from bogolon.cli.parsing import complex_number, plain, real, whole
+from bogolon.cli.parsing import Assignments, complex_number, plain, real, whole
 from bogolon.drivers.evolution.driver import EvolutionError, evolve
 from bogolon.drivers.evolution.frequencies import SIGNALS, frequencies
 from bogolon.drivers.evolution.request import TOLERANCES
@@ -27,6 +27,11 @@ CHOSEN = {
     "--ansatz": (CHOICES["ansatz"], "the Gaussians' form (default: the simplest that serves)"),
     "--edge": (("absorbing", "closed"), "of the radial grid (default: absorbing if it radiates)"),
     "--frequencies": (SIGNALS, "give the frequencies in this signal"),
+}
+STAGES = {
+    "--drive-frequency": ("frequency", "F", "that ω, or with a unit the frequency: 200 Hz"),
+    "--drive-for": ("time", "T", "then hold: no drive, and the potential's t stands still"),
+    "--release-for": ("time", "T", "after --until, switch the trap and U off and fly for T"),
 }
 QUENCHES = {
     name: "--quench-to" if name == "a" else f"--quench-{name.replace('_', '-')}-to"
@@ -54,6 +59,15 @@ def configure(parser: ArgumentParser) -> None:
     )
     options.add_quantity(group, "--loss", "K", help="three-body loss: -iK n² ψ, or L₃ in m^6/s")
     options.add_quantity(group, "--ramp", "T", help="reach those values linearly, in this time")
+    group.add_argument(
+        "--drive",
+        action=Assignments,
+        nargs="+",
+        metavar="NAME=A",
+        help="add A sin(ωt) to a, trap, trap_x, trap_rho, …, or a constant: a=5bohr, trap_z=2%%",
+    )
+    for flag, (_, metavar, meaning) in STAGES.items():
+        options.add_quantity(group, flag, metavar, help=meaning)
     options.add_quantity(group, "--tilt", "ANGLE", help="turn the trap about y: 0.05, or 3 deg")
     kicks = group.add_mutually_exclusive_group()
     options.add_quantity(kicks, "--displace", "X Y Z", help="move the condensate")
@@ -76,7 +90,7 @@ def configure(parser: ArgumentParser) -> None:
         group.add_argument(flag, type=kind, metavar=metavar, help=meaning)
     for flag, (choices, meaning) in CHOSEN.items():
         group.add_argument(flag, type=str.lower, choices=choices, help=meaning)
-    output.add_files(parser)
+    output.add_files(parser, cloud=True)
 
 
 def run(args: Namespace) -> output.Report:
@@ -95,6 +109,11 @@ def run(args: Namespace) -> output.Report:
         "samples": args.samples,
         "time_limit": args.time_limit,
     }
+    if args.drive:
+        given["drive"] = {name: options.number_or_text(x) for name, x in args.drive.items()}
+    for flag, (kind, *_) in STAGES.items():
+        if (text := getattr(args, name := flag[2:].replace("-", "_"))) is not None:
+            given[name] = _quantity(model, kind, flag, text)
     given = {name: x for name, x in given.items() if x is not None}
     status, extras = 0, {}
     try:

@@ -6,6 +6,7 @@ from argparse import ArgumentParser, Namespace
 from dataclasses import dataclass, field
 from typing import Any
 
+from bogolon.errors import InputError
 from bogolon.output.document import to_document
 from bogolon.output.record import TYPES, write_document
 from bogolon.results.comparison import Comparison
@@ -20,16 +21,21 @@ class Report:
     extras: dict[str, Any] = field(default_factory=dict)  # further results, by JSON key
 
 
-def add_files(parser: ArgumentParser) -> None:
+def add_files(parser: ArgumentParser, cloud: bool = False) -> None:
     """--out and --plot, as `args.out` and `args.plot`. The frame checks and writes both."""
     group = parser.add_argument_group("files")
     group.add_argument("--out", metavar="FILE", help="save the result: .nc, .csv or .json")
     group.add_argument("--plot", metavar="FILE", help="draw the result: .png, .pdf or .svg")
-    parser.set_defaults(files=True)
+    if cloud:
+        meaning = "add to the plot the column density, as a camera sees it along this axis"
+        group.add_argument("--along", type=str.lower, choices=[*"xyz"], help=meaning)
+    parser.set_defaults(files=True, along=None)
 
 
 def require_writable(args: Namespace) -> None:
     """Refuse a path before the computation starts."""
+    if getattr(args, "along", None) and (args.plot is None or getattr(args, "compare", False)):
+        raise InputError("--along adds a column density to a --plot: give one, without --compare")
     if not getattr(args, "files", False) or (args.out is None and args.plot is None):
         return
     from bogolon import paths
@@ -60,7 +66,7 @@ def _write_files(report: Report, args: Namespace) -> None:
     if args.plot is not None:
         from bogolon.output.plots.overview import save_overview
 
-        save_overview(args.plot, report.result, *report.extras.values())
+        save_overview(args.plot, report.result, *report.extras.values(), along=args.along)
 
 
 def _json(report: Report) -> str:

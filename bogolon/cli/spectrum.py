@@ -34,7 +34,7 @@ def configure(parser: ArgumentParser) -> None:
     group.add_argument("--component", type=whole, metavar="J", help="probe only this one: 1 or 2")
     for flag, meaning in ANALYSES.items():
         group.add_argument(flag, action="store_true", help=meaning)
-    output.add_files(parser)
+    output.add_files(parser, cloud=True)
 
 
 def _require_checkable(args: Namespace, model: bogolon.Model) -> None:

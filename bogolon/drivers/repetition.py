@@ -84,7 +84,7 @@ def _from_samples(grid: Trajectory) -> Trajectory:
         raise InputError("a saved trajectory does not hold its functions of time")
     return evolve(
         Model(**vars(grid.model)),
-        grid.settings.until,
+        grid.settings.end,
         samples=grid.settings.samples,
         parameters={name: values[0].tolist() for name, values in schedules.items()},
         tilt=grid.settings.tilt,

@@ -97,7 +97,7 @@ class Expansion:
 
     def strengths(self, constants: Mapping[str, Any], t: float = 0.0) -> dict[str, Any]:
         """The couplings and arguments of the form, by name, and what n² adds to `contact`."""
-        values = {**constants, "t": t}
+        values = {"t": t, **constants}  # in a hold, t is a constant
         found: dict[str, Any] = {}
         for i, piece in enumerate(self.pieces):
             c, k, b = (evaluate(x, values, POTENTIAL) for x in piece)

@@ -205,6 +205,13 @@ def _spectrum(result: Spectrum) -> Arrays:
     return _response(result) | _modes_and_state(result)
 
 
+def _radii(result: Spectrum | Trajectory) -> Arrays:
+    if (radii := result.thomas_fermi_radii) is None:
+        return {}
+    each = zip("xyz", np.transpose(radii), strict=False)
+    return {f"tf_radius_{x}": Array(("t",)[: R.ndim], np.asarray(R)) for x, R in each}
+
+
 def _response(result: Spectrum) -> Arrays:
     if not (rule := result.sum_rule):
         return {}
@@ -239,6 +246,7 @@ def _modes_and_state(result: Spectrum) -> Arrays:
             found[key] = Array(dims, values.astype(float))
     if result.settings.method == "thomas-fermi":
         found |= scalars(r_thomas_fermi=result.info["radius"])
+    found |= _radii(result)
     if result.stability:
         found |= scalars(fastest_growth=result.stability.growth)
     single = model.dimensions < 3 and len(model.geometry.leading) == 1
@@ -353,6 +361,7 @@ def _trajectory(result: Trajectory) -> Arrays:
             f"size_{x}": Array(("t",), y) for x, y in zip("xyz", result.sizes.T, strict=False)
         }
     found |= {name: Array(("t",), values) for name, values in result.by_component.items()}
+    found |= _radii(result)
     if result.moments is None or result.amplitudes is None:
         return found
     for name, values in zip(("channel_l", "channel_m"), np.array(result.channels).T, strict=True):

@@ -30,6 +30,7 @@ from bogolon.units.scales import PhysicalModel
 INFINITIES = {"Infinity": math.inf, "-Infinity": -math.inf}
 # Properties that readers want too.
 DERIVED = {"State": ("virial",), "Critical": ("a_crit",), "Accuracy": ("digits",)}
+DERIVED["Trajectory"] = ("release_time",)
 LABELS = ("l", "m", "parity")  # a mode has only those of its symmetry
 TAKEN = {field.name for kind in (Spectrum, Missing) for field in fields(kind)}  # a point's keys
 

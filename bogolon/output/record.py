@@ -36,6 +36,8 @@ def header(result: Any) -> dict[str, Any]:
 def write_document(result: Any, extras: dict[str, Any], whole: bool = False) -> dict[str, Any]:
     """`extras` are derived results, such as quantum defects, by their key."""
     document = header(result) | to_document(result, whole) | to_document(extras, whole)
+    if (radii := getattr(result, "thomas_fermi_radii", None)) is not None:
+        document["thomas_fermi_radii"] = to_document(radii)
     if isinstance(result, Comparison):
         document["differences"] = to_document(result.state_differences) | {
             "modes": [

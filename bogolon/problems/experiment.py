@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property, reduce
+from math import inf
 from operator import and_
 from typing import Any, Generic, NamedTuple, Protocol, Self, TypeVar
 
@@ -54,6 +55,8 @@ class Hamiltonian:
     model: Model = field(default_factory=lambda: Model(trap=1.0))
     constants: Mapping[str, Any] = field(default_factory=dict)  # schedules, of those that change
     loss: float = 0.0  # i dψ/dt holds -i loss n² ψ
+    hold: float = inf  # from this time on, the t in U stands still
+    release: float = inf  # and after this one U is gone. The schedules see to the trap
 
     @cached_property
     def components(self) -> tuple[Self, ...]:
@@ -89,9 +92,24 @@ class Hamiltonian:
 
     def stated(self, t: float) -> Model:
         """A model whose `external` and `local` have the constants of this time."""
-        if not self.constants:
-            return self.model
-        return self.model.with_constants({name: self.value(name, t) for name in self.constants})
+        constants = {name: self.value(name, t) for name in self.constants}
+        if self.model.potential is not None and (t > self.release or not self.release):
+            found = self.model.with_constants(constants)
+            vars(found)["potential"] = "0"
+            return found
+        if self.model.potential is not None and t > self.hold:
+            constants["t"] = self.hold
+        return self.model.with_constants(constants) if constants else self.model
+
+    @property
+    def last_held(self) -> float:
+        """The end of the run, or of its part before a flight."""
+        return min(float(self.times[-1]), self.release)
+
+    @cached_property
+    def switches(self) -> list[float]:
+        """The times within the run at which a drive ends or a flight begins."""
+        return sorted({t for t in (self.hold, self.release) if 0 < t < self.times[-1]})
 
     def trap(self, t: float) -> float:
         """γ of a spherical trap."""
@@ -138,26 +156,29 @@ class Hamiltonian:
     def stirred(self) -> bool:
         """Whether the stated terms change with time."""
         moves = any(x.external and x.external.moves for x in self.model.species)
-        return moves or any(map(callable, self.constants.values()))
+        dropped = self.model.external and 0 < self.release < inf
+        return bool(moves or dropped) or any(map(callable, self.constants.values()))
 
     @cached_property
     def stops(self) -> list[float]:
-        """The times at which the potential may change abruptly."""
+        """The times at which the equation may change abruptly."""
         if self.components:
             return sorted({t for x in self.components for t in x.stops})
         if not (self.model.external and self.model.external.moves):
+            return self.switches
+        if not (until := min(self.last_held, self.hold)):
             return []
-        until = float(self.times[-1])
         each = (self.stated(t).external for t in {0.0, until * bool(self.constants)})
-        return sorted({t for potential in each if potential for t in moments(potential, until)})
+        sudden = (t for potential in each if potential for t in moments(potential, until))
+        return sorted({*sudden, *self.switches})
 
     @cached_property
     def probes(self) -> list[float]:
-        """A few times, from which to judge the potential."""
+        """A few times, from which to judge the potential while it is on."""
         if self.steady:
             return [0.0]
         stops = self.stops[:: len(self.stops) // MOST_PROBED + 1]
-        return sorted({*(float(self.times[-1]) * share for share in PROBES), *stops})
+        return sorted({*(self.last_held * share for share in PROBES), *stops})
 
     @cached_property
     def invariance(self) -> Geometry:
@@ -205,7 +226,9 @@ class Hamiltonian:
     @cached_property
     def glimpses(self) -> list[float]:
         """A few times, from which to judge the schedules."""
-        return [0.0] if self.steady else np.linspace(0, self.times[-1], GLIMPSES).tolist()
+        if self.steady:
+            return [0.0]
+        return np.unique(np.linspace(0, [*self.switches, self.times[-1]], GLIMPSES)).tolist()
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

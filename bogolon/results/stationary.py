@@ -11,6 +11,7 @@ from bogolon.problems.sectors import Sector
 from bogolon.problems.settings import Settings
 from bogolon.results.functions import Function
 from bogolon.results.on_demand import STATIONARY, offer_gaussians
+from bogolon.results.parabola import radii
 from bogolon.results.printable import Printable
 
 OBSERVABLES = ("mu", "energy", "r_rms")  # of a state; the tolerance binds these
@@ -177,6 +178,12 @@ class Spectrum(Printable):
     def __post_init__(self) -> None:
         if self.model.symmetry == "spherical":
             offer_gaussians(self, STATIONARY)
+
+    @property
+    def thomas_fermi_radii(self) -> tuple[float, ...] | None:
+        """√7 rms (√6 in a plane, √5 on a line), if the cloud is near an inverted parabola."""
+        found = radii(self.model, self.state.rms, self.state.central_density)
+        return None if found is None else tuple(found.tolist())
 
     def band(self, l: int | str) -> tuple[Mode, ...]:
         """The modes of one sector in order of n: of l, m, or a label such as "2+" or "+.-"."""

@@ -11,6 +11,7 @@ from bogolon.errors import InputError
 from bogolon.model import Model
 from bogolon.results.functions import Field, MovingField, measured
 from bogolon.results.on_demand import IN_TIME, OnDemand, offer_gaussians
+from bogolon.results.parabola import radii
 from bogolon.results.printable import Printable
 from bogolon.results.waves import GaussianWaves, PartialWaves
 from bogolon.validation import integer
@@ -34,6 +35,13 @@ class EvolveSettings:
     absorb: bool = False  # whether matter may leave through the edge of the grid
     tilt: float = 0.0  # of the trap about y, in radians
     loss: float = 0.0  # i dψ/dt holds -i loss n² ψ
+    drive: str = ""  # what is modulated, in words
+    drive_for: float | None = None  # then a hold begins
+    release_for: float = 0.0  # the flight that follows `until`
+
+    @property
+    def end(self) -> float:
+        return self.until + self.release_for
 
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
@@ -171,6 +179,18 @@ class Trajectory(Signals, Printable):
     def converged(self) -> bool:
         """Whether every sample meets the tolerance."""
         return self.status != "stalled" and bool((self.error <= self.settings.tol).all())
+
+    @property
+    def release_time(self) -> float | None:
+        """When the trap and the potential were switched off for a flight, if they were."""
+        return self.settings.until if self.settings.release_for else None
+
+    @property
+    def thomas_fermi_radii(self) -> Reals | None:
+        """[t, axis], as for a `Spectrum`. NaN at a time when the cloud is no parabola."""
+        if self.central_density is None or self.settings.tilt or self.settings.loss:
+            return None
+        return radii(self.model, self.sizes, self.central_density / self.norm)
 
     @property
     def signals(self) -> Signals:

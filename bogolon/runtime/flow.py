@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from bogolon.energy.pieces import moving
+from bogolon.energy.pieces import Form, moving
 from bogolon.errors import ConvergenceError, InputError
 from bogolon.model import STATED, Model, require_model, require_terms
 from bogolon.problems.sectors import Channel
@@ -190,15 +190,22 @@ def couplings(kernel: ModuleType, model: Model) -> NDArray[np.float64]:
 
 
 def in_order(
-    kernel: ModuleType, built_in: dict[str, float], stated: Model, t: float = 0.0
+    kernel: ModuleType,
+    built_in: dict[str, float],
+    stated: Model,
+    t: float = 0.0,
+    form: Form | None = None,
 ) -> list[float]:
-    """These couplings, and the couplings and arguments of a model's own terms at this time."""
+    """These couplings, and the couplings and arguments of a model's own terms at this time.
+
+    `form` is the kernel's, where a release has taken its potential from the model.
+    """
     names = *kernel.ONE_BODY, *kernel.TWO_BODY
     if stated.potential is None and stated.energy_density is None:
         return [built_in[name] for name in names]
     own, arguments = (
         stated.expansion.strengths(stated.constants, t),
-        stated.expansion.form.arguments,
+        (form or stated.expansion.form).arguments,
     )
     return [built_in.get(name, 0) + own.get(name, 0) for name in (*names, *arguments)]
 

@@ -64,6 +64,7 @@ QUANTITIES = {
     "rms_size_y": ("rms_y", "m"),
     "rms_size_z": ("rms_z", "m"),
     **{f"cloud_size_{x}": (f"size_{x}", "m") for x in "xyz"},
+    **{f"thomas_fermi_radius_{x}": (f"tf_radius_{x}", "m") for x in "xyz"},
     **{f"centre_of_mass_{x}": (f"centre_{x}", "m") for x in "xyz"},
     "mean_xz": ("xz", "m**2"),
     "half_density_radius": ("core_radius", "m"),

@@ -31,7 +31,7 @@ def first_to_converge(
     budget: Budget,
 ) -> Trajectory:
     """Or else the failure that came nearest. `omega` is the frequency of the main motion."""
-    methods = solvers.methods(experiment, settings, omega * settings.until / (2 * np.pi))
+    methods = solvers.methods(experiment, settings, omega * settings.end / (2 * np.pi))
     refusals = []
     failures: list[tuple[float, float, EvolutionError]] = []
     for method in methods:

@@ -13,6 +13,7 @@ from bogolon.drivers.evolution.attempts import first_to_converge
 from bogolon.drivers.evolution.budget import Budget
 from bogolon.drivers.evolution.outcome import EvolutionError as EvolutionError
 from bogolon.drivers.evolution.preparation import prepare
+from bogolon.drivers.evolution.protocol import protocol
 from bogolon.drivers.evolution.schedules import Schedule, TrapSchedule, schedules
 from bogolon.errors import InputError
 from bogolon.model import Model, require_model
@@ -37,6 +38,10 @@ def evolve(
     trap: TrapSchedule | None = None,
     parameters: Mapping[str, Schedule] | None = None,
     ramp: float | str | None = None,
+    drive: Mapping[str, float | str] | None = None,
+    drive_frequency: float | str | None = None,
+    drive_for: float | str | None = None,
+    release_for: float | str | None = None,
     tilt: float | str = 0.0,
     loss: float | str = 0.0,
     branch: str = "ground",
@@ -72,6 +77,13 @@ def evolve(
         parameters: The same for any other parameter or constant of the model, by its name.
             A mixture has a12, a1 and a2; its `trap` acts on both components.
         ramp: The time over which values are approached linearly. Without it they jump.
+        drive: Amplitudes A by name, such as {"a": "5 bohr"} or {"trap_z": "2%"}. Each adds
+            A sin(ωt) to a parameter, a constant, or one of trap_x, trap_y, trap_z and trap_rho.
+        drive_frequency: That ω; with a unit, a frequency such as "200 Hz".
+        drive_for: After this time the drive is off, and the t in the potential stands still.
+            The rest of `until` is a hold.
+        release_for: After `until`, which may then be 0, the trap and the potential are off, and
+            the cloud flies for this time. The samples span both.
         tilt: The angle by which the trap turns about y at t = 0, in radians or as "2 deg".
         loss: K of the three-body loss -i K n² ψ in i dψ/dt. If the model has units, it may be
             L₃ of dn/dt = -L₃ n³, such as "2e-40 m^6/s".
@@ -106,15 +118,28 @@ def evolve(
     require_model(model)
     request.require_reach(model)
     budget = Budget.of(time_limit)
-    end = request.duration(model, "until", until)
-    settings = request.settings(end, samples, method, gaussians, l_max, tol, ansatz)
+    plan = protocol(model, until, drive, drive_frequency, drive_for, release_for)
+    settings = request.settings(plan.until, samples, method, gaussians, l_max, tol, ansatz)
+    settings = replace(
+        settings, drive=plan.words, drive_for=plan.drive_for, release_for=plan.flight
+    )
     if ramp is not None:
         ramp = request.duration(model, "ramp", ramp)
     if absorb not in (None, True, False):
         raise InputError(f"absorb must be True, False or None, not {absorb!r}")
-    timed, constants = schedules(model, {"a": a, "a_dd": a_dd, "trap": trap}, parameters, ramp, end)
-    given = request.tilt(model, tilt), units_of(model), model, constants, request.loss(model, loss)
-    hamiltonian = Hamiltonian(timed, np.array([0, settings.until]), *given)
+    timed, constants = schedules(
+        model, {"a": a, "a_dd": a_dd, "trap": trap}, parameters, ramp, plan
+    )
+    given = (
+        request.tilt(model, tilt),
+        units_of(model),
+        model,
+        constants,
+        request.loss(model, loss),
+        plan.hold,
+        plan.release,
+    )
+    hamiltonian = Hamiltonian(timed, np.array([0, settings.end]), *given)
     solvers.require(hamiltonian, settings)
     budget.require_reach(hamiltonian, sampling.of_trap(hamiltonian), settings.gaussians)
     kicks = {"displacement": displacement, "imprint": imprint, "mode": mode, "component": component}
@@ -139,7 +164,7 @@ def evolve(
         times, stride = sampling.fine_times(hamiltonian, start, settings.samples, omega)
         experiment: Experiment[Any]
         experiment = Experiment(timed, times, *given, start=start, stride=stride)  # type: ignore[type-var]
-        periods = omega * settings.until / (2 * np.pi)
+        periods = omega * settings.end / (2 * np.pi)
         settings = _settled(settings, experiment, ansatz is not None, absorb, periods)
         path = centre.classical_path(experiment, origin.displacement) if separate else None
         return first_to_converge(model, settings, experiment, lm, path, omega, budget)

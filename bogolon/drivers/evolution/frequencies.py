@@ -15,7 +15,7 @@ from bogolon.model import Model
 from bogolon.results.lines import Line, Lines
 from bogolon.results.trajectory import Signals, Trajectory
 from bogolon.units.scales import units_of
-from bogolon.units.words import in_unit
+from bogolon.units.words import in_unit, moment
 from bogolon.validation import choice, integer
 
 FEWEST_SAMPLES = 12
@@ -48,6 +48,8 @@ def frequencies(trajectory: Trajectory, signal: str | ArrayLike = "r2", count: i
     t = trajectory.t if y.shape == trajectory.t.shape else fine.t
     if y.shape != t.shape or y.dtype.kind not in "iuf" or not np.isfinite(y).all():
         raise InputError(f"the signal must be {len(t)} finite real numbers, one for each time")
+    held = _hold(trajectory, t)
+    t, y = t[held] - t[held][:1], y[held]
     if len(t) < FEWEST_SAMPLES:
         raise InputError(f"frequencies need at least {FEWEST_SAMPLES} samples, not {len(t)}")
     if isinstance(signal, str) and _is_constant(trajectory, signal, y):
@@ -68,6 +70,16 @@ def frequencies(trajectory: Trajectory, signal: str | ArrayLike = "r2", count: i
             "oscillate: a longer --until would tell"
         )
     return found
+
+
+def _hold(trajectory: Trajectory, t: np.ndarray) -> np.ndarray:
+    """The times after a drive and before a flight: only those have steady lines."""
+    settings, units = trajectory.settings, units_of(trajectory.model)
+    first, last = settings.drive_for or 0, settings.until or settings.end
+    if not (held := (first <= t) & (t <= last * (1 + 1e-12))).all():
+        ends = (moment(units, x) for x in (t[np.argmax(t >= first)], last))
+        log.warning("the lines are those from t = %s, where their phases count from, to %s", *ends)
+    return held
 
 
 def _scale(trajectory: Trajectory, name: str, y: np.ndarray) -> float:

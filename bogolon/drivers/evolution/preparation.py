@@ -187,7 +187,7 @@ def _stated_state(
     options["tol"] = max(min(0.03 * settings.tol, 1e-6), 1e-10)
     try:
         found = api.spectrum(model, **options)
-        flight = 4 * (found.emission_threshold or 0) * settings.until**2 / found.state.r_rms**2
+        flight = 4 * (found.emission_threshold or 0) * settings.end**2 / found.state.r_rms**2
         if (finer := max(0.03 * settings.tol / (1 + flight), 1e-10)) < options["tol"]:
             options["tol"] = finer
             found = api.spectrum(model, **options)

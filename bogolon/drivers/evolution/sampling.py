@@ -114,6 +114,8 @@ def _resolved(hamiltonian: Hamiltonian, drives: list[Any], felt: Any, intervals:
     """
     step = hamiltonian.times[-1] / intervals
     left = step * np.unique(np.linspace(0, intervals - 1, 200).astype(int))
+    for t in hamiltonian.switches:  # no times are close enough for a jump, and none need be
+        left = left[abs(left + step / 2 - t) > 0.51 * step]
     share = 0.382  # irrational enough that no drive looks the same there as at both ends
     for read in drives + [felt] * bool(felt):
         before, between, after = (

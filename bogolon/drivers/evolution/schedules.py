@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from bogolon.drivers.evolution.protocol import Protocol
 from bogolon.drivers.evolution.readers import reader
 from bogolon.drivers.evolution.request import bounded
 from bogolon.errors import InputError
@@ -30,7 +31,7 @@ def schedules(
     named: Mapping[str, Any],
     others: Mapping[str, Any] | None,
     ramp: float | None,
-    until: float,
+    plan: Protocol,
 ) -> tuple[dict[str, Any], dict[str, Any]]:
     """For every parameter, and for the constants that change.
 
@@ -38,6 +39,7 @@ def schedules(
     """
     if not isinstance(others, Mapping | None):
         raise InputError(f"parameters must be a dict, such as {{'a_dd': 0.5}}, not {others!r}")
+    until = plan.until + plan.flight
     given = {name: x for name, x in named.items() if x is not None}
     lengths = LENGTHS * isinstance(model, Mixture)
     known = [
@@ -74,6 +76,11 @@ def schedules(
         raise InputError(
             "a ramp needs a value to reach: give a number for a, the trap or any other"
         )
+    _require_fit(model, found)
+    given |= {
+        name: None for name in plan.amplitudes if not name.startswith("trap_") or name in known
+    }
+    found = plan.applied(model, found)
     if isinstance(model, Mixture):
         found["a"] = found[model.vary]
     elif (units := units_of(model)) and units.fluctuations:
@@ -83,7 +90,6 @@ def schedules(
     constants = {name: found.pop(name) for name in given if name not in (*PARAMETERS, *lengths)}
     if getattr(model, "fluctuations", False):  # Petrov's term has a1 and a2 for constants
         constants |= {name: found[name] for name in LENGTHS[1:] if name in given}
-    _require_fit(model, found)
     return found, constants
 
 

@@ -103,7 +103,9 @@ def _attributes(result: Any) -> dict[str, Any]:
         found[f"odd{j}"] = " ".join(component["odd"]) or None
     found |= {f"units_{name}": value for name, value in found.pop("units", {}).items()}
     found |= {f"typed_{name}": text for name, text in found.pop("units_typed", ())}
-    found |= {name: getattr(result, name, None) for name in ("status", "collapse_time")}
+    found |= {
+        name: getattr(result, name, None) for name in ("status", "collapse_time", "release_time")
+    }
     if rule := getattr(result, "sum_rule", None):
         found |= {"probe": rule.probe, "probed_component": rule.component}
     found |= {f"constant_{name}": value for name, value in found.pop("constants", {}).items()}

@@ -25,6 +25,12 @@ def time_axis(ax: Axes, result: Trajectory) -> float:
 def mark_end(ax: Axes, result: Trajectory) -> None:
     unit, last = time_axis(ax, result), result.signals.t[-1]
     ax.update_datalim([(0, 1), (unit * last, 1)], updatey=False)  # a curve may have gaps
+    settings = result.settings
+    held = settings.drive_for != settings.until and settings.drive_for
+    for name, when, dashes in ("hold", held, ":"), ("release", result.release_time, "--"):
+        if when and when < last:
+            words = f"{name} at {labels.reading(ax.xaxis, unit * when)}"
+            ax.axvline(unit * when, color="gray", ls=dashes, lw=0.6, label=words, gid=SHARED)
     if (end := result.collapse_time) is not None:
         words = f"collapse at {labels.reading(ax.xaxis, unit * end)}"
         ax.axvline(unit * end, color="gray", linewidth=0.6, label=words, gid=SHARED)

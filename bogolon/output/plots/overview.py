@@ -112,7 +112,7 @@ def _trajectory(result: Trajectory) -> Choice:
         )
 
     sphere = bool(result.channels)
-    released = result.model.trapped and not result.trap[-1].any()
+    released = result.settings.release_for or result.model.trapped and not result.trap[-1].any()
     kicked = sphere and len(result.channels) > 1 and moves(signals.multipole)
     by_axis = released or not sphere
     stated, line = result.model.additions, result.model.dimensions == 1
@@ -122,7 +122,7 @@ def _trajectory(result: Trajectory) -> Choice:
         r2=not by_axis and (moves(signals.r2) or not (kicked or moves(signals.centre))),
         multipole=kicked,
         sizes=by_axis and (any(moves(x.sizes) for x in gases) or not shifts),
-        aspect=released and moves(signals.aspect_ratio),
+        aspect=released and not line and moves(signals.aspect_ratio),
         centre=shifts and not (kicked and result.multipole_lm[0] == 1),
         scissors=not sphere and moves(signals.xz),
         central_density=result.settings.absorb
@@ -144,9 +144,25 @@ def _trajectory(result: Trajectory) -> Choice:
     return found + _named(error=(known > 0).any())
 
 
-def overview(result: Any, *extras: Any) -> Figure:
+def _with_columns(result: Any, panels: Choice, along: str | None) -> Choice:
+    """The camera's view, if it is asked for. After a flight it takes the place of a slice."""
+    if isinstance(result, Trajectory) and result.model.dimensions == 3 and not along:
+        if result.release_time is None and not (result.model.trapped and not result.trap[-1].any()):
+            return panels
+        if result.amplitudes is None and not (result.components or [result])[0].fields:
+            return panels
+        panels = [panel for panel in panels if panel[0] != "map"]
+    elif not along:
+        return panels
+    seen: Choice = [("column", {"along": along})]
+    panels = panels + (_for_each(seen) if result.model.mixed else seen)
+    return sorted(panels, key=lambda panel: panel[0] == "error")
+
+
+def overview(result: Any, *extras: Any, along: str | None = None) -> Figure:
     """Two panels in a row; if one is left over, the first takes a whole row."""
-    panels = [(of, *panel) for of in (result, *extras) for panel in chosen(of)]
+    panels = [(result, *panel) for panel in _with_columns(result, chosen(result), along)]
+    panels += [(of, *panel) for of in extras for panel in chosen(of)]
     count = len(panels)
     rows, heading = (count + 1) // 2, title(result, 105 if count > 1 else 48)
     height = ROW * rows + 0.17 * (2 + heading.count("\n"))
@@ -175,7 +191,7 @@ def _share_keys(figure: Figure, axes: list[Axes]) -> None:
             legend_above(ax)
 
 
-def save_overview(path: PathLike, result: Any, *extras: Any) -> None:
+def save_overview(path: PathLike, result: Any, *extras: Any, along: str | None = None) -> None:
     """Without pyplot, this needs no display."""
     with matplotlib.rc_context(JOURNAL):
-        save_figure(overview(result, *extras), path)
+        save_figure(overview(result, *extras, along=along), path)

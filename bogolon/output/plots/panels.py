@@ -8,7 +8,17 @@ from matplotlib.axes import Axes
 
 from bogolon.errors import InputError
 from bogolon.mixture import Mixture
-from bogolon.output.plots import clouds, diagrams, history, levels, modes, motion, response, scans
+from bogolon.output.plots import (
+    camera,
+    clouds,
+    diagrams,
+    history,
+    levels,
+    modes,
+    motion,
+    response,
+    scans,
+)
 from bogolon.results.comparison import Comparison
 from bogolon.results.defects import QuantumDefects
 from bogolon.results.diagram import StabilityDiagram
@@ -21,6 +31,7 @@ Plottable = Spectrum | Critical | Comparison | QuantumDefects | Scan | Stability
 Panels = dict[str, Callable[..., None]]
 
 CLOUD: Panels = {"density": clouds.density, "map": clouds.density_map, "phase": clouds.phase_map}
+CLOUD["column"] = camera.column
 # The panels of each result; the first is the default.
 PANELS: dict[type, Panels] = {
     Spectrum: {
@@ -79,6 +90,7 @@ def plot(
     plane: str | None = None,
     axis: str | None = None,
     sample: int | None = None,
+    along: str | None = None,
     parameter: str | None = None,
     component: int | None = None,
     label: str | None = None,
@@ -101,6 +113,7 @@ def plot(
         plane: Of a map, such as "xz" or "xy"; the first axis runs to the right.
         axis: "x", "y" or "z", along which "history" shows the density against time.
         sample: The index of a trajectory's time; by default the last.
+        along: The line of sight of the "column" density: "x", "y" or "z".
         parameter: The one whose schedule to draw, such as "a" or "trap".
         component: Of a mixture: 1 or 2.
         label: For the legend.

@@ -137,12 +137,19 @@ def _experiment(result: Trajectory) -> list[str]:
         before, last = model.axes if values.ndim > 1 else np.ravel(first)[0], values[-1]
         if np.size(last) == 3 and last[0] == last[1]:
             last = last[1:]
+        staged = result.settings.drive or (name == "trap" and result.release_time)
+        if staged:  # the stages follow, and say more
+            values, last = values[:1], values[0]
         if (values != values[0]).any():
             phrases.append(f"{symbol(model, name)} varies, to {value(model, name, last)}")
         elif name == "trap" and model.trapped and not values.any():
             phrases.append("released at $t = 0$")
         elif np.any(values[0] != before):
             phrases.append(f"quench to {symbol(model, name)} = {value(model, name, last)}")
+    if drive := result.settings.drive:
+        phrases.append(f"drive of {plain(printable(drive))}")
+    if release := result.release_time:
+        phrases.append(f"released at $t$ = {in_unit(model, 'time', release)}")
     if tilt := result.settings.tilt:
         phrases.append(f"trap tilted by {numeral(np.degrees(tilt))}°")
     if result.settings.loss:

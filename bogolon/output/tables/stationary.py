@@ -8,7 +8,14 @@ from bogolon.mixture import Mixture
 from bogolon.model import Model
 from bogolon.output.arrays import RMS, of_components
 from bogolon.output.tables import mixtures
-from bogolon.output.tables.headings import NEAREST_EDGE, gaussians, heading, in_units, method
+from bogolon.output.tables.headings import (
+    NEAREST_EDGE,
+    PARABOLA,
+    gaussians,
+    heading,
+    in_units,
+    method,
+)
 from bogolon.output.tables.render import Block, Estimate, Table
 from bogolon.output.tables.response import response
 from bogolon.results.comparison import Comparison
@@ -20,7 +27,7 @@ from bogolon.units.words import in_unit, size
 STATE = {"mu": "chemical_potential", "energy": "energy_per_particle", "r_rms": "rms_radius"}
 
 
-def _state(model: Model, state: State, *first: Sequence[Any]) -> Table:
+def _state(model: Model, state: State, *first: Sequence[Any], radii: Any = None) -> Table:
     """`first` are rows as those below: name, value, error, and the physical quantities."""
     units = units_of(model)
     astronomical = units is not None and units.astronomical
@@ -33,6 +40,11 @@ def _state(model: Model, state: State, *first: Sequence[Any]) -> Table:
         (name, value, state.errors.get(name), quantities)
         for name, quantities in shown.items()
         if (value := getattr(state, name)) is not None
+    ]
+    leading = model.geometry.leading if radii else ()
+    suffix = ["_" + "xyz"[i] if leading[1:] else "" for i in leading]
+    rows[3:3] = [
+        (f"tf_radius{x}", radii[i], None, ["radius"]) for i, x in zip(leading, suffix, strict=True)
     ]
     if model.symmetry != "spherical" and model.dimensions > 1:
         sizes = zip("xyz", state.rms, strict=False)
@@ -150,6 +162,7 @@ def _state_name(result: Spectrum | Comparison) -> str:
 
 
 def spectrum(result: Spectrum) -> list[Block]:
+    radii = None if result.settings.method == "thomas-fermi" else result.thomas_fermi_radii
     return [
         "\n".join(
             [
@@ -158,7 +171,8 @@ def spectrum(result: Spectrum) -> list[Block]:
                 *_remarks(result),
             ]
         ),
-        _state(result.model, result.state, *_edge(result), *_rotation(result)),
+        _state(result.model, result.state, *_edge(result), *_rotation(result), radii=radii),
+        *[PARABOLA] * bool(radii),
         *_listed(result),
         *response(result),
         method(result.settings, result.info),

@@ -4,12 +4,12 @@ from typing import Any
 
 import numpy as np
 
-from bogolon.output.tables.headings import heading, in_units, method
+from bogolon.output.tables.headings import PARABOLA, heading, in_units, method
 from bogolon.output.tables.render import Block, Estimate, Table
 from bogolon.results.lines import COLUMNS, Lines
 from bogolon.results.trajectory import Trajectory
 from bogolon.units.scales import IN_UNITS, Units, kinds_of, units_of
-from bogolon.units.words import constant, in_unit, numbers
+from bogolon.units.words import constant, in_unit, moment, numbers
 
 Columns = dict[str, Any]
 
@@ -17,6 +17,12 @@ Columns = dict[str, Any]
 def trajectory(result: Trajectory) -> list[Block]:
     units = units_of(result.model)
     columns = {"t": result.t} | (_round(result) if result.channels else _shaped(result))
+    if (radii := result.thomas_fermi_radii) is not None:
+        axes = [x[-1] for x in columns if x.startswith("size_")]
+        own = {f"tf_radius_{x}": radii[:, "xyz".index(x)] for x in axes} or {
+            "tf_radius": radii[:, 0]
+        }
+        columns |= own if len(result.channels) < 2 else {}
     if result.centre is not None:
         moving = np.flatnonzero(abs(result.centre).max(axis=0) > 1e-9 * result.r2.max() ** 0.5)
         columns |= {f"centre_{'xyz'[i]}": result.centre[:, i] for i in moving}
@@ -27,11 +33,14 @@ def trajectory(result: Trajectory) -> list[Block]:
     columns |= {name: x for name, x in _schedules(result).items() if len(set(x)) > 1}
     shown = {name: values.tolist() for name, values in columns.items()}
     shown["error"] = [Estimate(error) for error in result.error]
-    if units:
+    if units:  # the table is wide enough with the radii once
+        shown = {name: x for name, x in shown.items() if not name.startswith("tf_radius")}
         shown |= _physical(units, columns)
+    if stages := _stages(result):
+        shown["stage"] = [next(x for x, end in stages if t <= end * (1 + 1e-12)) for t in result.t]
     title = heading("Evolution from", result.model).replace("from:", "from", 1)
     return [
-        f"{title}\n{_start(result, units)}",
+        "\n".join([title, _start(result, units), *_protocol(result, units)]),
         Table(list(shown), list(zip(*shown.values(), strict=True)), 8),
         "\n".join(_remarks(result, units, columns)),
         method(result.settings, result.info),
@@ -82,7 +91,7 @@ def _physical(units: Units, columns: Columns) -> Columns:
     quantities = {"t": "time", "r2": "mean_square_radius", "central_density": density}
     found = {}
     for name, values in columns.items():
-        length = name.startswith(("size", "centre"))
+        length = name.startswith(("size", "centre", "tf_radius"))
         if quantity := "radius" if length else quantities.get(name):
             shown, unit = units.to_display(quantity, values)
             found[f"{name if length else quantity.replace('_', ' ')} [{unit}]"] = shown.tolist()
@@ -92,7 +101,10 @@ def _physical(units: Units, columns: Columns) -> Columns:
 def _start(result: Trajectory, units: Units | None) -> str:
     words, kinds = [], IN_UNITS | kinds_of(result.model)
     for name, values in result.schedules.items():
-        ends = values[[0, -1]] if np.any(values[0] != values[-1]) else values[:1]
+        changes = np.any(values[0] != values[-1]) and not (
+            result.settings.drive or (name == "trap" and result.settings.release_for)
+        )
+        ends = values[[0, -1]] if changes else values[:1]
         text = " to ".join(numbers(x.squeeze()) for x in ends)
         if units and name in kinds and np.any(values):
             text += f" ({' to '.join(in_unit(units, kinds[name], x) for x in ends)})"
@@ -108,6 +120,30 @@ def _start(result: Trajectory, units: Units | None) -> str:
     return f"From t = 0: {result.settings.start}; {', '.join(words)}"
 
 
+def _stages(result: Trajectory) -> list[tuple[str, float]]:
+    """The name and the end of each, if there are several."""
+    settings = result.settings
+    hold = settings.until if settings.drive_for is None else settings.drive_for
+    found = [("drive", hold)] * bool(settings.drive or settings.drive_for)
+    found += [("hold" if found else "trapped", settings.until)] * bool(
+        settings.until and (hold < settings.until or not found)
+    )
+    found += [("flight", settings.end)] * bool(settings.release_for)
+    return found if found[1:] or settings.release_for else []
+
+
+def _protocol(result: Trajectory, units: Units | None) -> list[str]:
+    settings, lines = result.settings, []
+    if settings.drive or settings.drive_for:
+        until = moment(units, settings.drive_for or settings.until)
+        lines.append(f"Drive: {settings.drive or 'the potential'}, until t = {until}.")
+    if settings.release_for:
+        times = (moment(units, t) for t in (settings.until, settings.release_for))
+        lines.append("Released at t = {}, for a flight of {}.".format(*times))
+        lines[-1] += " The tight axes stay confined." * bool(units and units.tight)
+    return lines
+
+
 def _remarks(result: Trajectory, units: Units | None, columns: Columns) -> list[str]:
     def both(kind: str, value: Any) -> str:
         return numbers(value, 6) + (f" ({in_unit(units, kind, value)})" if units else "")
@@ -120,6 +156,8 @@ def _remarks(result: Trajectory, units: Units | None, columns: Columns) -> list[
     elif "r2" not in columns:
         last = "xyz"[result.model.dimensions - 1]
         remarks = [f"Sizes are rms, about the centre. aspect_ratio is size_x / size_{last}."]
+    if any(name.startswith("tf_radius") for name in columns):
+        remarks.append(PARABOLA)
     if result.components:
         remarks.append("Names with 1 or 2 are of that component's own particles; the rest, of all.")
     if result.settings.loss:
@@ -135,7 +173,7 @@ def _remarks(result: Trajectory, units: Units | None, columns: Columns) -> list[
         if result.collapse_sizes:
             remarks[-1] += f" Its rms sizes are then {both('radius', result.collapse_sizes)}."
     elif result.status != "completed":
-        end = both("time", result.settings.until)
+        end = both("time", result.settings.end)
         remarks.append(f"The calculation {result.status} before t = {end}.")
     if result.settings.gaussians:
         remarks.append("error leaves out the ansatz's own.")

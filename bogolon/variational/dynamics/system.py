@@ -59,7 +59,9 @@ class RidgedFlow(RidgedSystem):
             shapes=N,
             geometry=geometry,
             observables=means,
-            couplings=lambda t: in_order(module, experiment.strengths(t), experiment.stated(t), t),
+            couplings=lambda t: in_order(
+                module, experiment.strengths(t), experiment.stated(t), t, form
+            ),
             experiment=experiment,
             noisy=NOISY[bool(channels)],
             reluctance=0 if suited(channels, "double-double", form) in SHIPPED else RELUCTANCE,

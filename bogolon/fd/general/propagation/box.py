@@ -139,7 +139,8 @@ class Box(Space):
     def _lasting(self, experiment: Experiment[Cloud]) -> list[Array]:
         """For each axis, a term of U in that coordinate alone, which U never falls far below."""
         cuts, cutoff = [np.zeros(len(x)) for x in self.lines], self.cutoffs.max()
-        every = [on_grid(external(experiment, t, self.lines)) for t in experiment.probes]
+        times = [*experiment.probes, *[experiment.times[-1]] * (experiment.release < np.inf)]
+        every = [on_grid(external(experiment, t, self.lines)) for t in times]
         for i in range(len(cuts)):
             along = [np.moveaxis(U, i, 0).reshape(len(cuts[i]), -1) for U in every]
             for U in along[-1], along[0]:

@@ -92,7 +92,7 @@ class Fixed(Propagation):
         # What V would lift beyond the cutoff lowers the energy, in second order.
         pushed, cutoff = space.project(values * rest), space.cutoffs.min()
         leak = np.sum(share * rest**2) - np.vdot(pushed, pushed).real
-        capped = np.sum(share * self._forbidden)
+        capped = np.sum(share * self._forbidden) * (t <= self.experiment.release)
         mass = self.experiment.model.mass  # energies are so many times too large, and speeds too
         scale = max(mass, self.experiment.start.p2 + abs(interaction))
         sizes = np.maximum(squares, np.sqrt(squares))  # what an error of ⟨x²⟩ is relative to
