@@ -54,6 +54,7 @@ MEMBERS = {
 # Parts of results, which users read and never import.
 PARTS = (
     *("stationary.ComponentState", "trajectory.ComponentMotion", "lines.Line"),
+    *("stationary.Resonance", "stationary.SumRule"),
     *("defects.Series", "defects.Level", "accuracy.CheckedValue"),
     *("verification.CrossCheck", "paper.Claim"),
 )

@@ -75,9 +75,9 @@ def frequencies(trajectory: Trajectory, signal: str | ArrayLike = "r2", count: i
 def _hold(trajectory: Trajectory, t: np.ndarray) -> np.ndarray:
     """The times after a drive and before a flight: only those have steady lines."""
     settings, units = trajectory.settings, units_of(trajectory.model)
-    first, last = settings.drive_for or 0, settings.until or settings.end
+    first, last = settings.drive_for or 0, trajectory.release_time or np.inf
     if not (held := (first <= t) & (t <= last * (1 + 1e-12))).all():
-        ends = (moment(units, x) for x in (t[np.argmax(t >= first)], last))
+        ends = (moment(units, x) for x in (t[np.argmax(t >= first)], min(last, t[-1])))
         log.warning("the lines are those from t = %s, where their phases count from, to %s", *ends)
     return held
 

@@ -23,6 +23,7 @@ SAME = 1e-9  # of the sum rule: two of those that differ by less have resolved F
 BLURRED = 0.01  # and if the last two differ by more, none does
 KNOTS, DEGREE = 12, 14  # of an axis to an element of the quadrature, and that element's degree
 STEP = 3e-5  # of a difference quotient, over the distance of the nodes
+ROUNDING = 1e-8  # the relative error that those leave in the sum rule
 
 
 class Angles(NamedTuple):
@@ -63,7 +64,7 @@ class Source:
     """
 
     def __init__(self, state: Solution, probe: Probe, turns: int) -> None:
-        self.F, self.turns, self.blur = probe.F, turns, 0.0
+        self.state, self.F, self.turns, self.blur = state, probe.F, turns, 0.0
         axes, marks = state.basis.axes, probe.F.landmarks(state.equation.model.geometry.leading)
         self.rules = [_rule(x, [(p[i], w[i]) for p, w in marks]) for i, x in enumerate(axes)]
         self.nodes = [rule.nodes for rule in self.rules]
