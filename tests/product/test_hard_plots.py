@@ -61,9 +61,22 @@ def test_levels_and_profiles_of_a_very_long_or_flat_trap(trap):
         assert x[-1] > ax.get_xlim()[1] / 8
 
 
+def test_no_level_of_a_second_result_falls_into_a_break():
+    first, second = (spectrum(Model(trap=(1, x)), m_max=0, tol=1e-3) for x in (300, 200))
+    ax = plot(second, ax=draw(first), marker="o")
+    assert len(ax.patches) == 2
+    assert np.diff(heights(ax, [mode.omega for mode in second.band("0-")])).min() > 0.03
+
+
+def test_the_continuum_of_a_soliton_in_a_tight_guide_is_apart_from_zero():
+    result = spectrum(Model(trap=(50, 0), a=-0.02), m_max=1, tol=1e-2)
+    assert np.diff(heights(draw(result), [0, result.emission_threshold])) > 0.3
+
+
 def test_ordinary_levels_keep_an_unbroken_axis():
-    for model in Model(trap=1, a=1e-3), Model(trap=(1, 7)), Model(monopolar=True):
-        assert draw(spectrum(model, modes=12, tol=1e-3)).get_yscale() == "linear"
+    for model in Model(trap=1, a=1e-3), Model(trap=(1, 7)), Model(a=1, trap=(7, 1)):
+        assert draw(spectrum(model, modes=6, tol=1e-3)).get_yscale() == "linear"
+    assert draw(spectrum(Model(monopolar=True), l_max=0, modes=12)).get_yscale() == "linear"
 
 
 def test_scans_of_very_long_traps():

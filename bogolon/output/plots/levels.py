@@ -9,6 +9,7 @@ from matplotlib.collections import LineCollection
 from matplotlib.ticker import MaxNLocator
 
 from bogolon.errors import InputError
+from bogolon.model import Model
 from bogolon.output.plots import labels
 from bogolon.output.plots.scales import break_axis
 from bogolon.output.plots.style import GUIDE, colour, key, legend_above
@@ -48,15 +49,15 @@ def _paired(result: Spectrum) -> bool:
     return result.model.symmetry == "cylindrical" and result.model.geometry.even[2]
 
 
+def rydberg(model: Model) -> bool:
+    """Whether levels crowd towards a limit, which no break in the axis would mend."""
+    return model.monopolar and not model.trapped
+
+
 def continuum(result: Spectrum) -> float | None:
     """The frequency at which it begins. Solvers for the 1/r term alone leave that unsaid."""
     model = result.model
-    if (
-        result.emission_threshold is None
-        and model.monopolar
-        and model.harmonic
-        and not model.trapped
-    ):
+    if result.emission_threshold is None and rydberg(model) and model.harmonic:
         return -result.state.mu if result.state.mu < 0 else None
     return result.emission_threshold
 
@@ -71,9 +72,7 @@ def _bars(ax: Axes, result: Spectrum, unit: float, label: str) -> None:
     for parity, modes in groups.items():
         x, omega = np.array([(columns[mode.sector], mode.omega) for mode in modes]).T
         half = np.full(len(x), BAR / (1 + paired))
-        if (
-            result.model.monopolar and not result.model.trapped
-        ):  # the top of a Rydberg series is a thin stem, not a block
+        if rydberg(result.model):  # the top of the series is a thin stem, not a block
             gap = np.where(np.diff(x, prepend=-1) == 0, np.diff(omega, prepend=0), np.inf)
             half[(gap < CROWDED * height) & (omega > 0)] /= 16
         name = ", ".join(filter(None, [label, PARITY_NAMES.get(parity)]))
@@ -99,16 +98,14 @@ def _edge(ax: Axes, result: Spectrum, unit: float, highest: float) -> None:
 
 
 def _heights(ax: Axes) -> list[Any]:
-    """All that is drawn, of any result: the bars of each column, then each marker and line."""
-    x, y = np.concatenate(
-        [
-            np.mean(bars.get_segments(), axis=1)
-            for bars in ax.collections
-            if isinstance(bars, LineCollection)
-        ]
-    ).T
-    others = [[height] for line in ax.lines for height in np.ravel(line.get_ydata())]
-    return [y[x.round(6) == column] for column in np.unique(x.round(6))] + others
+    """All that is drawn, of any result: the bars of each column, each marker, and each line."""
+    bars = [y for x in ax.collections if isinstance(x, LineCollection) for y in x.get_segments()]
+    x, y = np.reshape(bars, (-1, 2, 2)).mean(axis=1).T
+    found = [y[x.round(6) == column] for column in np.unique(x.round(6))]
+    for line in ax.lines:  # the continuum's edge must stay apart from the zero modes
+        across = line.get_transform() != ax.transData
+        found += [[0] * across + [height] for height in np.unique(line.get_ydata())]
+    return found
 
 
 def levels(ax: Axes, result: Spectrum, label: str = "", marker: str = "") -> None:
@@ -137,7 +134,7 @@ def levels(ax: Axes, result: Spectrum, label: str = "", marker: str = "") -> Non
     if growth.any():
         rates = x[growth > 0], unit * growth[growth > 0]
         ax.plot(*rates, "kx", ms=4.5, label=r"Im $\omega$")
-    if not marker:
+    if not rydberg(result.model):
         break_axis(ax, _heights(ax))
     legend_above(ax)
 

@@ -21,6 +21,9 @@ def break_axis(ax: Axes, bands: Iterable[Any]) -> None:
 
     Each band holds the levels of one sector, as [point, n].
     """
+    for old in [x for x in ax.patches if x.get_gid() == MARK]:  # of an earlier result
+        old.remove()
+        ax.set_yscale("linear")
     bands = [np.sort(np.atleast_2d(band), axis=1) for band in bands]
     spacings = np.concatenate([[], *(np.diff(band).ravel() for band in bands)])
     spans = np.array(
@@ -40,8 +43,6 @@ def break_axis(ax: Axes, bands: Iterable[Any]) -> None:
     ax.set_ylim(ends[0], ends[-1], auto=None)
     ticks = _ticks(pieces, _through(ends, heights / heights[-1]))
     ax.yaxis.set(major_locator=FixedLocator(ticks), major_formatter="{x:.7g}")
-    for old in ax.findobj(lambda x: x.get_gid() == MARK):
-        old.remove()
     for gap in ends[1:-1].reshape(-1, 2):
         style: dict[str, Any] = {"fc": "white", "ec": "0.6", "lw": 0.4, "clip_on": False}
         ax.axhspan(gap[0], gap[1], -0.015, 1.015, hatch="//////", zorder=3, gid=MARK, **style)

@@ -12,6 +12,7 @@ from bogolon.output.arrays import RMS, of_components
 from bogolon.output.physical import in_first_units
 from bogolon.output.plots import labels
 from bogolon.output.plots.branches import Curve, Reals, curves, softened, threshold, turns
+from bogolon.output.plots.levels import rydberg
 from bogolon.output.plots.modes import named_sector
 from bogolon.output.plots.scales import SPAN, break_axis, logarithmic
 from bogolon.output.plots.style import SHARED, colour, key, legend_above
@@ -231,7 +232,7 @@ def frequencies(
         drawn = [x.get_ydata() for x in ax.lines if x.get_transform() == ax.transData]
         if ax.get_xscale() == "log":
             logarithmic(ax, [np.concatenate([[], *drawn])], SPAN)
-        if ax.get_yscale() == "linear":
+        if ax.get_yscale() == "linear" and not rydberg(scan.model):
             break_axis(ax, bands + [np.reshape(y, (-1, 1)) for y in drawn])
 
 
