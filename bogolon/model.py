@@ -187,6 +187,7 @@ class Model(Parameters):
         return expansion(self.potential, self.energy_density)
 
     @property
+    @kept
     def axes(self) -> Axes:
         """γ for each coordinate."""
         return axes_of(self.trap)[:: 2 if self.dimensions == 2 else 1][: self.dimensions]
@@ -215,6 +216,7 @@ class Model(Parameters):
         return tuple(term for term in TERMS + STATED if present[term.parameter])
 
     @property
+    @kept
     def strengths(self) -> dict[str, float]:
         """The coupling of every built-in term, by its name. That of the trap is γx²."""
         return strengths(vars(self) | {"trap": self.gamma_r})

@@ -59,7 +59,8 @@ class Branch:
                 droplet(model) and not model.mixed
             )
             with suppress(*ends):
-                self.minimum = minimum(model, a, self.edge, self.minimum)
+                tol = 0.0 if self.settings.modes else self.settings.tol
+                self.minimum = minimum(model, a, self.edge, self.minimum, tol)
                 return self.minimum
         return self._on_ramp(model)
 

@@ -1,5 +1,6 @@
 """A minimum of the energy, in a rough basis that is fitted to it."""
 
+from contextlib import suppress
 from dataclasses import replace
 from math import sqrt
 from typing import Any
@@ -10,10 +11,10 @@ from bogolon import progress
 from bogolon.errors import NoStateError, Unbound
 from bogolon.fd.general import sizing
 from bogolon.fd.general.bdg import band
-from bogolon.fd.general.equation import Diverged, Equation
+from bogolon.fd.general.equation import Diverged, Equation, TooLarge
 from bogolon.fd.general.guess import Gaussian, gaussians
 from bogolon.fd.general.linearisation import Linearisation, Sketch
-from bogolon.fd.general.regimes import droplet
+from bogolon.fd.general.regimes import convex, droplet
 from bogolon.fd.general.solution import Solution
 from bogolon.fd.general.stationary import descend, settled
 from bogolon.model import Model
@@ -24,6 +25,7 @@ SPIKE = 1e4  # times the kinetic energy of the start: a descent that passes it h
 SPILL = 300  # times the first box: a cloud with μ above the edge in such a box is not bound
 SOFT = (1e-8, 1000)  # the goal and the steps of a descent that must share the cloud out among wells
 NODE = 0.01  # of the peak: a lobe of the other sign is no error of a rough basis
+AMPLE = 0.3  # more depth, so that three axes together meet the tolerance at the first try
 PUSH = 0.2  # the step off a saddle, along its growing mode
 
 
@@ -32,12 +34,19 @@ class Collapsed(NoStateError):
 
 
 def minimum(
-    model: Model, a: float, edge: Any = np.inf, neighbour: Solution | None = None
+    model: Model, a: float, edge: Any = np.inf, neighbour: Solution | None = None, tol: float = 0.0
 ) -> Solution:
     """The lowest that the starts lead to. Its μ lies below the `edge` of the continuum.
 
-    A descent is safe only where the energy is bounded below, or has a wide barrier.
+    A descent is safe only where the energy is bounded below, or has a wide barrier. Given a `tol`,
+    the basis may be deep enough for that at once.
     """
+    if convex(model, a) and all(sizing.harmonic_axes(model)):  # its basis can be foretold
+        depth = sizing.first_depth(tol) + AMPLE if tol else sizing.ROUGH
+        with suppress(TooLarge):  # then a measured one may still do
+            state = settled(sizing.first_guess(model, a, gaussians(model, a)[0], depth))
+            if sizing.depths(state).min() > sizing.ROUGH - 1:
+                return state
     if neighbour is not None and neighbour.resembles(model) and not neighbour.attraction:
         guess = neighbour.on(Equation(model, neighbour.basis, sizing.ROUGH))
         state = descend(replace(guess, a=a))[0]

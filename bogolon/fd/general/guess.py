@@ -1,6 +1,7 @@
 """Gaussians in which the forces balance: the first idea of where the cloud sits, and its size."""
 
 from functools import lru_cache
+from itertools import accumulate
 from math import cos, pi, prod, sin, sqrt
 from typing import Any, NamedTuple
 
@@ -8,7 +9,7 @@ import numpy as np
 
 from bogolon.fd.general.basis import outer, particle_orders
 from bogolon.fd.general.landscape import Landscape, landscape_of
-from bogolon.fd.general.regimes import competing
+from bogolon.fd.general.regimes import competing, convex
 from bogolon.fd.general.terms import CONTACT, Between, Local
 from bogolon.mixture import Mixture
 from bogolon.model import Model
@@ -77,11 +78,13 @@ def _of_field(model: Model, a: float, local: Local | Between) -> list[Gaussian]:
 def _balanced(
     model: Model, landscape: Landscape, local: Local | Between, contact: float, widths: list[float]
 ) -> Gaussian:
-    """By the virial theorem for each axis. Dipoles count where they can bind the cloud."""
+    """By the virial theorem for each axis. Dipoles count unless they may collapse the cloud."""
     start, dimensions = tuple(widths), landscape.geometry.dimensions
     centres = tuple(landscape.bottom if landscape.potentials else [0.0] * len(widths))
     dipolar = model.strengths["dipolar"] * (
-        competing(model) or not (model.monopolar or all(model.axes))
+        competing(model)
+        or convex(model, contact / CONTACT)
+        or not (model.monopolar or all(model.axes))
     )
     orders = zip(particle_orders(model), dimensions, centres, strict=True)
     knots = [1 + 2 * abs(k) / d * (not x) for k, d, x in orders]  # a node multiplies Δx Δp so
@@ -148,10 +151,12 @@ def _dipolar(dimensions: tuple[int, ...], widths: list[float], tilt: float) -> l
     """The same force of the dipoles, over their coupling and the mean density."""
     from scipy.special import elliprd
 
-    def energy(w: np.ndarray) -> float:  # ⟨3 kz²/k² - 1⟩ / 2 over the volume
-        along = cos(tilt) ** 2 * elliprd(*w**2) + sin(tilt) ** 2 * elliprd(*w[::-1] ** 2)
-        return float(along - 1 / w.prod()) / 2
+    def energy(x: float, y: float, z: float) -> float:  # ⟨3 kz²/k² - 1⟩ / 2 over the volume
+        along = cos(tilt) ** 2 * elliprd(x * x, y * y, z * z)
+        along += tilt and sin(tilt) ** 2 * elliprd(z * z, y * y, x * x)
+        return float(along - 1 / (x * y * z)) / 2
 
-    w, step = np.repeat(widths, dimensions), 1e-6
-    moved = [w * (1 + step * np.eye(3)[i]) for i in np.cumsum(dimensions) - 1]
-    return [(energy(w) - energy(x)) / step * w.prod() for x in moved]
+    w, step = [x for x, d in zip(widths, dimensions, strict=True) for _ in range(d)], 1e-6
+    here, lasts = energy(*w), accumulate(dimensions)
+    moved = ([*w[: i - 1], w[i - 1] * (1 + step), *w[i:]] for i in lasts)
+    return [(here - energy(*there)) / step * prod(w) for there in moved]

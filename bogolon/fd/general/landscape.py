@@ -11,7 +11,7 @@ from bogolon.energy.geometry import Geometry, Probe
 from bogolon.energy.potential import Potential
 from bogolon.errors import InputError, Unbound
 from bogolon.fd.general import terms
-from bogolon.model import Model
+from bogolon.model import Model, kept
 from bogolon.results.oscillators import Array
 
 FAR = 1e12  # stands for infinity
@@ -188,8 +188,12 @@ class Landscape:
 
 
 def landscape_of(model: Model, t: float = 0.0) -> Landscape:
-    potentials = tuple(terms.potentials(model, model.strengths).values())
-    return _landscape(model.geometry, model.axes, potentials, t)
+    return _landscape(*_shaping(model), t)
+
+
+@kept
+def _shaping(model: Model) -> tuple[Any, ...]:
+    return model.geometry, model.axes, tuple(terms.potentials(model, model.strengths).values())
 
 
 _landscape = lru_cache(16)(Landscape)

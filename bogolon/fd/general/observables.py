@@ -11,6 +11,7 @@ from bogolon.results.oscillators import Array
 
 BOUND = ("a", "mu", "energy", "r_rms", "x", "y", "z")  # the tolerance binds these
 NAMES = (*BOUND, "central_density", "peak_density", "midplane_peak")
+ZOOM = np.linspace(0, 1, 17)  # each closer look at a peak
 
 
 def observables(state: Solution) -> Array:
@@ -72,24 +73,29 @@ def _densities(state: Solution) -> tuple[float, float, float]:
         )
         return sum(transform(t, f.c) ** 2 for t, f in zip(tables, state.fields, strict=True))
 
-    def peak(points: list[Array], values: Array) -> float:
+    def peak(points: list[Array], values: Array) -> tuple[float, bool]:
+        """And whether it is at the origin."""
         for closer in range(6):
-            place = [int(i) for i in np.unravel_index(np.argmax(values), values.shape)]
+            place = [int(i) for i in np.unravel_index(values.argmax(), values.shape)]
             if closer and not any(x[i] or x[0] for x, i in zip(points, place, strict=True)):
-                break  # the centre, also on a closer look
-            pairs = zip(points, place, strict=True)
+                return float(values.max()), True
+            each = zip(points, place, axes, strict=True)
+            ends = [
+                (x[i - 1] if i else x[0] * (closer > 0 or a.whole), x[min(i + 1, len(x) - 1)])
+                for x, i, a in each
+            ]
             points = [
-                np.linspace(x[max(i - 1, 0)], x[min(i + 1, len(x) - 1)], 17) for x, i in pairs
+                low + (high - low) * ZOOM if low < high else np.array([low]) for low, high in ends
             ]
             values = density(points)
-        return float(values.max())
+        return float(values.max()), False
 
-    origin = tuple(int(np.searchsorted(axis.nodes, 0)) for axis in axes)
-    points = [np.insert(axis.nodes, i, 0) for axis, i in zip(axes, origin, strict=True)]
-    values = density(points)
-    highest, rims = peak(points, values), []
-    for along in range(len(axes) - 1):
-        line = tuple(slice(None) if i == along else slice(x, x + 1) for i, x in enumerate(origin))
-        cut, on = values[line], [x[part] for x, part in zip(points, line, strict=True)]
-        rims.append(highest if cut.max() == values.max() else peak(on, cut))
-    return float(values[origin]), highest, min(rims, default=highest)
+    highest, central = peak([axis.nodes for axis in axes], state.density)
+    if central:
+        return highest, highest, highest
+    origin, rims = [np.zeros(1)] * len(axes), []
+    for along, axis in enumerate(axes[:-1]):
+        line = [*origin[:along], axis.nodes, *origin[along + 1 :]]
+        rims.append(peak(line, density(line))[0])
+    centre = density(origin).item()
+    return centre, max(highest, centre, *rims), min(rims, default=highest)

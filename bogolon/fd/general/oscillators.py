@@ -1,5 +1,6 @@
 """An axis of oscillator functions, for a cloud that a harmonic trap or its own gravity holds."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from math import ceil, log, sqrt
@@ -12,6 +13,25 @@ from bogolon.fd.general.axis import NEGLIGIBLE, Axis, Tails, shared
 from bogolon.results.laguerre import oscillators
 from bogolon.results.oscillators import Array, axis_functions, volume
 from bogolon.results.products import Harmonics
+
+
+def _table(
+    power: float = 0, volumes: float = 0
+) -> "Callable[[Callable[[Any], Array]], cached_property[Array]]":
+    """It goes as length^(power + volumes × dimension), so unstretched axes of one size share it."""
+
+    def decorator(method: Callable[[Any], Array]) -> "cached_property[Array]":
+        def scaled(axis: "Oscillators") -> Array:
+            if axis.stretch or axis.length == 1:
+                return method(axis)
+            unit = _unit(axis.dimension, axis.size, axis.order, axis.spare)
+            return getattr(unit, method.__name__) * axis.length ** (
+                power + volumes * axis.dimension
+            )
+
+        return cached_property(scaled)
+
+    return decorator
 
 
 @dataclass(frozen=True)
@@ -34,7 +54,7 @@ class Oscillators(Axis):
         found: Any = shared(replace(self, order=order, spare=spare))
         return found
 
-    def x(self, s: Array) -> Array:
+    def x(self, s: Any) -> Any:
         return self.length * (np.sinh(self.stretch * s) / self.stretch if self.stretch else s)
 
     def at(self, x: Array) -> Array:
@@ -68,35 +88,40 @@ class Oscillators(Axis):
 
     @cached_property
     def reach(self) -> float:
-        return float(self.x(np.array(self.edge)))
+        return float(self.x(self.edge))
 
     @property
     def points(self) -> int:
         """2 size are exact for a product of four unstretched functions.
 
-        With 4/3 size, what is aliased is the cube of the tails, and the basis errs by their square.
+        With 3/2 size, what is aliased is the cube of the tails, and the basis errs by their square.
+        A long axis holds a cloud with a sharp rim, whose density needs more.
         """
-        exact = 2 * self.size
-        return self.spare + (exact if self.stretch else min(exact, 4 * self.size // 3 + 2))
+        exact, enough = 2 * self.size, 3 * self.size // 2 + 1 + self.size**2 // 400
+        return self.spare + (exact if self.stretch else min(exact, enough))
 
     @property
     def squeeze(self) -> float:
         """Gauss's nodes over this reach as far as the functions do."""
         return sqrt((self.points - self.spare) / self.size)
 
-    @cached_property
+    @_table(1)
     def nodes(self) -> Array:
         return self.x(gauss(self.dimension, self.points)[0] / self.squeeze)
 
-    @cached_property
+    @_table(volumes=1)
     def weights(self) -> Array:
         s, weights = gauss(self.dimension, self.points)
         return self._measure(s / self.squeeze) * weights / self.squeeze**self.dimension
 
-    @cached_property
+    @_table(volumes=-1 / 2)
+    def values(self) -> Array:
+        return self.at(self.nodes)
+
+    @_table(-2)
     def kinetic(self) -> Array:
         if not self.stretch:
-            return self._quadratic(1) / self.length**2
+            return self._quadratic(1)
         s, x, f, _ = self.pair_rule
         n, t = np.arange(self.size), self.stretch * s + 1e-100
         slope = (2 * n + self.order - s[:, None] ** 2) * f  # s d/ds
@@ -106,10 +131,10 @@ class Oscillators(Axis):
         turning = (self.dimension - 1) * self.order * f / x[:, None]
         return slope.T @ slope + turning.T @ turning
 
-    @cached_property
+    @_table(2)
     def square(self) -> Array:
         if not self.stretch:
-            return self._quadratic(-1) * self.length**2
+            return self._quadratic(-1)
         _, x, f, _ = self.pair_rule
         return (f.T * x**2) @ f
 
@@ -129,12 +154,20 @@ class Oscillators(Axis):
     @cached_property
     def pair_rule(self) -> tuple[Array, Array, Array, Array]:
         """A rule for products of two functions: s, x, the functions times √weight, √weight."""
+        if not self.stretch and self.length != 1:
+            s, _, f, root = _unit(self.dimension, self.size, self.order, self.spare).pair_rule
+            return s, self.length * s, f, root * self.length ** (self.dimension / 2)
         s, weights = gauss(self.dimension, 2 * self.size + self.spare + 4)
         f = oscillators(self.dimension, self.order, self.size, s) * np.sqrt(weights)[:, None]
         return s, self.x(s), f, np.sqrt(weights * self._measure(s))
 
     def _measure(self, s: Array) -> Array:
         return volume(self.dimension, self.stretch, s) * self.length**self.dimension
+
+
+@lru_cache(64)
+def _unit(dimension: int, size: int, order: int, spare: int) -> Oscillators:
+    return Oscillators(dimension, size, 1.0, 0.0, order, spare)
 
 
 @lru_cache(256)

@@ -26,6 +26,7 @@ DEEPEST = 18.0  # beyond it rounding outweighs truncation
 RINGING = 9.0  # up to this depth, a first basis may be too coarse to have modes
 LEAP = 3.5  # the most, when the tolerance is still far
 ITERATED = 1e-4  # of the tolerance: no mode needs iterating further
+TAIL = (2, 6)  # a state's error over size × tail², at most; and that with a node's sharp core
 LEVELS = 16
 DECAY_LENGTHS = 3  # of a mode that is bound by the tolerance: so far must an open axis reach
 SAFETY = 1.5  # times the difference of two levels, which bounds the error if that falls to 0.6
@@ -107,9 +108,13 @@ class Comparison:
         for group in slice(len(BOUND)), slice(len(BOUND), None):
             change[group] += scales[group] * np.max(change[group] / scales[group]) / 8
         # So may all of them, and then the tails that are left still show.
-        depth = sizing.depths(state, [self.fine.soft] if self.fine.soft else []).min()
+        depths = sizing.depths(state, [self.fine.soft] if self.fine.soft else [])
+        depth, axes = depths.min(), state.basis.axes
+        # Oscillator functions beyond the last fall off the more slowly, the more there are.
+        counts = [axis.size * (not isinstance(axis, Elements)) for axis in axes]
+        change[1:] += scales[1:] * TAIL[state.equation.model.nodal] * (np.exp(-2 * depths) @ counts)
         # ψ itself errs in first order, and a polynomial most of all at its element's ends.
-        pointwise = 20 if any(isinstance(axis, Elements) for axis in state.basis.axes) else 3
+        pointwise = max(3, sqrt(max(counts))) if all(counts) else 20
         change[len(BOUND) :] += pointwise * np.exp(-depth) * scales[-2]
         change += scales * (np.exp(-2 * min(depth, state.equation.depth)))
         scales[1:3] = state.energy_scale
@@ -166,11 +171,13 @@ def refine(
     reason = "a is so close to a fold that these bases have no state there"
     try:
         basis = rough.basis
-        if listed or depth > sizing.ROUGH:
+        if listed or depth > rough.equation.depth:
             basis = sizing.fitted(rough, depth, expected=settings if listed else None)
         for _ in range(LEVELS):
             progress.report(f"state in {' × '.join(map(str, basis.fields[0].shape))} functions")
-            level = solve(Equation(model, basis, depth), last)
+            level = solve(
+                rough.equation if basis is rough.basis else Equation(model, basis, depth), last
+            )
             if level is None:
                 depth += DEEPER
                 basis = sizing.fitted(last.state if last else rough, depth)

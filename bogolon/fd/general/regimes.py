@@ -21,6 +21,12 @@ def safe_a(model: Model) -> float:
     return 0.0 - softest(0.0, model.a_dd)
 
 
+def convex(model: Model, a: float) -> bool:
+    """Whether it is a repulsive gas in a harmonic trap: it has one minimum, and nothing is soft."""
+    built_in = not (model.external or model.local or model.species[1:])
+    return built_in and all(model.axes) and not model.monopolar and a >= safe_a(model)
+
+
 def bounded(model: Model) -> bool:
     """Whether something stops a collapse at any a: a line does, and so does e'(n) ≫ n."""
     if model.species[1:]:

@@ -5,7 +5,6 @@ coefficients. Energies and frequencies are then wrong by about exp(-2D).
 """
 
 from collections.abc import Sequence
-from dataclasses import replace
 from math import exp, log, sqrt
 
 import numpy as np
@@ -52,8 +51,8 @@ def harmonic_axes(model: Model) -> list[bool]:
     ]
 
 
-def first_guess(model: Model, a: float, gaussian: Gaussian) -> Solution:
-    """The Gaussian, in a rough basis."""
+def first_guess(model: Model, a: float, gaussian: Gaussian, depth: float = ROUGH) -> Solution:
+    """The Gaussian, in a basis that should hold the state to this depth."""
 
     def within(basis: Basis) -> Solution:
         parts = [
@@ -64,12 +63,12 @@ def first_guess(model: Model, a: float, gaussian: Gaussian) -> Solution:
             for f, g in zip(_checked(basis).fields, each, strict=True)
         ]
         mu = np.array([g.mu for g in each]) if each[1:] else gaussian.mu
-        return Solution(Equation(model, basis, ROUGH), basis.normalised(basis.joined(parts)), a, mu)
+        return Solution(Equation(model, basis, depth), basis.normalised(basis.joined(parts)), a, mu)
 
     each = gaussian, *gaussian.others
-    state = within(_estimated(model, gaussian, ROUGH))
+    state = within(_estimated(model, gaussian, depth))
     if state.equation.external is None:
-        return replace(state, mu=0 * state.mu)
+        return state
     # A descent would settle in the false wells that nodes make of a lattice too fine for them.
     axes = (
         meshing.integrating(state, (), i, axis, FIRST_MISS, axis.reach / FIRST_MISS)

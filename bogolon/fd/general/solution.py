@@ -25,6 +25,7 @@ class Solution:
     c: Array  # the coefficients of ψ
     a: float
     mu: Any  # a number, or one for each field of a mixture
+    final = False  # whether it is known to be `settled`
 
     @property
     def basis(self) -> Basis:
@@ -193,6 +194,8 @@ class Solution:
 
     def on(self, equation: Equation) -> "Solution":
         """As a guess in another basis, or for another model."""
+        if equation is self.equation:
+            return self
         c = equation.basis.taken_from(self.basis, self.c)
         return Solution(equation, equation.basis.normalised(c), self.a, self.mu)
 

@@ -14,8 +14,9 @@ from bogolon.fd.general.oscillators import Oscillators
 from bogolon.fd.general.solution import Solution
 from bogolon.model import Model
 
+AT_RIM = -log(OUTSIDE) / 2  # the depth there
 STEPS = np.linspace(0, 1, 60) ** 2  # of an integral outwards from the rim
-RIM = 3.2  # of a Gaussian, in rms widths
+RIMS = {1: (2.3, 3.35), 2: (2.4, 3.75)}  # in rms widths: of a Thomas-Fermi cloud, and of a Gaussian
 BEYOND_RIM = (
     1.35  # a large cloud has its highest wave numbers at the rim, and a basis none at its reach
 )
@@ -35,7 +36,8 @@ def stiffness(model: Model, i: int) -> float:
 
 def first(dimension: int, gamma: float, monopolar: bool, width: float, depth: float) -> Oscillators:
     """For a cloud of this rms width."""
-    rim = RIM * width
+    sharp, soft = RIMS[dimension]
+    rim = width * (sharp + (soft - sharp) / max(2 * gamma * width**2, 1) ** 0.75)
     reach = _reach(rim, gamma, monopolar, depth)
     surface = (2 * gamma**2 * rim + 2 * monopolar / rim**2) ** (1 / 3)  # 1 / its thickness
     k = max(1.2 * sqrt(depth) / width, 0.5 * depth * surface)  # of a Gaussian, and of Airy's tail
@@ -59,7 +61,9 @@ def fitted(
     reach = _reach(rim, gamma, model.monopolar, depth)
     if finer:
         size = max(size, FINER * old.size + 1)
-        reach = max(reach, min(1.02 * old.reach, 1.15 * reach))
+        # More functions within the same reach would repeat the error that the reach makes.
+        further = old.reach + max((reach - rim) / (depth - AT_RIM), 0.02 * old.reach)
+        reach = max(reach, min(further, 1.2 * reach))
     if model.a_dd:
         size = max(size, ROTON * sqrt(2 * state.attraction) * min(reach, core) / 4)
     return _axis(old.dimension, size, reach, core)
@@ -83,12 +87,11 @@ def _axis(dimension: int, size: float, reach: float, core: float) -> Oscillators
 
 def _reach(rim: float, gamma: float, monopolar: bool, depth: float) -> float:
     """Where a function has decayed to this depth: by WKB, and at worst exponentially."""
-    at_rim = -log(OUTSIDE) / 2
-    x = rim + rim * ((depth + 1) / at_rim - 1) * STEPS
+    x = rim + rim * ((depth + 1) / AT_RIM - 1) * STEPS
     decay = np.sqrt((x - rim) * (gamma**2 * (x + rim) + 2 * monopolar / rim / x))
     exponent = np.zeros(len(x))
     exponent[1:] = ((x[1:] - x[:-1]) * (decay[1:] + decay[:-1])).cumsum() / 2
-    return max(float(np.interp(depth - at_rim, exponent, x)), BEYOND_RIM * rim)
+    return max(float(np.interp(depth - AT_RIM, exponent, x)), BEYOND_RIM * rim)
 
 
 def _orbit(rim: float, gamma: float, monopolar: bool, quanta: float) -> float:

@@ -12,7 +12,7 @@ from bogolon.fd.general.equation import ROUNDING, Diverged
 from bogolon.fd.general.krylov import Krylov
 from bogolon.fd.general.linearisation import DENSE
 from bogolon.fd.general.products import Product
-from bogolon.fd.general.regimes import competing, droplet
+from bogolon.fd.general.regimes import competing, convex, droplet
 from bogolon.fd.general.solution import Part, Solution
 from bogolon.fd.general.terms import CONTACT
 from bogolon.results.oscillators import Array
@@ -65,15 +65,16 @@ def _field(field: Solution) -> Field:
 def settled(guess: Solution) -> Solution:
     """The minimum to the equation's accuracy. Descent is cheaper, if nothing is soft."""
     equation = guess.equation
-    trapped = not equation.mixed and equation.external is None and all(equation.landscape.gammas)
-    if trapped and not guess.can_grow:
+    if guess.final:
+        return guess
+    if convex(equation.model, guess.a):
         # The gradient understates the error by at most about μ over the lowest level spacing.
         spacing = 4 * min(equation.landscape.gammas)
-        goal = 5 * equation.accuracy * spacing / (spacing + abs(guess.mu))
-        if goal > 10 * ROUNDING:
-            guess, reached = descend(guess, goal, 150)
-            if reached:
-                return guess
+        goal = 20 * equation.accuracy * spacing / (spacing + abs(guess.mu))
+        guess, reached = descend(guess, max(goal, 10 * ROUNDING))
+        if reached and goal > 10 * ROUNDING:
+            vars(guess)["final"] = True
+            return guess
     try:
         return newton(guess)
     except Diverged:
