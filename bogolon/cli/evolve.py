@@ -110,7 +110,10 @@ def run(args: Namespace) -> output.Report:
         "time_limit": args.time_limit,
     }
     if args.drive:
-        given["drive"] = {name: options.number_or_text(x) for name, x in args.drive.items()}
+        given["drive"] = {  # left as text, a number that lacks its unit is refused
+            name: text if units_of(model) and name != "lhy" else options.number_or_text(text)
+            for name, text in args.drive.items()
+        }
     for flag, (kind, *_) in STAGES.items():
         if (text := getattr(args, name := flag[2:].replace("-", "_"))) is not None:
             given[name] = _quantity(model, kind, flag, text)

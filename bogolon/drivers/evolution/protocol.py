@@ -1,7 +1,7 @@
 """Drive, hold and release: the stages of an experiment, and what they do to its schedules."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from math import inf, pi, sin
 from typing import Any, NamedTuple
@@ -52,6 +52,10 @@ class Protocol:
         """When the drive ends, if before the run does."""
         return self.release if self.drive_for is None else self.drive_for
 
+    @property
+    def _glimpses(self) -> list[float]:
+        return np.linspace(0, min(self.hold, self.until), GLIMPSES).tolist()
+
     def applied(self, model: Model, schedules: Mapping[str, Any]) -> dict[str, Any]:
         """The schedules with the drive, and without external terms in the flight."""
         found, traps = dict(schedules), [name for name in TRAPS if name in schedules]
@@ -61,17 +65,25 @@ class Protocol:
             found[name] = self._driven(name, mean, self.amplitudes[name])
         for name in traps if along else ():
             found[name] = self._driven_trap(found[name], along, model.dimensions)
+        for name in (name for name, x in self.amplitudes.items() if x.relative):
+            if not any(map(np.any, self._values(name, found, model.dimensions))):
+                raise InputError(f"{name} is 0, so a share of it drives nothing: give A itself")
         external = {term.parameter for term in TERMS if term.bodies == 1} & {*found}
         for name in {*external, *traps} if self.flight else ():
             found[name] = _switched_off(found[name], self.release)
         return found
 
+    def _values(self, name: str, driven: Mapping[str, Any], d: int) -> Iterator[Any]:
+        """Of what a name stands for, during the drive."""
+        for t in self._glimpses:
+            if name not in AXES:
+                yield driven[name](t)
+            for trap in (driven[x] for x in TRAPS if x in driven and name in AXES):
+                yield [_along(trap(t), i, d) for i in range(d) if "xyz"[i] in AXES[name]]
+
     def _driven(self, name: str, mean: Any, amplitude: Amplitude) -> Callable[[float], float]:
         read, omega, hold = mean if callable(mean) else lambda _: mean, self.omega, self.hold
-        means = [read(t) for t in np.linspace(0, min(hold, self.until), GLIMPSES).tolist()]
-        if amplitude.relative and not any(means):
-            raise InputError(f"{name} is 0, so a share of it drives nothing: give A itself")
-        if name in AXES and any(abs(amplitude.of(x)) > x for x in means):
+        if name in AXES and any(abs(amplitude.of(x)) > x for x in map(read, self._glimpses)):
             raise InputError(f"the drive would make {name} negative: choose a smaller amplitude")
 
         def driven(t: float) -> float:
@@ -92,12 +104,17 @@ class Protocol:
 
         def axis(i: int) -> Callable[[float], float]:
             def mean(t: float) -> float:
-                return axes_of(read(t))[2 * i if d == 2 else i]
+                return _along(read(t), i, d)
 
             return self._driven(names[i], mean, along[names[i]]) if names[i] else mean
 
         axes = [*map(axis, kept)]
         return (lambda t: tuple([x(t) for x in axes])) if axes[1:] else axes[0]
+
+
+def _along(trap: Any, i: int, d: int) -> float:
+    """γ of a coordinate. In a plane, two numbers are those of x and y."""
+    return axes_of(trap)[2 * i if d == 2 else i]
 
 
 def _switched_off(schedule: Any, release: float) -> Any:

@@ -19,7 +19,7 @@ from bogolon.fd.general.basis import Orders
 from bogolon.fd.general.branch import Branch
 from bogolon.fd.general.equation import Diverged, Equation, TooLarge
 from bogolon.fd.general.refinement import DEEPER, SAFETY, Level, refine
-from bogolon.fd.general.sources import ROUNDING, Source
+from bogolon.fd.general.sources import ROUNDING, Source, require_slope
 from bogolon.fd.general.strengths import FAINT, lines, merged, resonances, served
 from bogolon.problems.probe import Probe
 from bogolon.problems.settings import Settings
@@ -74,7 +74,6 @@ def response(branch: Branch, settings: Settings, probe: Probe) -> dict[str, Any]
     """The fields of a `Spectrum`, for the state that the branch has found last."""
     state: Any = branch.point.state if branch.point else branch.minimum
     first = Source.resolved(state, probe)
-    _require_slope(first.total > 0)
     tally = _search(branch, first, probe)
     rough, counts = tally.level, tally.counts
 
@@ -124,7 +123,7 @@ def _search(branch: Branch, first: Source, probe: Probe) -> Tally:
         tally = Tally(last := level, Source(level.state, probe, first.turns), counts)
         more = {key: min(ceil(GROWTH * counts.get(key, 1)) + 1, MOST) for key in tally.short}
         if resolved := level.depth > sizing.ROUGH - 1:
-            _require_slope((best := tally).found < EXCESS)
+            require_slope((best := tally).found < EXCESS)
             if counts | more == counts or sum((counts | more).values()) > MOST_IN_ALL:
                 break
         counts |= more if level.depth > SHALLOW else {}
@@ -175,11 +174,3 @@ def _all_but(parts: Mapping[Any, float], spared: float) -> list[Any]:
     keys = sorted(parts, key=parts.__getitem__)
     sums = np.cumsum([parts[key] for key in keys])
     return [key for key, total in zip(keys, sums, strict=True) if total > spared][::-1]
-
-
-def _require_slope(holds: bool) -> None:
-    if not holds:
-        raise InputError(
-            "the probe must vary over the cloud, and without a jump: a constant excites nothing, "
-            "and a step has an infinite sum rule. Smooth a step with tanh"
-        )

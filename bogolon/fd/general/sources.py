@@ -23,6 +23,8 @@ SAME = 1e-9  # of the sum rule: two of those that differ by less have resolved F
 BLURRED = 0.01  # and if the last two differ by more, none does
 KNOTS, DEGREE = 12, 14  # of an axis to an element of the quadrature, and that element's degree
 STEP = 3e-5  # of a difference quotient, over the distance of the nodes
+FLAT = 1e-5  # of F: the slope of one that changes less across the cloud drowns in rounding
+LARGEST = 1e100  # of F, whose square must stay finite
 ROUNDING = 1e-8  # the relative error that those leave in the sum rule
 
 
@@ -74,8 +76,10 @@ class Source:
             self.psi.append(transform(tables, field.c) * (probe.component in (None, j)))
             density = density + self.psi[-1] ** 2 / field.equation.model.mass
         self.orders, self.values = self._harmonics(self.nodes)
-        self.sums = self._sums(density * outer(rule.weights for rule in self.rules))
+        self.sums = self._sums(density := density * outer(rule.weights for rule in self.rules))
         self.total = sum(self.sums.values())
+        mean = np.sum(self.values[(0,) * len(axes)] ** 2 * density)
+        require_slope(self.total * sum(state.squares) > FLAT**2 * mean)
         self.overlaps = lru_cache(2)(self._overlaps)
 
     @classmethod
@@ -88,7 +92,7 @@ class Source:
         for turns in TURNS[1:]:
             fine = cls(state, probe, turns)
             change = sum(abs(x - coarse.sums.get(k, 0)) for k, x in fine.sums.items())
-            coarse.blur = fine.blur = change / (fine.total or 1)
+            coarse.blur = fine.blur = change / fine.total
             if coarse.blur <= SAME:
                 return coarse
             coarse = fine
@@ -125,8 +129,8 @@ class Source:
             xyz += [np.expand_dims(np.outer(way, x), others) for way in own.directions]
         F = self.F(xyz)
         F = F[tuple(slice(None if step else 1) for step in F.strides)]  # as before it was broadcast
-        if not np.isfinite(F).all():
-            raise InputError("the probe is not finite everywhere on the cloud")
+        if not (abs(F) < LARGEST).all():
+            raise InputError(f"the probe must be finite on the cloud, and below {LARGEST:g}")
         each = [own if size > 1 else ALONE for own, size in zip(each, F.shape, strict=False)]
         for own in reversed(each):
             F = np.tensordot(own.means, F, (1, count - 1))
@@ -154,6 +158,14 @@ class Source:
         for sector, part in zip(sectors, parts.ravel().tolist(), strict=True):
             found[sector] = found.get(sector, 0.0) + part
         return found
+
+
+def require_slope(holds: bool) -> None:
+    if not holds:
+        raise InputError(
+            "the probe must vary over the cloud, and without a jump: leave out a large constant, "
+            "which excites nothing, and smooth a step with tanh, as its sum rule is infinite"
+        )
 
 
 def _rule(axis: Axis, features: Sequence[tuple[float, float]]) -> Elements:
