@@ -155,3 +155,9 @@ def test_frequencies_are_those_of_the_hold():
 def test_refusals(options, words):
     with pytest.raises(InputError, match=words):
         bogolon.evolve(Model(trap=1), 1, **options)
+
+
+def test_a_share_of_the_trap_leaves_a_free_axis_free():
+    model = Model(trap=(1, 0), dimensions=2, potential="y**2")
+    run = bogolon.evolve(model, 0.2, drive={"trap": "10%"}, drive_frequency=3, samples=2, tol=1e-2)
+    assert run.trap[-1] == approx([1 + 0.1 * np.sin(0.6), 0])

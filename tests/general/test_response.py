@@ -153,6 +153,8 @@ def test_the_command_gives_each_constant_to_its_owner(capsys):
         ({"probe": "x*sin(t)"}, "holds no t"),
         ({"probe": "__import__('os')"}, "the probe calls"),
         ({"probe": "2"}, "must vary"),
+        ({"probe": "1e9 + x"}, "large constant"),
+        ({"probe": "1e200*x"}, "must be finite"),
         ({"probe": "heaviside(r - 1)"}, "without a jump"),
     ],
 )
@@ -164,3 +166,12 @@ def test_refusals(options, words):
 def test_an_unstable_sector_is_refused():
     with pytest.raises(InputError, match="m = 2, and one of those grows"):
         probed(Model(trap=1, a=2, dimensions=2, charge=2), "x*y")
+
+
+def test_a_rydberg_series_ends():
+    result = probed(Model(monopolar=True), "x*y", tol=1e-5)
+    rule = result.sum_rule
+    assert rule.total == approx(2 * result.state.rms[0] ** 2, rel=1e-5)
+    assert [x.n for x in result.response] == [*range(len(result.response))]
+    assert 0 < rule.continuum < 0.5
+    assert all(x.l == 2 and x.omega < -result.state.mu for x in result.response)

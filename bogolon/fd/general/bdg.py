@@ -203,6 +203,9 @@ def _davidson(
         added = plus.extend(new[0]) + minus.extend(new[1])
         left, right = _paired(plus, minus)
         _, x, y = _modes(left @ plus.matrix @ left.T, right @ minus.matrix @ right.T, guide.block)
+        if len(x) < count and starts:  # within the cloud, the modes of a Rydberg series look alike
+            new = starts.pop()
+            continue
         x, y = x @ left, y @ right
         f, g, plus_f, minus_g = x @ plus.rows, y @ minus.rows, x @ plus.images, y @ minus.images
         # In this quotient the rounding of the small eigenproblem enters only squared.
