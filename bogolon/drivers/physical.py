@@ -150,11 +150,13 @@ def physical(result: Any) -> dict[str, Any]:
       `atoms`, `total_mass`.
     - Energies: `chemical_potential`, `energy_per_particle`; `chemical_potential_frequency` is μ/h,
       and `chemical_potential_temperature` is μ/k_B.
-    - Sizes: `rms_radius`, `rms_size_x` (and y, z), `half_density_radius`, `thomas_fermi_radius`.
+    - Sizes: `rms_radius`, `rms_size_x` (and y, z), `half_density_radius`, `thomas_fermi_radius`
+      (or with `_x`, `_y`, `_z`).
     - Densities: `central_number_density`, `peak_number_density`, `central_mass_density`,
       `peak_mass_density`.
     - Modes: `frequency`, `angular_frequency`, `period`, `growth_rate`. Take `angular_frequency` for
       rad/s: Pint's own conversion from Hz omits the 2π.
+    - A probe: `response_frequency`, `response_strength_si`.
     - A vortex: `critical_rotation_frequency`, `stabilising_rotation_frequency`.
     - In time: `time`, `mean_square_radius`, `cloud_size_x` and `centre_of_mass_x` (and y, z),
       `mean_xz`, `multipole_moment`.

@@ -22,10 +22,6 @@ POSITION = sp.Matrix(sp.symbols("x y z", real=True))
 root, Z = sp.symbols("root Z")  # root is 1/√det Q, for the matrix Q at hand
 
 
-def monomial(powers: Powers, of: sp.Matrix = POSITION) -> sp.Expr:
-    return sp.Mul(*(x**n for x, n in zip(of, powers, strict=True)))
-
-
 @dataclass(frozen=True)
 class Family:
     elements: tuple[str, ...]  # of A, in the order of z
