@@ -10,9 +10,9 @@ from shutil import which
 
 ROOT = Path(__file__).parents[1]
 PAGE = ROOT / "docs" / "benchmarks.md"
-PARTS = "machine", "ground", "traps", "flight", "scans", "workers", "startup", "growth"
-MEMORY = "startup", "growth"  # the parts that measure a plain process
-OPTIONAL_PEERS = "dedalus", "pygpe"
+PARTS = "machine", "ground", "traps", "release", "flight", "scans", "workers", "startup", "growth"
+MEMORY = "release", "startup", "growth"  # the parts that measure a plain process
+OPTIONAL_PEERS = {"dedalus": "Dedalus", "pygpe": "pygpe", "release": "bogolon 0.2.0"}
 PRINT = (
     "import benchmarks.{} as part; print(*(t.markdown() for t in part.run()), sep='\\n', end='')"
 )
@@ -48,8 +48,8 @@ def main() -> int:
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
     parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(PARTS)}")
     parser.add_argument("--write", action="store_true", help="update docs/benchmarks.md")
-    for peer in OPTIONAL_PEERS:
-        parser.add_argument(f"--{peer}", metavar="PYTHON", help=f"an interpreter that has {peer}")
+    for peer, name in OPTIONAL_PEERS.items():
+        parser.add_argument(f"--{peer}", metavar="PYTHON", help=f"an interpreter that has {name}")
     args = parser.parse_args()
     if unknown := [part for part in args.parts if part not in PARTS]:
         parser.error(f"there is no part {unknown[0]!r}: choose from {', '.join(PARTS)}")

@@ -2,6 +2,7 @@
 
 import json
 import os
+import shlex
 import subprocess
 import sys
 import time
@@ -10,7 +11,7 @@ from dataclasses import dataclass
 from importlib.util import find_spec
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -58,6 +59,29 @@ def best_times(
                 work()
             best[index] = min(best[index], (clock() - start) / calls)
     return best
+
+
+class Run(NamedTuple):
+    seconds: float  # of the CPU
+    peak: int  # bytes
+    output: str
+    messages: str
+
+
+def command(python: str, words: str, model: str = "") -> Run:
+    """`bogolon … --json` in a new process, outside any checkout. `model` is a file's text."""
+    with TemporaryDirectory() as folder:
+        file, output, messages = (Path(folder, x) for x in ("model.toml", "output", "messages"))
+        file.write_text(model)
+        arguments = [*shlex.split(words), "--json", *["--model", file.name] * bool(model)]
+        with output.open("w") as out, messages.open("w") as err:
+            process = subprocess.Popen(
+                [python, "-m", "bogolon", *arguments], cwd=folder, stdout=out, stderr=err
+            )
+            _, process.returncode, used = os.wait4(process.pid, 0)
+        peak = used.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+        texts = (x.read_text("utf-8") for x in (output, messages))
+        return Run(used.ru_utime + used.ru_stime, peak, *texts)
 
 
 def pygpe(script: str, task: dict, psi: Callable[[], ArrayLike] | None = None) -> dict | None:
