@@ -10,7 +10,9 @@ from math import ceil, log
 from typing import Any, Self
 
 import numpy as np
-from scipy.linalg import LinAlgError, cho_factor, cho_solve, cholesky, solve_triangular
+from numpy.polynomial.legendre import legder, leggauss, legval
+from scipy.linalg import cholesky, solve_triangular
+from scipy.linalg.lapack import dpotrf, dpotri
 
 from bogolon.fd.general.axis import NEGLIGIBLE, Axis, Tails, shared
 from bogolon.results.oscillators import Array
@@ -99,36 +101,36 @@ class Elements(Axis):
             hats[starts, np.arange(count) + end] = 0.5
             hats[starts + 1, np.arange(count) + end] = 0.5 * sign
         raw = np.hstack([inner, hats[:, int(self.whole or self.order > 0) : -1]])
-        values = (self.polynomials(self.nodes) @ raw) * np.sqrt(self.weights)[:, None]
-        return solve_triangular(cholesky(values.T @ values), raw.T, trans="T").T
+        found = solve_triangular(cholesky(self._gram(self._on_nodes(raw))), raw.T, trans="T").T
+        return np.where(abs(found) > NEGLIGIBLE * abs(found).max(axis=0), found, 0)  # no underflow
+
+    @cached_property
+    def values(self) -> Array:
+        return self._on_nodes(self.legendre)
 
     @cached_property
     def slopes(self) -> Array:
-        return self.polynomials(self.nodes, slope=True) @ self.legendre
+        return self._on_nodes(self.legendre, slope=True)
 
     @cached_property
     def kinetic(self) -> Array:
-        matrix = (self.slopes.T * self.weights) @ self.slopes
+        matrix = self._gram(self.slopes)
         if self.dimension > 1 and self.order:
             matrix += self.order * (self.order + self.dimension - 2) * self.overlap(self, -2)
         return matrix
 
     def overlap(self, other: Axis, power: int = 0) -> Array:
-        if other is self:
-            return (self.projector * self.nodes**power) @ self.values
+        if other is self and power % 2 == 0:
+            return self._gram(self.values * self.nodes[:, None] ** (power // 2))
         return super().overlap(other, power)
 
     def levels(self, matrix: Array) -> tuple[Array, Array]:
         """From the inverse: the levels of a tiny element would drown the low ones in rounding."""
-        shift = self.reach**-2
-        while True:
-            try:
-                factor = cho_factor(matrix + shift * np.eye(len(matrix)))
-                break
-            except LinAlgError:
-                shift *= 4
-        factor = cho_factor(matrix + 2 * shift * np.eye(len(matrix)))
-        vectors = np.linalg.eigh(-cho_solve(factor, np.eye(len(matrix))))[1]
+        shift, unit = self.reach**-2, np.eye(len(matrix))
+        while dpotrf(matrix + shift * unit)[1] and shift < np.inf:
+            shift *= 4
+        inverse = dpotri(dpotrf(matrix + 2 * shift * unit)[0])[0]
+        vectors = np.linalg.eigh(-inverse, "U")[1]
         return np.einsum("in,in->n", vectors, matrix @ vectors), vectors
 
     def tails(self, c: Array, energy: float) -> Tails:
@@ -139,8 +141,7 @@ class Elements(Axis):
         weights = volumes * (widths / (2 * k + 1) + 8 * k / (widths * energy))
         # A wall raises a level by slope² / 2κ, and no κ that matters is below 1 / reach.
         walls = self.measure(ends) * [self.whole, 1] * self.reach / (2 * energy)
-        rows = np.vstack([self.legendre, self.polynomials(ends, slope=True) @ self.legendre])
-        shares = ((rows @ c) ** 2).sum(axis=2).max(axis=0) * np.append(weights, walls)
+        shares = ((self._judged @ c) ** 2).sum(axis=2).max(axis=0) * np.append(weights, walls)
         last = self.starts + self.degrees
         left = (shares[last] + BEFORE_LAST * shares[last - 1]).sum() + shares[-2:].sum()
         density = ((self.values @ c) ** 2).sum(axis=2) * self.weights
@@ -151,6 +152,21 @@ class Elements(Axis):
     def starts(self) -> Array:
         """The place of each element's first polynomial."""
         return np.cumsum([0, *(p + 1 for p in self.degrees[:-1])])
+
+    def _on_nodes(self, coefficients: Array, slope: bool = False) -> Array:
+        """Of the polynomials, as [polynomial, n]. Each element's nodes see only its own."""
+        each = zip(self.pieces, np.split(coefficients, self.starts[1:]), strict=True)
+        return np.vstack([_table(p, slope) @ c * (2 / (b - a)) ** slope for (a, b, p), c in each])
+
+    def _gram(self, values: Array) -> Array:
+        weighted = values * np.sqrt(self.weights)[:, None]
+        return weighted.T @ weighted
+
+    @cached_property
+    def _judged(self) -> Array:
+        """From the coefficients to those of the polynomials, and to the slopes at the walls."""
+        walls = self.polynomials(np.array([self.breaks[0], self.breaks[-1]]), slope=True)
+        return np.vstack([self.legendre, walls @ self.legendre])
 
     @cached_property
     def _k(self) -> Array:
@@ -168,4 +184,10 @@ def rule(low: float, high: float, degree: int) -> tuple[Array, Array]:
     return low + (high - low) * (t + 1) / 2, (high - low) * w / 2
 
 
-_gauss = cache(np.polynomial.legendre.leggauss)
+@cache
+def _table(degree: int, slope: bool) -> Array:
+    """Legendre's polynomials or their slopes, at Gauss's nodes."""
+    return legval(_gauss(points(degree))[0], legder(np.eye(degree + 1), int(slope))).T
+
+
+_gauss = cache(leggauss)

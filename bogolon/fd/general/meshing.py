@@ -24,6 +24,7 @@ LOWEST, FIRST, HIGHEST = 3, 7, 22  # degrees. Above the last, -Δ is too stiff t
 SLOW = 1.0  # a smooth function's shares fall faster than exp(-SLOW) a degree, from FIRST on
 TOWARDS_KINK = 0.2  # of an element: the part that is split off at a kink
 GRADING = 3.0  # an element is at most so many times as long as a feature is wide, or far away
+STRETCH = 0.8  # of its length: so far the last element may grow, which costs less than a new one
 FAR_DEGREE = 5  # on the way to a far wall, where a mode at its threshold goes as a power of x
 NARROWEST = 1e-9  # of the axis: a shorter element is all rounding
 LEVEL = 1.0  # ∫k dx from which on a well may hold a level. By WKB the first is at π/2
@@ -60,8 +61,12 @@ def fitted(
     depth: float,
     finer: bool,
     far: float,
+    quanta: float,
 ) -> Elements:
-    """For a state and its modes, with these tails. An open end reaches at least to `far`."""
+    """For a state and its modes with these tails, and for modes to come with so many nodes.
+
+    An open end reaches at least to `far`.
+    """
     highest = max((band.highest for band in bands), default=0)
     axis, landscapes = state.basis.axes[i], [x.landscape for x in state.equation.fields]
     assert isinstance(axis, Elements) and tails.shares is not None
@@ -81,14 +86,16 @@ def fitted(
             exponent = log(wall / goal) / 2 + 1.5
             ends = (V.beyond(i, end, 2 * side * axis.reach, decay, exponent) for V in landscapes)
             end = max(ends, key=lambda x, side=side: side * x)  # type: ignore[misc]
-            pieces = _extended(pieces, side, end, min(LOWEST + 1 + ceil(exponent), HIGHEST))
+            pieces = _extended(pieces, side, end, min(LOWEST + ceil(exponent / 2), HIGHEST))
         for V in (V for V in landscapes if far and (i, side) in V.limits):
             pieces = _extended(pieces, side, V.bottom[i] + side * far, FAR_DEGREE)
     size = tails.rims[1] - tails.rims[0]
     for V, field in zip(landscapes, state.fields, strict=True):
         pieces = _with_wells(pieces, V.wells(i, tails.rims, field.mu + highest), axis.whole, depth)
         pieces = [x for piece in pieces for x in graded(piece, V.features[i], size)]
-    return integrating(state, bands, i, _axis(axis.dimension, pieces, axis.whole), goal, size)
+    axis = _axis(axis.dimension, pieces, axis.whole)
+    axis = with_room(axis, tails, quanta) if quanta else axis
+    return integrating(state, bands, i, axis, goal, size)
 
 
 def integrating(
@@ -104,6 +111,7 @@ def integrating(
     return _axis(axis.dimension, found, axis.whole)
 
 
+@lru_cache(8)
 def _mismatches(state: Solution, bands: tuple[Band, ...], i: int) -> list[Mismatch]:
     fields = enumerate(state.equation.fields)
     return [Mismatch(state, j, bands, i) for j, field in fields if field.landscape.varies[i]]
@@ -115,11 +123,10 @@ def with_room(axis: Elements, tails: Tails, quanta: float) -> Elements:
     pieces = []
     for a, b, p in axis.pieces:
         share = max(min(b, high) - max(a, low), 0) / (high - low)
-        pieces += _capped((a, b, p + 1 + ceil(3 * quanta * share)))
+        pieces += _capped((a, b, p + 1 + round(2 * quanta * share)))
     return _axis(axis.dimension, pieces, axis.whole)
 
 
-@lru_cache(8)
 def missed(state: Solution, bands: tuple[Band, ...], i: int) -> float:
     """The relative error in energy that the nodes of this axis make with the potential."""
     axis: Any = state.basis.axes[i]
@@ -140,7 +147,8 @@ def _resolving(
     rate = log(left[-1 - back] / left[-1]) / back
     if rate < SLOW and p > FIRST:
         return _split(piece, kinks)
-    return _capped((low, high, min(p + ceil(log(left[-1] / goal) / max(rate, SLOW)), 2 * p)))
+    rate = max(rate, SLOW if p > FIRST else 2 * SLOW)  # the first few shares understate it
+    return _capped((low, high, min(p + ceil(log(left[-1] / goal) / rate), 2 * p)))
 
 
 def _capped(piece: Piece) -> list[Piece]:
@@ -200,7 +208,7 @@ def _extended(pieces: list[Piece], side: int, end: float, degree: int) -> list[P
     if side < 0:
         return _mirrored(_extended(_mirrored(pieces), 1, -end, degree))
     *pieces, (low, high, p) = pieces
-    if end - high < (high - low) / 3:
+    if end - high < STRETCH * (high - low):
         return [*pieces, (low, high, p)] if end <= high else [*pieces, *_capped((low, end, p + 2))]
     pieces.append((low, high, p))
     while high < end:

@@ -1,6 +1,7 @@
 """The error that an element makes with the potential, which the computed tails cannot show."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 from math import ceil, prod
 from typing import Any
 
@@ -32,25 +33,34 @@ class Mismatch:
         modes = ((b.basis.fields[j], b.basis.split(b.widest)[j]) for b in ends if b.bound.any())
         functions = [(state.basis, state.c / state.equation.model.fraction**0.5), *modes]
         self.functions = [(basis, self._across(basis, c)) for basis, c in functions]
+        self.known: dict[tuple[float, float, int], float] = {}
         kinks = np.array([x for x, width in self.landscape.features[i] if not width])
         self.poles = [x for x in kinks if self._least(x + 1e-9) < -POLE * self.scale]
 
     def __call__(self, piece: tuple[float, float, int]) -> float:
-        low, high, p = piece
-        (nodes, weights), (x, w) = rule(*piece), self._finer(*piece)
-        measure, root = self.state.basis.axes[self.i].measure, np.sqrt(w)[:, None]
-        held = legvander((2 * x - low - high) / (high - low), p) * root  # orthonormal, by the rule
-        held *= np.sqrt((2 * np.arange(p + 1) + 1) / (high - low))
+        if piece not in self.known:
+            self.known[piece] = self._error(*piece)
+        return self.known[piece]
+
+    def _error(self, low: float, high: float, p: int) -> float:
+        axis: Any = self.state.basis.axes[self.i]
+        t, v, held = _finer(p, self._parts(low, high, p))
+        (nodes, weights), x, w = rule(low, high, p), low + (high - low) * t, (high - low) * v
+        both, measure, root = np.append(nodes, x), axis.measure, np.sqrt(w)[:, None]
+        signed, table = np.append(-weights, w) * measure(both), axis.polynomials(both)
         smooth, found = not any(low <= pole <= high for pole in self.poles), 0.0
+        U = np.empty((0, 0))
         for basis, c in self.functions:
-            U, psi = self._sampled(basis, c, np.append(nodes, x))
-            signed = np.append(-weights * measure(nodes), w * measure(x))
-            error = abs(np.sum(signed @ (U * psi**2)))
+            psi = table @ c
+            U = U if U.shape == psi.shape else self._sampled(basis, both)  # a high m has more nodes
+            error = abs(np.einsum("x,xi,xi->", signed, U * psi, psi))
             if smooth:  # a fast lattice ripples ψ beyond the last polynomial
-                U, psi = U[len(nodes) :] - self.state.mu, psi[len(nodes) :]
-                ripple = _beyond(held, U * psi * root) ** 2 * measure(x)[:, None]
-                error += np.sum(ripple / (abs(U) + (2 * (p + 1) / (high - low)) ** 2))
-                if basis is self.state.basis and self._false_wells(held, U, root, x):
+                V = U[len(nodes) :] - self.state.mu
+                ripple = _beyond(held, V * psi[len(nodes) :] * root) ** 2
+                error += np.sum(
+                    measure(x) @ (ripple / (abs(V) + (2 * (p + 1) / (high - low)) ** 2))
+                )
+                if basis is self.state.basis and self._false_wells(held, V, root, x):
                     return 1.0
             found = max(found, float(error) / self.scale)
         return found
@@ -63,36 +73,42 @@ class Mismatch:
         variance, rest = (np.sum(_beyond(f, line * root) ** 2) for f in (held[:, :1], held))
         return bool(rest > ALIASED * variance and variance > np.sum((self.scale * root) ** 2))
 
-    def _finer(self, low: float, high: float, p: int) -> tuple[Array, Array]:
-        """A rule of uneven parts, lest a kink in the middle or a symmetry fool both rules alike."""
-        axes, parts = self.state.basis.axes, 3
-        if self.landscape.opaque:
-            others = prod(len(axis.nodes) for axis in axes) / len(axes[self.i].nodes)
-            share = min((high - low) / axes[self.i].reach, 1)
-            parts = max(ceil(SAMPLES * share / others / points(p)), parts)
-        breaks = low + (high - low) * np.sin(np.linspace(0, 1.5, parts + 1)) ** 2 / np.sin(1.5) ** 2
-        t, v = rule(0, 1, p)
-        widths = np.diff(breaks)
-        return (breaks[:-1, None] + np.outer(widths, t)).ravel(), np.outer(widths, v).ravel()
+    def _parts(self, low: float, high: float, p: int) -> int:
+        """Of the finer rule. Only dense samples find the features of a Python function."""
+        axes = self.state.basis.axes
+        others = prod(len(axis.nodes) for axis in axes) / len(axes[self.i].nodes)
+        samples = SAMPLES * self.landscape.opaque * min((high - low) / axes[self.i].reach, 1)
+        return max(ceil(samples / others / points(p)), 3)
 
     def _across(self, basis: Basis, c: Array) -> Array:
-        """As [function of this axis, node of the others], times the roots of their weights."""
+        """As [polynomial of this axis, node of the others], times the roots of their weights."""
+        axes: Any = basis.axes
         each = [
-            (np.eye(a.size), 1) if j == self.i else (a.values, a.weights)
-            for j, a in enumerate(basis.axes)
+            (a.legendre, 1) if j == self.i else (a.values, a.weights) for j, a in enumerate(axes)
         ]
         values = transform([f for f, _ in each], c) * outer(np.sqrt(np.ravel(w)) for _, w in each)
         return np.moveaxis(values, self.i, 0).reshape(values.shape[self.i], -1)
 
-    def _sampled(self, basis: Basis, c: Array, x: Array) -> tuple[Array, Array]:
-        """U and the function, as [x, node of the others]."""
-        axis: Any = basis.axes[self.i]
+    def _sampled(self, basis: Basis, x: Array) -> Array:
+        """U, as [x, node of the others]."""
         lines = [x if j == self.i else a.nodes for j, a in enumerate(basis.axes)]
-        U = np.moveaxis(np.nan_to_num(self.landscape.external(lines), neginf=0), self.i, 0)
-        return U.reshape(len(x), -1), np.linalg.multi_dot([axis.polynomials(x), axis.legendre, c])
+        U = np.moveaxis(self.landscape.external(lines), self.i, 0).reshape(len(x), -1)
+        return np.where(np.isfinite(U), U, 0)
 
     def _least(self, x: float) -> float:
         return float(self.landscape.least(self.i, np.array([x]))[0])
+
+
+@lru_cache(64)
+def _finer(p: int, parts: int) -> tuple[Array, Array, Array]:
+    """Nodes and weights on (0, 1), and the polynomials that they make orthonormal.
+
+    The parts are uneven, lest a kink in the middle or a symmetry fool both rules alike.
+    """
+    breaks = np.sin(np.linspace(0, 1.5, parts + 1)) ** 2 / np.sin(1.5) ** 2
+    (t, v), widths = rule(0, 1, p), np.diff(breaks)
+    x, w = (breaks[:-1, None] + np.outer(widths, t)).ravel(), np.outer(widths, v).ravel()
+    return x, w, legvander(2 * x - 1, p) * np.sqrt(np.outer(w, 2 * np.arange(p + 1) + 1))
 
 
 def _beyond(held: Array, values: Array) -> Array:

@@ -140,8 +140,7 @@ def fitted(
             turns = (1, expected.m_max, expected.l_max)[old.dimension - 1]
             quanta = expected.modes + turns / 2
         if isinstance(old, Elements):
-            axis = meshing.fitted(state, tuple(bands), i, tails, depth, finer, far)
-            axis = meshing.with_room(axis, tails, quanta) if quanta else axis
+            axis = meshing.fitted(state, tuple(bands), i, tails, depth, finer, far, quanta)
             while axis.size ** len(state.basis.axes) < 2 * modes + 12:  # room to iterate them
                 axis = meshing.with_room(axis, tails, 1)
             axes.append(axis)
