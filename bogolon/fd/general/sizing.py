@@ -5,6 +5,7 @@ coefficients. Energies and frequencies are then wrong by about exp(-2D).
 """
 
 from collections.abc import Sequence
+from itertools import compress
 from math import exp, log, sqrt
 
 import numpy as np
@@ -112,9 +113,8 @@ def require_size(model: Model, a: float, settings: Settings, modes: int) -> None
 def depths(state: Solution, bands: Sequence[Band] = ()) -> Array:
     """For each axis, -log of the largest amplitude that it leaves out."""
     found = np.array([tails.depth for tails in _extent(state, bands)])
-    for i in np.flatnonzero(
-        np.any([x.landscape.varies for x in state.equation.fields], 0)
-    ).tolist():
+    varies = zip(*(x.landscape.varies for x in state.equation.fields), strict=True)
+    for i in compress(range(len(found)), map(any, varies)):
         found[i] = -log(exp(-2 * found[i]) + meshing.missed(state, tuple(bands), i)) / 2
     return found
 

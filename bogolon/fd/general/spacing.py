@@ -15,7 +15,7 @@ from bogolon.fd.general.solution import Solution
 from bogolon.model import Model
 
 AT_RIM = -log(OUTSIDE) / 2  # the depth there
-STEPS = np.linspace(0, 1, 60) ** 2  # of an integral outwards from the rim
+STEPS = 24  # of an integral outwards from the rim
 RIMS = {1: (2.3, 3.35), 2: (2.4, 3.75)}  # in rms widths: of a Thomas-Fermi cloud, and of a Gaussian
 BEYOND_RIM = (
     1.35  # a large cloud has its highest wave numbers at the rim, and a basis none at its reach
@@ -87,11 +87,15 @@ def _axis(dimension: int, size: float, reach: float, core: float) -> Oscillators
 
 def _reach(rim: float, gamma: float, monopolar: bool, depth: float) -> float:
     """Where a function has decayed to this depth: by WKB, and at worst exponentially."""
-    x = rim + rim * ((depth + 1) / AT_RIM - 1) * STEPS
-    decay = np.sqrt((x - rim) * (gamma**2 * (x + rim) + 2 * monopolar / rim / x))
-    exponent = np.zeros(len(x))
-    exponent[1:] = ((x[1:] - x[:-1]) * (decay[1:] + decay[:-1])).cumsum() / 2
-    return max(float(np.interp(depth - AT_RIM, exponent, x)), BEYOND_RIM * rim)
+    x, lost, step = rim, 0.0, rim * ((depth + 1) / AT_RIM - 1) / STEPS**2
+    for n in range(STEPS):  # they lengthen outwards
+        dx = (2 * n + 1) * step
+        y = x + dx / 2
+        decay = sqrt((y - rim) * (gamma**2 * (y + rim) + 2 * monopolar / rim / y))
+        if (lost := lost + decay * dx) > depth - AT_RIM:
+            return max(x + dx - (lost - depth + AT_RIM) / decay, BEYOND_RIM * rim)
+        x += dx
+    return x
 
 
 def _orbit(rim: float, gamma: float, monopolar: bool, quanta: float) -> float:

@@ -9,7 +9,7 @@ from math import ceil, exp, log, pi, sqrt
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import cholesky, solve_triangular, svd
+from scipy.linalg import cholesky, qr, solve_triangular, svd
 
 from bogolon.fd.general.axis import Axis
 from bogolon.fd.general.elements import Elements
@@ -75,15 +75,16 @@ def _gauss_rule(d: int, count: int, far: int, depth: int) -> tuple[Array, Array]
         exponent = 3 + min(3 * (log(reaches) + far), 2 * (depth - reaches / 3))
         kappas.append(kappas[-1] * exp(pi**2 / exponent))
     # The integrals that make the rule are by the trapezoidal one, in log(e^k - 1).
-    step, unit = 0.25, 3 * pi / (reach + 4)
-    u = np.arange(log(kappas[0] / unit) - 36 / d, (reach + 6) / unit, step)
+    step = pi**2 / (2 * depth + 8)
+    unit = 2.4 / (step * (reach + 4))
+    u = np.arange(log(kappas[0] / unit) - 6, (reach + 4) / unit, step)
     k = unit * np.logaddexp(0, u)
-    root = np.sqrt(step * unit / (1 + np.exp(-u)) * k ** (d - 1))[:, None]
-    f = root * oscillators(d, 0, count + 1, k)
-    span = np.linalg.qr(np.hstack([f[:, :-1], f[:, -1:] / np.add.outer(k**2, np.square(kappas))]))[
-        0
-    ]
-    vectors, nodes, _ = svd(span.T * k, full_matrices=False)
+    weights = step * unit / (1 + np.exp(-u)) * k ** (d - 1)
+    weights[0] /= 1 - exp(-d * step)  # it stands for all the nodes below
+    f = np.sqrt(weights)[:, None] * oscillators(d, 0, count + 1, k)
+    rational = f[:, -1:] / np.add.outer(k**2, np.square(kappas))
+    span = qr(np.hstack([f[:, :-1], rational]), mode="economic", check_finite=False)[0]
+    vectors, nodes, _ = svd(span.T * k, full_matrices=False, check_finite=False)
     overlaps, values = vectors.T @ span.T @ f[:, :-1], oscillators(d, 0, count, nodes)
     return nodes, np.sum(overlaps**2, axis=1) / np.sum(values**2, axis=1)
 
