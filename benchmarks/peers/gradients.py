@@ -6,7 +6,7 @@ H = -Δ + Σ γ²x² + 8πa n + lhy n^(3/2) + 8π a_dd (3 kz²/k² - 1) n.
 """
 
 from collections.abc import Callable, Sequence
-from functools import reduce
+from functools import cache, reduce
 from math import pi, prod, sqrt
 from typing import NamedTuple
 
@@ -73,17 +73,9 @@ class Octant(Periodic):
     def squares(self, counts: Sequence[int]) -> list[Array]:
         return [(pi / (m * h) * np.arange(m)) ** 2 for m, h in zip(counts, self.steps, strict=True)]
 
-    def cosines(self, counts: Sequence[int]) -> list[Array]:
-        each = zip(self.squares(counts), self.x, strict=True)
-        found = [np.cos(np.sqrt(k2)[:, None] * x) for k2, x in each]
-        for table in found:
-            table *= sqrt(2 / len(table))
-            table[0] *= sqrt(0.5)
-        return found
-
     def filter(self, factors: Array, counts: Sequence[int]) -> Filter:
-        (A, B, C), (l, m, _), (i, j, k) = self.cosines(counts), counts, map(len, self.x)
-        At, Bt, Ct = A.T.copy(), B.T.copy(), C.T.copy()
+        (l, m, _), (i, j, k) = counts, map(len, self.x)
+        (A, At), (B, Bt), (C, Ct) = map(cosines, (i, j, k), counts)
         factors = factors.reshape(l * m, -1)
 
         def apply(f: Array) -> Array:
@@ -92,6 +84,13 @@ class Octant(Periodic):
             return (At @ (Bt @ (f @ C).reshape(l, m, k)).reshape(l, -1)).reshape(i, j, k)
 
         return apply
+
+
+@cache
+def cosines(points: int, waves: int) -> tuple[Array, Array]:
+    """The orthonormal DCT of so many points, padded with zeros; and its transpose."""
+    table = fft.dct(np.eye(waves, points), axis=0, norm="ortho")
+    return np.ascontiguousarray(table), table.T.copy()
 
 
 def summed(lines: Sequence[Array]) -> Array:

@@ -50,6 +50,36 @@ def test_spectra(seed):
         assert abs(mode.omega - other.omega) <= mode.error <= tol * max(1, mode.omega)
 
 
+def assert_state_alone_within_errors(model, tol):
+    found, finer = (spectrum(model, modes=0, tol=t) for t in (tol, max(tol / 1000, 2e-10)))
+    assert_state_within_errors(found.state, finer.state)
+    assert (np.abs(np.subtract(found.state.rms, finer.state.rms)) <= found.info["rms_errors"]).all()
+
+
+@pytest.mark.parametrize("seed", seeds(8, 120))
+def test_states_in_a_foretold_basis(seed):
+    rng = np.random.default_rng(seed)
+    trap = (1, *np.exp(rng.uniform(-1, 1, 2) if seed % 3 == 0 else rng.uniform(-3, 3, 1)))
+    a = np.exp(rng.uniform(-3, 7 if seed % 3 else 4))
+    more = [{}, {"a_dd": a * rng.uniform(-0.5, 1)}, {"lhy": 10 * a}, {"charge": seed % 3}]
+    assert_state_alone_within_errors(
+        Model(trap=trap, a=a, **more[seed % 4]), 10 ** -rng.uniform(3, 7)
+    )
+
+
+@pytest.mark.parametrize(
+    ("model", "tol"),
+    [
+        (Model(trap=(1, 1.0734), a=596.97, a_dd=550.99), 7.3e-8),
+        (Model(trap=(1, 0.35463), a=875.9, a_dd=598.09), 6.5e-6),
+        (Model(trap=(1, 8.8966), a=221.59, charge=3), 8.5e-7),
+        (Model(trap=(1, 14.256), a=6.9843, a_dd=-0.15478, charge=2), 7.5e-7),
+    ],
+)
+def test_slow_tails_on_which_two_bases_may_agree_by_chance(model, tol):
+    assert_state_alone_within_errors(model, tol)
+
+
 @pytest.mark.parametrize("seed", seeds(0, 8))
 def test_thresholds(seed):
     rng = np.random.default_rng(seed)
