@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from bogolon.errors import InputError
 from bogolon.output.plots import labels
 from bogolon.output.plots.style import COLOURS, GUIDE, colour, key, legend_above
+from bogolon.output.tables.headings import printable
 from bogolon.results.stationary import Spectrum
 from bogolon.units.scales import units_of
 from bogolon.units.words import squared_unit
@@ -30,7 +31,7 @@ def response(ax: Axes, result: Spectrum) -> None:
     names = [re.sub(r"\b([lm] = -?\d+)", r"$\1$", str(line.sector)) for line in lines]
     if len({*names}) > len(COLOURS):
         names = ["all sectors"] * len(names)
-    key(ax, f"$F$ = {labels.plain(rule.probe):.48}", linestyle="")
+    key(ax, f"$F$ = {labels.plain(printable(rule.probe)[:48])}", linestyle="")
     for index, name in enumerate(sorted({*names}, key=lambda name: (len(name), name))):
         own = np.equal(names, name)
         ax.vlines(x[own], 0, y[own], colour(index), linewidth=1)

@@ -1,6 +1,6 @@
 """The layout of the response to a probe."""
 
-from bogolon.output.tables.headings import in_units
+from bogolon.output.tables.headings import in_units, printable
 from bogolon.output.tables.render import Block, Estimate, Table
 from bogolon.results.stationary import Spectrum
 from bogolon.units.scales import units_of
@@ -15,7 +15,7 @@ def response(result: Spectrum) -> list[Block]:
     rest += " or the Rydberg series just below it" * bool(rest and result.model.monopolar)
     found = f"These modes carry {rule.listed:.2%} of it" if lines else "No bound mode carries any"
     heading = (
-        f"Response to F = {rule.probe}{whose}\n"
+        f"Response to F = {printable(rule.probe)}{whose}\n"
         f"The f-sum rule is Σ omega strength = {rule.total:.7g}. {found}{rest}."
     )
     if not lines:

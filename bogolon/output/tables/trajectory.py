@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from bogolon.output.tables.headings import PARABOLA, heading, in_units, method
+from bogolon.output.tables.headings import PARABOLA, heading, in_units, method, printable
 from bogolon.output.tables.render import Block, Estimate, Table
 from bogolon.results.lines import COLUMNS, Lines
 from bogolon.results.trajectory import Trajectory
@@ -136,7 +136,7 @@ def _protocol(result: Trajectory, units: Units | None) -> list[str]:
     settings, lines = result.settings, []
     if settings.drive or settings.drive_for:
         until = moment(units, settings.drive_for or settings.until)
-        lines.append(f"Drive: {settings.drive or 'the potential'}, until t = {until}.")
+        lines.append(f"Drive: {printable(settings.drive) or 'the potential'}, until t = {until}.")
     if settings.release_for:
         times = (moment(units, t) for t in (settings.until, settings.release_for))
         lines.append("Released at t = {}, for a flight of {}.".format(*times))
