@@ -24,7 +24,7 @@ def _table(
         def scaled(axis: "Oscillators") -> Array:
             if axis.stretch or axis.length == 1:
                 return method(axis)
-            unit = _unit(axis.dimension, axis.size, axis.order, axis.spare)
+            unit = _unit(type(axis), axis.dimension, axis.size, axis.order, axis.spare)
             return getattr(unit, method.__name__) * axis.length ** (
                 power + volumes * axis.dimension
             )
@@ -155,7 +155,9 @@ class Oscillators(Axis):
     def pair_rule(self) -> tuple[Array, Array, Array, Array]:
         """A rule for products of two functions: s, x, the functions times √weight, √weight."""
         if not self.stretch and self.length != 1:
-            s, _, f, root = _unit(self.dimension, self.size, self.order, self.spare).pair_rule
+            s, _, f, root = _unit(
+                type(self), self.dimension, self.size, self.order, self.spare
+            ).pair_rule
             return s, self.length * s, f, root * self.length ** (self.dimension / 2)
         s, weights = gauss(self.dimension, 2 * self.size + self.spare + 4)
         f = oscillators(self.dimension, self.order, self.size, s) * np.sqrt(weights)[:, None]
@@ -166,8 +168,8 @@ class Oscillators(Axis):
 
 
 @lru_cache(64)
-def _unit(dimension: int, size: int, order: int, spare: int) -> Oscillators:
-    return Oscillators(dimension, size, 1.0, 0.0, order, spare)
+def _unit(kind: Any, dimension: int, size: int, order: int, spare: int) -> Oscillators:
+    return kind(dimension, size, 1.0, 0.0, order, spare)
 
 
 @lru_cache(256)
