@@ -22,6 +22,7 @@ from bogolon.results.oscillators import Array
 
 SPACINGS = (1.0, 0.8, 0.6, 1.2)  # times the roton's k: well below the transition droplets lie wider
 ROOM = 1.2  # k times the rms size, from which on a cloud has room for a wave
+ROWS = 1.0  # the same across that wave, for a second row of droplets
 CONTRAST = 0.9  # of a start's ψ
 HEAT, FINALISTS = 150, 4  # so many steps from every start; so many of the best go on
 SAME = 0.03  # the distance between two ψ that are one state in rough bases
@@ -123,7 +124,7 @@ def _patterns(state: Solution) -> Iterator[Array | float]:
         k, i = spacing * wide[0][1], wide[0][2]
         for phase in (0, pi, pi / 2)[: 2 + axes[i].whole]:
             yield np.cos(k * grid[i] + phase)
-        for _, _, j in wide[1:2]:
+        for j in [j for _, _, j in wide[1:2] if wide[0][1] * sizes[j] > ROWS]:
             for along, across in (i, j), (j, i):
                 x, y = k * grid[along], k * grid[across]
                 # The centre is a droplet, the middle between two, or that among three.
