@@ -220,3 +220,22 @@ def test_the_modes_at_a_filaments_two_tips_are_found_in_both_parities(tol):
     even, odd = ([mode.omega for mode in modes if mode.parity == sign] for sign in "+-")
     assert len(even) == 2  # the second is bound by 3e-4 of its frequency
     assert even == pytest.approx(odd, abs=max(tol, 1e-5))
+
+
+@pytest.mark.slow
+def test_a_pancake_crystallises_into_a_hexagon_that_is_free_to_turn():
+    model = bogolon.physical_model(
+        mass="164Dy",
+        atoms=8e4,
+        scattering_length="88 bohr",
+        dipolar_length="130.8 bohr",
+        quantum_fluctuations=True,
+        trap_frequency="53 133 Hz",
+    )
+    found = spectrum(model, modes=1, tol=1e-2)
+    assert (found.info["droplets"], found.model.broken) == (7, ("phi",))
+    assert found.stability.stable
+    assert [mode.kind for mode in found.modes if mode.parity == ".-+"] == ["rotation"]
+    assert found.state.rms[0] == pytest.approx(found.state.rms[1], rel=1e-4)  # sixfold symmetry
+    assert abs(found.state.virial) < 1e-3 * found.state.energy
+    assert found.state.energy < min(found.info["other_energies"])

@@ -22,7 +22,7 @@ from bogolon.results.oscillators import Array
 
 SPACINGS = (1.0, 0.8, 0.6, 1.2)  # times the roton's k: well below the transition droplets lie wider
 ROOM = 1.2  # k times the rms size, from which on a cloud has room for a wave
-ROWS = 1.0  # the same across that wave, for a second row of droplets
+ROWS = 1.4  # the same across it: two rows of droplets then lie within 3/4 of the cloud's radius
 CONTRAST = 0.9  # of a start's ψ
 HEAT, FINALISTS = 150, 4  # so many steps from every start; so many of the best go on
 SAME = 0.03  # the distance between two ψ that are one state in rough bases
@@ -37,7 +37,7 @@ def minima(model: Model, edge: Any) -> list[Solution]:
     for start in _distinct(list(_starts(model)))[:FINALISTS]:
         progress.report(f"searching the minima: {len(found)} so far")
         try:
-            found.append(_bottom(start, edge))
+            found.append(relaxed(start, edge, soft=True))
         except Unbound as error:
             failure = error
     if failure and not found:
@@ -55,7 +55,8 @@ def followed(model: Model, neighbour: Solution, edge: Any) -> tuple[Solution, bo
     """Where a neighbour's state slides to, and whether it jumped: then there is no way back."""
 
     def slid(state: Solution, to: Model) -> Solution:
-        return _bottom(replace(state.on(Equation(to, state.basis, sizing.ROUGH)), a=to.a), edge)
+        moved = replace(state.on(Equation(to, state.basis, sizing.ROUGH)), a=to.a)
+        return relaxed(moved, edge, soft=True)
 
     state, jumped = slid(neighbour, model), False
     if distance(state, neighbour) > SAME:
@@ -98,10 +99,6 @@ def _distinct(states: Sequence[Solution]) -> list[Solution]:
     return found
 
 
-def _bottom(state: Solution, edge: Any) -> Solution:
-    return relaxed(descend(relaxed(state, edge), *SLIDING)[0], edge)
-
-
 def _deeper(state: Solution) -> Solution:
     for _ in range(3):
         state = descend(state.on(sizing.refitted(state, DECIDING)), *SLIDING)[0]
@@ -124,7 +121,7 @@ def _patterns(state: Solution) -> Iterator[Array | float]:
         k, i = spacing * wide[0][1], wide[0][2]
         for phase in (0, pi, pi / 2)[: 2 + axes[i].whole]:
             yield np.cos(k * grid[i] + phase)
-        for j in [j for _, _, j in wide[1:2] if wide[0][1] * sizes[j] > ROWS]:
+        for j in [j for _, _, j in wide[1:2] if k * sizes[j] > ROWS]:
             for along, across in (i, j), (j, i):
                 x, y = k * grid[along], k * grid[across]
                 # The centre is a droplet, the middle between two, or that among three.

@@ -10,13 +10,13 @@ import numpy as np
 from bogolon import progress
 from bogolon.errors import NoStateError, Unbound
 from bogolon.fd.general import sizing
-from bogolon.fd.general.bdg import band
 from bogolon.fd.general.equation import Diverged, Equation, TooLarge
 from bogolon.fd.general.guess import Gaussian, gaussians
 from bogolon.fd.general.linearisation import Linearisation, Sketch
 from bogolon.fd.general.regimes import convex, droplet
+from bogolon.fd.general.softness import softness
 from bogolon.fd.general.solution import Solution
-from bogolon.fd.general.stationary import descend, settled
+from bogolon.fd.general.stationary import SLIDING, descend, settled
 from bogolon.model import Model
 from bogolon.results.oscillators import Array
 
@@ -84,8 +84,11 @@ def broken(model: Model, symmetric: Solution, edge: Any) -> Solution:
     return relaxed(state, edge)
 
 
-def relaxed(state: Solution, edge: Any) -> Solution:
-    """The minimum below a guess. Where that is a saddle, the descent goes on beside it."""
+def relaxed(state: Solution, edge: Any, soft: bool = False) -> Solution:
+    """The minimum below a guess. Where that is a saddle, the descent goes on beside it.
+
+    A `soft` state slides on, once its basis fits.
+    """
     reaches, spike = np.array([axis.reach for axis in state.basis.axes]), np.inf
     if state.equation.local.others or state.attraction or state.equation.mixed:
         spike = SPIKE * max(state.parts["kinetic"], np.max(reaches**-2))
@@ -102,6 +105,8 @@ def relaxed(state: Solution, edge: Any) -> Solution:
             raise unbound(state, edge)
         if fits and state.equation.external is not None and (unsown or _has_node(state)):
             state, unsown = descend(sizing.sown(state), *SOFT)[0], False
+        elif fits and soft:
+            state, soft = descend(state, *SLIDING)[0], False
         elif fits:
             if (lower := _off_saddle(state)) is None:
                 return state
@@ -153,7 +158,7 @@ def _off_saddle(state: Solution) -> Solution | None:
         return None
     try:
         state = settled(state)
-        modes = band(state, state.basis.own, accuracy=1e-3)
+        modes = softness(state, state.basis.own)
     except Diverged:  # the next basis will tell
         return None
     if modes.lowest >= 0:

@@ -95,7 +95,8 @@ def is_stable(state: Solution) -> bool:
         return True
     if state.equation.model.nodal:
         return bool(band(settled(state), state.basis.own, accuracy=1e-3).lowest > 0)
-    return all(modes.lowest > 0 for modes in survey(settled(state), sample=True).values())
+    state = settled(state)
+    return all(modes.lowest > 0 for modes in survey(state, doubtful(state, sample=True)).values())
 
 
 def _taken_up(neighbour: Walk, model: Model, above: float) -> Point | None:

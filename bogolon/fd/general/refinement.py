@@ -16,6 +16,7 @@ from bogolon.fd.general.bdg import Band, band, in_each_sector
 from bogolon.fd.general.elements import Elements
 from bogolon.fd.general.equation import Diverged, Equation, TooLarge
 from bogolon.fd.general.observables import BOUND, observables, of_components
+from bogolon.fd.general.regimes import competing
 from bogolon.fd.general.solution import Solution
 from bogolon.problems.sectors import Sector
 from bogolon.problems.settings import Settings
@@ -167,6 +168,8 @@ def refine(
     """
     model, tol = rough.equation.model, settings.tol
     depth, last, misses = max(sizing.first_depth(tol), rough.equation.depth), None, []
+    if listed and competing(model):  # its rivals were compared in a basis that modes need not have
+        depth = sizing.first_depth(tol)
     floor = np.inf
     reason = "a is so close to a fold that these bases have no state there"
     try:

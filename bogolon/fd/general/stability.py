@@ -17,25 +17,15 @@ GLANCE = 1e-3  # the relative accuracy of ω² that tells its sign
 
 
 def survey(
-    state: Solution,
-    known: Mapping[Orders, Band] | None = None,
-    sample: bool = False,
-    own: bool = True,
-    edge: Callable[[Basis], float] = lambda _: np.inf,
+    state: Solution, sectors: Sequence[Orders], edge: Callable[[Basis], float] = lambda _: np.inf
 ) -> dict[Orders, Band]:
-    """The lowest modes of every sector that is not stable for certain. `known` ones are kept.
-
-    A `sample` thins out the high m, between which ω² changes slowly. The state's `own`
-    sector may be left out. `edge` is the frequency at which a sector's continuum begins.
-    """
+    """The lowest modes of each sector. `edge` is the frequency at which its continuum begins."""
 
     def glance(orders: Orders) -> Band:
-        progress.report(f"stability of {sector_of(model.geometry, orders)}")
+        progress.report(f"stability of {sector_of(state.equation.model.geometry, orders)}")
         return band(state, orders, accuracy=GLANCE, edge=edge)
 
-    found, model = dict(known or {}), state.equation.model
-    wanted = [x for x in doubtful(state, sample) if x not in found and (own or any(x))]
-    return found | in_each_sector(glance, state, wanted)
+    return in_each_sector(glance, state, sectors)
 
 
 def softest(bands: Mapping[Orders, Band]) -> Orders | None:

@@ -8,18 +8,21 @@ from typing import Any
 import numpy as np
 
 from bogolon.errors import ConvergenceError
-from bogolon.fd.general.bdg import indefinite
+from bogolon.fd.general.basis import Orders
+from bogolon.fd.general.bdg import in_each_sector, indefinite
 from bogolon.fd.general.branch import Branch
 from bogolon.fd.general.krein import Signed
 from bogolon.fd.general.order import crystal_order
 from bogolon.fd.general.refinement import Comparison, Level
 from bogolon.fd.general.regimes import competing, droplet
+from bogolon.fd.general.softness import softness
 from bogolon.fd.general.solution import Solution
-from bogolon.fd.general.stability import survey
+from bogolon.fd.general.stability import doubtful, survey
 from bogolon.model import Model
 from bogolon.problems.sectors import Sector
 from bogolon.results.stationary import Stability
 
+FIRM = 0.1  # of `softness`: far more than a finer basis can take away
 RIVAL = 0.01  # relative: a sector whose lowest ω² is so near the softest may be softer still
 
 
@@ -78,14 +81,24 @@ def _to_break(model: Model, sector: Sector) -> str:
 
 def add_unlisted(levels: Comparison, tol: float) -> None:
     """Give both levels the sectors that may decide the verdict: the softest, and its rivals."""
-    coarse = levels.coarse
-    bands = survey(coarse.state, coarse.bands, edge=partial(coarse.edge, tol=tol))
+    coarse, nodal = levels.coarse, levels.coarse.state.equation.model.nodal
+    sectors = [x for x in doubtful(coarse.state) if x not in coarse.bands]
+    sectors = sectors if nodal else _not_firm(levels, sectors)
+    bands = coarse.bands | survey(coarse.state, sectors, partial(coarse.edge, tol=tol))
     lowest = min((band.lowest for band in bands.values()), default=0.0)
-    counts = {}
-    for orders, band in bands.items():
-        anomalous = coarse.state.equation.model.nodal and band.negatives
-        rival = band.lowest <= lowest + RIVAL * abs(lowest)
-        if orders not in levels.fine.bands and (rival or anomalous):
-            counts[orders] = 1
+    counts = {
+        orders: 1
+        for orders, band in bands.items()
+        if band.lowest <= lowest + RIVAL * abs(lowest) or (nodal and band.negatives)
+    }
     coarse.add(counts, replace(coarse, bands=bands), tol)
     levels.fine.add(counts, coarse, tol)
+
+
+def _not_firm(levels: Comparison, sectors: list[Orders]) -> list[Orders]:
+    """Those in which the energy does not clearly rise. That takes far less than their modes."""
+    coarse, fine = levels.coarse.state, levels.fine.state
+    rough = in_each_sector(partial(softness, coarse), coarse, sectors)
+    near = [x for x in sectors if 0 < rough[x].lowest < FIRM]
+    finer = rough | in_each_sector(lambda x: softness(fine, x, rough[x]), fine, near)
+    return [x for x in sectors if finer[x].lowest <= 2 * abs(finer[x].lowest - rough[x].lowest)]

@@ -16,7 +16,7 @@ from bogolon.fd.general.bdg import band
 from bogolon.fd.general.collapse import Threshold, fold, refined
 from bogolon.fd.general.continuation import Point, Softness, distance, point_near
 from bogolon.fd.general.equation import Diverged, Equation
-from bogolon.fd.general.stability import softest, survey
+from bogolon.fd.general.stability import doubtful, softest, survey
 from bogolon.fd.general.walk import SHARP, Walk
 from bogolon.problems.settings import Settings
 
@@ -73,7 +73,7 @@ def _looks(start: Point, end: Point) -> Iterator[Point]:
 def _judged(point: Point, *but: Orders) -> tuple[Point, Orders | None]:
     """The point in a basis that holds the modes that may collide, and the fastest sector."""
     for attempt in range(4):
-        state, bands = point.state, survey(point.state, own=False)
+        state, bands = point.state, survey(point.state, [*filter(any, doubtful(point.state))])
         risky = [band for band in bands.values() if band.negatives]
         if sizing.depths(state, risky).min() > sizing.ROUGH or attempt == 3:
             break
