@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 Array = NDArray[np.float64]
 
-GAIN = 30  # the most by which one more node is believed to lower an error
+ROUGH = 6  # where errors do not decline, as at a kink, they may be so many times what nodes show
 PREFERENCE = 3  # for a node that is solved already, over a better placed one
 
 
@@ -47,9 +47,12 @@ class Polynomial:
     def errors(self) -> Array:
         """Of each column: the most by which the other nodes miss one that is left out.
 
-        That also shows a kink next to a node. It can be small by chance, so the same of the
-        polynomial before the last node counts too.
+        That also shows a kink next to a node. It can be small by chance, so the same of the last
+        polynomials counts too, at the rate at which these errors decline.
         """
-        w = np.array([self._barycentric, self._barycentric * (self.nodes - self.nodes[-1])])
-        least = np.array([[np.abs(w[0]).min()], [GAIN * np.abs(w[1, :-1]).min()]])
-        return np.abs(w / least @ self._rows).max(axis=0)
+        w, misses = self._barycentric, []
+        for count in range(len(w), len(w) - 4, -1):
+            misses.append(np.abs(w @ self._rows[:count]) / np.abs(w).min())
+            w = w[:-1] * (self.nodes[: count - 1] - self.nodes[count - 1])
+        rate = np.sqrt(np.minimum(1, np.maximum(*misses[:2]) / (np.maximum(*misses[2:]) + 1e-200)))
+        return np.max([misses[k] * rate**k for k in range(3)], axis=0) * (1 + ROUGH * rate**2)

@@ -223,3 +223,18 @@ def test_refusals(line, cause, capsys):
 def test_refusals_in_python(keywords, cause):
     with pytest.raises(InputError, match=cause):
         bogolon.scan(TILTED, **keywords)
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "scan --mass 87Rb --atoms 100 --trap-frequency 100 Hz --a-range 1 100 bohr 3 --modes 0",
+        "scan --mass 87Rb --atoms 100 --trap-range 10 Hz 1 kHz 3 --modes 0",
+        "critical --trap 1 --aspect-range 0.5 2 3",
+    ],
+)
+def test_physical_ranges_and_diagrams_are_geometric_too(line, capsys):
+    status, document, _ = command(f"{line} --log --tol 1e-2", capsys)
+    name = document["parameter"]
+    low, middle, high = (x.get(name) or x["model"]["trap"][1] for x in document["points"])
+    assert status == 0 and high > 3 * low and middle**2 == pytest.approx(low * high)

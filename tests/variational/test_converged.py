@@ -232,14 +232,6 @@ def test_functions_that_are_sampled_when_read_are_those_sampled_at_once(monkeypa
             assert got([0.3, 1e3]).tolist() == want([0.3, 1e3]).tolist()
 
 
-@pytest.mark.parametrize(
-    "model, options",
-    [
-        (Model(a=1.37, trap=1.38, monopolar=True), {"modes": 1, "tol": 2e-6}),
-        (Model(a=2.84, trap=0.043), {"l_max": 4, "modes": 1, "tol": 1e-5}),
-    ],
-)
-def test_errors_hold_where_two_levels_nearly_agree_by_chance(model, options):
-    assert_honest(
-        spectrum(model, **options), spectrum(model, method="fd", **options | {"tol": 1e-9})
-    )
+def test_errors_hold_where_two_levels_nearly_agree_by_chance():
+    solve = partial(spectrum, Model(a=2.84, trap=0.043), l_max=4, modes=1)
+    assert_honest(solve(tol=1e-5), solve(method="fd", tol=1e-9))

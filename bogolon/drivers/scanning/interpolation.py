@@ -14,6 +14,7 @@ from bogolon.results.stationary import OBSERVABLES, ComponentState
 
 SPARE = 8  # nodes are solved to the tolerance over this, as a polynomial magnifies their errors
 LOOSE = 30  # times the tolerance, for what converges as ψ does, and not as its energy
+NOISE = 100  # times its error at the nodes: what the polynomial's estimate makes of a density's
 STEEPEST = 3.0  # the ratio of a gap at neighbouring nodes; beside a hidden zero it is about 9
 LABELS = ("kind", "branch", "status", "fastest_sector", "stability_anomalous")  # not numbers
 REACH, SAMPLES = 4.0, 256  # of a stated potential: so many rms sizes out, so many points on a line
@@ -31,26 +32,15 @@ class Numbers:
         at = unstructured_to_structured(np.arange(float(self.own)), self.dtype)
         extra = np.arange(self.own, self.matrix.shape[1])
         sizes = len(notes[0].get("rms_errors", ()))
-        # Pairs of columns: a value that the tolerance binds, and its error.
-        pairs: list[Any] = [
-            ([at[x] for x in OBSERVABLES], at["errors"]),
-            (at["rms"][:sizes], extra[:sizes]),
-        ]
-        pairs += [
-            (at["omega"], at["error"]),
-            (at["growth"], at["error"]),
-            extra[sizes:].reshape(-1, 2).T,
-        ]
-        self.bound, self.errors = (
-            np.hstack([*map(np.ravel, x)]).astype(int) for x in zip(*pairs, strict=True)
-        )
-        self.shape, self.shape_errors = at["shape"].astype(int), at["shape_errors"].astype(int)
-        # In tolerances: how far the polynomial may miss each column.
-        self.allowed = np.ones(self.matrix.shape[1])
-        self.allowed[[*self.shape, *at["mode_in_phase"].astype(int).flat]] = LOOSE
-        self.allowed[[*self.errors, *self.shape_errors, *at["theorem_defect"].astype(int).flat]] = (
-            np.inf
-        )
+        modes = np.where(rows["growth"][0] > 0, at["growth"], at["omega"])  # the other one is 0
+        # The values that the tolerance binds, and those that only carry errors; and their errors.
+        state = [*(at[x] for x in OBSERVABLES), *at["rms"][:sizes]]
+        self.bound = _places(state, modes, extra[sizes::2])
+        self.errors = _places(at["errors"], extra[:sizes], at["error"], extra[sizes + 1 :: 2])
+        self.shape, self.shape_errors = _places(at["shape"]), _places(at["shape_errors"])
+        self.allowed = np.ones(self.matrix.shape[1])  # the tolerances by which each may be missed
+        self.allowed[_places(self.shape, at["mode_in_phase"])] = LOOSE
+        self.allowed[_places(self.errors, self.shape_errors, at["theorem_defect"])] = np.inf
 
     def worst(self, matrix: Array) -> Array:
         """Each point's largest error, in the tolerance's measure."""
@@ -101,23 +91,31 @@ def between(
     errors = np.append(numbers.errors, numbers.shape_errors)
     found[:, errors] = np.abs(polynomial.weights(t)) @ known[:, errors]
     allowed = numbers.allowed * tol * np.fmax(1, np.abs(known).min(axis=0))
-    allowed[numbers.shape] += LOOSE * known[:, numbers.shape_errors].max(axis=0)  # their own noise
+    allowed[numbers.shape] += NOISE * known[:, numbers.shape_errors].max(axis=0)
     np.add.at(found.T, errors, misses[np.append(numbers.bound, numbers.shape), None])
     excess = max(numbers.worst(found).max() / tol, np.fmax.reduce(misses / allowed))
     return found, float(excess)
 
 
-def unresolved(solved: Batch, tol: float) -> NDArray[np.bool_]:
-    """Between which of these neighbours a mode may pass another, or 0, or an edge, and come back.
+def unresolved(
+    batch: Batch, solved: list[int], nodes: list[int], t: Array, tol: float
+) -> NDArray[np.bool_]:
+    """Between which solved points a mode may pass another, or 0, or an edge, and come back.
 
-    No node would show that, but the gap in question changes quickly nearby.
+    No node would show that. But the gap in question then sags there, or is steep next to it.
     """
-    rows, notes = solved
+    rows, notes = batch
     omega = rows["omega"] + rows["growth"]
     gaps = np.diff(omega), omega, rows["emission_threshold"][:, None, None] - omega
     each = [x.reshape(len(rows), -1) for x in gaps] + [[note.get(GAPS, []) for note in notes]]
     sizes = np.abs(np.hstack(each)) + tol * np.fmax.reduce(omega, axis=None, initial=1)  # of twins
-    return (np.abs(np.diff(np.log(sizes), axis=0)) > np.log(STEEPEST)).any(axis=1)
+    least = np.minimum.reduceat(
+        Polynomial(t[nodes], sizes[np.searchsorted(solved, nodes)])(t), solved
+    )[:-1]
+    sags = (STEEPEST * least < np.minimum(sizes[:-1], sizes[1:])).any(axis=1)
+    beside = np.pad(sizes, [(1, 1), (0, 0)], "edge")
+    low = (STEEPEST * sizes < np.maximum(beside[:-2], beside[2:])).any(axis=1)
+    return sags | low[:-1] | low[1:]
 
 
 def hides(line: Line, values: Values, t: Array, nodes: list[int], rows: NDArray[np.void]) -> bool:
@@ -151,6 +149,10 @@ def hides(line: Line, values: Values, t: Array, nodes: list[int], rows: NDArray[
             for i, x in enumerate(values.tolist())
         )
         return not all(miss <= allowed for miss in misses)
+
+
+def _places(*columns: Any) -> NDArray[np.intp]:
+    return np.hstack([*map(np.ravel, columns)]).astype(int)
 
 
 def _flags(note: dict[str, Any]) -> dict[str, Any]:

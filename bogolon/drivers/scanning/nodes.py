@@ -7,7 +7,7 @@ from the request and the nodes before it, and so not from who solved them, or wh
 from collections.abc import Callable, Generator, Iterator
 from dataclasses import dataclass, field
 from itertools import pairwise
-from math import log10
+from math import ceil, log10
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -107,7 +107,7 @@ class Plan:
         t = min(_variables(values), key=lambda t: numbers.roughness(t[nodes]))
         found, excess = interpolation.between(numbers, t[nodes], t, tol, (read(others), t[others]))
         if excess <= 1 and not interpolation.hides(line, values, t, nodes, numbers.rows):
-            doubts = interpolation.unresolved(read(solved), tol)
+            doubts = interpolation.unresolved(read(solved), solved, nodes, t, tol)
             gaps = [*zip(pairwise(solved), doubts, strict=True)]
             sure = np.array(
                 [i for (a, b), doubt in gaps if not doubt for i in range(a + 1, b)], int
@@ -125,7 +125,7 @@ class Plan:
 
 def _at_first(tol: float) -> int:
     """A smooth stretch gains about a digit from each node."""
-    return max(FEWEST, round(1 - log10(tol)))
+    return max(FEWEST, ceil(2.5 - log10(tol)))
 
 
 def _variables(values: Values) -> Iterator[Array]:

@@ -47,6 +47,7 @@ class Band:
     seeds: Array  # [f or g, mode] of these modes and of the next few, to start a similar band
     bound: Array  # whether each lies below the continuum; the others belong to the box
     motion: float  # the state's
+    following: float = np.inf  # roughly the next ω², or the continuum's if that is lower
 
     @cached_property
     def extent(self) -> Extent:
@@ -122,10 +123,12 @@ def band(
     accuracy: float = 0.0,
     worst: bool = False,
     edge: Callable[[Basis], float] = lambda _: np.inf,
+    guides: dict[Orders, Any] | None = None,
 ) -> Any:
     """At least `count` modes, and enough to hold the softest. `start` is a similar band.
 
-    Those above the frequency `edge` of a basis are iterated only until that is sure.
+    Those above the frequency `edge` of a basis are iterated only until that is sure. `guides` keeps
+    the preconditioners for similar states in this basis.
     """
     if indefinite(state.equation.model, orders):
         return signed_band(state, orders, count, start, accuracy, worst, edge)
@@ -139,13 +142,16 @@ def band(
     # A good start leaves too few iterations to repay a large dense block.
     easy = start and not state.attraction and not any(axis.graded for axis in basis.axes)
     most = max(3 * max(basis.fields[0].shape), 120) * len(basis.fields) if easy else basis.size
-    guide = _Guide(sketched(operator, 6 * count + 12, most), ground, count)
+    guide = (guides or {}).get(orders)
+    guide = guide or _Guide(sketched(operator, 6 * count + 12, most), ground, count)
+    if guides is not None:
+        guides[orders] = guide
     guesses = []
     if start is not None:
         known = basis.taken_from(start.basis, start.seeds.reshape(-1, *start.basis.shape))
         guesses.append(known.reshape(2, -1, basis.size))
-    # A roton may come down from far above.
-    if state.attraction or start is None or len(start.seeds[0]) < guide.block:
+    # A roton may come down from far above, and so may any mode in the next model of a scan.
+    if state.attraction or start is None or guides or len(start.seeds[0]) < guide.block:
         guesses.append(guide.first())
     model = state.equation.model
     if start is None and model.competing and model.a_dd and not model.geometry.radial:
@@ -159,6 +165,7 @@ def band(
         starts.append(within.reshape(starts[0].shape))
     accuracy = max(accuracy, state.equation.accuracy)
     squares, f, g, plus_f, errors = _davidson(operator, guide, starts, ground, count, accuracy, top)
+    following = float(squares[count:].min(initial=top))
     seeds, kept = np.array([f, g]), np.argsort(squares[:count])
     squares, f, g, plus_f, errors = (array[kept] for array in (squares, f, g, plus_f, errors))
 
@@ -174,7 +181,7 @@ def band(
     bound = (
         (squares < top) | np.isin(np.arange(count), list(fixed)) if top < np.inf else squares < top
     )
-    return Band(basis, squares, f, g, gauge, noise, fixed, seeds, bound, state.motion)
+    return Band(basis, squares, f, g, gauge, noise, fixed, seeds, bound, state.motion, following)
 
 
 def in_each_sector(
@@ -218,7 +225,7 @@ def _davidson(
         corrections, errors = guide.corrections(squares, residuals, top if starts else np.inf)
         allowed = accuracy * np.maximum(np.abs(squares), 1e-6 * np.abs(squares).max())
         extra = squares[count:]  # these need only be sure not to fall among the others
-        allowed[count:] += 0.03 * (extra - squares[count - 1]) + 1e-5 * np.abs(extra)
+        allowed[count:] += 0.03 * (extra - squares[:count][-1]) + 1e-5 * np.abs(extra)
         if len(free := np.flatnonzero(squares > top)):  # the first one bounds the others
             allowed[free] += (squares[free] - top) * np.where(free > free[0], 1, UNBOUND)
         done = (errors <= allowed).all() or not added

@@ -19,6 +19,7 @@ from bogolon.fd.general.ramp import ramp_of
 from bogolon.fd.general.refinement import refine
 from bogolon.fd.general.regimes import competing, safe_a
 from bogolon.fd.general.response import response
+from bogolon.fd.general.scans import Neighbours
 from bogolon.fd.general.verdict import add_unlisted, findings, rotation, stability_of
 from bogolon.fd.general.walk import Walk
 from bogolon.mixture import Mixture
@@ -72,10 +73,10 @@ def thresholds(models: Iterable[Model], settings: Settings) -> Iterator[Critical
 
 
 def _spectra(models: Iterable[Model], settings: Settings) -> Iterator[Spectrum | BogolonError]:
-    branch = Branch(settings)
+    branch, neighbours = Branch(settings), Neighbours()
     for model in models:
         try:
-            yield _spectrum(branch, model, settings, functions=False)
+            yield _spectrum(branch, model, settings, False, neighbours)
         except BogolonError as error:
             yield error
 
@@ -127,7 +128,13 @@ def _critical(ramp: Walk, settings: Settings, functions: bool) -> Critical:
 
 
 @one_thread()
-def _spectrum(branch: Branch, model: Model, settings: Settings, functions: bool) -> Spectrum:
+def _spectrum(
+    branch: Branch,
+    model: Model,
+    settings: Settings,
+    functions: bool,
+    neighbours: Neighbours | None = None,
+) -> Spectrum:
     _require_breakable(model, settings)
     sizing.require_size(model, max(model.a, safe_a(model)), settings, max(settings.modes, 1))
     sectors = [*map(orders_of, settings.sectors(model) if settings.modes else ())]
@@ -135,7 +142,10 @@ def _spectrum(branch: Branch, model: Model, settings: Settings, functions: bool)
     listed = {x: settings.modes - gauges * (not any(x)) for x in sectors if x[0] >= 0}
     rough, review = branch.rough(model), partial(add_unlisted, tol=settings.tol)
     judged = listed or competing(model)  # a saddle must not pass for the lowest minimum
-    levels = refine(rough, branch.solve, settings, listed, branch.edges, review if judged else None)
+    refined = partial(
+        refine, rough, branch.solve, settings, listed, branch.edges, review if judged else None
+    )
+    levels, notes = neighbours.levels(branch, listed, refined) if neighbours else (refined(), {})
     fine, modes = levels.fine, []
     if (threshold := fine.threshold(fine.state.basis)) <= 0:
         raise unbound(fine.state, branch.edge)
@@ -145,7 +155,7 @@ def _spectrum(branch: Branch, model: Model, settings: Settings, functions: bool)
         modes += report.mode_results(fine.state, orders, band, errors, settings.modes, functions)
     verdict = stability_of(fine)
     found, info = report.state_result(levels, functions)
-    info |= branch.notes | findings(fine.state, verdict, branch)
+    info |= notes | branch.notes | findings(fine.state, verdict, branch)
     known = judged or not (fine.state.can_grow or model.nodal)
     turning = rotation(levels, _without_vortex(model, settings), settings.tol, bool(judged))
     edge, stability = threshold if threshold < inf else None, verdict if known else None

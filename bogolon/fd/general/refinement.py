@@ -47,6 +47,7 @@ class Level:
     blur: float = 0.0  # a relative error that no basis removes
     soft: Band | None = None  # a roton at its threshold, which the basis must resolve
     edges: Edges = lambda _: np.inf
+    guides: dict[Orders, Any] | None = None  # which the points of a scan share
 
     @cached_property
     def values(self) -> Array:
@@ -76,7 +77,9 @@ class Level:
             progress.report(f"modes of {self.sector(orders)} in {_shape(self.state)} functions")
             start, edge = before and before.bands.get(orders), partial(self.edge, tol=tol)
             accuracy = ITERATED * tol / self.gain
-            return band(self.state, orders, counts[orders], start, accuracy, edge=edge)
+            return band(
+                self.state, orders, counts[orders], start, accuracy, False, edge, self.guides
+            )
 
         self.bands |= in_each_sector(solved, self.state, [x for x in counts if x not in self.bands])
 
