@@ -81,7 +81,7 @@ class Band:
         """Whether so many are bound."""
         return bool(self.bound[:count].all())
 
-    def errors(self, coarse: "Band", safety: float, gain: float, floor: float) -> Array:
+    def errors(self, coarse: "Band", safety: float, gain: float, floor: Array | float) -> Array:
         """Of |ω|, from a coarser band. For a zero mode, the error of ω² over the next mode's ω."""
         size = np.abs(self.squares)
         change = safety * np.abs(self.squares - coarse.squares) * (self.bound | coarse.bound)

@@ -95,7 +95,7 @@ class Signed:
     def complete(self, count: int) -> bool:
         return all(len(self.ranked(norm)) >= count for norm in (1, -1))
 
-    def errors(self, coarse: "Signed", safety: float, gain: float, floor: float) -> Array:
+    def errors(self, coarse: "Signed", safety: float, gain: float, floor: Array | float) -> Array:
         """Of ω. For a zero mode, the error of ω² over the next mode's ω."""
         change = safety * abs(self.omega[:, None] - coarse.omega).min(axis=1) * self.bound
         size, zeros = self.sizes, list(self.zeros)

@@ -134,11 +134,11 @@ class Comparison:
         return change + np.where(np.arange(fine.shape[1]), self.errors[3], self.errors[1])
 
     def mode_errors(self, orders: Orders) -> Array:
-        fine, floor = self.fine, 0.0
-        if (
-            fine.state.equation.external is not None
-        ):  # an element that met its goal is the same in both levels
-            floor = fine.bands[orders].motion * np.exp(-2 * fine.depth)
+        fine, equation = self.fine, self.fine.state.equation
+        # The waves' error need not fall from one basis to the next, but stays within their depth's.
+        floor = fine.bands[orders].sizes * np.exp(-2 * equation.depth) * bool(equation.long_range)
+        if equation.external is not None:  # an element that met its goal is the same in both levels
+            floor += fine.bands[orders].motion * np.exp(-2 * fine.depth)
         return fine.bands[orders].errors(self.coarse.bands[orders], SAFETY, fine.gain, floor)
 
     def worst(self, listed: Mapping[Orders, int]) -> tuple[float, str]:

@@ -44,15 +44,16 @@ def waves(axis: Axis, horizon: float, depth: float) -> Waves:
 
 
 def _fourier(axis: Oscillators, horizon: float, depth: float) -> Waves:
-    """Cosines, sines or Bessel functions. Their tables depend on a few whole numbers alone."""
+    """Cosines, sines or Bessel functions. Their tables serve many axes and models."""
     d, length = axis.dimension, axis.length / axis.squeeze
     far = ceil(log(horizon / axis.reach))
-    k, values, weights = _unit_waves(d, axis.order, axis.points, far, ceil(depth))
+    depth = ceil(2 * depth) / 2  # finely enough that two bases never share a rule's error
+    k, values, weights = _unit_waves(d, axis.order, axis.points, far, depth)
     return Waves(k / length, values * length ** (-d / 2), weights / length**d)
 
 
 @lru_cache(256)
-def _unit_waves(d: int, order: int, points: int, far: int, depth: int) -> tuple[Array, ...]:
+def _unit_waves(d: int, order: int, points: int, far: int, depth: float) -> tuple[Array, ...]:
     k, weights = _gauss_rule(d, points, far, depth)
     # A density is a sum of narrower oscillator functions, and each is its own transform.
     count = points - order // 2
@@ -63,7 +64,7 @@ def _unit_waves(d: int, order: int, points: int, far: int, depth: int) -> tuple[
 
 
 @lru_cache(256)
-def _gauss_rule(d: int, count: int, far: int, depth: int) -> tuple[Array, Array]:
+def _gauss_rule(d: int, count: int, far: int, depth: float) -> tuple[Array, Array]:
     """Gauss's rule for ∫ f g k^(d - 1) dk / (k² + κ²), with any two of so many functions f and g.
 
     It is exact at a few κ, which lie closest where an error would weigh most.
