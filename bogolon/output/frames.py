@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bogolon.results.oscillators import OscillatorField
-from bogolon.results.products import Functions, Harmonics, Polynomials, ProductField
+from bogolon.results.products import Functions, Harmonics, Polynomials, ProductField, Standing
 
 REACH = 5.0  # rms sizes, for a function that does not tell where it lives
 
@@ -46,6 +46,8 @@ def _samples(axis: Functions) -> NDArray[np.float64]:
     if isinstance(axis, Polynomials):
         pieces = zip(axis.breaks, axis.breaks[1:], axis.degrees, strict=False)
         return np.unique(np.concatenate([np.linspace(a, b, degree + 2) for a, b, degree in pieces]))
+    if isinstance(axis, Standing):
+        return np.linspace(-axis.length * axis.whole, axis.length, axis.size + 1)
     beyond_last_turn = 2 * np.sqrt(axis.size + axis.order) + 4
     s = np.linspace(0, beyond_last_turn, axis.size + 60)
     s = np.append(-s[:0:-1], s) if axis.whole else s

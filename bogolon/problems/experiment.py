@@ -147,6 +147,11 @@ class Hamiltonian:
         """The least V(k)/8π of the short waves, over their directions: a, without dipoles."""
         return softest(self.a(t), self.value("a_dd", t))
 
+    @property
+    def attracts(self) -> bool:
+        """Whether some short waves do at some time."""
+        return min(map(self.softest, self.glimpses)) < 0
+
     @cached_property
     def steady(self) -> bool:
         """Whether every parameter is constant, so that without loss the energy is."""

@@ -2,7 +2,8 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import reduce
+from functools import lru_cache, reduce
+from math import pi, sqrt
 from typing import Any
 
 import numpy as np
@@ -60,7 +61,50 @@ class Polynomials:
         return table
 
 
-Functions = Harmonics | Polynomials
+@dataclass(frozen=True)
+class Standing:
+    """The standing waves within a wall at `length`, times exp(i chirp x²/2); 0 beyond it."""
+
+    dimension: int
+    order: int
+    size: int
+    length: float
+    whole: bool
+    chirp: float = 0.0
+
+    @property
+    def k(self) -> Array:
+        if self.dimension == 2:
+            return bessel_zeros(self.order, self.size) / self.length
+        cosine = self.dimension == 1 and not (self.order or self.whole)
+        return pi * (np.arange(self.size) + 1 - cosine / 2) / (self.length * (1 + self.whole))
+
+    def __call__(self, x: Array) -> Array:
+        k, L = self.k, self.length
+        phases = np.outer(x + L * self.whole, k)
+        if self.dimension == 2:
+            from scipy.special import jv
+
+            m = abs(self.order)
+            table = jv(m, phases) / (sqrt(pi) * L * abs(jv(m + 1, k * L)))
+        elif self.dimension == 1 and not (self.order or self.whole):
+            table = np.cos(phases) / sqrt(L)
+        else:
+            table = np.sin(phases) if self.dimension == 1 else k * np.sinc(phases / pi)
+            table /= sqrt(L * (2 * pi) ** (self.dimension // 2))
+            table[:, -1] /= sqrt(2)  # the shortest sine has a crest at every node
+        table *= (abs(x) <= L)[:, None]
+        return table * np.exp(0.5j * self.chirp * x**2)[:, None] if self.chirp else table
+
+
+@lru_cache(32)
+def bessel_zeros(order: int, count: int) -> Array:
+    from scipy.special import jn_zeros
+
+    return jn_zeros(abs(order), count)
+
+
+Functions = Harmonics | Polynomials | Standing
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,7 +115,7 @@ class ProductField(Field):
     """
 
     coefficients: Array
-    axes: tuple[Harmonics | Polynomials, ...]
+    axes: tuple[Functions, ...]
 
     @property
     def ndim(self) -> int:

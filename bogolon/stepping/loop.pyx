@@ -72,6 +72,20 @@ cdef class Equation:
         return 0
 
 
+cdef class Own(Stepper):
+    """For a system that has its own `advance(t, end)`. Every sample must be one of the stops."""
+
+    cdef int step(self, double end) except -1 nogil:
+        with gil:
+            system, self.before = self.equation.system, self.t
+            self.t = system.advance(self.t, end)
+            self.evaluations, self.rejections = system.work, system.rejections
+        return self.t > self.before
+
+    cdef int prepare_interpolant(self) except -1 nogil:
+        return 0
+
+
 cdef class Loop:
     """One run. `danger(t)` gives -8πa, and the value of -8πa|ψ|² that counts as collapse.
 
@@ -90,11 +104,13 @@ cdef class Loop:
     def __init__(
         self, Equation equation, y0, times, double rate, bint steady, danger, report, stops=()
     ):
-        self.stops = [*stops, times[-1]]
+        own = hasattr(equation.system, "advance")
+        self.stops = sorted({*stops, *times[1:]}) if own else [*stops, times[-1]]
         self.equation, self.times, self.rate, self.steady = equation, times, rate, steady
         self.danger, self.report, self.collapse_time = danger, report, INFINITY
         longest = INFINITY if steady else self.times[1]  # so as not to miss a pulse
-        self.stepper = Stepper(equation, y0, fmin(1e-3 / rate, self.times[1]), longest)
+        first = fmin(1e-3 / rate, self.times[1])
+        self.stepper = (Own if own else Stepper)(equation, y0, first, longest)
         self.coupling, self.threshold = danger(0.0)
 
     def run(self, double allowed, double most):

@@ -64,7 +64,8 @@ def integrate(
     else:
         samples = Snapshot(*map(_stacked, zip(*equation.snapshots[:count], strict=True)))
         last = equation.snapshots[count] if collapsed else None
-    info = system.info | {"evaluations": evaluations, "rejected_steps": rejections}
+    info = {"evaluations": evaluations, "rejected_steps": rejections}
+    info = system.info | info | system.info  # one that takes its own steps has counted them
     if collapsed:
         status, reached, info["followed_until"] = "collapsed", loop.collapse_time, reached
     else:

@@ -40,8 +40,9 @@ class Budget:
 
     def require_reach(self, hamiltonian: Hamiltonian, omega: float, gaussians: int | None) -> None:
         """Refuse a run that is too long to finish. `omega` is that of its main motion."""
-        may_collapse = min(map(hamiltonian.softest, hamiltonian.glimpses)) < 0
-        most = MOST_PERIODS_EVER if gaussians or self.timed or may_collapse else MOST_PERIODS
+        most = (
+            MOST_PERIODS_EVER if gaussians or self.timed or hamiltonian.attracts else MOST_PERIODS
+        )
         until = hamiltonian.times[-1]
         if (periods := omega * until / (2 * pi)) > most:
             longest = hamiltonian.when(until * most / periods)

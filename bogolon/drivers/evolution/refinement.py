@@ -107,6 +107,8 @@ def refine(
         progress.report(f"run {runs}: {', '.join(sizes)}")
         done = integrate(system, experiment, budget.deadline, budget.work)
         budget.work -= done.work
+        if done.status == "collapsed":  # the first such run is the cheapest to start again from
+            require_seen(experiment, done.end)
         return Observed(done, observables(done.samples, done.channels, lm))
 
     levels = dict.fromkeys(ladder.rungs, 0)
@@ -114,8 +116,6 @@ def refine(
         raise InputError(
             "the start needs too large a basis: lower l_max, or the range of its scales"
         )
-    if base.run.status == "collapsed":  # this run is the cheapest, and so is starting again now
-        require_seen(experiment, base.run.end)
     unknown = Change(np.full(len(experiment.times), np.nan), np.nan, np.inf, np.nan)
     changes = {name: unknown for name, count in ladder.rungs.items() if count > 1}
     finer: dict[str, Observed] = {}  # one rung above `base`; the other changes date from lower down

@@ -14,6 +14,7 @@ from scipy.linalg import cholesky, qr, solve_triangular, svd
 from bogolon.fd.general.axis import Axis
 from bogolon.fd.general.elements import Elements
 from bogolon.fd.general.oscillators import Oscillators, gauss
+from bogolon.fd.general.uniform import Uniform
 from bogolon.fd.general.whole import Whole, mirrored
 from bogolon.results.laguerre import oscillators
 from bogolon.results.oscillators import Array
@@ -40,7 +41,28 @@ def waves(axis: Axis, horizon: float, depth: float) -> Waves:
         k, cos, sin = np.tile(even.k, 2), mirrored(even.values), mirrored(odd.values, -1)
         weights = np.append(even.weights, 0 * odd.weights)
         return Waves(k, np.vstack([cos, sin]), weights, k[:, None] * np.vstack([-sin, cos]))
+    if isinstance(axis, Uniform):
+        return _sampled(axis, horizon, depth)
     return spline_waves(axis, horizon, depth)[0]
+
+
+def _sampled(axis: Uniform, horizon: float, depth: float) -> Waves:
+    """Those of order 0, and on a whole line the sines, by the trapezoidal rule in log(e^k - 1)."""
+    from scipy.special import j0
+
+    d, step = axis.dimension, pi**2 / (2 * depth + 3)
+    unit, highest = pi / (1.25 * axis.reach * step), min(axis.highest, axis.band)
+    u = np.arange(-log(unit * horizon) - 36, highest / unit + step, step)
+    k = unit * np.logaddexp(0, u)
+    weights = step * unit / (1 + np.exp(-u)) * k ** (d - 1) / (pi, 2 * pi, 2 * pi**2)[d - 1]
+    far = k < 1 / horizon  # one node stands for all these
+    lump = sqrt(np.average(k[far] ** 2, weights=weights[far])), weights[far].sum()
+    k, weights = np.append(lump[0], k[~far]), np.append(lump[1], weights[~far])
+    x, root = np.outer(k, axis.nodes), np.sqrt(weights)[:, None]
+    even = root * (np.cos(x), j0(x), np.sinc(x / pi))[d - 1]
+    if not axis.whole:
+        return Waves(k, even, weights)
+    return Waves(np.tile(k, 2), np.vstack([even, root * np.sin(x)]), np.append(weights, 0 * k))
 
 
 def _fourier(axis: Oscillators, horizon: float, depth: float) -> Waves:

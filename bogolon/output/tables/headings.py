@@ -20,7 +20,7 @@ from bogolon.units.words import attraction, constant, dipole, in_unit, numbers, 
 
 OF_MIXTURE = "(a|mu|r_rms)[12]+"  # columns that keep their names beside a unit
 WIDTH = 100
-SIZES = ("gaussians", "points", "functions", "l_max", "note")  # all that a table shows of `info`
+SIZES = ("gaussians", "points", "functions", "l_max", "stepper", "note")  # shown of `info`
 PARABOLA = (
     "tf_radius is the Thomas-Fermi radius: that of the inverted parabola with these rms sizes."
 )

@@ -10,13 +10,13 @@ from typing import Any
 import numpy as np
 
 from bogolon.fd.general.propagation.fixed import Fixed
-from bogolon.fd.general.propagation.system import Propagation
+from bogolon.fd.general.propagation.system import Projected
 from bogolon.mixture import LENGTHS
 from bogolon.problems.experiment import Array, Experiment, Snapshot
 from bogolon.problems.starts import Cloud
 
 
-class Coupled(Propagation):
+class Coupled(Projected):
     """`crowding`, `walls` and what is omitted are the worse of the two gases'."""
 
     def __init__(self, experiment: Experiment[Cloud], gases: Sequence[Fixed]) -> None:

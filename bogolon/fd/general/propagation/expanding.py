@@ -6,7 +6,7 @@ from bogolon.fd.general.propagation.dilation import Dilated
 from bogolon.fd.general.propagation.frame import Frame
 from bogolon.fd.general.propagation.space import Harmonic
 from bogolon.fd.general.propagation.start import Fit, coefficients
-from bogolon.fd.general.propagation.system import Propagation
+from bogolon.fd.general.propagation.system import Projected
 from bogolon.problems.experiment import Array, Experiment, Snapshot
 from bogolon.problems.starts import Cloud
 from bogolon.results.chirped import ChirpedField
@@ -15,7 +15,7 @@ STEEPNESS = 6  # the frame minimises the mean of this power of Σ n / size
 HASTE = 0.15  # of the depth of the mean field: so fast must the frame steer to follow a collapse
 
 
-class Expanding(Propagation):
+class Expanding(Projected):
     """It needs the trap to be the only external potential."""
 
     def __init__(

@@ -4,23 +4,21 @@ from functools import reduce
 
 import numpy as np
 
-from bogolon.fd.general.basis import along, outer, transform
+from bogolon.fd.general.basis import along, transform
 from bogolon.fd.general.landscape import on_grid
 from bogolon.fd.general.long_range import LongRange
 from bogolon.fd.general.propagation.box import Box, external
 from bogolon.fd.general.propagation.start import Fit, on_mesh, sampled
-from bogolon.fd.general.propagation.system import OVERFLOW, Propagation
-from bogolon.fd.general.terms import BUILT_IN, External
+from bogolon.fd.general.propagation.system import OVERFLOW, Projected
 from bogolon.problems.experiment import Array, Experiment, Snapshot
 from bogolon.problems.starts import Cloud
 
 CEILING = 1.5  # times the cutoff: where V stays higher ψ has no business, and V would only be stiff
 MARGIN = 0.1  # of an axis: what is so near a wall counts as having reached it
-EXTERNAL = [name for name, term in BUILT_IN.items() if isinstance(term, External)]
 FAR = 1e3  # times a wall's distance: where V tells whether anything turns the matter back
 
 
-class Fixed(Propagation):
+class Fixed(Projected):
     """Two boxes can agree and both be wrong, so it also estimates what it leaves out.
 
     That is a relative error, in info["omitted"]. `walls` [axis, low or high] is the part that is
@@ -43,8 +41,8 @@ class Fixed(Propagation):
         self.missed, self.crowding = 1 - np.vdot(c, c).real, self.top @ abs(c) ** 2
         self.y0 = np.append(c * np.sqrt(experiment.start.norm) / np.linalg.norm(c), 0)
         self._rough = self._roughness(values, c, np.sqrt(share.sum()))
-        self._level = float(np.average(self._potential(0.0), weights=share))
-        each = map(self._potential, experiment.probes)
+        self._level = float(np.average(self._potential(0.0, space.lines), weights=share))
+        each = (self._potential(t, space.lines) for t in experiment.probes)
         self._forbidden = reduce(
             np.logical_and, (V - 1e-9 * abs(V) > self._ceiling(V) for V in each)
         )
@@ -111,19 +109,10 @@ class Fixed(Propagation):
             psi=space.field(c * np.exp(1j * y[-1].real)) if self.experiment.keeps(t) else None,
         )
 
-    def _potential(self, t: float) -> Array:
-        """V = the trap + U, on the grid."""
-        (*_, traps, shear), lines = self._couplings(t), self.space.lines
-        V = external(self.experiment, t, lines)
-        V += outer((trap * x**2 for trap, x in zip(traps, lines, strict=True)), np.add)
-        return V + 2 * shear * lines[0][:, None, None] * lines[2] if shear else V
-
     def remainder(self, t: float) -> Array:
         """The part of V that the functions' levels do not hold."""
-        strengths, _, *trap = self._couplings(t)
-        key = t * self.experiment.stirred, trap, [strengths[name] for name in EXTERNAL]
-        if self._rest[0] != key:
-            V = on_grid(self._potential(t))
+        if self._rest[0] != (key := self._outside(t)):
+            V = on_grid(self._potential(t, self.space.lines))
             np.minimum(V, self._ceiling(V), out=V, where=self._forbidden)
             self._rest = key, V - self.space.separable
         return self._rest[1]

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from itertools import count, product
-from math import ceil, log, prod
+from math import ceil, log, pi, prod
 from typing import Any
 
 import numpy as np
@@ -10,13 +10,16 @@ import numpy as np
 from bogolon.errors import InputError
 from bogolon.fd.general import terms
 from bogolon.fd.general.basis import Orders
+from bogolon.fd.general.propagation import split
 from bogolon.fd.general.propagation.box import Box, mesh
 from bogolon.fd.general.propagation.coupled import Coupled
 from bogolon.fd.general.propagation.expanding import Expanding
-from bogolon.fd.general.propagation.fixed import EXTERNAL, Fixed
+from bogolon.fd.general.propagation.fixed import Fixed
+from bogolon.fd.general.propagation.grid import RIM, Grid, swift
 from bogolon.fd.general.propagation.space import Harmonic
 from bogolon.fd.general.propagation.start import extents, fitted
-from bogolon.fd.general.propagation.system import Propagation
+from bogolon.fd.general.propagation.system import EXTERNAL, Projected, Propagation
+from bogolon.fd.general.uniform import Uniform
 from bogolon.model import FEATURES
 from bogolon.problems.experiment import MOST_VALUES, Array, Experiment, Ladder
 from bogolon.problems.starts import Cloud
@@ -28,6 +31,10 @@ LARGEST = 600_000  # the product of those numbers, times that of the parities
 LONGEST_BOX, LARGEST_BOX = 2400, 2_000_000  # the same for the polynomials of a box
 SLOWEST, FASTEST = 1.3, 1.6  # growth of an axis from one rung to the next
 WIDER = (1.08, 1.7)  # and of a box: towards any wall, and towards one that ψ has reached
+FURTHER = (1.04, 1.1)  # and of a grid at the start: its walls, and its highest k
+BRITTLE = 0.01  # under an attraction, errors grow: the shortest waves may hold only so much of tol
+STRAINED = 1e-4  # so crowded under an attraction, a frame would converge more slowly than a grid
+ROUGH = 3e-3  # the least tolerance that single precision serves
 FIRST_CUTOFF = 12  # over the square of the cloud's size; a Gaussian needs about twice that
 
 
@@ -39,7 +46,7 @@ def ladder(experiment: Experiment[Cloud], settings: EvolveSettings) -> Ladder:
     def care(rung: int) -> tuple[float, float]:
         return max(step_error * 0.5**rung, 1e-13), max(log(20 / tol) / 2, 5) + 0.35 * rung
 
-    systems = (_frames if expands(experiment) else _boxes)(experiment, tol, care)
+    systems = _systems(experiment, tol, care)
     built: list[Any] = [next(systems)]  # which refuses what is too large
 
     def build(functions: int) -> Any:
@@ -48,18 +55,6 @@ def ladder(experiment: Experiment[Cloud], settings: EvolveSettings) -> Ladder:
         return built[functions]
 
     return Ladder({"functions": 20}, build)
-
-
-def expands(experiment: Experiment[Cloud]) -> bool:
-    """Whether the frame serves: the trap holds the cloud at first, and there is no other potential.
-
-    Its functions would be poor for the core and the halo of a cloud that binds itself.
-    """
-    lacking = {"potential", *EXTERNAL, "dipole_angle", "mixture"}
-    if lacking & {*experiment.features} or any(experiment.start.displacement):
-        return False
-    spherical_waves = experiment.monopolar and experiment.geometry.radial == 3
-    return experiment.ordinary or (all(experiment.model.axes) and not spherical_waves)
 
 
 def parities(experiment: Experiment[Cloud]) -> list[Orders]:
@@ -76,7 +71,30 @@ def parities(experiment: Experiment[Cloud]) -> list[Orders]:
 Care = Callable[[int], tuple[float, float]]  # a rung's accuracy of a step, and its depth
 
 
-def _frames(experiment: Experiment[Cloud], tol: float, care: Care) -> Iterator[Propagation]:
+def _systems(experiment: Experiment[Cloud], tol: float, care: Care) -> Iterator[Propagation]:
+    """A frame while it holds the cloud; a grid for what is violent or free; a box for the rest."""
+    features, start = {*experiment.features}, experiment.start
+    if {"potential", *EXTERNAL, "dipole_angle", "mixture"} & features or any(start.displacement):
+        yield from _boxes(experiment, tol, care)
+        return
+    gridded = not (start.charge and features & {*terms.KERNELS})  # a density needs other nodes
+    # Oscillator functions are poor for the core and the halo of a cloud that binds itself.
+    spherical_waves = experiment.monopolar and experiment.geometry.radial == 3
+    framed = experiment.ordinary or (all(experiment.model.axes) and not spherical_waves)
+    # The frame neither turns nor shifts, and each parity costs it as much again.
+    sways = len(parities(experiment)) > 1 and all(experiment.axes(experiment.times[-1]))
+    if framed and not (sways and gridded):
+        for system in _frames(experiment, tol, care):
+            yield system
+            strained = experiment.attracts and system.crowding.sum() > STRAINED
+            if gridded and (strained or "stalled_because" in system.info):
+                break
+        else:
+            return
+    yield from (_grids if gridded else _boxes)(experiment, tol, care)
+
+
+def _frames(experiment: Experiment[Cloud], tol: float, care: Care) -> Iterator[Projected]:
     geometry, sectors = experiment.geometry, parities(experiment)
     fit = fitted(experiment.start, geometry.leading, min(0.03 * tol, 1e-4))
     sizes, limits = 1.3 * fit.sizes + 3, (LONGEST, LARGEST // len(sectors))  # with room to move
@@ -90,7 +108,28 @@ def _frames(experiment: Experiment[Cloud], tol: float, care: Care) -> Iterator[P
         sizes = np.maximum(_growth(latest, tol, rung) * sizes, sizes + 3)
 
 
-def _boxes(experiment: Experiment[Cloud], tol: float, care: Care) -> Iterator[Propagation]:
+def _grids(experiment: Experiment[Cloud], tol: float, care: Care) -> Iterator[split.Split]:
+    """Each grows by itself in the course of its run."""
+    geometry = experiment.geometry
+    fit = fitted(experiment.start, geometry.leading, min(0.1 * tol, 1e-4))
+    root, whole = np.sqrt(4 * fit.sizes) / RIM, [not geometry.even[i] for i in geometry.leading]
+    lengths, orders = root * fit.lengths, np.abs(experiment.orders).tolist()
+    sizes = (root / fit.lengths + abs(fit.chirps) * lengths) * lengths / pi
+    sizes = np.maximum(sizes, 1.3 / (1 - RIM)) * np.add(whole, 1)  # or a rim would hold no node
+    _require(
+        experiment, SLOWEST * sizes, 1, (split.LONGEST, split.LARGEST), "points", "a plainer start"
+    )
+    axes = [*map(Uniform, geometry.dimensions, map(swift, sizes), lengths.tolist(), orders, whole)]
+    for rung in count():
+        aim = tol * 0.25**rung
+        wanted = split.Care(aim, aim * BRITTLE**experiment.attracts, 0.2 * aim, care(rung)[1])
+        yield (latest := split.Split(experiment, Grid(axes, tol >= ROUGH), wanted))
+        axes = latest.first.grown(*np.outer(FURTHER, np.ones(len(axes))))
+        if "stalled_because" in latest.info or not split.fits(axes):  # nor would a finer one fit
+            return
+
+
+def _boxes(experiment: Experiment[Cloud], tol: float, care: Care) -> Iterator[Projected]:
     geometry, limits = experiment.geometry, (LONGEST_BOX, LARGEST_BOX)
     gases = experiment.components or (experiment,)
     rims, own = zip(
@@ -129,7 +168,7 @@ def _boxes(experiment: Experiment[Cloud], tol: float, care: Care) -> Iterator[Pr
         wider = np.clip(reached * (30 * walls / tol) ** 0.06, *WIDER)
 
 
-def _growth(latest: Propagation, tol: float, rung: int) -> Array:
+def _growth(latest: Projected, tol: float, rung: int) -> Array:
     """Crowding falls about as an axis's size to the eighth power: aim for the same along each."""
     factors = np.full(len(latest.crowding), SLOWEST)
     if latest.collapsed:  # a collapse always crowds, and needs only confirming

@@ -1,13 +1,16 @@
 """An experiment in one basis, as an ordinary differential equation: what all bases share."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from math import pi, sqrt
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from bogolon.fd.general.basis import outer
+from bogolon.fd.general.propagation.box import external
 from bogolon.fd.general.propagation.space import Space
-from bogolon.fd.general.terms import KERNELS, Local
+from bogolon.fd.general.terms import BUILT_IN, KERNELS, External, Local
 from bogolon.problems.experiment import BEYOND_RETURN, SOLITON, Array, Experiment
 from bogolon.problems.sectors import Channel
 from bogolon.problems.starts import Cloud
@@ -19,6 +22,7 @@ RISE = 3  # of the peak density, below which nothing is taken for such a spike
 # A core of the density n and the attraction A cannot stop once A^(d/2) / n is beyond this, for
 # each d. The first two are from the norms of Townes's solitons, of the quintic and the cubic term.
 FALLING = {1: pi * sqrt(1.5), 2: 11.7009, 3: 8 * pi * sqrt(BEYOND_RETURN * SOLITON)}
+EXTERNAL = [name for name, term in BUILT_IN.items() if isinstance(term, External)]
 DENSER = np.geomspace(1, 1e14, 200)  # times the start's peak
 
 
@@ -29,52 +33,22 @@ class Couplings(NamedTuple):
     shear: float  # and its element xz
 
 
-class Propagation(ABC):
-    """The `System`. y begins with the coefficients, and ends with a global phase.
-
-    `crowding` is the most that the top of the basis has held, by axis.
-    """
+class Propagation:
+    """The terms of the equation at any time, and what counts as a collapse."""
 
     channels: tuple[Channel, ...] = ()
     y0: Array
 
-    def __init__(self, experiment: Experiment[Cloud], space: Space, accuracy: float) -> None:
-        self.experiment, self.space, self.accuracy = experiment, space, accuracy
-        self.axes, height = list(experiment.geometry.leading), space.shares.sum(axis=0)
-        self.top = space.shares * (height > TOP) / np.maximum(height, TOP) / experiment.start.norm
-        self.crowding, self.collapsed = np.zeros(len(space.shape)), False
-        self.info: dict[str, Any] = {"functions": list(space.shape)}
+    def __init__(self, experiment: Experiment[Cloud], accuracy: float) -> None:
+        self.experiment, self.accuracy = experiment, accuracy
+        self.axes = list(experiment.geometry.leading)
+        self.info: dict[str, Any] = {}
         self.kernels = [term.name for term in experiment.terms if term.name in KERNELS]
         self._thinnest = np.inf  # the lowest peak density so far
         self._coupled: tuple[float, Couplings] | None = None
-        self._latest: tuple[float, float] = (np.nan, 0.0)  # a time, and the largest |φ|²
-
-    @abstractmethod
-    def velocity(self, t: float, y: Array) -> Array: ...
-
-    @abstractmethod
-    def volume(self, y: Array) -> float:
-        """|φ|² / |ψ|², where φ is the function on the grid."""
-
-    @abstractmethod
-    def highest(self, y: Array) -> Array:
-        """The highest k² along each axis."""
-
-    def distant(self, n: Array, y: Array, strengths: dict[str, float]) -> Array:
-        """The long-range potential of a density, in a system that has such terms."""
-        raise NotImplementedError
 
     def tended(self, t: float, y: Array) -> Array:
         return y
-
-    def peak_density(self, t: float, y: Array) -> float:
-        """It is asked after every step, and so is the place to keep watch."""
-        c, (when, highest) = y[: self.space.size], self._latest
-        highest = highest if when == t else self.sampled(c)[1].max()
-        peak = max(float(highest), self._central(c)) / self.volume(y)
-        self.watch_basis(y)
-        self._watch_peak(t, y, peak)
-        return peak
 
     def danger(self, t: float) -> tuple[float, float]:
         """The attraction for each unit of density, and the attraction that counts as collapse."""
@@ -92,6 +66,61 @@ class Propagation(ABC):
     def _attraction(self, t: float, n: Any) -> Any:
         return -self._couplings(t).local(n, 8 * pi * self.experiment.softest(t), 2)
 
+    def _couplings(self, t: float) -> Couplings:
+        if self._coupled and (self.experiment.steady or self._coupled[0] == t):
+            return self._coupled[1]
+        matrix, strengths = self.experiment.trap_matrix(t), self.experiment.strengths(t)
+        local, traps = Local(self.experiment.stated(t), strengths), matrix.diagonal()[self.axes]
+        self._coupled = t, Couplings(strengths, local, traps.tolist(), float(matrix[0, 2]))
+        return self._coupled[1]
+
+    def _potential(self, t: float, lines: Sequence[Array]) -> Array:
+        """V = the trap + U, at every combination of these coordinates."""
+        (*_, traps, shear), V = self._couplings(t), external(self.experiment, t, lines)
+        V += outer((trap * x**2 for trap, x in zip(traps, lines, strict=True)), np.add)
+        return V + 2 * shear * lines[0][:, None, None] * lines[2] if shear else V
+
+    def _outside(self, t: float) -> object:
+        """What V depends on."""
+        strengths, _, *trap = self._couplings(t)
+        return t * self.experiment.stirred, trap, [strengths[name] for name in EXTERNAL]
+
+
+class Projected(Propagation, ABC):
+    """The `System` in a `Space`. y begins with the coefficients, and ends with a global phase.
+
+    `crowding` is the most that the top of the basis has held, by axis.
+    """
+
+    def __init__(self, experiment: Experiment[Cloud], space: Space, accuracy: float) -> None:
+        super().__init__(experiment, accuracy)
+        self.space, height = space, space.shares.sum(axis=0)
+        self.top = space.shares * (height > TOP) / np.maximum(height, TOP) / experiment.start.norm
+        self.crowding, self.collapsed = np.zeros(len(space.shape)), False
+        self.info["functions"] = list(space.shape)
+        self._latest: tuple[float, float] = (np.nan, 0.0)  # a time, and the largest |φ|²
+
+    @abstractmethod
+    def volume(self, y: Array) -> float:
+        """|φ|² / |ψ|², where φ is the function on the grid."""
+
+    @abstractmethod
+    def highest(self, y: Array) -> Array:
+        """The highest k² along each axis."""
+
+    def distant(self, n: Array, y: Array, strengths: dict[str, float]) -> Array:
+        """The long-range potential of a density, in a system that has such terms."""
+        raise NotImplementedError
+
+    def peak_density(self, t: float, y: Array) -> float:
+        """It is asked after every step, and so is the place to keep watch."""
+        c, (when, highest) = y[: self.space.size], self._latest
+        highest = highest if when == t else self.sampled(c)[1].max()
+        peak = max(float(highest), self._central(c)) / self.volume(y)
+        self.watch_basis(y)
+        self._watch_peak(t, y, peak)
+        return peak
+
     def watch_basis(self, y: Array) -> None:
         """Stall a run that the basis no longer holds: it would arrest a collapse, and go on."""
         crowding = self.top @ abs(y[: self.space.size]) ** 2
@@ -107,14 +136,6 @@ class Propagation(ABC):
             if (spikes := self._attraction(t, peak) / self.highest(y)).max() > SPIKE:
                 self.crowding = spikes**8  # so that the next basis grows along that axis
                 self.info["stalled_because"] = "ψ contracts beyond the basis, and may collapse"
-
-    def _couplings(self, t: float) -> Couplings:
-        if self._coupled and (self.experiment.steady or self._coupled[0] == t):
-            return self._coupled[1]
-        matrix, strengths = self.experiment.trap_matrix(t), self.experiment.strengths(t)
-        local, traps = Local(self.experiment.stated(t), strengths), matrix.diagonal()[self.axes]
-        self._coupled = t, Couplings(strengths, local, traps.tolist(), float(matrix[0, 2]))
-        return self._coupled[1]
 
     def sampled(self, c: Array) -> tuple[Array, Array]:
         """φ and |φ|² on the grid."""
