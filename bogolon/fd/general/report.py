@@ -9,12 +9,12 @@ import numpy as np
 from bogolon.fd.general.basis import Basis, Orders, particle_orders, sector_of
 from bogolon.fd.general.bdg import Band
 from bogolon.fd.general.elements import Elements
-from bogolon.fd.general.krein import Signed
 from bogolon.fd.general.linearisation import widened
 from bogolon.fd.general.long_range import coulomb_field
 from bogolon.fd.general.observables import NAMES, core_radius, of_components, stated_virial
 from bogolon.fd.general.oscillators import Oscillators
 from bogolon.fd.general.refinement import Comparison
+from bogolon.fd.general.signed import Signed
 from bogolon.fd.general.solution import Solution
 from bogolon.model import Model
 from bogolon.results.functions import Function, Profile

@@ -11,10 +11,10 @@ from bogolon.errors import ConvergenceError
 from bogolon.fd.general.basis import Orders
 from bogolon.fd.general.bdg import in_each_sector, indefinite
 from bogolon.fd.general.branch import Branch
-from bogolon.fd.general.krein import Signed
 from bogolon.fd.general.order import crystal_order
 from bogolon.fd.general.refinement import Comparison, Level
 from bogolon.fd.general.regimes import competing, droplet
+from bogolon.fd.general.signed import Signed
 from bogolon.fd.general.softness import softness
 from bogolon.fd.general.solution import Solution
 from bogolon.fd.general.stability import doubtful, survey
