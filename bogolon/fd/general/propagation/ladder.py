@@ -32,7 +32,8 @@ LONGEST_BOX, LARGEST_BOX = 2400, 2_000_000  # the same for the polynomials of a 
 SLOWEST, FASTEST = 1.3, 1.6  # growth of an axis from one rung to the next
 WIDER = (1.08, 1.7)  # and of a box: towards any wall, and towards one that ψ has reached
 FURTHER = (1.04, 1.1)  # and of a grid at the start: its walls, and its highest k
-BRITTLE = 0.01  # under an attraction, errors grow: the shortest waves may hold only so much of tol
+# Times tol: the `Care` for the shortest waves and for the steps. An attraction magnifies errors.
+STURDY, BRITTLE = np.array([0.3, 5]), np.array([0.01, 0.2])
 STRAINED = 1e-4  # so crowded under an attraction, a frame would converge more slowly than a grid
 ROUGH = 3e-3  # the least tolerance that single precision serves
 FIRST_CUTOFF = 12  # over the square of the cloud's size; a Gaussian needs about twice that
@@ -122,7 +123,8 @@ def _grids(experiment: Experiment[Cloud], tol: float, care: Care) -> Iterator[sp
     axes = [*map(Uniform, geometry.dimensions, map(swift, sizes), lengths.tolist(), orders, whole)]
     for rung in count():
         aim = tol * 0.25**rung
-        wanted = split.Care(aim, aim * BRITTLE**experiment.attracts, 0.2 * aim, care(rung)[1])
+        waves, steps = (aim * (BRITTLE if experiment.attracts else STURDY)).tolist()
+        wanted = split.Care(aim, waves, steps, care(rung)[1])
         yield (latest := split.Split(experiment, Grid(axes, tol >= ROUGH), wanted))
         axes = latest.first.grown(*np.outer(FURTHER, np.ones(len(axes))))
         if "stalled_because" in latest.info or not split.fits(axes):  # nor would a finer one fit

@@ -29,7 +29,7 @@ CALM = 1.1  # this factor
 PLAIN = 10  # times the accuracy: most of a plain step's error does not add up
 DOOM = 5  # this factor short of a collapse, only its time is still wanted, and the care lessens
 PATIENCE = 10  # evaluations between attempts to shrink the grid
-OMITTED = 0.3  # of the shares at the grid's limits: about what lies beyond them would change
+OMITTED = 0.3  # of the shares at the grid's limits, and of the steps' bounds: what runs may share
 OPEN = 20  # a wall matters so many times more where no trap would have turned the matter back
 
 
@@ -58,7 +58,7 @@ class Split(Propagation):
         self.rejections = self.work = self._stored = self._plain = 0
         self._h, self._checked, self._field = 1e-2 / experiment.rate, 0.0, 0.0
         self._outer: tuple[object, Array] = None, self.y0
-        self._laxity, self._settled = 1.0, 0
+        self._laxity, self._settled, self._drifted = 1.0, 0, 0.0
         self._open = np.where(self._couplings(float(experiment.times[-1])).traps, 1, OPEN)
         self._settle(grid)
         while True:
@@ -96,6 +96,7 @@ class Split(Propagation):
             if excess < 1:
                 plain = self.grid.rough and size < PLAIN * allowed
                 self._plain, self._checked = UNCHECKED * plain, self._peak
+                self._drifted += size ** (5 / 3) / 3
                 change *= 1 / 3
                 return self._accept(halves._replace(c=change + halves.c), reached)
             self._h, self._plain, self.rejections = min(self._h, 0.9 * h), 0, self.rejections + 1
@@ -210,7 +211,8 @@ class Split(Propagation):
         worth = np.maximum(1, grid.highest**2 / typical) / start.norm
         short, fall = float(shell @ worth), self._densest / self._peak
         if self._laxity == 1:
-            self.info["omitted"] = max(self.info["omitted"], OMITTED * float(short + walls.sum()))
+            omitted = float(short + walls.sum() + self._drifted)
+            self.info["omitted"] = max(self.info["omitted"], OMITTED * omitted)
         # What follows a collapse is less brittle than what leads to it, and needs fewer waves.
         faint = self._laxity * min(self.care.walls, self.care.waves * fall**0.5)
         wider = walls > self.care.walls * self._laxity
@@ -225,7 +227,8 @@ class Split(Propagation):
             return False
         if t and wider.any() and not self.lens and self._flies(t):
             self.lens = float(np.exp(np.log(grid.highest / grid.lengths).mean()))
-        if not fits(axes := grid.grown(GROWTH**wider, GROWTH**finer)):
+        growth = GROWTH if t else 1.03  # at the start, another try costs little
+        if not fits(axes := grid.grown(growth**wider, growth**finer)):
             self.info["stalled_because"] = "ψ has outgrown the largest grid"
             return False
         self._settle(Grid(axes, grid.rough))
