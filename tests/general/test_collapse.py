@@ -1,14 +1,19 @@
 """Stability, thresholds, continuation and refusals."""
 
 import re
+from itertools import product
 
 import numpy as np
 import pytest
 
 from bogolon import ConvergenceError, InputError, Model, NoStateError, critical, scan, spectrum
 from bogolon.fd.general import driver
+from bogolon.fd.general.bdg import band
+from bogolon.fd.general.ramp import ramp_of
+from bogolon.fd.general.softness import softness
 from bogolon.problems.settings import Settings
 
+FOLD = -0.499145657  # of trap = (1, 2), by the code named below
 ROTON = -0.060368465  # of trap = (1, 7), a_dd = 10, by an independent dense Galerkin code
 
 
@@ -54,6 +59,44 @@ def test_below_the_fold_the_message_has_the_roton_and_the_fold():
     assert not spectrum(
         Model(trap=(1, 7), a=fold + 1e-3, a_dd=10), m_max=0, modes=1, tol=1e-3
     ).stability.stable
+
+
+@pytest.mark.parametrize("a", [-0.6, -0.5, -0.49915])
+def test_a_refusal_quotes_only_the_digits_that_it_knows(a):
+    with pytest.raises(NoStateError) as caught:
+        spectrum(Model(trap=(1, 2), a=a))
+    quoted = re.search(r"a_crit = (-0\.(\d+))", str(caught.value))
+    assert a < float(quoted[1]) == pytest.approx(FOLD, abs=10.0 ** -len(quoted[2]))
+
+
+def test_the_softness_has_the_sign_of_the_lowest_square():
+    ramp, signs = ramp_of(Model(trap=(1, 7), a_dd=10), np.inf), []
+    for a, m in product((0.0, -0.1, -0.3), range(6)):
+        state = ramp.at(a, excited=False).state
+        signs.append(softness(state, (m, 0)).lowest > 0)
+        assert signs[-1] == (band(state, (m, 0), accuracy=1e-3).lowest > 0), (a, m)
+    assert all(signs[:6]) and not all(signs[6:12])
+
+
+@pytest.mark.slow
+def test_either_side_of_a_sharp_fold():
+    cigar = {"trap": (1, 0.0693), "a_dd": 298}
+    fold = critical(Model(**cigar), tol=1e-6).a_crit
+    assert fold == pytest.approx(286.39123, abs=2e-4)  # by the Bogoliubov modes themselves
+    assert spectrum(Model(**cigar, a=fold + 1e-3), m_max=0, modes=1, tol=1e-3).stability.stable
+    with pytest.raises(NoStateError, match="collapses"):
+        spectrum(Model(**cigar, a=fold - 1e-3))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(8))
+def test_a_threshold_in_a_coarse_basis_lies_within_its_error(seed):
+    y, z, a_dd = np.exp(np.random.default_rng(seed).uniform(np.log([0.2, 0.5, 1]), (1, 1.7, 5)))
+    rough, fine = (critical(Model(trap=(1, y, z), a_dd=a_dd), tol=tol) for tol in (1e-2, 1e-5))
+    assert rough.a_crit == pytest.approx(fine.a_crit, abs=rough.error + fine.error)
+    for name, error in rough.state.errors.items():
+        miss = abs(getattr(rough.state, name) - getattr(fine.state, name))
+        assert miss <= error + fine.state.errors[name], name
 
 
 @pytest.mark.slow

@@ -115,6 +115,16 @@ def test_too_many_atoms():
     assert re.search(r"at most 1256 atoms.* -22\.86\d* bohr", refusal(**LITHIUM, atoms=1500))
 
 
+def test_a_refusal_in_a_real_trap_gives_its_limits_roughly():
+    model = physical_model(**LITHIUM | {"trap_frequency": "144.6 144.6 Hz"}, atoms=1500)
+    with pytest.raises(NoStateError) as caught:
+        bogolon.spectrum(model)
+    message = str(pickle.loads(pickle.dumps(caught.value)))
+    found = re.search(r"about (\d+) atoms.* exceed (\S+) ± (\S+) bohr", message)
+    assert int(found[1]) == pytest.approx(1256.24, rel=0.05)
+    assert float(found[2]) == pytest.approx(-22.8636, abs=float(found[3]))
+
+
 def test_too_heavy_a_star():
     message = refusal(**AXION, scattering_length="-1e-60 fm", total_mass="1e12 Msun")
     mass = 1e-22 * constants.eV / constants.c**2

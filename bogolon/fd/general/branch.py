@@ -9,7 +9,7 @@ import numpy as np
 
 from bogolon.errors import NoStateError, Unbound
 from bogolon.fd.general.collapse import Ending
-from bogolon.fd.general.continuation import Point, beside_fold, fold_near, point_near, root
+from bogolon.fd.general.continuation import Point, point_near
 from bogolon.fd.general.continuum import edges, own_edge
 from bogolon.fd.general.crystals import ALIKE, SAME, distance, followed, minima
 from bogolon.fd.general.equation import Diverged, Equation
@@ -65,18 +65,10 @@ class Branch:
         return self._on_ramp(model)
 
     def _on_ramp(self, model: Model) -> Solution:
-        a, ending = model.a, self._ending(model)
-        short_of = ending.ramp.short_of
-        for step in ending.ramp.ground():
-            if short_of(a, step.end) >= 0:
-                break
-        else:
+        ending = self._ending(model)
+        if (point := ending.ramp.at(model.a, self.excited)) is None:
             ending.check(model)
-            self.point = step.end
-        if self.point is None:
-            if self.excited:
-                step = next(step for step in ending.ramp.excited() if short_of(a, step.end) <= 0)
-            self.point = root(lambda point: point.state.a - a, *step)
+        self.point = point or ending.ramp.end()
         state = self.point.state
         depth = max(state.equation.depth, ROUGH)
         return replace(state, equation=Equation(model, state.basis, depth))
@@ -98,12 +90,9 @@ class Branch:
             onwards = np.vdot(point.direction, direction)
             if onwards > 0.8 and np.linalg.norm(point.state.c - guess.c) < 0.02:
                 found = point
-        if found is None:
-            fold = fold_near(self.point.on(equation))
-            if ending.ramp.short_of(a, fold) <= 0:
-                ending.check(self.model)
-                return None
-            found = beside_fold(fold, a, self.excited)
+        if (found := found or ending.ramp.again(equation, a).at(a, self.excited)) is None:
+            ending.check(self.model)
+            return None
         self.point, state = found, replace(found.state, a=a)
         return Level(state, gain=1 + state.a_scale / abs(found.slope))
 

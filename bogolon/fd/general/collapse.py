@@ -182,7 +182,8 @@ def _located(
 ) -> Threshold:
     """A threshold of the ramp's basis, corrected in finer ones."""
     own = not any(soft.orders)
-    sharp = ramp.fold is not None and ramp.sharp and ramp.short_of(ramp.safe.state.a, rough) > 0
+    late = ramp.fold is not None and ramp.short_of(ramp.safe[-1].state.a, rough) > 0
+    sharp = rough.blur or (late and ramp.sharp)
 
     def corrected(point: Point, equation: Equation) -> Point:
         if equation.basis == point.state.basis and equation.depth == point.state.equation.depth:
@@ -190,7 +191,7 @@ def _located(
         if not sharp:
             return fold_near(point.on(equation)) if own else root(soft, point.on(equation))
         # Another basis moves a sharp fold by more than its width, so each walks up to it anew.
-        walk = Walk(ramp.safe.on(equation), adapt=False)
+        walk = ramp.again(equation)
         if not own and any(soft(step.end) < 0 for step in walk.ground()):
             return _soft_before(walk.steps, soft)
         return walk.end()

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from math import sqrt
 from typing import Any
 
 import numpy as np
@@ -62,9 +61,8 @@ def point_near(
     right = np.zeros(state.c.size + len(jacobian.units))
     right[-1] = -1 if held is None else 1
     near = np.append(jacobian.held, np.append(*slopes) / jacobian.units) if slopes else None
-    tangent = jacobian.solve(
-        state, right, max(10 * min(accuracy, state.equation.accuracy), 1e-13), near
-    )
+    rtol = max(10 * min(accuracy, state.equation.accuracy), 1e-13)
+    tangent = jacobian.solve(state, right, rtol, near)
     tangent /= np.linalg.norm(tangent[: state.c.size])
     mu_slope, slope = jacobian.parameters(tangent)
     return Point(state, tangent[: state.c.size].reshape(state.c.shape), mu_slope, slope)
@@ -117,14 +115,3 @@ def root(function: Callable[[Point], float], point: Point, other: Point | None =
 
 def fold_near(point: Point, other: Point | None = None) -> Point:
     return root(lambda p: p.slope, point, other)
-
-
-def beside_fold(fold: Point, a: float, excited: bool) -> Point:
-    """The point at an a just short of the fold's, on either side."""
-    probe = 1e-3 if excited else -1e-3
-    curvature = fold.advanced(probe).slope / probe
-    if curvature * (a - fold.state.a) <= 0:
-        raise Diverged("the fold is not a simple one")
-    s = sqrt(2 * (a - fold.state.a) / curvature) * np.sign(probe)
-    near = fold.advanced(float(np.clip(s, -0.05, 0.05)))
-    return root(lambda p: p.state.a - a, near, near.advanced(s / 100))

@@ -15,16 +15,18 @@ import numpy as np
 from bogolon import progress
 from bogolon.errors import ConvergenceError, NoStateError
 from bogolon.fd.general import sizing
-from bogolon.fd.general.continuation import Point, Softness, distance, fold_near
-from bogolon.fd.general.equation import ROUNDING, Diverged
+from bogolon.fd.general.continuation import Point, Softness, distance, fold_near, root
+from bogolon.fd.general.equation import ROUNDING, Diverged, Equation
 from bogolon.fd.general.regimes import bounded, droplet
 from bogolon.fd.general.solution import Solution
 from bogolon.fd.general.terms import CONTACT
 
 STRIDES = (1e-10, 0.12)  # the shortest and the longest step of ψ
 MOST_STEPS = 200
-SAFE = 5e-3  # a softness that no finer basis brings to 0
-SHARP = 1e-3  # a branch that turns within this distance keeps its basis, and has a sharp fold
+SAFE = 5e-3  # a softness that a finer basis seldom brings to 0
+SHARP = 1e-3  # a branch that turns within this distance keeps its basis
+BOLD = (0.04, 0.01)  # the longest steps that the softness alone guards: into a sharp turn, and on
+ALIGNED = 0.7  # the overlap of the tangent and the soft mode from which on a fold is a round one
 CORNER = 1.5e-6  # nearer than this to a soft mode's zero, rounding drives the mode
 SCALE_FREE = 3e-5  # in two dimensions, a state whose size costs less is all but Townes's
 ENDLESS = (1e3, 70)  # this rise of the kinetic energy, or so many steps, and no fold is in sight
@@ -53,12 +55,10 @@ class Walk:
         self.fold: int | None = None  # the step that ends in it
         self.stride = STRIDES[1] / 2
         self.own = Softness(top.state.basis.own)
-        self.safe = top  # the last point that is stable in any finer basis too
+        self.safe = [top]  # the points from which a finer basis may start
         self.ahead = np.inf  # the distance to the zero of `own`, if the slope does not announce it
         self.sharp = False  # whether that zero has been within a stride
         self.shrinks = False  # whether it ends by shrinking to a point, and not in a fold
-        if not adapt:  # the end is near
-            self._stable(top)
         self.failure: ConvergenceError | NoStateError | None = None
 
     def ground(self) -> Iterator[Step]:
@@ -68,9 +68,28 @@ class Walk:
             if index == self.fold:
                 return
 
-    def excited(self) -> Iterator[Step]:
-        first = len(list(self.ground()))
-        return map(self._step, count(first))
+    def at(self, a: float, excited: bool) -> Point | None:
+        """The point at this a on either side of the fold, or None if the fold comes first."""
+        if (step := next((x for x in self.ground() if self.short_of(a, x.end) >= 0), None)) is None:
+            return None
+        if excited:
+            beyond = map(self._step, count(len(list(self.ground()))))
+            step = next(x for x in beyond if self.short_of(a, x.end) <= 0)
+        if self.fold is None:
+            return root(lambda point: point.state.a - a, *step)
+        end = self.end().state.a  # near it, the distance goes as a square root
+        return root(lambda point: sqrt(abs(point.state.a - end)) - sqrt(abs(a - end)), *step)
+
+    def again(self, equation: Equation, a: float | None = None) -> "Walk":
+        """The last stretch in another basis, from before this a."""
+        for point in reversed(self.safe):
+            with suppress(Diverged):
+                if a is None or self.short_of(a, point) < 0 or point is self.top:
+                    walk = Walk(point.on(equation), adapt=False)
+                    before = a is None or walk.short_of(a, walk.top) < 0 or point is self.top
+                    if before and walk.sense == self.sense and walk._stable(walk.top):
+                        return walk
+        raise Diverged("a finer basis lost the branch")
 
     def short_of(self, a: float, point: Point) -> float:
         """How far an a lies on the stable side of a point."""
@@ -114,7 +133,7 @@ class Walk:
         if self.ahead < CORNER and not beyond:
             self.fold = len(self.steps)
             # The tangent turns as (width / distance)² near a fold of that width.
-            width = 2 * self.ahead * sqrt(_turn(*self.steps[-1])) + ROUNDING
+            width = 2 * self.ahead * sqrt(_turn(*self.steps[-1]) if self.steps else 1) + ROUNDING
             return Step(start, replace(start, state=start.ahead(self.ahead), blur=width))
         if not beyond and (end := self._endless(start)):
             self.fold, self.shrinks = len(self.steps), True
@@ -171,9 +190,9 @@ class Walk:
     def _strain(self, start: Point, end: Point) -> float:
         """In a sharp turn a step may be bold, since `_stable` tells whether it left the branch."""
         self.sharp |= self.ahead < 2 * self.stride
-        short = _chord(start, end) < (40 if self.ahead < np.inf else 10) * SHARP
-        passed = end.slope * self.sense <= 0
-        if self.sharp and short and self.fold is None and not (passed and _turn(start, end) > 0.7):
+        short = _chord(start, end) < BOLD[int(self.ahead == np.inf)]
+        lost = end.slope * self.sense <= 0 and np.vdot(start.direction, end.direction) < ALIGNED
+        if self.sharp and short and self.fold is None and not lost:
             return 0.0
         return _strain(start, end)
 
@@ -185,8 +204,8 @@ class Walk:
             return False
         assert self.own.mode is not None
         self.sharp &= value < before
-        self.safe = end if value > SAFE else self.safe
-        announced = abs(np.vdot(self.own.mode.widest, end.direction)) > 0.7
+        self.safe += [end] * (value > SAFE)
+        announced = abs(np.vdot(self.own.mode.widest, end.direction)) > ALIGNED
         rate = 0.0 if announced else self.own.rate(end)
         self.ahead = -value / rate if rate < 0 else np.inf
         return True
