@@ -15,7 +15,7 @@ from bogolon.fd.general.branch import Branch
 from bogolon.fd.general.equation import Diverged, Equation
 from bogolon.fd.general.refinement import Comparison, Level
 from bogolon.fd.general.regimes import competing
-from bogolon.fd.general.stability import survey
+from bogolon.fd.general.stability import doubtful, infirm, survey
 from bogolon.results.oscillators import Array
 from bogolon.results.rows import GAPS
 
@@ -89,7 +89,9 @@ class Neighbours:
         ratios = np.hstack([1, *(new.bands[k].squares / x.squares for k, x in old.bands.items())])
         if not DRIFT**-2 < ratios.min() <= ratios.max() < DRIFT**2:
             return None
-        if listed and _softest(Level(new.state, survey(new.state, new.bands))) < _softest(new):
+        unlisted = [x for x in doubtful(new.state) if x not in new.bands] if listed else []
+        rivals = survey(new.state, unlisted if model.nodal else [*infirm(new.state, unlisted)])
+        if _softest(Level(new.state, rivals)) < _softest(new):
             return None
         loss = max(loss, old.depth - new.depth, 0)
         found = Inherited(new, new, known, MARGIN * exp(2 * loss))

@@ -1,6 +1,7 @@
 """Which sectors can go soft, and how soft each of them is."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import partial
 from itertools import product
 from math import ceil, pi, sqrt
 
@@ -10,9 +11,11 @@ from bogolon import progress
 from bogolon.errors import ConvergenceError
 from bogolon.fd.general.basis import Basis, Orders, sector_of
 from bogolon.fd.general.bdg import Band, band, in_each_sector, indefinite
+from bogolon.fd.general.softness import softness
 from bogolon.fd.general.solution import Solution
 
 HIGHEST_M = 400
+FIRM = 0.1  # of `softness`: far more than a finer basis can take away
 GLANCE = 1e-3  # the relative accuracy of ω² that tells its sign
 
 
@@ -26,6 +29,12 @@ def survey(
         return band(state, orders, accuracy=GLANCE, edge=edge)
 
     return in_each_sector(glance, state, sectors)
+
+
+def infirm(state: Solution, sectors: Sequence[Orders]) -> dict[Orders, Band]:
+    """The softness of those that are not far from growing. It costs less than their modes."""
+    found = in_each_sector(partial(softness, state), state, sectors)
+    return {orders: x for orders, x in found.items() if x.lowest < FIRM}
 
 
 def softest(bands: Mapping[Orders, Band]) -> Orders | None:

@@ -9,7 +9,7 @@ import numpy as np
 
 from bogolon.errors import ConvergenceError
 from bogolon.fd.general.basis import Orders
-from bogolon.fd.general.bdg import in_each_sector, indefinite
+from bogolon.fd.general.bdg import Band, indefinite
 from bogolon.fd.general.branch import Branch
 from bogolon.fd.general.order import crystal_order
 from bogolon.fd.general.refinement import Comparison, Level
@@ -17,12 +17,11 @@ from bogolon.fd.general.regimes import competing, droplet
 from bogolon.fd.general.signed import Signed
 from bogolon.fd.general.softness import softness
 from bogolon.fd.general.solution import Solution
-from bogolon.fd.general.stability import doubtful, survey
+from bogolon.fd.general.stability import doubtful, infirm, survey
 from bogolon.model import Model
 from bogolon.problems.sectors import Sector
 from bogolon.results.stationary import Stability
 
-FIRM = 0.1  # of `softness`: far more than a finer basis can take away
 RIVAL = 0.01  # relative: a sector whose lowest ω² is so near the softest may be softer still
 
 
@@ -83,7 +82,10 @@ def add_unlisted(levels: Comparison, tol: float) -> None:
     """Give both levels the sectors that may decide the verdict: the softest, and its rivals."""
     coarse, nodal = levels.coarse, levels.coarse.state.equation.model.nodal
     sectors = [x for x in doubtful(coarse.state) if x not in coarse.bands]
-    sectors = sectors if nodal else _not_firm(levels, sectors)
+    if not nodal:
+        sectors = [*(near := infirm(coarse.state, sectors))]
+        if not coarse.bands:  # no mode is wanted, so a sign that holds in both levels will do
+            sectors = [x for x in near if not _stays_stable(levels.fine.state, x, near[x])]
     bands = coarse.bands | survey(coarse.state, sectors, partial(coarse.edge, tol=tol))
     lowest = min((band.lowest for band in bands.values()), default=0.0)
     counts = {
@@ -95,10 +97,6 @@ def add_unlisted(levels: Comparison, tol: float) -> None:
     levels.fine.add(counts, coarse, tol)
 
 
-def _not_firm(levels: Comparison, sectors: list[Orders]) -> list[Orders]:
-    """Those in which the energy does not clearly rise. That takes far less than their modes."""
-    coarse, fine = levels.coarse.state, levels.fine.state
-    rough = in_each_sector(partial(softness, coarse), coarse, sectors)
-    near = [x for x in sectors if 0 < rough[x].lowest < FIRM]
-    finer = rough | in_each_sector(lambda x: softness(fine, x, rough[x]), fine, near)
-    return [x for x in sectors if finer[x].lowest <= 2 * abs(finer[x].lowest - rough[x].lowest)]
+def _stays_stable(state: Solution, orders: Orders, rough: Band) -> bool:
+    finer = softness(state, orders, rough).lowest if rough.lowest > 0 else 0.0
+    return finer > 2 * abs(finer - rough.lowest)
