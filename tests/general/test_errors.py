@@ -80,6 +80,11 @@ def test_slow_tails_on_which_two_bases_may_agree_by_chance(model, tol):
     assert_state_alone_within_errors(model, tol)
 
 
+@pytest.mark.parametrize("a", [-0.1, 30])
+def test_the_loosest_tolerance(a):
+    assert_state_alone_within_errors(Model(trap=(1, 2), a=a), 0.1)
+
+
 @pytest.mark.parametrize("seed", seeds(0, 8))
 def test_thresholds(seed):
     rng = np.random.default_rng(seed)

@@ -24,7 +24,7 @@ cdef double LONGEST = 0.2  # a step, where the energy's parabola has no minimum 
 
 
 cdef class Field:
-    """One field's matrices, and its vectors. The preconditioner is `inverse` between two `turns`."""
+    """One field's matrices, and its vectors. `inverse` between two `turns` preconditions."""
 
     cdef Product values, project, one_body, into, out_of
     cdef object arrays
@@ -148,6 +148,7 @@ def minimise(list fields, Interaction mean not None, weights, external, double g
     cdef double* f = <double*>address(turned, 8 * total)  # the direction, on the grid
     cdef double* work = <double*>address(scratch, 16 * total)
     cdef double* slopes = work + total
+    cdef double* given = f if U else rest  # f is free while the gradient is found
     cdef double product = 1, latest, overlap, worst, kept, slope, size, curvature, length, factor
     cdef int step
     for step in range(steps + 1):
@@ -156,7 +157,7 @@ def minimise(list fields, Interaction mean not None, weights, external, double g
                 f[k] = rest[k] + U[k]
         worst = latest = overlap = 0
         for k, x in enumerate(fields):
-            local(n, mean.a, mean.b, (f if U else rest) + k * n, psi + k * n, w, work, slopes + k * n)
+            local(n, mean.a, mean.b, given + k * n, psi + k * n, w, work, slopes + k * n)
             worst = max(worst, x.gradient(work))
             latest += dot(x.size, x.pull, x.residual)
             overlap += dot(x.size, x.pull, x.before)

@@ -42,7 +42,7 @@ def minimum(
     the basis may be deep enough for that at once.
     """
     if convex(model, a) and all(sizing.harmonic_axes(model)):  # its basis can be foretold
-        depth = sizing.first_depth(tol) + AMPLE if tol else sizing.ROUGH
+        depth = max(sizing.first_depth(tol) + AMPLE if tol else 0, sizing.ROUGH)
         with suppress(TooLarge):  # then a measured one may still do
             state = settled(sizing.first_guess(model, a, gaussians(model, a)[0], depth))
             if sizing.depths(state).min() > sizing.ROUGH - 1:

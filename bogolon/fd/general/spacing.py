@@ -87,6 +87,7 @@ def _axis(dimension: int, size: float, reach: float, core: float) -> Oscillators
 
 def _reach(rim: float, gamma: float, monopolar: bool, depth: float) -> float:
     """Where a function has decayed to this depth: by WKB, and at worst exponentially."""
+    depth = max(depth, AT_RIM)
     x, lost, step = rim, 0.0, rim * ((depth + 1) / AT_RIM - 1) / STEPS**2
     for n in range(STEPS):  # they lengthen outwards
         dx = (2 * n + 1) * step
