@@ -7,17 +7,21 @@ import sys
 from functools import cache, partial
 from importlib.util import find_spec
 from pathlib import Path
+from time import process_time
+from typing import Any
 
 import numpy as np
 
 import bogolon
-from benchmarks.harness import Table, best_times, deviation, ratio, require, seconds, timed
+from benchmarks.harness import Table, best_times, deviation, ratio, require, seconds, verdict
 from benchmarks.peers import spectral
+from bogolon.problems.settings import Settings
 from bogolon.results.scan import Scan
+from bogolon.results.stationary import Spectrum
 
 POINTS, L_MAX, MODES, TOL = 200, 3, 3, 1e-6
 WHOLE, ATTRACTIVE = (1, -1), (-0.1, -0.95)  # ranges of a
-MONOPOLAR = bogolon.Model(monopolar=True)
+MONOPOLAR, DIPOLAR = bogolon.Model(monopolar=True), bogolon.Model(trap=(1, 2), a_dd=1)
 OPTIONS = {"l_max": L_MAX, "modes": MODES, "tol": TOL, "method": "variational"}
 Range = tuple[float, float]
 
@@ -61,47 +65,71 @@ def dedalus() -> tuple[float, str] | None:
 
 
 def run() -> list[Table]:
-    return [converged(), interpolation()]
+    return [in_a_trap(), converged(), interpolation()]
+
+
+def listed(point: Spectrum) -> list[float]:
+    state = point.state
+    return [state.mu, state.energy, state.r_rms, *(mode.omega for mode in point.modes)]
+
+
+def goal(found: float, target: float) -> str:
+    return f"{ratio(found)} (target {target:g}×: {verdict(found >= target)})"
+
+
+def in_a_trap() -> Table:
+    values, tol = np.linspace(2, 1, 100), Settings.tol
+    models = [DIPOLAR.changed(a=a) for a in values.tolist()]
+
+    def alone(tol: float = tol) -> list[Spectrum]:
+        return [bogolon.spectrum(model, modes=MODES, tol=tol) for model in models]
+
+    together = partial(bogolon.scan, DIPOLAR, a=values, modes=MODES)
+    result, want = together(), [*map(listed, alone(tol / 100))]
+    ours, baseline = best_times(together, alone, rounds=1, span=0, clock=process_time)
+    solved = sum("interpolation_nodes" not in note for note in result.notes)
+    found = [
+        ("`spectrum` at each point", len(values), baseline, alone(), ""),
+        ("`scan`", solved, ours, result, goal(baseline / ours, 10)),
+    ]
+    rows = [
+        [name, count, seconds(time), require(name, deviation([*map(listed, got)], want), tol), end]
+        for name, count, time, got, end in found
+    ]
+    columns = "Call", "States solved", "Time", "Error", "Ratio"
+    return Table(
+        "Trap (1, 2), a_dd = 1, 100 values of a from 2 to 1, 24 modes to 1e-7", columns, rows
+    )
 
 
 def converged() -> Table:
-    """Each point costs the converged method a whole refinement, unless it may interpolate."""
-    values, want = np.linspace(*WHOLE, POINTS)[::10], reference()
+    """Each call of `spectrum` is a whole refinement. The peer starts from its last points."""
+    values, want = np.linspace(*WHOLE, POINTS)[::10].tolist(), reference()
 
-    def alone() -> np.ndarray:
-        return np.vstack([numbers(scan(1, (a, a))) for a in values])
+    def alone(method: str = "auto") -> list[Spectrum]:
+        options: Any = OPTIONS | {"method": method}
+        return [bogolon.spectrum(MONOPOLAR.changed(a=a), **options) for a in values]
 
-    baseline, ours = best_times(partial(peer, spectral.TUNED), alone, span=2)
-    scan(2, method="fd")  # imports it
-    grid, result = timed(partial(scan, POINTS, method="fd"))
-    found = [
-        (
-            f"dense spectral, {spectral.TUNED.points} points (its best)",
-            baseline / POINTS,
-            deviation(peer(spectral.TUNED), want),
-        ),
-        (
-            "bogolon, converged, each point alone",
-            ours / len(values),
-            deviation(alone(), want[::10]),
-        ),
-        ("bogolon, `--method fd`", grid / POINTS, deviation(numbers(result), want)),
-    ]
-    rows = [
-        [name, seconds(time), require(name, error, TOL), ratio(time * POINTS / baseline)]
-        for name, time, error in found
-    ]
+    works = partial(peer, spectral.TUNED), alone, partial(alone, "fd")
+    baseline, *times = best_times(*works, span=5, clock=process_time)
+    baseline /= POINTS
+    name = f"dense spectral, {spectral.TUNED.points} points (its best)"
+    rows = [[name, seconds(baseline), require(name, deviation(works[0](), want), TOL), ""]]
+    for name, work, time in zip(("`spectrum`", "`spectrum`, fd"), works[1:], times, strict=True):
+        error = require(name, deviation([*map(listed, work())], want[::10]), TOL)
+        speed = baseline * len(values) / time
+        judged = goal(speed, 0.25) if work is alone else ratio(speed)
+        rows.append([name, seconds(time / len(values)), error, judged])
     if other := dedalus():
-        rows.append(["Dedalus 3", seconds(other[0]), other[1], ratio(other[0] * POINTS / baseline)])
-    else:
-        rows.append(["Dedalus 3", "not installed", "", ""])
-    columns = "Solver", "A point", "Error", "Time over the first"
-    return Table("1/r, a from 1 to -1, with every point solved", columns, rows)
+        rows.append(["Dedalus 3", seconds(other[0]), other[1], ratio(baseline / other[0])])
+    columns = "Solver", "A point", "Error", "The first over this"
+    note = "The peer returns no functions, and `spectrum` samples them only when they are read."
+    return Table("1/r, a from 1 to -1, with every point solved", columns, rows, note)
 
 
 def interpolation() -> Table:
     works = partial(scan, POINTS), partial(interpolating_peer, POINTS)
-    ours, like = best_times(*works, span=5)
+    ours, like = best_times(*works, span=5, clock=process_time)
     result, (theirs, nodes) = (work() for work in works)
     notes = {id(note): note for note in result.notes}.values()
     found = [

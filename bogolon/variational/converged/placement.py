@@ -73,6 +73,14 @@ class Extent:
         return self.form != BUILT_IN
 
     @property
+    def safety(self) -> tuple[float, float]:
+        """Times a change between two levels: for what the tolerance binds, and for the shape.
+
+        Widths that crowd towards a trap's converge less evenly than a plain ladder.
+        """
+        return (2.5, 5.0) if self.trap or self.stated else (2.0, 2.0)
+
+    @property
     def flat(self) -> bool:
         """Whether repulsion has given the state a Thomas-Fermi edge in its trap."""
         return self.widest < 0.34 * self.trap

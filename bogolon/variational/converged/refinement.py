@@ -26,7 +26,6 @@ FAILURES = (Lost, IllConditioned)
 SHAPE_TOLERANCE, MOST_FOR_SHAPE = 30, 32  # a multiple of tol to aim for; the widths to spend on it
 DECLINE = 0.02  # of an error from one level to the next; a value at one radius has about its root
 STATE_DECLINE = np.repeat([DECLINE, DECLINE**0.5], 3)
-SAFETY = 2.5  # times the change from the last level; with 2, one case in 300 exceeded its error
 REACH = 2.5  # times r_rms: a well that begins farther out may be missed
 
 
@@ -90,7 +89,7 @@ def _refine(
         if np.isnan(fine.squares).any():
             continue
         if coarse is not None:
-            noise = _estimate(fine, coarse)
+            noise = _estimate(fine, coarse, extent)
             if extent.stated:
                 before = _doubt(fine, before)
             if (excess := fine.excess(tol).max()) <= 1:
@@ -151,7 +150,7 @@ def _fold(model: Model, settings: Settings) -> tuple[Level, Point, States, float
         fine = States(near.record([], 0)[None])
         if coarse is not None:
             change = relative(np.abs(fine["a"] - coarse["a"]), fine["a"])
-            error = 2 * change + _estimate_state(fine, coarse, change)  # relative
+            error = 2 * change + _estimate_state(fine, coarse, change, extent)  # relative
             if extent.stated:  # as in `_doubt`
                 own, error = (fine.state_errors, error), np.maximum(error, DECLINE * before[1])
                 fine.state_errors, before = np.maximum(own[0], STATE_DECLINE * before[0]), own
@@ -176,7 +175,7 @@ def _refine_shape(
         except (*FAILURES, PastFold):
             return
         fine = States(point.record([], 0)[None])
-        _estimate_state(fine, coarse, np.zeros(1))
+        _estimate_state(fine, coarse, np.zeros(1), level.extent)
         if level.extent.stated:
             fine.state_errors = np.maximum(fine.state_errors, STATE_DECLINE * found.state_errors)
         if not (fine.state_errors < found.state_errors)[0, FREE].all():
@@ -188,7 +187,7 @@ def _refine_shape(
         coarse = fine
 
 
-def _estimate(fine: Spectra, coarse: Spectra) -> Floats:
+def _estimate(fine: Spectra, coarse: Spectra, extent: Extent) -> Floats:
     """Fills in each value's error: its change from the coarser level. Returns the noise of ω².
 
     That change is the coarser level's error, so it errs on the safe side. One value can agree by
@@ -200,19 +199,23 @@ def _estimate(fine: Spectra, coarse: Spectra) -> Floats:
     fine.use_kohns_theorem(noise)
     change = np.abs(fine.omega - coarse.omega)
     largest = np.where(fine.binding, relative(change, fine.omega), 0).max(axis=(1, 2))
-    floor = _estimate_state(fine, coarse, largest)
-    fine.errors = SAFETY * change + np.maximum(1, np.abs(fine.omega)) * floor[:, None, None]
+    floor = _estimate_state(fine, coarse, largest, extent)
+    fine.errors = (
+        extent.safety[0] * change + np.maximum(1, np.abs(fine.omega)) * floor[:, None, None]
+    )
     return noise
 
 
-def _estimate_state(fine: States, coarse: States, largest: Floats) -> Floats:
+def _estimate_state(fine: States, coarse: States, largest: Floats, extent: Extent) -> Floats:
     """Given the largest relative change of the other values. Returns the least relative error."""
     change = np.abs(fine.state - coarse.state)
     floor = 0.1 * np.maximum(largest, relative(change, fine.state)[:, BOUND].max(axis=1)) + 2e-15
-    fine.state_errors = SAFETY * change + np.maximum(1, np.abs(fine.state)) * floor[:, None]
+    fine.state_errors = (
+        extent.safety[0] * change + np.maximum(1, np.abs(fine.state)) * floor[:, None]
+    )
     # A value at one radius converges less evenly than an integral, so the shape's share the worst.
     shape = fine.state[:, FREE]
-    worst = 2 * SAFETY * (change[:, FREE] / shape).max(axis=1) + floor
+    worst = extent.safety[1] * (change[:, FREE] / shape).max(axis=1) + floor
     fine.state_errors[:, FREE] = shape * worst[:, None] + fine.shape_rounding()
     return floor
 
