@@ -161,3 +161,12 @@ def test_a_share_of_the_trap_leaves_a_free_axis_free():
     model = Model(trap=(1, 0), dimensions=2, potential="y**2")
     run = bogolon.evolve(model, 0.2, drive={"trap": "10%"}, drive_frequency=3, samples=2, tol=1e-2)
     assert run.trap[-1] == approx([1 + 0.1 * np.sin(0.6), 0])
+
+
+def test_a_long_flight_from_a_potential():
+    model = Model(trap=(1, 0), dimensions=2, potential="-2*sech(y)**2")
+    run = bogolon.evolve(model, 0.3, release_for=10, samples=2, tol=1e-3)
+    squares = np.array([1 / 2, np.pi**2 / 12]) + 400 * np.array([1 / 2, 1 / 3])  # ⟨x²⟩ + 4t²⟨p²⟩
+    assert run.sizes[-1] ** 2 == approx(squares, rel=1e-3)
+    total = bogolon.column_density(run, "x").integrate("y")
+    assert float(total) == approx(1, abs=1e-3)

@@ -2,6 +2,7 @@
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.colors import PowerNorm
 
 from bogolon.errors import InputError
 from bogolon.output import columns
@@ -11,6 +12,8 @@ from bogolon.units.scales import SOLAR_MASS, units_of
 
 SCOUTING = 49  # pixels of a first look, which finds the picture's edges
 FAINT = 3e-3  # of the peak, at those
+# With fewer pixels so bright, faint parts such as a lattice's side peaks need a steeper scale.
+SPARSE, BRIGHT = 0.2, 0.05
 THINNEST = 0.1  # a thinner cloud would be a stripe, and is stretched
 
 
@@ -50,7 +53,9 @@ def column(
     else:
         ax.set_aspect("equal" if true_shape else "auto")
         extent = [x for at in drawn for x in (1.5 * at[0] - at[1] / 2, 1.5 * at[-1] - at[-2] / 2)]
-        clouds.image(ax, size * values.T, extent, cmap="Greys", vmin=0).set_label(words)
+        sparse = np.mean(values > BRIGHT * values.max()) < SPARSE * np.prod(spans / widths)
+        norm = PowerNorm(0.5 if sparse else 1, vmin=0)
+        clouds.image(ax, size * values.T, extent, cmap="Greys", norm=norm).set_label(words)
     phrases = [f"seen along ${along.lower()}$", *[f"component {component}"] * bool(component)]
     if isinstance(result, Trajectory):
         phrases.append(f"$t$ = {labels.in_unit(model, 'time', result.t[sample])}")

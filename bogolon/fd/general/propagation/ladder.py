@@ -75,10 +75,12 @@ Care = Callable[[int], tuple[float, float]]  # a rung's accuracy of a step, and 
 def _systems(experiment: Experiment[Cloud], tol: float, care: Care) -> Iterator[Propagation]:
     """A frame while it holds the cloud; a grid for what is violent or free; a box for the rest."""
     features, start = {*experiment.features}, experiment.start
-    if {"potential", *EXTERNAL, "dipole_angle", "mixture"} & features or any(start.displacement):
-        yield from _boxes(experiment, tol, care)
-        return
     gridded = not (start.charge and features & {*terms.KERNELS})  # a density needs other nodes
+    if {"potential", *EXTERNAL, "dipole_angle", "mixture"} & features or any(start.displacement):
+        yield from (_grids if gridded and _flies_on_grid(experiment) else _boxes)(
+            experiment, tol, care
+        )
+        return
     # Oscillator functions are poor for the core and the halo of a cloud that binds itself.
     spherical_waves = experiment.monopolar and experiment.geometry.radial == 3
     framed = experiment.ordinary or (all(experiment.model.axes) and not spherical_waves)
@@ -93,6 +95,20 @@ def _systems(experiment: Experiment[Cloud], tol: float, care: Care) -> Iterator[
         else:
             return
     yield from (_grids if gridded else _boxes)(experiment, tol, care)
+
+
+def _flies_on_grid(experiment: Experiment[Cloud]) -> bool:
+    """Whether a release from a potential suits the grid, which expands where a box must be vast.
+
+    Its nodes could miss a narrow feature of U, unless the start already bears its mark. Along a
+    single axis a box is cheap, and serves steep walls better.
+    """
+    start, U = experiment.start, experiment.model.external
+    if {"dipole_angle", "mixture"} & {*experiment.features} or any(start.displacement):
+        return False
+    marked = start.spectrum and not (experiment.constants or (U and U.moves))
+    wide = len(experiment.geometry.leading) > 1
+    return not experiment.release or bool(experiment.release < np.inf and marked and wide)
 
 
 def _frames(experiment: Experiment[Cloud], tol: float, care: Care) -> Iterator[Projected]:
