@@ -33,7 +33,7 @@ SLOWEST, FASTEST = 1.3, 1.6  # growth of an axis from one rung to the next
 WIDER = (1.08, 1.7)  # and of a box: towards any wall, and towards one that ψ has reached
 FURTHER = (1.04, 1.1)  # and of a grid at the start: its walls, and its highest k
 # Times tol: the `Care` for the shortest waves and for the steps. An attraction magnifies errors.
-STURDY, BRITTLE = np.array([0.3, 5]), np.array([0.01, 0.2])
+STURDY, BRITTLE = np.array([0.3, 5]), np.array([0.003, 0.15])
 STRAINED = 1e-4  # so crowded under an attraction, a frame would converge more slowly than a grid
 ROUGH = 3e-3  # the least tolerance that single precision serves
 FIRST_CUTOFF = 12  # over the square of the cloud's size; a Gaussian needs about twice that
@@ -141,7 +141,9 @@ def _grids(experiment: Experiment[Cloud], tol: float, care: Care) -> Iterator[sp
         aim = tol * 0.25**rung
         waves, steps = (aim * (BRITTLE if experiment.attracts else STURDY)).tolist()
         wanted = split.Care(aim, waves, steps, care(rung)[1])
-        yield (latest := split.Split(experiment, Grid(axes, tol >= ROUGH), wanted))
+        latest = split.Split(experiment, Grid(axes, tol >= ROUGH), wanted)
+        latest.info["omitted"] = _inherited(experiment, tol)
+        yield latest
         axes = latest.first.grown(*np.outer(FURTHER, np.ones(len(axes))))
         if "stalled_because" in latest.info or not split.fits(axes):  # nor would a finer one fit
             return
@@ -175,7 +177,7 @@ def _boxes(experiment: Experiment[Cloud], tol: float, care: Care) -> Iterator[Pr
         if crowded.any():  # by the start alone
             cutoffs, wider = cutoffs * SLOWEST ** (power * crowded), np.ones(ends.shape)
             continue
-        latest.info["omitted"] = unconfirmed
+        latest.info["omitted"] = max(unconfirmed, _inherited(experiment, tol))
         yield latest
         # While the walls are far too near, only they move. That confirms nothing of the cutoffs.
         walls, rung = latest.walls, rung + 1
@@ -184,6 +186,11 @@ def _boxes(experiment: Experiment[Cloud], tol: float, care: Care) -> Iterator[Pr
             cutoffs, finer = cutoffs * _growth(latest, tol, finer) ** power, finer + 1
         reached = walls > 0.03 * max(tol, walls.max())
         wider = np.clip(reached * (30 * walls / tol) ** 0.06, *WIDER)
+
+
+def _inherited(experiment: Experiment[Cloud], tol: float) -> float:
+    """The error of a stationary state to start from. All runs share it, and so none shows it."""
+    return 0.05 * tol * (experiment.start.spectrum is not None)
 
 
 def _growth(latest: Projected, tol: float, rung: int) -> Array:

@@ -1,7 +1,7 @@
 """An experiment by split steps, on a grid that grows wherever ψ nears its walls or its highest k.
 
-In flight the grid also expands: ψ(x) = exp(i chirp x²/2) φ(x / scale) / scale^(d/2). Free motion
-keeps that form exactly, and a lens moves curvature of the phase from φ to the chirp at no error.
+In flight the grid also expands: ψ(x) = exp(i chirp x²/2) φ(x / scale) / scale^(d/2). φ then feels a
+trap, the lens, which turns it in phase space and so keeps it on the grid however far ψ flies.
 """
 
 from collections.abc import Sequence
@@ -27,6 +27,7 @@ CORE = 0.3  # of the highest k²: an attraction beyond it makes a core that the 
 UNCHECKED = 8  # plain steps in a row at most, while the peak density stays within
 CALM = 1.1  # this factor
 PLAIN = 10  # times the accuracy: most of a plain step's error does not add up
+JUMP = 1e-8  # of the accuracy is granted to any step, or none could cross a jump
 DOOM = 5  # this factor short of a collapse, only its time is still wanted, and the care lessens
 PATIENCE = 10  # evaluations between attempts to shrink the grid
 OMITTED = 0.3  # of the shares at the grid's limits, and of the steps' bounds: what runs may share
@@ -70,7 +71,6 @@ class Split(Propagation):
             self._peak = self._densest = self.grid.peak(self._share)
             if not self._grow(0.0):
                 break
-        self.info["omitted"] = 0.0
         self.first = self.grid
 
     def advance(self, t: float, end: float) -> float:
@@ -82,14 +82,16 @@ class Split(Propagation):
             h = (end - t) / max(steps, 1)
             if not (reached := t + h if steps > 1 else end) > t:
                 break
-            allowed, rough = self.accuracy * self._laxity * h / span, self._roughness(t, h)
+            allowed = self.accuracy * self._laxity * (h / span + JUMP)
+            rough, noise = self._roughness(t, h), 10 * float(np.finfo(self.grid.real).eps)
             whole = self._strang(state, t, h)
             if self._plain and rough < allowed:
                 self._plain -= 1
                 return self._accept(whole, reached)
             halves = self._strang(self._strang(state, t, h / 2), t + h / 2, h / 2)
             change = np.subtract(halves.c, whole.c, out=whole.c)
-            size = float(np.linalg.norm(change)) / self.experiment.start.norm**0.5 + rough
+            size = float(np.linalg.norm(change)) / self.experiment.start.norm**0.5
+            size = max(size - noise, 0) + rough
             # The change goes as h³, and the error after Richardson's extrapolation as h⁵.
             excess = size ** (5 / 3) / allowed + 1e-9
             self._h = h * max(0.2, min(4, 0.9 * excess**-0.25))
@@ -214,7 +216,7 @@ class Split(Propagation):
             omitted = float(short + walls.sum() + self._drifted)
             self.info["omitted"] = max(self.info["omitted"], OMITTED * omitted)
         # What follows a collapse is less brittle than what leads to it, and needs fewer waves.
-        faint = self._laxity * min(self.care.walls, self.care.waves * fall**0.5)
+        faint = self._laxity * min(self.care.walls, self.care.waves * fall**0.75)
         wider = walls > self.care.walls * self._laxity
         finer = 1 * (shell > shell.max() / 2) * (core or short > faint)
         # A start that a wall cuts off has short waves which no finer grid would hold.
