@@ -11,6 +11,7 @@ from shutil import which
 ROOT = Path(__file__).parents[1]
 PAGE = ROOT / "docs" / "benchmarks.md"
 PARTS = "machine", "ground", "traps", "release", "flight", "scans", "workers", "startup", "growth"
+ON_REQUEST = ("collapse",)  # too long for every run
 MEMORY = "release", "startup", "growth"  # the parts that measure a plain process
 OPTIONAL_PEERS = {"dedalus": "Dedalus", "pygpe": "pygpe", "release": "bogolon 0.2.0"}
 PRINT = (
@@ -46,13 +47,14 @@ def with_tables(page: str, part: str, tables: str) -> str:
 
 def main() -> int:
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
-    parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(PARTS)}")
+    known = PARTS + ON_REQUEST
+    parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(known)}")
     parser.add_argument("--write", action="store_true", help="update docs/benchmarks.md")
     for peer, name in OPTIONAL_PEERS.items():
         parser.add_argument(f"--{peer}", metavar="PYTHON", help=f"an interpreter that has {name}")
     args = parser.parse_args()
-    if unknown := [part for part in args.parts if part not in PARTS]:
-        parser.error(f"there is no part {unknown[0]!r}: choose from {', '.join(PARTS)}")
+    if unknown := [part for part in args.parts if part not in known]:
+        parser.error(f"there is no part {unknown[0]!r}: choose from {', '.join(known)}")
     for peer in OPTIONAL_PEERS:
         if given := getattr(args, peer):
             if not (python := which(given)):

@@ -34,10 +34,10 @@ def test_the_gradient_peer_finds_our_ground_state(part, a_dd):
 def test_every_part_has_its_place_on_the_page(part):
     frame = part("__main__")
     page = frame.PAGE.read_text("utf-8")
-    for name in frame.PARTS:
+    for name in (parts := frame.PARTS + frame.ON_REQUEST):
         assert callable(part(name).run)
         page = frame.with_tables(frame.with_tables(page, name, "stale"), name, rf"\1 {name}")
-    assert "stale" not in page and page.count(r"\1") == len(frame.PARTS)
+    assert "stale" not in page and page.count(r"\1") == len(parts)
 
 
 def test_an_inaccurate_result_is_no_result(part):
