@@ -53,7 +53,8 @@ MEMBERS = {
 }
 # Parts of results, which users read and never import.
 PARTS = (
-    *("stationary.ComponentState", "trajectory.ComponentMotion", "lines.Line"),
+    *("stationary.ComponentState", "stationary.Resonance", "stationary.SumRule"),
+    *("trajectory.ComponentMotion", "lines.Line"),
     *("stationary.Resonance", "stationary.SumRule"),
     *("defects.Series", "defects.Level", "accuracy.CheckedValue"),
     *("verification.CrossCheck", "paper.Claim"),
