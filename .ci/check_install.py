@@ -112,7 +112,7 @@ def use(line: str, bogolon: Path, folder: Path, env: dict[str, str]) -> None:
 
 def check(route: str, interpreter: str, folder: Path) -> None:
     scripts, cache = folder / "environment" / "bin", folder / "kernel cache"
-    full = {k: v for k, v in os.environ.items() if k != "PYTHONPATH"}
+    full = {k: v for k, v in os.environ.items() if not k.startswith("PYTHON")}  # nor a ban on .pyc
     full["BOGOLON_CACHE_DIR"] = str(cache)
     bare = {k: v for k, v in full.items() if k not in ("CC", "CXX")} | {"PATH": str(scripts)}
 
