@@ -228,7 +228,7 @@ def slice_of(
     size = abs((cloud.outline if cloud.parts else function)(points := mesh(reach, 61)))
     inside = abs(points - origin)[size >= FAINT * size.max()].max(axis=0)
     halves = inside[list(plane)] + reach / 30
-    true_shape = 1 / 6 < halves[1] / halves[0] < 6  # a thinner cloud would be a stripe
+    true_shape = 0.1 < reach[1] / reach[0] < 10  # a thinner cloud would be a stripe
     if true_shape:
         halves = np.maximum(halves, [halves[1] / 0.8, halves[0] * 0.8])
     extent: list[float] = []
