@@ -16,6 +16,7 @@ import bogolon
 from bogolon.cli import options
 from bogolon.cli.frame import main
 from bogolon.cli.frame import parse as parse_command
+from bogolon.drivers.evolution.protocol import Protocol
 from bogolon.drivers.evolution.schedules import schedules
 from bogolon.energy.expressions import parse, written
 from bogolon.errors import InputError
@@ -262,9 +263,11 @@ def test_fluctuations_follow_a_ramp():
         bogolon.physical_model(**DYSPROSIUM, atoms=1e4, scattering_length=a, trap_frequency="50 Hz")
         for a in ("140 bohr", "110 bohr")
     )
-    ramp = schedules(first, {"a": "80 bohr"}, None, 2.0, 3.0)[0]["lhy"]
+    ramp = schedules(first, {"a": "80 bohr"}, None, 2.0, Protocol(3.0))[0]["lhy"]
     assert (ramp(0), ramp(1)) == pytest.approx((first.lhy, half.lhy))
-    assert schedules(first, {"a": "110 bohr"}, None, None, 3.0)[0]["lhy"] == pytest.approx(half.lhy)
+    assert schedules(first, {"a": "110 bohr"}, None, None, Protocol(3.0))[0][
+        "lhy"
+    ] == pytest.approx(half.lhy)
 
 
 def test_a_dipolar_collapse_names_the_remedy(cli):
