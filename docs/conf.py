@@ -54,10 +54,9 @@ MEMBERS = {
 # Parts of results, which users read and never import.
 PARTS = (
     *("stationary.ComponentState", "stationary.Resonance", "stationary.SumRule"),
-    *("trajectory.ComponentMotion", "lines.Line"),
-    *("stationary.Resonance", "stationary.SumRule"),
-    *("defects.Series", "defects.Level", "accuracy.CheckedValue"),
-    *("verification.CrossCheck", "paper.Claim"),
+    *("trajectory.ComponentMotion", "lines.Line", "defects.Series"),
+    *("defects.Level", "accuracy.CheckedValue", "verification.CrossCheck"),
+    "paper.Claim",
 )
 RESULT = """.. autoclass:: {}()
    :members:
