@@ -20,14 +20,15 @@ def test_the_spectral_peer_meets_an_independent_reference(part):
         assert spectral.scan(np.ones(1), 1, 2, grid, tol)[0] == pytest.approx(want, tol, tol)
 
 
-@pytest.mark.parametrize("a_dd", [0, 20])
-def test_the_gradient_peer_finds_our_ground_state(part, a_dd):
+@pytest.mark.parametrize("case", ["contact", "dipolar"])
+def test_the_gradient_peer_finds_our_ground_state(part, case):
     ground = part("ground")
-    exact, tuned = ground.state(a_dd, 1e-9), ground.CASES[a_dd][1]
+    model, *_, tuned = ground.CASES[case]
+    exact = ground.state(model, 1e-9)
     fine = ground.Grid((28, 22, 22), (10.5, 6.4, 5.6), 1e-10, 18, (56, 60, 62))
     runs = (tuned, ground.Periodic, 1e-6), (tuned, ground.Octant, 1e-6), (fine, ground.Octant, 2e-9)
     for grid, space, tol in runs:
-        found = ground.solve(ground.TRAP, ground.A, grid, a_dd, space=space)[0]
+        found = ground.solve(grid=grid, space=space, **model)[0]
         assert found == pytest.approx(exact, tol, tol)
 
 

@@ -17,7 +17,6 @@ from bogolon.fd.general.products import Cubic, Product
 from bogolon.results.oscillators import Array, axis_functions
 
 NODES = 1.3  # for each function along an axis; with these, aliasing errs less than truncation
-BAND = 1.5  # gives the long-range terms waves about as short as the functions have
 
 
 class Space:
@@ -129,15 +128,6 @@ class GridAxis(Oscillators):
     @property
     def points(self) -> int:
         return 2 * self.size + self.spare
-
-    @property
-    def edge(self) -> float:
-        """It sets the shortest waves of the long-range terms."""
-        return BAND * super().edge
-
-    @cached_property
-    def reach(self) -> float:
-        return self.length * super().edge
 
 
 def _mirrors(orders: Array) -> Array:
