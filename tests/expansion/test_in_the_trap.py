@@ -110,9 +110,11 @@ def test_a_tilted_ideal_gas_follows_its_classical_moments():
     assert run.xz[-1] == pytest.approx(second[0, 2], abs=1e-5)
 
 
-def test_a_start_without_symmetry_moves_as_its_turned_copy():
+@pytest.mark.parametrize(("systems", "tol"), [(ladder._frames, 1e-4), (ladder._grids, 1e-5)])
+def test_a_start_without_symmetry_moves_as_its_turned_copy(systems, tol, monkeypatch):
     """A skew kick needs three axes and all eight parities; one along z is the same, turned."""
     model = Model(trap=(1, 1), a=0.5, monopolar=True)
+    monkeypatch.setattr(ladder, "_systems", systems)
 
     def kicked(direction):
         def psi(xyz):
@@ -120,7 +122,7 @@ def test_a_start_without_symmetry_moves_as_its_turned_copy():
 
         start = clouds.from_function(psi)
         experiment = Experiment(vars(model), np.linspace(0, 0.4, 3), start=start)
-        system = ladder.ladder(experiment, settings(1e-4)).build(functions=0)
+        system = ladder.ladder(experiment, settings(tol)).build(functions=0)
         return integrate(system, experiment, np.inf).samples
 
     skew = np.array([0.48, 0.6, 0.64])
