@@ -117,6 +117,8 @@ class Spectra(States):
 
     def fastest(self) -> tuple[Floats, NDArray[np.intp]]:
         """Each state's fastest growth, listed or not, and the place of its sector."""
+        if not self.omega.imag.any():
+            return np.zeros(len(self.omega)), np.full(len(self.omega), self.places[0])
         growths = np.fmax.reduce(self.omega.imag, axis=2, initial=0.0)
         return growths.max(axis=1), np.take(self.places, growths.argmax(axis=1))
 

@@ -70,9 +70,9 @@ def stretches(line: Line, values: Values) -> Iterator[Run]:
         start = end
 
 
-def divided(stretch: Run) -> list[Run]:
-    count = ceil(len(stretch.values) / _length(stretch))
-    return [stretch._replace(values=part) for part in np.array_split(stretch.values, count)]
+def count(stretch: Run) -> int:
+    """Of the runs into which it is divided."""
+    return ceil(len(stretch.values) / _length(stretch))
 
 
 def _length(stretch: Run) -> int:

@@ -12,7 +12,7 @@ from bogolon.drivers.scanning.interpolation import SPARE
 from bogolon.drivers.scanning.runs import Run
 from bogolon.drivers.scanning.workers import Indices, Task, Workers
 from bogolon.problems.line import Line, Values
-from bogolon.results.rows import BRANCHES, GAPS, PARITY_LABELS, STATUSES, Batch, distinct, row_type
+from bogolon.results.rows import BRANCHES, GAPS, PARITY_LABELS, STATUSES, Batch, row_type
 
 log = logging.getLogger("bogolon")
 
@@ -85,14 +85,14 @@ def solve(line: Line, values: Values, workers: Workers, checkpoint: Checkpoint |
         tasks += _tasks(places, stretch._replace(values=values[places]))
     compute(tasks)
     found = notes.tolist()
-    for note in distinct(found)[0]:
+    for note in found:
         note.pop(GAPS, None)
     return table, found
 
 
 def _tasks(places: Indices, stretch: Run) -> list[Task]:
-    parts = runs.divided(stretch) if len(places) else []
-    return [*zip(np.array_split(places, len(parts) or 1), parts, strict=False)]
+    cuts = np.array_split(np.arange(len(places)), runs.count(stretch)) if len(places) else []
+    return [(places[at], stretch._replace(values=stretch.values[at])) for at in cuts]
 
 
 def _wanted(batch: Batch, line: Line, values: Values, ascending: Indices) -> tuple[Indices, Batch]:
