@@ -217,3 +217,14 @@ def test_no_well_of_a_deep_lattice_is_left_empty_below_mu(a):
     sinc = np.where(apart, 2 * (-1.0) ** apart / np.where(apart, apart, 1) ** 2, np.pi**2 / 3)
     V = 4 * x**2 + 800 * np.sin(2 * x) ** 2 + 8 * np.pi * a * state.psi(x[:, None]) ** 2
     assert np.linalg.eigvalsh(sinc / step**2 + np.diag(V))[0] == pytest.approx(state.mu, abs=1e-6)
+
+
+@pytest.mark.parametrize("tilt", [0, 0.25])
+def test_wells_without_tunnelling_have_a_mode_at_rest(tilt):
+    """Their relative phase is free: the barrier lets exp(-40) through, so ω is below 1e-7."""
+    model = Model(dimensions=1, trap=1, a=0.751, potential=f"183*exp(-0.435*x**2) + {tilt}*x")
+    result = spectrum(model, modes=3, tol=1e-4)
+    _, slow, following, *_ = sorted(result.modes, key=lambda mode: mode.omega)
+    assert slow.omega <= slow.error + 1e-7 < 1e-4
+    assert following.omega > 4
+    assert result.stability.stable

@@ -12,6 +12,9 @@ APART = 1e-5  # the least overlap of a direction of f with one of g that makes a
 SPREAD = 1e7  # of the ω² in a subspace, beyond which the low ones need the inverse problem
 UNBOUND = 1e-3  # of its height in the continuum: a mode that errs by less is taken to stay there
 DOUBT = 0.2  # how wrong a sketch may be about the attraction in a mode
+TUNNELLING = 1e5  # the spacing of the frequencies over a mode's L₋, beyond which it tunnels
+PATIENCE = 20  # steps, after which what is left of such a mode's error is rounding
+LIFTS = (1e-13, 1e-11, 1e-9)  # relative: L₋ that is negative by more belongs to a state with a node
 
 
 def davidson(
@@ -29,7 +32,7 @@ def davidson(
     """
     new = starts.pop()
     plus, minus = Subspace(operator.plus, ground), Subspace(operator.minus, ground)
-    for _ in range(ITERATIONS):
+    for step in range(ITERATIONS):
         added = plus.extend(new[0]) + minus.extend(new[1])
         left, right = _paired(plus, minus)
         _, x, y = _modes(left @ plus.matrix @ left.T, right @ minus.matrix @ right.T, guide.block)
@@ -39,21 +42,24 @@ def davidson(
         x, y = x @ left, y @ right
         f, g, plus_f, minus_g = x @ plus.rows, y @ minus.rows, x @ plus.images, y @ minus.images
         # In this quotient the rounding of the small eigenproblem enters only squared.
-        squares = dots(f, plus_f) * dots(g, minus_g) / dots(f, g) ** 2
+        squares = dots(f, plus_f) * abs(dots(g, minus_g)) / dots(f, g) ** 2
         residuals = np.empty((2, *f.shape))
         np.subtract(plus_f, squares[:, None] * g, residuals[0])
         np.subtract(minus_g, f, residuals[1])
         if len(ground):
             residuals -= residuals @ ground.T @ ground
-        corrections, errors = guide.corrections(squares, residuals, top if starts else np.inf)
+        # Between wells L₋ is all but singular. Such a mode's g is vast, and so is its rounding.
+        slow = dots(g, g) * guide.gap**0.5 > TUNNELLING
+        corrections, errors = guide.corrections(squares, residuals, top if starts else np.inf, slow)
         allowed = accuracy * np.maximum(np.abs(squares), 1e-6 * np.abs(squares).max())
         extra = squares[count:]  # these need only be sure not to fall among the others
         allowed[count:] += 0.03 * (extra - squares[:count][-1]) + 1e-5 * np.abs(extra)
         if len(free := np.flatnonzero(squares > top)):  # the first one bounds the others
             allowed[free] += (squares[free] - top) * np.where(free > free[0], 1, UNBOUND)
+        allowed[slow & (step > PATIENCE)] = np.inf
         done = (errors <= allowed).all() or not added
         if done and not starts:
-            return squares, f, g, plus_f, errors
+            return squares, f, g, plus_f, errors + abs(squares) * (dots(g, minus_g) < 0)
         new = starts.pop() if done else guide.sketch.out_of(corrections[:, errors > allowed])
         plus.restart(x, 4 * guide.block + 8)
         minus.restart(y, 4 * guide.block + 8)
@@ -103,14 +109,16 @@ class Guide:
         rows[..., self.sketch.low] = self.f[: self.block], self.g[: self.block]
         return self.sketch.out_of(rows)
 
-    def corrections(self, squares: Array, residuals: Array, top: float) -> tuple[Array, Array]:
+    def corrections(
+        self, squares: Array, residuals: Array, top: float, slow: Array
+    ) -> tuple[Array, Array]:
         """Those of f and of g in the sketch's functions, and the change of ω² they promise.
 
         A mode above `top` may spread only by degrees, so that it does not leap over a shallow well.
         """
         gaps = np.maximum(squares - top, self.gap)
         low, shifts, found = self.sketch.low, squares[:, None], self.sketch.into(residuals)
-        weights = np.maximum(np.abs(squares), self.gap)
+        weights = np.maximum(np.abs(squares), self.gap * ~slow)
         p, q = found[0][:, low] @ self.f.T, found[1][:, low] @ self.g.T
         drive = p + shifts * q
         of_f = drive / np.maximum(np.abs(self.squares - shifts), gaps[:, None])
@@ -137,8 +145,11 @@ def _lifted(matrix: Array, columns: Array) -> Array:
 def _modes(plus: Array, minus: Array, count: int | None = None) -> tuple[Array, Array, Array]:
     """ω², f and g of dense matrices."""
     factor, failed = dpotrf(minus, lower=True)
-    if failed:  # tunnelling can be slower than rounding
-        factor, failed = dpotrf(minus + np.diag(1e-13 * abs(minus).max(axis=0)), lower=True)
+    for lift in LIFTS if failed else ():  # tunnelling can be slower than the state's error
+        sizes = np.maximum(abs(minus).max(axis=0), np.median(minus.diagonal()) / 100)
+        factor, failed = dpotrf(minus + np.diag(lift * sizes), lower=True)
+        if not failed:
+            break
     if failed:
         raise Diverged("the state has a node, or its basis is too coarse")
     product = factor.T @ plus @ factor
