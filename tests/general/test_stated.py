@@ -228,3 +228,13 @@ def test_wells_without_tunnelling_have_a_mode_at_rest(tilt):
     assert slow.omega <= slow.error + 1e-7 < 1e-4
     assert following.omega > 4
     assert result.stability.stable
+
+
+@pytest.mark.parametrize(("near", "levels"), [(12, [-9, -4, -1]), (2, [-1])])
+@pytest.mark.parametrize(("far", "level"), [(3.75, -2.25), (0.75, -0.25)])
+def test_the_level_of_a_distant_empty_well_is_a_mode(near, levels, far, level):
+    """By Pöschl and Teller, -λ(λ + 1) sech² has the levels -λ², -(λ - 1)² and so on."""
+    potential = f"-{near}*sech(x)**2 - {far}*sech(x - 30)**2"
+    known = np.sort([*levels, level, *[-0.25] * (level < -1)])
+    result = spectrum(Model(dimensions=1, potential=potential), modes=6, tol=1e-2)
+    assert omegas(result) == pytest.approx(known - known[0], abs=0.02)

@@ -146,7 +146,9 @@ def band(
         known = basis.taken_from(start.basis, start.seeds.reshape(-1, *start.basis.shape))
         guesses.append(known.reshape(2, -1, basis.size))
     # A roton may come down from far above, and so may any mode in the next model of a scan.
-    if state.attraction or start is None or guides or len(start.seeds[0]) < guide.block:
+    # A finer basis may reach an empty well, of which the start knows nothing.
+    anew = state.attraction or guides or state.equation.external is not None
+    if anew or start is None or len(start.seeds[0]) < guide.block:
         guesses.append(guide.first())
     model = state.equation.model
     if start is None and model.competing and model.a_dd and not model.geometry.radial:

@@ -91,7 +91,10 @@ def fitted(
             pieces = _extended(pieces, side, V.bottom[i] + side * far, FAR_DEGREE)
     size = tails.rims[1] - tails.rims[0]
     for V, field in zip(landscapes, state.fields, strict=True):
-        pieces = _with_wells(pieces, V.wells(i, tails.rims, field.mu + highest), axis.whole, depth)
+        energy = field.mu + highest
+        if far and V.limits:  # modes are lacking, and any well below the continuum may hold one
+            energy = max(energy, min(V.limits.values()) - far**-2)
+        pieces = _with_wells(pieces, V.wells(i, tails.rims, energy), axis.whole, depth)
         pieces = [x for piece in pieces for x in graded(piece, V.features[i], size)]
     axis = _axis(axis.dimension, pieces, axis.whole)
     axis = with_room(axis, tails, quanta) if quanta else axis
