@@ -90,7 +90,7 @@ def or_the_best(solve: Callable[[Settings], Result], settings: Settings) -> Resu
 def with_error(value: float, error: float) -> str:
     """With the digits that are known, and one more."""
     digits = ceil(log10(abs(value) / error)) + 1 if value and 0 < error < abs(value) else 2
-    return f"{value:.{min(digits, 16)}g} ± {error:.1e}"
+    return f"{value:.{min(digits, 16)}g} ± {error:.2g}"
 
 
 def _best(result: Spectrum | Critical) -> str:

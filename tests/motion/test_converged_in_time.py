@@ -33,6 +33,7 @@ def distance(run, exact):
         (Model(trap=(1, 1.4, 2), a=0.5), 1, {"trap": (1.2, 1.3, 2), "a": 0.7, "ramp": 0.5}),
         (Model(trap=(1, 0.3), a=2), 30, {"trap": 0}),
         (Model(trap=(1, 3), a=10), 0.3, {"trap": 0}),  # a flat top
+        (Model(trap=(1, 3), a=9), 0.05, {"trap": 0}),  # two fits of it miss alike
         (Model(trap=(0.3, 0.6), a=0.2, monopolar=True), 1.5, {"a": 0}),
         (Model(trap=1), 1, {"a": 0.3, "trap": (1, 1.5)}),  # from a single Gaussian
         (PANCAKE, 1, {"tilt": 0.1}),

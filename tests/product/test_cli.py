@@ -230,12 +230,12 @@ def test_a_missed_tolerance_shows_the_best_value(cli, monkeypatch, line, best):
 @pytest.mark.parametrize(
     ("line", "said"),
     [
-        (f"spectrum {LITHIUM} --atoms 2000 --scattering-length -20 bohr", r"exceed \S+ bohr$"),
+        (f"spectrum {LITHIUM} --atoms 2000 --scattering-length -20 bohr", r"exceed \S+ ± \S+ bohr"),
         (f"spectrum {LITHIUM} --atoms 9 --scattering-length 8 a0 --branch excited", "= 8 bohr:"),
         (f"scan {LITHIUM} --atoms 9 --a-range 8 9 bohr 2 --branch excited", "a_s = 8 bohr:"),
         ("spectrum --trap 1 1e9", r"aspect ratio of 1e\+09"),
         ("critical --trap 1 1e9", r"aspect ratio of 1e\+09"),
-        ("evolve --trap 1 1e9 -a 1 --until 1e-9", r"aspect ratio of 1e\+09"),
+        ("evolve --trap 1 1e12 -a 1 --until 1e-9", r"aspect ratio of 1e\+12"),
         ("scan --trap 1 --aspect-range 1e9 1e9 1", r"aspect ratio of 1e\+09"),
     ],
 )

@@ -72,7 +72,7 @@ def change(
     samples = np.full(len(times), np.nan)
     samples[:both] = np.maximum.accumulate(np.max(list(changes.values()), axis=0))
     one, other = coarse.run, fine.run
-    samples[1:] += other.info.get("omitted", 0) / SAFETY  # what both runs lack, by its own account
+    samples += other.info.get("omitted", 0) / SAFETY  # what both runs lack, by its own account
     early = times[:both] <= (LATE * other.end if other.status == "collapsed" else np.inf)
     size, shift = samples[:both][early][-1], abs(one.end - other.end)
     if one.status == other.status == "collapsed":

@@ -18,7 +18,7 @@ from bogolon.variational.dynamics.regularised import RIDGES, care
 
 TERMS = tuple(load_kernel(KernelSpec("ellipsoidal")).TERMS)
 GAUSSIANS = (3, 5, 7, 10, 14, 19)
-HARM = 3  # a misfit δψ costs the observables at least so many times ‖δψ‖²
+HARM = (3, 15)  # times ‖δψ‖²: what a misfit δψ costs at least, and what two fits were seen to share
 
 
 def ladder(experiment: Experiment[Cloud], settings: EvolveSettings) -> Ladder:
@@ -35,7 +35,7 @@ def ladder(experiment: Experiment[Cloud], settings: EvolveSettings) -> Ladder:
 
     # Runs that all miss the same part of the start would agree, and be wrong.
     first, count = 0, RIDGES if fixed else len(GAUSSIANS)
-    while not fixed and HARM * (misfit := initial(first)[1]) ** 2 > settings.tol:
+    while not fixed and HARM[0] * (misfit := initial(first)[1]) ** 2 > settings.tol:
         if (first := first + 1) == count - 1:
             raise InputError(
                 f"{GAUSSIANS[first - 1]} Gaussians miss {misfit:.1e} of ψ at the start, too much "
@@ -46,6 +46,8 @@ def ladder(experiment: Experiment[Cloud], settings: EvolveSettings) -> Ladder:
         psi, misfit = initial(first + gaussians)
         psi = displaced(psi, np.array(experiment.start.displacement))
         taken = care(experiment, tol, first + gaussians, bool(fixed))
-        return EllipsoidFlow(experiment, settings.ansatz, psi, misfit, taken)
+        flow = EllipsoidFlow(experiment, settings.ansatz, psi, misfit, taken)
+        flow.omitted = 0.0 if fixed else HARM[1] * flow.misfit**2
+        return flow
 
     return Ladder({"gaussians": count - first}, build)

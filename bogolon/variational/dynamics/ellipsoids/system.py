@@ -34,6 +34,7 @@ class EllipsoidFlow(RidgedSystem):
     ) -> None:
         N, module = len(psi.amplitudes), load_kernel(KernelSpec(ansatz))
         self.experiment, self.ansatz, self.misfit = experiment, ansatz, float(misfit)
+        self.omitted = 0.0  # the relative error that a run with more Gaussians may share
         self.means = len(module.MONOMIALS)
         experiment.require_room(N * self.means * experiment.stride)
         assert psi.shifts is not None
@@ -62,7 +63,7 @@ class EllipsoidFlow(RidgedSystem):
 
     @property
     def info(self) -> dict[str, Any]:
-        return super().info | {"misfit": self.misfit}
+        return super().info | {"misfit": self.misfit, "omitted": self.omitted}
 
     def snapshots(self, which: int | slice) -> Snapshot:
         rows, N, general = self.equation.rows[which], self.N, self.ansatz == "general"
