@@ -39,7 +39,6 @@ smartquotes_action = "D"  # dashes only: a quoted value in a docstring must stay
 default_role = "py:obj"
 add_module_names = False
 autodoc_member_order = "bysource"
-autodoc_default_options = {"no-value": True}
 autodoc_typehints = "none"
 autodoc_preserve_defaults = True
 toc_object_entries_show_parents = "hide"
