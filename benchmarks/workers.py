@@ -21,9 +21,6 @@ CASES = {  # each takes the number of cores
     "a scan of 5,000 points with `--gaussians 6` and `--jobs`": lambda count: numbers(
         scan(5000, ATTRACTIVE, jobs=count, gaussians=6)
     ),
-    "one of 200 points with `--method fd`": lambda count: numbers(
-        scan(200, ATTRACTIVE, jobs=count, method="fd")
-    ),
 }
 
 
