@@ -16,7 +16,7 @@ from benchmarks.harness import (
 
 # A process of its own, so that no table is cached and the peak is that of this work alone.
 WORK = """
-import json, resource, sys, time, bogolon, bogolon.fd.general.driver
+import json, resource, sys, time, scipy.special, threadpoolctl, bogolon, bogolon.fd.general.driver
 command, model, options = json.loads(sys.argv[1])
 work, model = getattr(bogolon, command), bogolon.Model(**model)
 start = time.process_time()

@@ -32,6 +32,9 @@ def davidson(
     """
     new = starts.pop()
     plus, minus = Subspace(operator.plus, ground), Subspace(operator.minus, ground)
+    work = np.empty(
+        (5, guide.block, new.shape[-1])
+    )  # fresh memory would cost each step page faults
     for step in range(ITERATIONS):
         added = plus.extend(new[0]) + minus.extend(new[1])
         left, right = _paired(plus, minus)
@@ -40,12 +43,19 @@ def davidson(
             new = starts.pop()
             continue
         x, y = x @ left, y @ right
-        f, g, plus_f, minus_g = x @ plus.rows, y @ minus.rows, x @ plus.images, y @ minus.images
+        f, g, plus_f, _, minus_g = arrays = work[:, : len(x)]
+        for out, mixing, rows in (
+            (f, x, plus.rows),
+            (g, y, minus.rows),
+            (plus_f, x, plus.images),
+            (minus_g, y, minus.images),
+        ):
+            np.matmul(mixing, rows, out)
         # In this quotient the rounding of the small eigenproblem enters only squared.
-        squares = dots(f, plus_f) * abs(dots(g, minus_g)) / dots(f, g) ** 2
-        residuals = np.empty((2, *f.shape))
-        np.subtract(plus_f, squares[:, None] * g, residuals[0])
-        np.subtract(minus_g, f, residuals[1])
+        squares = dots(f, plus_f) * abs(norms := dots(g, minus_g)) / dots(f, g) ** 2
+        residuals = arrays[3:]
+        np.subtract(plus_f, np.multiply(squares[:, None], g, residuals[0]), residuals[0])
+        minus_g -= f
         if len(ground):
             residuals -= residuals @ ground.T @ ground
         # Between wells L₋ is all but singular. Such a mode's g is vast, and so is its rounding.
@@ -59,8 +69,9 @@ def davidson(
         allowed[slow & (step > PATIENCE)] = np.inf
         done = (errors <= allowed).all() or not added
         if done and not starts:
-            return squares, f, g, plus_f, errors + abs(squares) * (dots(g, minus_g) < 0)
+            return squares, f, g, plus_f, errors + abs(squares) * (norms < 0)
         new = starts.pop() if done else guide.sketch.out_of(corrections[:, errors > allowed])
+        del corrections
         plus.restart(x, 4 * guide.block + 8)
         minus.restart(y, 4 * guide.block + 8)
     raise Diverged("the iteration for the modes did not converge")
