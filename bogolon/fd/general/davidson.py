@@ -32,9 +32,7 @@ def davidson(
     """
     new = starts.pop()
     plus, minus = Subspace(operator.plus, ground), Subspace(operator.minus, ground)
-    work = np.empty(
-        (5, guide.block, new.shape[-1])
-    )  # fresh memory would cost each step page faults
+    work = np.empty((5, guide.block, new.shape[-1]))  # reused: fresh memory costs page faults
     for step in range(ITERATIONS):
         added = plus.extend(new[0]) + minus.extend(new[1])
         left, right = _paired(plus, minus)
