@@ -218,7 +218,7 @@ def refined(
         points.append(point := locate(points[-1], equation))
         blur = point.blur * max(1, abs(point.slope) / point.state.a_scale)
         mode = soft.mode if soft else None
-        return Level(point.state, at_threshold=True, limit=only_a, blur=blur, soft=mode)
+        return Level(point.state, at_threshold=True, only_a=only_a, blur=blur, soft=mode)
 
     levels = refine(rough.state, solve, settings, {})
     return Threshold(orders, points[-1], levels)

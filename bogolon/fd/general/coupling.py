@@ -7,7 +7,7 @@ import numpy as np
 from scipy.linalg import block_diag
 
 from bogolon.fd.general.basis import Orders, Stack
-from bogolon.fd.general.linearisation import DENSE, Linearisation, Sketch, widened
+from bogolon.fd.general.linearisation import Linearisation, Sketch, widened
 from bogolon.fd.general.solution import Solution
 from bogolon.results.oscillators import Array
 
@@ -17,7 +17,7 @@ def linearised(state: Solution, sector: Orders = (), worst: bool = False) -> Any
     return (Coupled if state.equation.mixed else Linearisation)(state, sector, worst)
 
 
-def sketched(operator: Any, least: int = 0, most: int = DENSE[1]) -> Any:
+def sketched(operator: Any, least: int, most: int) -> Any:
     return (Sketches if isinstance(operator, Coupled) else Sketch)(operator, least, most)
 
 

@@ -35,7 +35,7 @@ class Equation:
 
     def __init__(self, model: Model, basis: Basis, depth: float) -> None:
         self.model, self.basis, self.depth = model, basis, depth
-        self.mixed, self.local = len(model.species) > 1, local_terms(model)
+        self.mixed, self.local = model.mixed, local_terms(model)
         if self.mixed:
             self._fields = [
                 Equation(*x, depth) for x in zip(model.species, basis.fields, strict=True)

@@ -2,7 +2,6 @@
 
 from contextlib import suppress
 from dataclasses import replace
-from math import sqrt
 from typing import Any
 
 import numpy as np
@@ -13,6 +12,7 @@ from bogolon.fd.general import sizing
 from bogolon.fd.general.equation import Diverged, Equation, TooLarge
 from bogolon.fd.general.guess import Gaussian, gaussians
 from bogolon.fd.general.linearisation import Linearisation, Sketch
+from bogolon.fd.general.observables import rms_sizes
 from bogolon.fd.general.regimes import convex, droplet
 from bogolon.fd.general.softness import softness
 from bogolon.fd.general.solution import Solution
@@ -65,11 +65,7 @@ def minimum(
 
 def broken(model: Model, symmetric: Solution, edge: Any) -> Solution:
     """The minimum to which a state of the full symmetry falls, once the model lets it."""
-    rms = [
-        sqrt(square / axis.dimension)
-        for axis, square in zip(symmetric.basis.axes, symmetric.squares, strict=True)
-        for _ in range(axis.dimension)
-    ]
+    rms = rms_sizes(symmetric)
     widths = tuple(rms[i] for i in model.geometry.leading)
     state = sizing.first_guess(
         model, model.a, Gaussian((0.0,) * len(widths), widths, mu=symmetric.mu)

@@ -24,19 +24,18 @@ RANGES = np.geomspace(FAR / 1e6, FAR, 36).reshape(3, -1)  # in which the trend f
 
 
 class Landscape:
-    """V = the trap + U, along the axes of a geometry."""
+    """V = the trap + U at t = 0, along the axes of a geometry."""
 
     def __init__(
         self,
         geometry: Geometry,
         gammas: tuple[float, ...],
         potentials: tuple[tuple[float, Potential], ...],
-        t: float = 0.0,
     ) -> None:
-        self.geometry, self.potentials, self.t = geometry, potentials, t
+        self.geometry, self.potentials = geometry, potentials
         self.gammas = tuple(gammas[i] for i in geometry.leading)
         self.whole = tuple(not geometry.even[i] for i in geometry.leading)
-        varies = [Probe(potential, t).varies() for _, potential in potentials]
+        varies = [Probe(potential).varies() for _, potential in potentials]
         self.varies = tuple(any(each[i] for each in varies) for i in geometry.leading)
         self.opaque = any(potential.opaque for _, potential in potentials)
 
@@ -53,7 +52,7 @@ class Landscape:
         """U, or only some of its terms, at coordinates that broadcast."""
         xyz, total = self.coordinates(points), np.zeros(np.broadcast(*points, 0).shape)
         for strength, potential in only or self.potentials:
-            total += strength * potential(xyz, self.t)
+            total += strength * potential(xyz)
         return np.minimum(total, HIGHEST)
 
     def external(self, lines: Sequence[Array]) -> Array:
@@ -74,7 +73,7 @@ class Landscape:
     @cached_property
     def features(self) -> list[list[tuple[float, float]]]:
         """For each axis, where U may change abruptly and within what width."""
-        marks = [m for _, U in self.potentials for m in U.landmarks(self.geometry.leading, self.t)]
+        marks = [m for _, U in self.potentials for m in U.landmarks(self.geometry.leading)]
         return [
             sorted({(x[i], w[i]) for x, w in marks if w[i] < np.inf and (whole or x[i] >= 0)})
             for i, whole in enumerate(self.whole)
@@ -84,8 +83,7 @@ class Landscape:
     def bottom(self) -> list[float]:
         """Where V is lowest, by a search along one axis after the other."""
         self._require_bounded()
-        point = [0.0] * len(self.gammas)
-        mesh = [self._across(i, 0.0) for i in range(len(point))]
+        mesh = [self._across(i, 0.0) for i in range(len(self.gammas))]
         values = self._finite(np.ix_(*mesh))
         place = np.unravel_index(np.argmin(values), values.shape)
         point = [float(x[j]) for x, j in zip(mesh, place, strict=True)]
@@ -175,10 +173,10 @@ class Landscape:
             raise _bottomless("far from the origin")
         d = len(self.geometry.even)
         for strength, potential in self.potentials:
-            for point, widths in potential.landmarks(tuple(range(d)), self.t):
+            for point, widths in potential.landmarks(tuple(range(d))):
                 step = 1e-9 * max(1, *map(abs, point))
                 beside = np.add(point, step * np.eye(d)[:, None] * np.array([[1], [10], [100]]))
-                U = strength * potential(list(np.moveaxis(beside, -1, 0)), self.t)
+                U = strength * potential(list(np.moveaxis(beside, -1, 0)))
                 across = [row for row in U if np.isfinite(row).all() and row[0] < row[1] < row[2]]
                 powers = [log10((b - a) / (c - b)) for a, b, c in across if c - b > 1e-3]
                 # Zero-point motion resists only a pole that is weaker than 1/r², and integrable.
@@ -187,8 +185,8 @@ class Landscape:
                     raise _bottomless(f"too steeply at ({where})")
 
 
-def landscape_of(model: Model, t: float = 0.0) -> Landscape:
-    return _landscape(*_shaping(model), t)
+def landscape_of(model: Model) -> Landscape:
+    return _landscape(*_shaping(model))
 
 
 @kept

@@ -201,9 +201,9 @@ def _block(
         else:
             pairs = (f[:, :, None] * g[:, None]).reshape(len(f), -1)
             total = total[..., 0] @ pairs if total.shape[-1] == 1 else pairs.T @ total
-        across, p = down, _ = np.unique(p * n + rows[i], return_inverse=True)
+        across, p = np.unique(p * n + rows[i], return_inverse=True)
         down, q = (
-            (down, p) if columns is rows else np.unique(q * k + columns[i], return_inverse=True)
+            (across, p) if columns is rows else np.unique(q * k + columns[i], return_inverse=True)
         )
         places = (across // n * b * n * k + across % n * k)[:, None] + down // k * n * k + down % k
         total = total.reshape(a * b * n * k, -1)[places]

@@ -16,7 +16,7 @@ ZOOM = np.linspace(0, 1, 17)  # each closer look at a peak
 
 def observables(state: Solution) -> Array:
     """The values that NAMES lists. In fewer than three dimensions the last rms size repeats."""
-    rms, r_rms = _sizes(state), sqrt(sum(state.squares))
+    rms, r_rms = rms_sizes(state), sqrt(sum(state.squares))
     rms += rms[-1:] * (3 - len(rms))
     mu = sum(field.mu * field.equation.model.fraction for field in state.fields)
     return np.array([state.a, mu, state.energy, r_rms, *rms, *_densities(state)])
@@ -24,10 +24,11 @@ def observables(state: Solution) -> Array:
 
 def of_components(state: Solution) -> Array:
     """A row for each field: μ, and the rms sizes of its own particles."""
-    return np.array([[x.mu, *_sizes(x, x.equation.model.fraction)] for x in state.fields])
+    return np.array([[x.mu, *rms_sizes(x, x.equation.model.fraction)] for x in state.fields])
 
 
-def _sizes(state: Solution, norm: float = 1.0) -> list[float]:
+def rms_sizes(state: Solution, norm: float = 1.0) -> list[float]:
+    """Along each Cartesian coordinate."""
     pairs = zip(state.basis.axes, state.squares, strict=True)
     return [sqrt(square / norm / a.dimension) for a, square in pairs for _ in range(a.dimension)]
 

@@ -43,9 +43,9 @@ class Level:
     bands: dict[Orders, Any] = field(default_factory=dict)
     gain: float = 1.0  # how much the nearness of a fold amplifies rounding
     at_threshold: bool = False
-    limit: bool = False  # whether the state at the threshold is a point, so that only a counts
+    only_a: bool = False  # whether the tolerance binds the a of a threshold, and not its state
     blur: float = 0.0  # a relative error that no basis removes
-    soft: Band | None = None  # a roton at its threshold, which the basis must resolve
+    soft: Band | None = None  # the mode at its threshold, which the basis must resolve
     edges: Edges = lambda _: np.inf
     guides: dict[Orders, Any] | None = None  # which the points of a scan share
 
@@ -74,7 +74,8 @@ class Level:
         """So many modes of each of these sectors, unless it has them already."""
 
         def solved(orders: Orders) -> Band:
-            progress.report(f"modes of {self.sector(orders)} in {_shape(self.state)} functions")
+            shape = _shape(self.state.basis)
+            progress.report(f"modes of {self.sector(orders)} in {shape} functions")
             start, edge = before and before.bands.get(orders), partial(self.edge, tol=tol)
             accuracy = ITERATED * tol / self.gain
             return band(
@@ -145,8 +146,8 @@ class Comparison:
         """The largest error in the tolerance's measure, and whose it is."""
         shares = self.errors / np.maximum(1, np.abs(self.fine.values))
         names = [f"the rms size in {name}" if name in "xyz" else name for name in BOUND]
-        found = list(zip(shares.tolist(), names[: 1 if self.fine.limit else None], strict=False))
-        if self.fine.state.equation.mixed and not self.fine.limit:
+        found = list(zip(shares.tolist(), names[: 1 if self.fine.only_a else None], strict=False))
+        if self.fine.state.equation.mixed and not self.fine.only_a:
             shares = self.component_errors / np.maximum(1, abs(of_components(self.fine.state)))
             found.append((shares.max(), "a component's mu or size"))
         for orders, fine in self.fine.bands.items():
@@ -180,7 +181,7 @@ def refine(
         if listed or depth > rough.equation.depth:
             basis = sizing.fitted(rough, depth, expected=settings if listed else None)
         for _ in range(LEVELS):
-            progress.report(f"state in {' × '.join(map(str, basis.fields[0].shape))} functions")
+            progress.report(f"state in {_shape(basis)} functions")
             level = solve(
                 rough.equation if basis is rough.basis else Equation(model, basis, depth), last
             )
@@ -233,5 +234,5 @@ def refine(
     )
 
 
-def _shape(state: Solution) -> str:
-    return " × ".join(map(str, state.basis.fields[0].shape))
+def _shape(basis: Basis) -> str:
+    return " × ".join(map(str, basis.fields[0].shape))

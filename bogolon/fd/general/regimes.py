@@ -23,13 +23,13 @@ def safe_a(model: Model) -> float:
 
 def convex(model: Model, a: float) -> bool:
     """Whether it is a repulsive gas in a harmonic trap: it has one minimum, and nothing is soft."""
-    built_in = not (model.external or model.local or model.species[1:])
+    built_in = not (model.external or model.local or model.mixed)
     return built_in and all(model.axes) and not model.monopolar and a >= safe_a(model)
 
 
 def bounded(model: Model) -> bool:
     """Whether something stops a collapse at any a: a line does, and so does e'(n) ≫ n."""
-    if model.species[1:]:
+    if model.mixed:
         slopes = (
             model.local(np.array([DENSE] * 2), 1).sum(axis=0) / DENSE if model.local else 0 * DENSE
         )
@@ -48,4 +48,4 @@ def droplet(model: Model) -> bool:
 
 def competing(model: Model) -> bool:
     """Whether its energy may have several minima, among which a search must choose."""
-    return model.competing and (bounded(model) or len(model.species) > 1)
+    return model.competing and (bounded(model) or model.mixed)

@@ -90,7 +90,7 @@ class Neighbours:
         if not DRIFT**-2 < ratios.min() <= ratios.max() < DRIFT**2:
             return None
         unlisted = [x for x in doubtful(new.state) if x not in new.bands] if listed else []
-        rivals = survey(new.state, unlisted if model.nodal else [*infirm(new.state, unlisted)])
+        rivals = survey(new.state, [*infirm(new.state, unlisted)])
         if _softest(Level(new.state, rivals)) < _softest(new):
             return None
         loss = max(loss, old.depth - new.depth, 0)

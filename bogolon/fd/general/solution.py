@@ -177,7 +177,7 @@ class Solution:
 
     @property
     def softness(self) -> Array:
-        """The same at each point."""
+        """The `attraction` at each point. It is negative where they repel."""
         X = self.stiffness(self.a - safe_a(self.equation.model))
         if not self.equation.mixed:
             return -X

@@ -25,7 +25,7 @@ KNOTS, DEGREE = 12, 14  # of an axis to an element of the quadrature, and that e
 STEP = 3e-5  # of a difference quotient, over the distance of the nodes
 FLAT = 1e-5  # of F: the slope of one that changes less across the cloud drowns in rounding
 LARGEST = 1e100  # of F, whose square must stay finite
-ROUNDING = 1e-8  # the relative error that those leave in the sum rule
+ROUNDING = 1e-8  # the relative error that difference quotients leave in the sum rule
 
 
 class Angles(NamedTuple):

@@ -17,9 +17,8 @@ from bogolon.model import Model
 AT_RIM = -log(OUTSIDE) / 2  # the depth there
 STEPS = 24  # of an integral outwards from the rim
 RIMS = {1: (2.3, 3.35), 2: (2.4, 3.75)}  # in rms widths: of a Thomas-Fermi cloud, and of a Gaussian
-BEYOND_RIM = (
-    1.35  # a large cloud has its highest wave numbers at the rim, and a basis none at its reach
-)
+# A large cloud has its highest wave numbers at the rim, and a basis none at its reach.
+BEYOND_RIM = 1.35
 GROWTH = 1.4  # the size goes as this power of the depth, between a Gaussian's 1 and an edge's 2
 SHRINK, GROW, GROW_FIRST = 0.7, 1.6, 2.2  # the most that one measured tail may change the size
 FINER = 1.08  # the least growth that shows an axis's error

@@ -10,6 +10,7 @@ from bogolon.errors import InputError
 from bogolon.fd.general import report
 from bogolon.fd.general.basis import Orders
 from bogolon.fd.general.refinement import SAFETY, Comparison, Level
+from bogolon.fd.general.signed import Signed
 from bogolon.fd.general.sources import Source
 from bogolon.results.stationary import Resonance
 
@@ -44,7 +45,7 @@ def lines(level: Level, source: Source, orders: Orders) -> list[Line]:
         norm = (u - v) @ (u + v) if parts[0][0] is parts[1][0] else u @ u - v @ v
         if kind == "gauge":
             strength = moment = 0.0
-        elif kind in report.EXACT and not _is_signed(band):  # u = v = f, where f·g = 1
+        elif kind in report.EXACT and not isinstance(band, Signed):  # u = v = f, where f·g = 1
             strength, moment = inf, square / 4
         elif kind in report.EXACT and not band.norms[place]:
             if abs(square) > FAINT * np.sum(source.overlaps(key, band.basis) ** 2):
@@ -97,14 +98,10 @@ def resonances(
         omega, error, doubt = line.omega.real, 0.0, 0.0
         if omega:
             # Both levels may have the same error from their iteration, here in first order.
-            loose = (band.noise[line.place] / abs(omega) ** (2 - _is_signed(band))) ** 0.5
+            power = 1 if isinstance(band, Signed) else 2  # its noise is that of ω, or of ω²
+            loose = (band.noise[line.place] / abs(omega) ** power) ** 0.5
             error = float(errors[line.place])
             doubt = SAFETY * change + size * (shared + FELT * max(sizes) * float(loose))
             doubt += line.strength * (blur + error / abs(omega))
         numbers = omega, line.strength, line.moment / fine.total, error, doubt
         yield Resonance(sector.l, line.ns.start, *numbers, sector.m, sector.parity)
-
-
-def _is_signed(band: Any) -> bool:
-    """Whether it is in order of ω and has the noise of that, rather than of ω²."""
-    return hasattr(band, "norms")

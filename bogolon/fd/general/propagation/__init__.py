@@ -1,1 +1,1 @@
-"""The full equation in time: in a frame that expands with the cloud, or in a fixed box."""
+"""The full equation in time: in a frame that expands, in a fixed box, or on a grid that grows."""

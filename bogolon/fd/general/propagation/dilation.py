@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 
 from bogolon.fd.general.basis import Basis
-from bogolon.fd.general.long_range import KERNELS, LongRange, beyond_horizon
+from bogolon.fd.general.long_range import LongRange, beyond_horizon
 from bogolon.fd.general.propagation.space import Space
+from bogolon.fd.general.terms import KERNELS
 from bogolon.fd.general.waves import Waves
 from bogolon.results.oscillators import Array
 

@@ -1,4 +1,4 @@
-"""The frame or the box that suits ψ at t = 0, and its coefficients."""
+"""The frame, the box or the grid that suits ψ at t = 0, and its coefficients."""
 
 from collections.abc import Sequence
 from typing import NamedTuple

@@ -1,4 +1,4 @@
-"""An experiment in one basis, as an ordinary differential equation: what all bases share."""
+"""An experiment in one basis: what the frame, the box and the grid share."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence

@@ -3,6 +3,7 @@
 import numpy as np
 
 from bogolon.errors import InputError
+from bogolon.fd import scope
 from bogolon.fd.radial.grid import StretchedGrid
 from bogolon.fd.radial.propagation.absorbing import Absorbing
 from bogolon.fd.radial.propagation.expanding import Expanding
@@ -12,7 +13,7 @@ from bogolon.problems.experiment import Experiment, Ladder
 from bogolon.problems.starts import Start
 from bogolon.results.trajectory import EvolveSettings
 
-TERMS = ("kinetic", "trap", "contact", "monopolar")
+TERMS = scope.TERMS
 MOST_POINTS = 2000
 MOST_ELEMENTS = 2**26  # of all the dense matrices together: 512 MiB
 HIGHEST_L = 48
