@@ -84,7 +84,7 @@ def command(python: str, words: str, model: str = "") -> Run:
         return Run(used.ru_utime + used.ru_stime, peak, *texts)
 
 
-def pygpe(script: str, task: dict, psi: Callable[[], ArrayLike] | None = None) -> dict | None:
+def pygpe(script: str, task: dict, psi: Callable[[], ArrayLike]) -> dict | None:
     """What a script in peers/ prints in the quickest of five runs; None without pygpe.
 
     It runs in the Python that PYGPE_PYTHON names, or else in this one. `psi` gives its start.
@@ -92,9 +92,8 @@ def pygpe(script: str, task: dict, psi: Callable[[], ArrayLike] | None = None) -
     if not (python := os.environ.get("PYGPE_PYTHON") or (find_spec("pygpe") and sys.executable)):
         return None
     with TemporaryDirectory() as folder:
-        if psi:
-            task = task | {"psi": str(Path(folder, "psi.npy"))}
-            np.save(task["psi"], psi())
+        task = task | {"psi": str(Path(folder, "psi.npy"))}
+        np.save(task["psi"], psi())
         command = [python, Path(__file__).parent / "peers" / script, json.dumps(task)]
         runs = (json.loads(subprocess.check_output(command)) for _ in range(5))
         return min(runs, key=lambda run: run["seconds"])

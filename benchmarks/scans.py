@@ -26,14 +26,12 @@ OPTIONS = {"l_max": L_MAX, "modes": MODES, "tol": TOL, "method": "variational"}
 Range = tuple[float, float]
 
 
-def scan(
-    points: int, ends: Range = WHOLE, model: bogolon.Model = MONOPOLAR, **options: object
-) -> Scan:
-    return bogolon.scan(model, a=np.linspace(*ends, points), **OPTIONS | options)
+def scan(points: int, ends: Range = WHOLE, **options: object) -> Scan:
+    return bogolon.scan(MONOPOLAR, a=np.linspace(*ends, points), **OPTIONS | options)
 
 
-def peer(grid: spectral.Grid, ends: Range = WHOLE, points: int = POINTS) -> np.ndarray:
-    return spectral.scan(np.linspace(*ends, points), L_MAX, MODES, grid, TOL)
+def peer(grid: spectral.Grid) -> np.ndarray:
+    return spectral.scan(np.linspace(*WHOLE, POINTS), L_MAX, MODES, grid, TOL)
 
 
 def interpolating_peer(points: int) -> tuple[np.ndarray, int]:
@@ -41,8 +39,8 @@ def interpolating_peer(points: int) -> tuple[np.ndarray, int]:
 
 
 @cache
-def reference(ends: Range = WHOLE) -> np.ndarray:
-    return spectral.scan(np.linspace(*ends, POINTS), L_MAX, MODES, spectral.CONVERGED, 1e-10)
+def reference() -> np.ndarray:
+    return spectral.scan(np.linspace(*WHOLE, POINTS), L_MAX, MODES, spectral.CONVERGED, 1e-10)
 
 
 def numbers(result: Scan) -> np.ndarray:

@@ -11,7 +11,7 @@ ROUGH = 6  # where errors do not decline, as at a kink, they may be so many time
 PREFERENCE = 3  # for a node that is solved already, over a better placed one
 
 
-def spread(t: Array, nodes: list[int], count: int, solved: NDArray[np.bool_] | bool) -> list[int]:
+def spread(t: Array, nodes: list[int], count: int, solved: NDArray[np.bool_]) -> list[int]:
     """These places in t and more, each where the polynomial is least certain (Leja's points)."""
     nodes = nodes.copy()
     doubt = np.where(solved, PREFERENCE, 1) * np.abs(t[:, None] - t[nodes]).prod(axis=1)

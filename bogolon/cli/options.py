@@ -222,7 +222,7 @@ def scaled(model: Model, kind: str, flag: str, text: str) -> Any:
             raise InputError(f"{text!r} has {len(values)} values, and the most is {most}")
         return tuple(values) if len(values) > 1 else values[0]
     except ArgumentTypeError as error:
-        hint = "" if units_of(model) or "," in text else " (units need a physical model: --mass …)"
+        hint = "" if "," in text else " (units need a physical model: --mass …)"
         raise InputError(f"argument {flag}: {error}{hint}") from None
     except InputError as error:
         raise InputError(f"argument {flag}: {error}") from None

@@ -6,7 +6,7 @@ import numpy as np
 import sympy as sp
 from mpmath import mp
 
-from bogolon.energy.pieces import BUILT_IN, THREE_BODY, Form
+from bogolon.energy.pieces import THREE_BODY, Form
 from bogolon.multiprecision import functions, linear
 from bogolon.multiprecision.flow import Equations
 from bogolon.multiprecision.functions import Array, Couplings, Function
@@ -90,7 +90,7 @@ def flow_calls(z: Any, couplings: Any, K: Array, h: Array, rate: Array) -> list[
 
 
 @mp.workdps(DIGITS)
-def flow_sample(channels: tuple[Channel, ...], form: Form = BUILT_IN) -> list[Call]:
+def flow_sample(channels: tuple[Channel, ...], form: Form) -> list[Call]:
     """Two channels are filled, since mpmath's work grows as their cube. They take the same loops.
 
     K does not tie an empty channel to the others, so those can be solved for alone.

@@ -28,10 +28,8 @@ PIXELS, MOST_PIXELS = 129, 2048**2
 FAINT = 1e-3  # of ψ's peak, at the edge of a picture
 DEPTH = 2.5  # times that frame: so far is the line of sight followed, in ever longer steps
 STEPS = (32, 1024)  # along it: the fewest and the most
-GOAL, POOR = (
-    1e-5,
-    1e-3,
-)  # errors of the integral over its peak: where it ends, and what is warned of
+# Errors of the integral over its peak: where it ends, and what is warned of.
+GOAL, POOR = 1e-5, 1e-3
 CHUNK = 2**20  # points at a time
 
 

@@ -69,6 +69,5 @@ def in_first_units(result: Any, quantity: str, values: NDArray[Any]) -> NDArray[
     each = [units_of(result.line.at(atoms)) for atoms in (first, 2 * first)]
     quantity = "frequency" if quantity == "period" else quantity
     one, two = (units.to_si(quantity, 1.0) for units in each if units)
-    return (
-        values.T * (result.values / first) ** np.log2(two / one)
-    ).T  # every unit is a power of N
+    # Every unit is a power of N.
+    return (values.T * (result.values / first) ** np.log2(two / one)).T

@@ -17,8 +17,7 @@ from bogolon.generated.terms import PARAMETERS, TERMS, Term
 from bogolon.model import STATED, Axes, Model, axes_of, softest, strengths
 from bogolon.problems.sectors import Channel
 from bogolon.problems.starts import Array as Array
-from bogolon.problems.starts import Cloud
-from bogolon.problems.starts import Start as Start
+from bogolon.problems.starts import Cloud, Start
 from bogolon.units.scales import Units
 from bogolon.units.words import moment
 
@@ -47,7 +46,7 @@ def _times(schedule: Any, factor: float) -> Any:
 class Hamiltonian:
     """The equation for t ≥ 0."""
 
-    schedules: Mapping[str, Any]  # for every field of Model: its value, or a function of time
+    schedules: Mapping[str, Any]  # for every parameter: its value, or a function of time
     times: Array  # evenly spaced from 0, and close enough to show the motion
     tilt: float = 0.0  # of the trap about y, in radians: its z axis leans towards +x
     units: Units | None = None  # only for messages

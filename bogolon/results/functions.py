@@ -28,7 +28,7 @@ class Profile:
     length: float | None = field(default=None, kw_only=True)  #: the unit of length in m, if any
 
     @classmethod
-    def on_demand(cls, sampled: Callable[[], "Profile"], coulomb_tail: bool = False) -> "Profile":
+    def on_demand(cls, sampled: Callable[[], "Profile"], coulomb_tail: bool) -> "Profile":
         """One that is sampled when it is first read. That takes longer than a small spectrum."""
         found = object.__new__(cls)
         vars(found).update(_sampled=sampled, coulomb_tail=coulomb_tail, length=None)

@@ -102,7 +102,7 @@ SHIPPED = (
 )
 
 
-def suited(channels: tuple[Channel, ...], precision: str, form: Form = BUILT_IN) -> KernelSpec:
+def suited(channels: tuple[Channel, ...], precision: str, form: Form) -> KernelSpec:
     """The smallest shipped flow kernel that holds these channels, or else their own.
 
     Spare channels that stay empty change nothing but the cost. Double-double is used only

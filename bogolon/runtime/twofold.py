@@ -136,10 +136,10 @@ def empty(shape: tuple[int, ...], precision: str, as_complex: bool) -> Array:
     return np.empty(shape, complex if as_complex else float)
 
 
-def concatenate(arrays: Sequence[Array], axis: int = 0) -> Array:
+def concatenate(arrays: Sequence[Array]) -> Array:
     if any(isinstance(x, Twofold) for x in arrays):
-        return Twofold(np.concatenate(_alike(*arrays), axis))
-    return np.concatenate(arrays, axis)
+        return Twofold(np.concatenate(_alike(*arrays)))
+    return np.concatenate(arrays)
 
 
 def exp(x: Array) -> Array:

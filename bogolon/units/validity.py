@@ -40,10 +40,8 @@ def warn_extremes(points: Iterable[tuple[Model, float | None, float, float]]) ->
         schwarzschild = 2 * GRAVITY * units.mass * units.particles / LIGHT**2
         compactness = max(compactness, schwarzschild / units.to_si("rms_radius", r_rms))
         speed = max(speed, 2 * abs(units.to_si("chemical_potential", mu)) / units.mass / LIGHT**2)
-        if peak is None or peak != peak:
-            peak = (model.dimensions / (2 * pi * r_rms**2)) ** (
-                model.dimensions / 2
-            )  # a Gaussian's
+        if peak is None or peak != peak:  # take a Gaussian's
+            peak = (model.dimensions / (2 * pi * r_rms**2)) ** (model.dimensions / 2)
         if units.fluctuations or getattr(model, "fluctuations", False):
             densest = DENSEST_WITH_LHY
         length = max(abs(getattr(model, x)) for x in kinds_of(model) if x != "trap")

@@ -67,7 +67,7 @@ class Spectra(States):
         places: Sequence[int],
         listed: int,
         kohn: dict[int, Floats],
-        edges: Floats | float = np.inf,
+        edges: Floats,
     ) -> None:
         super().__init__(records)
         self.labels, self.places, self.columns = labels, places, slice(len(FIELDS) + terms, None)

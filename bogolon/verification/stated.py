@@ -32,7 +32,7 @@ FEW_POWERS = 4  # SymPy could take for ever over exact numbers in more nested po
 
 def require_stated(model: Model) -> None:
     require_model(model)
-    if "mixture" in model.features:
+    if model.mixed:
         raise InputError("Gaussians lack mixtures, so there are no integrals of one to derive")
     if model.symmetry != "spherical" or (model.potential is None and not model.energy_density):
         raise InputError("the model must be spherical, and have a potential or an energy density")

@@ -12,9 +12,9 @@ from bogolon.errors import InputError
 from bogolon.model import Model
 from bogolon.problems.starts import Array, Cloud, Start
 from bogolon.results.functions import Field, Function, Profile
-from bogolon.results.gaussians import COLUMNS, ROWS
 from bogolon.results.stationary import Mode, Spectrum
 from bogolon.results.waves import summed
+from bogolon.runtime.ellipsoids import split
 
 Wave = Callable[[Array], Array]  # of Cartesian points
 POINTS = {1: 2000, 2: 100, 3: 20}  # along each of so many axes, for the rough sizes of a function
@@ -143,14 +143,9 @@ def of_given(psi: Any, d: int, stretch: float) -> Cloud:
     return from_function(wave, d=d)
 
 
-def from_parameters(z: Array, N: int, ansatz: str) -> Cloud:
+def from_parameters(z: Array, ansatz: str) -> Cloud:
     """Any z of `Flow`, as it is: not normalised."""
-    gamma, A, p = z[:N], np.zeros((N, 3, 3), complex), np.zeros((N, 3), complex)
-    if ansatz == "general":
-        A[:, ROWS, COLUMNS] = A[:, COLUMNS, ROWS] = z[N : 7 * N].reshape(N, 6)
-        p[:] = z[7 * N :].reshape(N, 3)
-    else:
-        A[:, ROWS[:3], COLUMNS[:3]] = z[N:].reshape(N, 3)
+    gamma, A, p = split(z, ansatz)
     if (np.linalg.eigvalsh(A.real) <= 0).any():
         raise InputError("every Gaussian of z needs a positive definite Re A")
 

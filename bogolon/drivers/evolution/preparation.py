@@ -261,8 +261,8 @@ def _given_parameters(settings: EvolveSettings, origin: Origin, spherical: bool)
         if origin.channels is not None or settings.l_max is not None:
             raise InputError(f"{layout} Gaussians have no channels and no l_max")
         each = {"ellipsoidal": (4, "γ and three A"), "general": (10, "γ, six A and three p")}
-        z, N = _vector(origin.z, settings.gaussians, *each[layout])
-        return Prepared(clouds.from_parameters(z, N, layout), after)
+        z, _ = _vector(origin.z, settings.gaussians, *each[layout])
+        return Prepared(clouds.from_parameters(z, layout), after)
     highest = HIGHEST_L * (origin.channels is not None)
     spec = flow_spec(highest if settings.l_max is None else settings.l_max, origin.channels)
     count = len(spec.channels)

@@ -78,7 +78,8 @@ class Protocol:
         for t in self._glimpses:
             if name not in AXES:
                 yield driven[name](t)
-            for trap in (driven[x] for x in TRAPS if x in driven and name in AXES):
+                continue
+            for trap in (driven[x] for x in TRAPS if x in driven):
                 yield [_along(trap(t), i, d) for i in range(d) if "xyz"[i] in AXES[name]]
 
     def _driven(self, name: str, mean: Any, amplitude: Amplitude) -> Callable[[float], float]:

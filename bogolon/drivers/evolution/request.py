@@ -78,7 +78,7 @@ def settings(
     gaussians: Any,
     l_max: Any,
     tol: Any,
-    ansatz: Any = None,
+    ansatz: Any,
 ) -> EvolveSettings:
     """The method stays "auto" unless it is named, or implied by an ansatz."""
     method = choice("method", method, list(TOLERANCES))

@@ -134,7 +134,7 @@ def hides(line: Line, values: Values, t: Array, nodes: list[int], rows: NDArray[
 
     def stated(model: Model) -> Array:
         found = [gas.external(points.T) for gas in model.species if gas.external]
-        densities = np.array([n, n[::-1]]) if model.species[1:] else n
+        densities = np.array([n, n[::-1]]) if model.mixed else n
         return np.hstack(
             [0.0, *found, *([model.local(densities, 1).ravel()] if model.local else [])]
         )

@@ -1,1 +1,1 @@
-"""Searches over the number of particles of a physical model."""
+"""Searches for the number of particles, or another parameter, at which a condition holds."""

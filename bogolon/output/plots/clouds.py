@@ -85,9 +85,8 @@ class Cloud:
         if not model.additions or model.symmetry == "spherical":
             return cls(model, psi, np.array(state.rms), np.zeros(3), model.geometry)
         low, high, peak = map(_padded, frame_of(state.psi, state.rms, FAINT))
-        for axis in range(
-            3
-        ):  # a plane through the origin is preferred, if it has much of the cloud
+        # A plane through the origin is preferred, if it has much of the cloud.
+        for axis in range(3):
             moved = peak * (np.arange(3) != axis)
             peak = moved if abs(psi(moved[None])) > 0.8 * abs(psi(peak[None])) else peak
         return cls(model, psi, (high - low) / SPAN, (high + low) / 2, model.geometry, peak=peak)

@@ -31,6 +31,6 @@ LAYOUTS: dict[type, Callable[[Any], list[Block]]] = {
 }
 
 
-def show(result: Any, style: str = "text") -> str:
+def show(result: Any, style: str) -> str:
     layout = next(LAYOUTS[kind] for kind in type(result).__mro__ if kind in LAYOUTS)
     return (as_html if style == "html" else as_text)(layout(result))

@@ -1,4 +1,4 @@
-"""The default method: refine the state's widths and each l's response widths until values agree."""
+"""Refine the state's widths and each l's response widths until values agree."""
 
 from collections.abc import Callable
 from dataclasses import replace

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from bogolon.problems.experiment import Array, Start
+from bogolon.problems.starts import Array, Start
 from bogolon.variational.dynamics import marquardt
 from bogolon.variational.dynamics.marquardt import Fit
 
