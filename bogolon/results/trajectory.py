@@ -19,6 +19,8 @@ from bogolon.validation import integer
 Reals = NDArray[np.float64]
 T = TypeVar("T")
 
+_LEFT_OUT = "`signals` and --json output leave ψ out: take it from the trajectory, or an --out file"
+
 
 @dataclass(frozen=True, kw_only=True)
 class EvolveSettings:
@@ -65,7 +67,7 @@ class ComponentMotion:
     def wave_function(self, sample: int = -1) -> Field:
         """As `Trajectory.wave_function`."""
         if not self.fields:
-            raise InputError("`signals` and --json output leave ψ out: take it from the trajectory")
+            raise InputError(_LEFT_OUT)
         return self.fields[_index(sample, len(self.fields))]
 
     def __repr__(self) -> str:
@@ -243,9 +245,10 @@ class Trajectory(Signals, Printable):
             psi = self.fields[sample]
         elif self.r is not None and self.amplitudes is not None:
             psi = PartialWaves(self.channels, self.r, self.amplitudes[sample])
-        else:
-            assert self.own_widths is not None and self.amplitudes is not None
+        elif self.own_widths is not None and self.amplitudes is not None:
             psi = GaussianWaves(self.channels, self.own_widths[sample], self.amplitudes[sample])
+        else:
+            raise InputError(_LEFT_OUT)
         if self.path is not None:
             psi = MovingField(psi, self.path[sample])
         return measured(psi, self.model)

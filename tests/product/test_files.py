@@ -177,3 +177,10 @@ def test_newer_and_foreign_netcdf(tmp_path):
             load(tmp_path / "x.nc")
     with pytest.raises(InputError, match="cannot read"):
         load(tmp_path / "absent.nc")
+
+
+def test_a_trajectory_from_json_output_says_that_it_has_no_psi(cli, tmp_path):
+    printed = cli("evolve --trap 1 -a 1 --quench-to 1.2 --until 1 --samples 3 --json").out
+    (path := tmp_path / "run.json").write_text(printed, encoding="utf-8")
+    with pytest.raises(bogolon.InputError, match="leave ψ out"):
+        bogolon.load(path).psi([[0.0, 0.0, 0.0]])

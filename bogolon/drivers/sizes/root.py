@@ -43,7 +43,7 @@ def find_root(
         known, x = (x, y), x - max(-reach, min(reach, y / slope))
         if len(sides) == 2 and not min(sides.values()) < x < max(sides.values()):
             x = sum(sides.values()) / 2
-    raise ConvergenceError("the number of particles did not settle: try a larger --tol")
+    raise ConvergenceError("the search in physical units did not settle: try a larger --tol")
 
 
 def _beyond_zero(
