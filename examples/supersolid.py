@@ -1,6 +1,6 @@
 """A cigar of dysprosium turns into a supersolid as its scattering length falls.
 
-    python supersolid.py            # from 98 to 91 bohr, in a few minutes
+    python supersolid.py            # from 98 to 91 bohr, in under a minute
     python supersolid.py 94 93      # or at the scattering lengths that you name
 
 This prints the lowest state's order, and draws its density and its modes along the cigar as
