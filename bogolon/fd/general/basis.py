@@ -227,6 +227,11 @@ def orders_of(sector: Sector) -> Orders:
     return (*turns, *(int(sign == "-") for sign in sector.parity or ""))
 
 
+def unsigned(orders: Orders) -> Orders:
+    """With |m|, since one band serves m and -m."""
+    return (abs(orders[0]), *orders[1:])
+
+
 def sector_of(geometry: Geometry, orders: Orders) -> Sector:
     if geometry.radial == 3:
         return Sector(l=orders[0])

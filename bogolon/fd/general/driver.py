@@ -10,7 +10,7 @@ import numpy as np
 
 from bogolon.errors import BogolonError, ConvergenceError, InputError, NoStateError
 from bogolon.fd.general import collapse, report, sizing, terms, windows
-from bogolon.fd.general.basis import orders_of, sector_of
+from bogolon.fd.general.basis import orders_of, sector_of, unsigned
 from bogolon.fd.general.branch import Branch
 from bogolon.fd.general.continuum import edges, own_edge
 from bogolon.fd.general.ground import unbound
@@ -150,7 +150,7 @@ def _spectrum(
     if (threshold := fine.threshold(fine.state.basis)) <= 0:
         raise unbound(fine.state, branch.edge)
     for orders in sectors:
-        key = (abs(orders[0]), *orders[1:])
+        key = unsigned(orders)
         band, errors = fine.bands[key], levels.mode_errors(key)
         modes += report.mode_results(fine.state, orders, band, errors, settings.modes, functions)
     verdict = stability_of(fine)

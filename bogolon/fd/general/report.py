@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from bogolon.fd.general.basis import Basis, Orders, particle_orders, sector_of
+from bogolon.fd.general.basis import Basis, Orders, particle_orders, sector_of, unsigned
 from bogolon.fd.general.bdg import Band
 from bogolon.fd.general.elements import Elements
 from bogolon.fd.general.linearisation import widened
@@ -106,7 +106,7 @@ def ordered(state: Solution, orders: Orders, band: Any) -> list[Found]:
 
 
 def _in_phase(state: Solution, orders: Orders, parts: Parts) -> float:
-    state = widened(state, (abs(orders[0]), *orders[1:]))
+    state = widened(state, unsigned(orders))
     f: Any = sum(basis.values(c.real) + 1j * basis.values(c.imag) for basis, c in parts)
     first, second = (
         x.psi * y / x.equation.model.fraction for x, y in zip(state.fields, f, strict=True)

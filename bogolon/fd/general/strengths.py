@@ -8,7 +8,7 @@ import numpy as np
 
 from bogolon.errors import InputError
 from bogolon.fd.general import report
-from bogolon.fd.general.basis import Orders
+from bogolon.fd.general.basis import Orders, unsigned
 from bogolon.fd.general.refinement import SAFETY, Comparison, Level
 from bogolon.fd.general.signed import Signed
 from bogolon.fd.general.sources import Source
@@ -36,7 +36,7 @@ def served(level: Level, key: Orders) -> list[Orders]:
 
 def lines(level: Level, source: Source, orders: Orders) -> list[Line]:
     """In the order of n. A strength is summed over the m that have one label."""
-    key, found = (abs(orders[0]), *orders[1:]), []
+    key, found = unsigned(orders), []
     band, share = level.bands[key], 1 / len(served(level, key))
     for n, (place, omega, kind, _, parts) in enumerate(report.ordered(level.state, orders, band)):
         u, v = (c.ravel() for _, c in parts)
@@ -78,7 +78,7 @@ def resonances(
     levels: Comparison, fine: Source, coarse: Source, orders: Orders, blur: float
 ) -> Iterator[Resonance]:
     """Those of the finer level. `blur` is a relative error that both sources share."""
-    key, sector = (abs(orders[0]), *orders[1:]), levels.fine.sector(orders)
+    key, sector = unsigned(orders), levels.fine.sector(orders)
     errors, band = levels.mode_errors(key), levels.fine.bands[key]
     own, others = lines(levels.fine, fine, orders), lines(levels.coarse, coarse, orders)
     if any(line.omega.imag for line in own):
